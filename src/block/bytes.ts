@@ -1,0 +1,59 @@
+export const KIB = 1024;
+export const MIB: number = 1024 * KIB;
+export const GIB: number = 1024 * MIB;
+
+/** What flash memory reads as after an erase. */
+export const ERASED_BYTE = 0xff;
+
+export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
+  if (a.length !== b.length) return false;
+  for (let index = 0; index < a.length; index++) {
+    if (a[index] !== b[index]) return false;
+  }
+  return true;
+}
+
+export function isFilledWith(bytes: Uint8Array, value: number): boolean {
+  for (let index = 0; index < bytes.length; index++) {
+    if (bytes[index] !== value) return false;
+  }
+  return true;
+}
+
+/** Never written, or erased. */
+export function isBlank(bytes: Uint8Array): boolean {
+  return isFilledWith(bytes, 0) || isFilledWith(bytes, ERASED_BYTE);
+}
+
+export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
+  const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    whole.set(part, at);
+    at += part.length;
+  }
+  return whole;
+}
+
+export function asciiBytes(text: string): Uint8Array {
+  return Uint8Array.from(text, (character) => character.charCodeAt(0));
+}
+
+export function hasAscii(bytes: Uint8Array, offset: number, text: string): boolean {
+  for (let index = 0; index < text.length; index++) {
+    if (bytes[offset + index] !== text.charCodeAt(index)) return false;
+  }
+  return true;
+}
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}
+
+export function roundUp(value: number, unit: number): number {
+  return Math.ceil(value / unit) * unit;
+}
+
+export function roundDown(value: number, unit: number): number {
+  return Math.floor(value / unit) * unit;
+}

@@ -1,0 +1,175 @@
+import type { FixGroup, Severity } from "./finding.js";
+
+export interface FindingKind {
+  readonly severity: Severity;
+  readonly group: FixGroup;
+  /** A few words for a heading or a list. */
+  readonly title: string;
+  /** What it means for the card and its photos. Each finding's message ends with this. */
+  readonly meaning: string;
+}
+
+function fault(group: FixGroup, title: string, meaning: string): FindingKind {
+  return { severity: "fault", group, title, meaning };
+}
+
+function note(group: FixGroup, title: string, meaning: string): FindingKind {
+  return { severity: "note", group, title, meaning };
+}
+
+const HARMLESS = "Healthy cards are often like this.";
+const PHOTOS_SAFE = "The photos are not affected.";
+const MAY_NOT_OPEN = "It may not open, or open damaged.";
+
+/** Everything that a check can find. Codes are a contract with scripts: add, never rename. */
+export const CATALOGUE = {
+  "free-count-wrong": fault(
+    "fsinfo",
+    "Wrong free-space count",
+    `A camera that trusts the count can say "card full" too early or too late. ${PHOTOS_SAFE}`,
+  ),
+  "next-free-invalid": fault(
+    "fsinfo",
+    "Next-free hint outside the card",
+    `A camera that trusts the hint may fail to save. ${PHOTOS_SAFE}`,
+  ),
+  "fsinfo-damaged": fault(
+    "fsinfo",
+    "Damaged free-space record",
+    `A camera may misjudge the free space. ${PHOTOS_SAFE}`,
+  ),
+  "free-count-unknown": note("fsinfo", "Free-space count not set", HARMLESS),
+  "next-free-unknown": note("fsinfo", "Next-free hint not set", HARMLESS),
+  "next-free-in-use": note("fsinfo", "Next-free hint on used space", HARMLESS),
+  "percent-in-use-stale": note("fsinfo", "Percent in use out of date", HARMLESS),
+
+  "boot-sector-damaged": fault(
+    "backups",
+    "Damaged boot sector",
+    "Cameras and computers may ask to format the card. Do not: the photos are still on it.",
+  ),
+  "backup-boot-damaged": fault(
+    "backups",
+    "Damaged backup boot sector",
+    `The card has no spare if the main one fails. ${PHOTOS_SAFE}`,
+  ),
+  "backup-fsinfo-damaged": fault("backups", "Damaged backup free-space record", PHOTOS_SAFE),
+  "fat-copies-differ": fault(
+    "backups",
+    "The allocation tables disagree",
+    "A device that reads the wrong one can show damaged photos or write over them.",
+  ),
+  "fat-header-wrong": fault(
+    "backups",
+    "Wrong first entries in the allocation table",
+    `Some checkers refuse the card. ${PHOTOS_SAFE}`,
+  ),
+  "backup-boot-differs": note("backups", "Backup boot sector differs harmlessly", HARMLESS),
+  "backup-fsinfo-stale": note("backups", "Backup free-space record out of date", HARMLESS),
+  "fat-mirroring-off": note("backups", "Only one allocation table is in use", PHOTOS_SAFE),
+  "fat-too-small": note("backups", "Allocation table shorter than the volume", PHOTOS_SAFE),
+  "fat32-few-clusters": note(
+    "backups",
+    "Unusually small FAT32",
+    "Linux and Windows read it, but macOS and some cameras may not.",
+  ),
+  "boot-field-odd": note("backups", "Unusual boot sector field", PHOTOS_SAFE),
+  "label-odd": note("backups", "Unusual label", `${HARMLESS} Labels are never changed.`),
+  "partition-table-missing": fault(
+    "backups",
+    "Partition table missing",
+    "Cameras and computers may ask to format the card. Do not: the photos are still on it.",
+  ),
+
+  "chain-broken": fault("files", "Broken file", MAY_NOT_OPEN),
+  "chain-short": fault("files", "File ends early", MAY_NOT_OPEN),
+  "chain-loop": fault("files", "File loops back on itself", MAY_NOT_OPEN),
+  "cross-link": fault(
+    "files",
+    "File runs into another",
+    "It may show the other's data, and deleting either would damage the other.",
+  ),
+  "size-zero": fault(
+    "files",
+    "File shown as empty",
+    "The recording was probably interrupted before its size was saved.",
+  ),
+  "chain-long": fault(
+    "files",
+    "Data past the end of a file",
+    "That may be the end of an interrupted recording.",
+  ),
+  "clusters-marked-free": fault(
+    "files",
+    "A file's space is marked free",
+    "The next photo taken could overwrite it.",
+  ),
+  "lost-chain": fault(
+    "files",
+    "Data that belongs to no file",
+    "It may be a photo or a clip that has lost its name.",
+  ),
+  "lost-space": fault("files", "Blank space marked as used", "It holds no photo, and wastes room."),
+  "lost-folder": fault("files", "Lost folder", "Its files are on the card, but do not show."),
+  "folder-chain-broken": fault("files", "Broken folder", "Some of its files may not show."),
+  "folder-link-wrong": fault(
+    "files",
+    "Folder that leads nowhere",
+    "Opening or copying it may fail, or never end.",
+  ),
+  "file-marked-folder": fault("files", "File marked as a folder", "It does not open as it is."),
+  "dot-entries-wrong": fault(
+    "files",
+    "Wrong . or .. entry",
+    "Some devices lose their way in this folder.",
+  ),
+  "entries-hidden": fault(
+    "files",
+    "Files behind a stray end mark",
+    "Windows and most cameras do not show them.",
+  ),
+  "entry-damaged": fault("files", "Damaged folder entry", "Some systems skip it or stop at it."),
+  "name-invalid": fault("files", "Name that is not allowed", "Some systems cannot open it."),
+  "name-duplicate": fault("files", "Two files with one name", "Only one of them can be opened."),
+  "long-name-broken": fault("files", "Broken long name", "No file's content is affected."),
+  "bitmap-damaged": fault(
+    "files",
+    "Damaged allocation bitmap",
+    "The card may not mount, and new photos could overwrite old ones.",
+  ),
+  "upcase-damaged": fault(
+    "files",
+    "Damaged up-case table",
+    "The card may not mount. The photos are still on it.",
+  ),
+  "entries-stale": note("files", "Leftovers after a folder's end mark", PHOTOS_SAFE),
+  "volume-cut-short": fault(
+    "files",
+    "Volume cut short",
+    "Either the image is incomplete, or the card has less memory than it claims (a fake).",
+  ),
+  "file-past-end": fault("files", "File past the end", "That part of it is not here."),
+  "sector-unreadable": fault(
+    "files",
+    "Unreadable sectors",
+    "The card is failing: copy the photos off with `cardmend rescue`, then replace it.",
+  ),
+
+  dirty: fault(
+    "dirty",
+    "Not safely removed",
+    "Computers will keep asking to scan it. By itself this harms no photo.",
+  ),
+  "io-error-flag": fault(
+    "dirty",
+    "Read or write error on record",
+    "If this comes back after a repair, replace the card.",
+  ),
+  "dirty-while-mounted": note(
+    "dirty",
+    "In use by this computer",
+    "That is normal while it is mounted. Unmount it for a reliable audit.",
+  ),
+} as const satisfies Record<string, FindingKind>;
+
+export type FindingCode = keyof typeof CATALOGUE;

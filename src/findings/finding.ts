@@ -1,0 +1,48 @@
+import type { FindingCode } from "./catalogue.js";
+
+/** A fault is damage. A note is a state that healthy cards are often in. */
+export type Severity = "fault" | "note";
+
+export const FIX_GROUPS = ["fsinfo", "backups", "files", "dirty"] as const;
+export type FixGroup = (typeof FIX_GROUPS)[number];
+
+export type Certainty = "certain" | "guess";
+
+/** One thing found on a volume, as the JSON report gives it. Its texts may hold a card's names. */
+export interface Finding {
+  readonly code: FindingCode;
+  readonly severity: Severity;
+  readonly group: FixGroup;
+  /** What is wrong and what it means for the photos. If it cannot be repaired, also why not. */
+  readonly message: string;
+  readonly repairable: boolean;
+  readonly repaired: boolean;
+  /** The file or folder concerned, from the root: `/DCIM/100CANON/IMG_0001.JPG`. */
+  readonly path?: string;
+  /** What a repair would write. Given, with `certainty`, when `repairable`. */
+  readonly fix?: string;
+  readonly certainty?: Certainty;
+  /** The figure on the card, and the figure that it should be. */
+  readonly stored?: number;
+  readonly expected?: number;
+  /** Sectors of the device that could not be read. */
+  readonly sectors?: readonly number[];
+}
+
+/** Which fixes to apply. */
+export interface Selection {
+  /** The groups whose faults are fixed. */
+  readonly faults: readonly FixGroup[];
+  /** The groups whose notes are tidied. */
+  readonly notes: readonly FixGroup[];
+  /** Holds back a group that has a best guess in it: fixes in one group depend on one another. */
+  readonly certainOnly?: boolean;
+  /** Grows an interrupted recording over its tail, instead of saving the tail under FOUND.nnn. */
+  readonly grow?: boolean;
+}
+
+export const EVERY_FAULT: Selection = { faults: FIX_GROUPS, notes: [] };
+
+export function isFault(finding: Finding): boolean {
+  return finding.severity === "fault";
+}

@@ -1,0 +1,23 @@
+const BYTE_UNITS = ["KB", "MB", "GB", "TB", "PB"];
+const UNIT_STEP = 1000;
+
+/** Groups digits by hand: loading `Intl` takes longer than auditing a small card. */
+export function formatNumber(value: number): string {
+  return String(value).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
+/** In decimal units, as printed on a card. */
+export function formatBytes(bytes: number): string {
+  if (bytes < UNIT_STEP) return countOf(bytes, "byte");
+  let value = bytes / UNIT_STEP;
+  let unit = 0;
+  while (Math.round(value) >= UNIT_STEP && unit < BYTE_UNITS.length - 1) {
+    value /= UNIT_STEP;
+    unit++;
+  }
+  return `${value.toFixed(value < 100 ? 1 : 0)} ${BYTE_UNITS[unit]}`;
+}
+
+export function countOf(count: number, singular: string, plural = `${singular}s`): string {
+  return `${formatNumber(count)} ${count === 1 ? singular : plural}`;
+}

@@ -1,0 +1,33 @@
+import { defineConfig } from "vitest/config";
+
+const MINUTE = 60_000;
+
+export default defineConfig({
+  test: {
+    globalSetup: ["test/support/build-once.ts"],
+    testTimeout: 2 * MINUTE,
+    hookTimeout: 2 * MINUTE,
+    projects: [
+      {
+        extends: true,
+        test: {
+          name: "standalone",
+          include: ["test/**/*.test.ts"],
+          exclude: ["test/shared/**", "test/guest/**"],
+        },
+      },
+      // Needs the public image corpus, which is kept outside the repository.
+      { extends: true, test: { name: "shared", include: ["test/shared/**/*.test.ts"] } },
+      // Boots a Linux guest under QEMU.
+      {
+        extends: true,
+        test: {
+          name: "guest",
+          include: ["test/guest/**/*.test.ts"],
+          testTimeout: 8 * MINUTE,
+          hookTimeout: 8 * MINUTE,
+        },
+      },
+    ],
+  },
+});
