@@ -1,0 +1,13 @@
+import { chromium } from "playwright-core";
+import { findTool, skipUnless } from "./tools.js";
+
+const NAMES = ["chromium", "chromium-browser", "google-chrome"];
+
+/** Starts the Chromium on PATH and closes it when the test ends. Skips the test without one. */
+export async function launchBrowser(context) {
+  const executablePath = NAMES.map(findTool).find(Boolean);
+  skipUnless(context, executablePath !== undefined, "needs chromium");
+  const browser = await chromium.launch({ executablePath });
+  context.onTestFinished(() => browser.close(), 60_000);
+  return browser;
+}
