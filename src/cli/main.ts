@@ -1,2 +1,60 @@
 #!/usr/bin/env node
-export {};
+import manifest from "../../package.json" with { type: "json" };
+import { isCardError } from "../block/card-error.js";
+import { type CommandName, DEFAULT_COMMAND } from "./command-table.js";
+import { EXIT, exitCodeOf, usageError } from "./exit-code.js";
+import { helpFor } from "./help.js";
+import { listenForInterrupt } from "./interrupt.js";
+import type { CommandModule } from "./options.js";
+import { outputFailure, print, warn } from "./output.js";
+import { type CommandLine, checkCommandLine, splitCommandLine } from "./parse-arguments.js";
+import { showFailure } from "./show-failure.js";
+import { STDERR } from "./terminal.js";
+
+/** Each command's code is loaded only when it runs. */
+const LOADERS: Partial<Record<CommandName, () => Promise<CommandModule>>> = {};
+
+async function run(line: CommandLine): Promise<number> {
+  if (line.wants !== "run") {
+    print(line.wants === "help" ? helpFor(line.name) : [manifest.version]);
+    return EXIT.clean;
+  }
+  const options = checkCommandLine(line);
+  const signal = listenForInterrupt();
+  const command = await LOADERS[line.name]?.();
+  if (!command) throw usageError(`\`${line.name}\` is not in this build.`);
+  return command.run({ operands: line.operands, options, signal });
+}
+
+async function main(args: string[]): Promise<number> {
+  const line = splitCommandLine(args);
+  try {
+    return (await run(line)) | checkOutput();
+  } catch (error) {
+    showFailure(error);
+    if (isCardError(error, "usage")) {
+      const command = line.name === DEFAULT_COMMAND ? "" : ` ${line.name}`;
+      print([`See \`cardmend${command} --help\`.`], STDERR);
+    }
+    return exitCodeOf(error);
+  }
+}
+
+/** A reader that has seen enough, such as `head`, is no failure. A full disk is. */
+function checkOutput(): number {
+  const failure = outputFailure();
+  if (!failure || failure.code === "EPIPE") return EXIT.clean;
+  warn(`The output could not be written: ${failure.message}.`);
+  return EXIT.couldNotRun;
+}
+
+// Node's own code for a crash is 1, which here would mean "repaired".
+process.on("uncaughtException", (error) => {
+  showFailure(error);
+  process.exit(EXIT.couldNotRun);
+});
+process.exitCode = EXIT.couldNotRun;
+
+void main(process.argv.slice(2)).then((code) => {
+  process.exitCode = code;
+});

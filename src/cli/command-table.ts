@@ -1,0 +1,157 @@
+import type { OptionName } from "./options.js";
+
+export interface Command {
+  readonly summary: string;
+  /** As the usage line gives them: `[PATH]` may be left out, and `TARGET…` may be repeated. */
+  readonly operands: readonly string[];
+  readonly about: string;
+  /** The options that it takes, each with its line of help. */
+  readonly options: Partial<Record<OptionName, string>>;
+  readonly required?: readonly OptionName[];
+  readonly examples: readonly string[];
+}
+
+const PARTITION = "take only this partition, not every FAT volume";
+const JOURNAL = "the folder of journals, if not the usual one";
+const UNMOUNT = "unmount the card first if it is mounted";
+const JSON_REPORT = "print one line of JSON for each card";
+const HTML = "also save the report as a page, with a map of the card";
+
+export const COMMANDS = {
+  guided: {
+    summary: "pick a card, see what is wrong, and choose the fixes",
+    operands: ["[TARGET]"],
+    about: "Checks a card, explains what is wrong, and asks before it writes anything.",
+    options: { journal: JOURNAL },
+    examples: ["", "card.img"],
+  },
+  list: {
+    summary: "show the cards and USB drives that are plugged in",
+    operands: [],
+    about: "Shows removable drives and USB card readers, each with the TARGET that names it.",
+    options: {
+      all: "add the drives that cardmend will not write to, and say why",
+      json: "print an array of drives as JSON",
+    },
+    examples: ["list", "list --all"],
+  },
+  audit: {
+    summary: "check cards without writing to them",
+    operands: ["TARGET…"],
+    about: "Opens each card read-only, and says what is wrong and what a repair would do.",
+    options: {
+      quick: "read the boot area and the FATs, and no folder",
+      partition: PARTITION,
+      json: JSON_REPORT,
+      html: HTML,
+    },
+    examples: ["audit /dev/sdb", "audit card.img --html report.html", "audit *.img --json"],
+  },
+  repair: {
+    summary: "fix a card, keeping every photo",
+    operands: ["TARGET"],
+    about:
+      "Shows what is wrong and asks before it writes. The old bytes are first saved on this " +
+      "computer, so `cardmend undo` can put them back.",
+    options: {
+      yes: "do not ask: accept every fix, best guesses included",
+      "dry-run": "list each sector that would change, and write nothing",
+      only: "fix only these groups: fsinfo, backups, files, dirty",
+      tidy: "also tidy what is harmless (the notes)",
+      grow: "join an interrupted recording to its tail, instead of saving the tail in FOUND.nnn",
+      unmount: UNMOUNT,
+      partition: PARTITION,
+      journal: JOURNAL,
+      json: "print the report as one line of JSON",
+      html: HTML,
+    },
+    examples: [
+      "repair /dev/sdb --unmount",
+      "repair card.img --dry-run",
+      "repair card.img --yes --only fsinfo,dirty",
+    ],
+  },
+  undo: {
+    summary: "put back the bytes of a card's last repair",
+    operands: ["TARGET"],
+    about:
+      "Restores the card exactly as it was before its last repair. It refuses if the card has " +
+      "been written to since, because that would destroy newer photos.",
+    options: { yes: "do not ask", unmount: UNMOUNT, journal: JOURNAL },
+    examples: ["undo /dev/sdb"],
+  },
+  history: {
+    summary: "list past repairs, and whether each can be undone",
+    operands: ["[TARGET]"],
+    about:
+      "Lists the repairs made on this computer. Given a TARGET, it lists that card's, and reads " +
+      "the card to see whether each can still be undone.",
+    options: { journal: JOURNAL, json: "print an array of repairs as JSON" },
+    examples: ["history", "history /dev/sdb"],
+  },
+  rescue: {
+    summary: "copy the files off a card, even one that will not mount",
+    operands: ["TARGET"],
+    about:
+      "Copies every file to a folder, as a repair would leave it. It never writes to the card, " +
+      "and never overwrites a file.",
+    options: {
+      out: "the folder to copy into, which must not be on the card",
+      deleted: "also recover deleted files and folders",
+      carve: "also search the free space for photos and clips",
+      partition: PARTITION,
+      json: "print the result as JSON",
+    },
+    required: ["out"],
+    examples: ["rescue /dev/sdb --out photos", "rescue card.img --out photos --deleted --carve"],
+  },
+  inspect: {
+    summary: "decode a card's structures, a file or a cluster",
+    operands: ["TARGET", "[PATH]"],
+    about:
+      "Shows the partition table and boot area field by field. Given a PATH on the card, it " +
+      "shows that file's entry and clusters, or that folder's listing. It only reads.",
+    options: {
+      cluster: "show this cluster's FAT entries and the file that owns it",
+      predict: "show where the next file of this size (300M, 1.5GiB) would land",
+      partition: PARTITION,
+      json: "print the result as JSON",
+    },
+    examples: [
+      "inspect card.img",
+      "inspect card.img /DCIM/100CANON/IMG_0001.JPG",
+      "inspect card.img --predict 300M",
+    ],
+  },
+  watch: {
+    summary: "audit every card as it is inserted",
+    operands: [],
+    about: "Audits the cards that are plugged in, and each new one, side by side until Ctrl-C.",
+    options: {
+      repair: "apply the fixes that are certain, and leave the best guesses",
+      unmount: "with --repair: unmount a mounted card first",
+      log: "append one line of JSON for each card to this file",
+      journal: JOURNAL,
+      json: JSON_REPORT,
+    },
+    examples: ["watch", "watch --repair --log bench.jsonl"],
+  },
+  demo: {
+    summary: "try it on a damaged card image that it makes",
+    operands: [],
+    about:
+      "Makes a damaged card image in a temporary folder, and runs the guided repair on it. " +
+      "No real card is touched.",
+    options: { yes: "run unattended, taking the usual answer to each question" },
+    examples: ["demo", "demo --yes"],
+  },
+} as const satisfies Record<string, Command>;
+
+export type CommandName = keyof typeof COMMANDS;
+
+/** What runs when no command is named. */
+export const DEFAULT_COMMAND = "guided" satisfies CommandName;
+
+export function isCommandName(word: string): word is CommandName {
+  return word !== DEFAULT_COMMAND && Object.hasOwn(COMMANDS, word);
+}

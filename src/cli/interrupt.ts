@@ -1,0 +1,51 @@
+import { EXIT } from "./exit-code.js";
+import { warn } from "./output.js";
+
+const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+/** How long work that ignores a second Ctrl-C is given to hand its drives back. */
+const RELEASE_WAIT_MS = 10_000;
+
+interface Closable {
+  close(): Promise<void>;
+}
+
+const held = new Set<Closable>();
+
+/** Runs `work`, then closes `resource`: on success, on error, and on a forced stop. */
+export async function holding<Result>(
+  resource: Closable,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  held.add(resource);
+  try {
+    return await work();
+  } finally {
+    if (held.delete(resource)) await resource.close();
+  }
+}
+
+/**
+ * The first Ctrl-C asks the work to stop at its next safe point. The second closes the drives under
+ * it, which gives a USB reader back, and exits. Even that is safe in mid-repair: the journal is
+ * complete before the first write.
+ */
+export function listenForInterrupt(): AbortSignal {
+  const controller = new AbortController();
+  const stop = (): void => {
+    if (controller.signal.aborted) void forceStop();
+    else controller.abort();
+  };
+  for (const signal of STOP_SIGNALS) process.on(signal, stop);
+  return controller.signal;
+}
+
+async function forceStop(): Promise<void> {
+  if (held.size === 0) return;
+  warn("Stopping now.");
+  const closing = [...held].map((resource) => resource.close());
+  held.clear();
+  const patience = new Promise((resolve) => setTimeout(resolve, RELEASE_WAIT_MS));
+  await Promise.race([Promise.allSettled(closing), patience]);
+  process.exit(EXIT.cancelled);
+}

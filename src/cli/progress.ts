@@ -1,0 +1,41 @@
+import { clip } from "../report/lines.js";
+import { safeText } from "../report/safe-text.js";
+import { canRedraw, hasColour, isTerminal, STDERR, STDOUT, textWidth } from "./terminal.js";
+
+/** `fraction` runs from 0 to 1. `detail` follows the percentage: a file's name, the time left. */
+export type ReportProgress = (fraction: number, detail?: string) => void;
+
+const SPINNER_COLUMNS = 2;
+
+/** Runs `work` under a spinner, unless output is piped. `work` must not print. */
+export async function withProgress<Result>(
+  label: string,
+  work: (report: ReportProgress) => Promise<Result>,
+): Promise<Result> {
+  if (!isTerminal(STDOUT) || !canRedraw(STDERR)) return work(() => {});
+  const { default: ora } = await import("ora");
+  const fit = (text: string): string => clip(safeText(text), textWidth(STDERR) - SPINNER_COLUMNS);
+  const spinner = ora({
+    text: fit(label),
+    color: hasColour(STDERR) && "cyan",
+    isEnabled: true,
+    // Left alone, the terminal itself turns Ctrl-C into a signal.
+    discardStdin: false,
+  }).start();
+  let shownAt = Date.now();
+  try {
+    return await work((fraction, detail = "") => {
+      spinner.text = fit(`${label} ${formatPercent(fraction)} ${detail}`);
+      // Work that never waits keeps the spinner's own timer from firing.
+      if (Date.now() - shownAt < spinner.interval) return;
+      shownAt = Date.now();
+      spinner.render();
+    });
+  } finally {
+    spinner.stop();
+  }
+}
+
+export function formatPercent(fraction: number): string {
+  return `${Math.floor(fraction * 100)}%`;
+}

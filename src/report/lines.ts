@@ -1,0 +1,74 @@
+import { safeText } from "./safe-text.js";
+
+export type Tone = "good" | "bad" | "warn" | "dim" | "strong";
+
+export interface Span {
+  readonly text: string;
+  readonly tone: Tone;
+}
+
+export type Piece = string | Span;
+
+/** One line of a text view. It holds no escape codes: colour is added as it is printed. */
+export type Line = string | readonly Piece[];
+
+/** East Asian scripts and emoji, which take two columns. */
+const WIDE =
+  /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff00-\uff60\u{1f300}-\u{3fffd}]/gu;
+const COMBINING = /[\u0300-\u036f]/g;
+const COLUMN_GAP = "  ";
+
+export function toned(tone: Tone, text: string): Span {
+  return { text, tone };
+}
+
+export function textOf(piece: Piece): string {
+  return typeof piece === "string" ? piece : piece.text;
+}
+
+/** How many columns the text takes once printed. */
+export function widthOf(text: string): number {
+  return safeText(text).replace(COMBINING, "").replace(WIDE, "  ").length;
+}
+
+/** Breaks text between words. The first line starts with `lead`, and the others line up with it. */
+export function wrap(text: string, width: number, lead = ""): string[] {
+  const indent = " ".repeat(widthOf(lead));
+  const [firstWord, ...words] = text.split(" ");
+  const lines: string[] = [];
+  let line = lead + firstWord;
+  for (const word of words) {
+    if (widthOf(line) + 1 + widthOf(word) > width) {
+      lines.push(line);
+      line = indent + word;
+    } else {
+      line += ` ${word}`;
+    }
+  }
+  return [...lines, line];
+}
+
+/** Cuts text to `width` columns, and marks the cut. */
+export function clip(text: string, width: number): string {
+  if (widthOf(text) <= width) return text;
+  const kept = [...safeText(text)].slice(0, width);
+  while (kept.length > 0 && widthOf(kept.join("")) >= width) kept.pop();
+  return `${kept.join("")}…`;
+}
+
+/** Lines up cells in columns. */
+export function table(rows: readonly (readonly Piece[])[], indent = ""): Line[] {
+  const widths: number[] = [];
+  for (const row of rows) {
+    row.forEach((cell, column) => {
+      widths[column] = Math.max(widths[column] ?? 0, widthOf(textOf(cell)));
+    });
+  }
+  return rows.map((row) => [
+    indent,
+    ...row.flatMap((cell, column) => {
+      if (column === row.length - 1) return [cell];
+      return [cell, " ".repeat(widths[column] - widthOf(textOf(cell))) + COLUMN_GAP];
+    }),
+  ]);
+}
