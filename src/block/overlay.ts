@@ -1,0 +1,164 @@
+import type { BlockDevice } from "./block-device.js";
+import { KIB, sameBytes } from "./bytes.js";
+
+/** A change to one or more consecutive sectors, every one of which differs. */
+export interface SectorWrite {
+  readonly sector: number;
+  readonly before: Uint8Array;
+  readonly after: Uint8Array;
+}
+
+/** Writes that may reach the card in any order, but only after those of all earlier phases. */
+export interface Phase {
+  readonly purpose: string;
+  /** In order of sector, and never overlapping. */
+  readonly writes: readonly SectorWrite[];
+}
+
+/** Changed sectors are kept in slabs, not an object each. No write is longer than a slab. */
+const SLAB_BYTES = 256 * KIB;
+
+interface Slab {
+  readonly before: Uint8Array;
+  readonly after: Uint8Array;
+}
+
+/** A device that keeps its writes in memory, in phases, and only ever reads its base. */
+export class Overlay implements BlockDevice {
+  readonly sectorSize: number;
+  readonly sectorCount: number;
+
+  /** A slot holds one sector's bytes before and after one phase. Slots are handed out in order. */
+  private readonly sectorOfSlot: number[] = [];
+  private readonly latestSlot = new Map<number, number>();
+  private readonly slabs: Slab[] = [];
+  private readonly slotsPerSlab: number;
+  private readonly starts = [{ purpose: "repair", firstSlot: 0 }];
+  private built: readonly Phase[] | null = null;
+
+  constructor(private readonly base: BlockDevice) {
+    this.sectorSize = base.sectorSize;
+    this.sectorCount = base.sectorCount;
+    this.slotsPerSlab = SLAB_BYTES / base.sectorSize;
+  }
+
+  beginPhase(purpose: string): void {
+    this.starts.push({ purpose, firstSlot: this.sectorOfSlot.length });
+  }
+
+  /** The phases that change something. Their bytes are views, good until the next write. */
+  get phases(): readonly Phase[] {
+    this.built ??= this.starts
+      .map(({ purpose, firstSlot }, index) => {
+        const endSlot = this.starts[index + 1]?.firstSlot ?? this.sectorOfSlot.length;
+        return { purpose, writes: this.writesOf(firstSlot, endSlot) };
+      })
+      .filter((phase) => phase.writes.length > 0);
+    return this.built;
+  }
+
+  async read(sector: number, into: Uint8Array): Promise<void> {
+    const count = this.countSectors(sector, into);
+    if (!this.holdsAll(sector, count)) await this.base.read(sector, into);
+    if (this.latestSlot.size === 0) return;
+    for (let index = 0; index < count; index++) {
+      const slot = this.latestSlot.get(sector + index);
+      if (slot !== undefined) into.set(this.view("after", slot), index * this.sectorSize);
+    }
+  }
+
+  async write(sector: number, data: Uint8Array): Promise<void> {
+    this.countSectors(sector, data);
+    for (let at = 0; at < data.length; at += SLAB_BYTES) {
+      await this.writePiece(sector + at / this.sectorSize, data.subarray(at, at + SLAB_BYTES));
+    }
+  }
+
+  /** Takes on phases that were planned elsewhere. */
+  async replay(phases: readonly Phase[]): Promise<void> {
+    for (const { purpose, writes } of phases) {
+      this.beginPhase(purpose);
+      for (const { sector, after } of writes) await this.write(sector, after);
+    }
+  }
+
+  async flush(): Promise<void> {}
+
+  /** The base stays open: it belongs to whoever opened it. */
+  async close(): Promise<void> {}
+
+  private async writePiece(first: number, data: Uint8Array): Promise<void> {
+    const current = new Uint8Array(data.length);
+    await this.read(first, current);
+    this.built = null;
+    for (let at = 0; at < data.length; at += this.sectorSize) {
+      const end = at + this.sectorSize;
+      this.change(first + at / this.sectorSize, current.subarray(at, end), data.subarray(at, end));
+    }
+  }
+
+  private change(sector: number, before: Uint8Array, after: Uint8Array): void {
+    let slot = this.latestSlot.get(sector);
+    if (slot === undefined || slot < this.starts[this.starts.length - 1].firstSlot) {
+      if (sameBytes(before, after)) return;
+      slot = this.addSlot(sector);
+      this.view("before", slot).set(before);
+    }
+    this.view("after", slot).set(after);
+  }
+
+  private addSlot(sector: number): number {
+    const slot = this.sectorOfSlot.push(sector) - 1;
+    if (slot % this.slotsPerSlab === 0) {
+      this.slabs.push({ before: new Uint8Array(SLAB_BYTES), after: new Uint8Array(SLAB_BYTES) });
+    }
+    this.latestSlot.set(sector, slot);
+    return slot;
+  }
+
+  private view(side: keyof Slab, slot: number, count = 1): Uint8Array {
+    const at = (slot % this.slotsPerSlab) * this.sectorSize;
+    const slab = this.slabs[Math.floor(slot / this.slotsPerSlab)];
+    return slab[side].subarray(at, at + count * this.sectorSize);
+  }
+
+  private writesOf(firstSlot: number, endSlot: number): SectorWrite[] {
+    const runs: { sector: number; slot: number; count: number }[] = [];
+    for (let slot = firstSlot; slot < endSlot; slot++) {
+      if (sameBytes(this.view("before", slot), this.view("after", slot))) continue;
+      const sector = this.sectorOfSlot[slot];
+      const last = runs.at(-1);
+      const follows =
+        last && last.slot + last.count === slot && last.sector + last.count === sector;
+      if (follows && slot % this.slotsPerSlab !== 0) last.count++;
+      else runs.push({ sector, slot, count: 1 });
+    }
+    return runs
+      .sort((a, b) => a.sector - b.sector)
+      .map(({ sector, slot, count }) => ({
+        sector,
+        before: this.view("before", slot, count),
+        after: this.view("after", slot, count),
+      }));
+  }
+
+  private holdsAll(sector: number, count: number): boolean {
+    for (let index = 0; index < count; index++) {
+      if (!this.latestSlot.has(sector + index)) return false;
+    }
+    return true;
+  }
+
+  private countSectors(sector: number, bytes: Uint8Array): number {
+    const count = bytes.length / this.sectorSize;
+    if (Number.isInteger(count) && sector >= 0 && sector + count <= this.sectorCount) return count;
+    throw new RangeError(`${bytes.length} bytes at sector ${sector} do not fit the device`);
+  }
+}
+
+/** A sector that is written in two phases counts twice. */
+export function bytesWrittenBy(phases: readonly Phase[]): number {
+  let bytes = 0;
+  for (const { writes } of phases) for (const { after } of writes) bytes += after.length;
+  return bytes;
+}
