@@ -1,5 +1,6 @@
-const WORD_BITS = 32;
-const WORD_SHIFT = 5;
+export const WORD_BITS = 32;
+export const WORD_BYTES = 4;
+export const WORD_SHIFT = 5;
 const BIT_IN_WORD = 31;
 const ALL_ONES = -1;
 
@@ -15,7 +16,7 @@ export function countBits(word: number): number {
   return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }
 
-function lowestBit(word: number): number {
+export function lowestBit(word: number): number {
   return BIT_IN_WORD - Math.clz32(word & -word);
 }
 

@@ -1,0 +1,33 @@
+import { MIB } from "../block/bytes.js";
+import { CardError } from "../block/card-error.js";
+import { formatNumber } from "../findings/wording.js";
+
+/** Bounds on what a check takes on, far above what real cards hold. Past one, it refuses. */
+export const LIMITS = {
+  /** FAT32's own maximum. With exFAT's usual 128 KiB clusters it is 32 TiB. */
+  clusters: 2 ** 28,
+  folderDepth: 1024,
+  entries: 4_000_000,
+  /** exFAT's own maximum; FAT's is 2 MiB. */
+  folderBytes: 256 * MIB,
+  /** Stretches of used space that no sound file owns. */
+  loosePieces: 4_000_000,
+  findings: 500_000,
+} as const;
+
+/** Bounds on the work of mending. Past one, it goes on with less evidence or does less. */
+export const BUDGETS = {
+  /** File content read to weigh evidence. */
+  evidenceBytes: 512 * MIB,
+  /** Data duplicated to separate cross-linked files. It is held in memory and in the journal. */
+  copyBytes: 512 * MIB,
+} as const;
+
+export function requireWithin(count: number, limit: number, what: string): void {
+  if (count <= limit) return;
+  throw new CardError(
+    "limit-exceeded",
+    `This volume has more than ${formatNumber(limit)} ${what}, which is past cardmend's limit. ` +
+      "Nothing was written. `cardmend rescue --carve` can still look for photos on it.",
+  );
+}

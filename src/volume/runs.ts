@@ -1,0 +1,70 @@
+import type { Run } from "../scan/bitmap.js";
+
+export function clustersIn(runs: readonly Run[]): number {
+  let total = 0;
+  for (const run of runs) total += run.count;
+  return total;
+}
+
+export function endOf(run: Run): number {
+  return run.start + run.count;
+}
+
+export function lastCluster(runs: readonly Run[]): number {
+  return endOf(runs[runs.length - 1]) - 1;
+}
+
+export function runsInclude(runs: readonly Run[], cluster: number): boolean {
+  return runs.some((run) => cluster >= run.start && cluster < endOf(run));
+}
+
+/** Adds clusters to a chain, joined to its last run if they follow on from it. */
+export function appendRun(runs: Run[], start: number, count: number): void {
+  if (count === 0) return;
+  const last = runs.at(-1);
+  if (last && endOf(last) === start) {
+    runs[runs.length - 1] = { start: last.start, count: last.count + count };
+  } else {
+    runs.push({ start, count });
+  }
+}
+
+export function joinRuns(...chains: readonly (readonly Run[])[]): Run[] {
+  const joined: Run[] = [];
+  for (const chain of chains) {
+    for (const run of chain) appendRun(joined, run.start, run.count);
+  }
+  return joined;
+}
+
+export function runsOf(clusters: Iterable<number>): Run[] {
+  const runs: Run[] = [];
+  for (const cluster of clusters) appendRun(runs, cluster, 1);
+  return runs;
+}
+
+/** A chain's first `count` clusters, and the rest. */
+export function splitRuns(runs: readonly Run[], count: number): [Run[], Run[]] {
+  const head: Run[] = [];
+  const rest: Run[] = [];
+  let wanted = count;
+  for (const run of runs) {
+    const taken = Math.min(wanted, run.count);
+    appendRun(head, run.start, taken);
+    appendRun(rest, run.start + taken, run.count - taken);
+    wanted -= taken;
+  }
+  return [head, rest];
+}
+
+/** The index of the first run that starts at or after `cluster`, among runs sorted by start. */
+export function indexFrom(sorted: readonly Run[], cluster: number): number {
+  let low = 0;
+  let high = sorted.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (sorted[middle].start < cluster) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
