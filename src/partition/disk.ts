@@ -1,3 +1,4 @@
+import { CardError } from "../block/card-error.js";
 import type { Extent } from "../block/region.js";
 
 /** Its `bytes` are as the table declares them, which may be past the end of a cut-short image. */
@@ -16,9 +17,25 @@ export interface VolumePlace extends Extent {
 }
 
 export interface Disk {
-  /** `none` is a bare volume. `missing` is a volume at a usual offset that no table leads to. */
+  /** `none` is a bare volume. `missing` is a volume that no working table leads to. */
   readonly scheme: "none" | "mbr" | "gpt" | "missing";
   /** Those that can hold data: an MBR's extended partitions are left out. */
   readonly partitions: readonly Partition[];
   readonly volumes: readonly VolumePlace[];
+  /** Sectors outside the volumes that should hold a table and could not be read. */
+  readonly unreadableSectors: readonly number[];
+}
+
+/** Reads any stretch of the disk. What is unreadable, or past the end, comes back as zeros. */
+export type ReadBytes = (offset: number, length: number) => Promise<Uint8Array>;
+
+/** Linux stops at 256 too. A card has one. */
+export const MAX_PARTITIONS = 256;
+
+export function tooManyPartitions(): CardError {
+  return new CardError(
+    "too-many-partitions",
+    `The partition table lists more than ${MAX_PARTITIONS} partitions, which no card has. ` +
+      "Give the one partition that you want as the target.",
+  );
 }

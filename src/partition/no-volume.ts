@@ -1,0 +1,70 @@
+import { isBlank, KIB } from "../block/bytes.js";
+import { CardError } from "../block/card-error.js";
+import { countOf } from "../findings/wording.js";
+import type { Partition } from "./disk.js";
+import { type Foreign, HEAD_BYTES, identifyTail } from "./foreign.js";
+import type { Probe } from "./probe.js";
+
+const TAIL_BYTES = KIB;
+const ONLY_FAT = "cardmend works on FAT and exFAT cards and raw images of them.";
+const IF_PHOTOS =
+  "If it held photos, do not format it: a carving tool such as PhotoRec may still find them.";
+
+/** What the whole target is, if it is something that we know and do not handle. */
+export async function identifyTarget(probe: Probe): Promise<Foreign | undefined> {
+  const tailStart = Math.max(0, probe.whole.bytes - TAIL_BYTES);
+  return identifyTail(await probe.read(tailStart, TAIL_BYTES)) ?? probe.foreignAt(0);
+}
+
+export function foreignError(foreign: Foreign, subject = "This is"): CardError {
+  return notFat(`${subject} ${foreign.name}. ${ONLY_FAT} ${foreign.advice}`);
+}
+
+/** The error for the first partition that holds something we know, if one does. */
+export async function foreignPartitionError(
+  probe: Probe,
+  partitions: readonly Partition[],
+): Promise<CardError | undefined> {
+  for (const { number, offset } of partitions) {
+    const foreign = await probe.foreignAt(offset);
+    if (foreign) return foreignError(foreign, `Partition ${number} is`);
+  }
+  return undefined;
+}
+
+/** For a target on which nothing at all was recognised. */
+export async function unknownContentError(
+  probe: Probe,
+  partitions: readonly Partition[],
+): Promise<CardError> {
+  if (probe.unreadableTableSectors.has(0)) {
+    return new CardError(
+      "unreadable",
+      "The start of the card cannot be read, and no volume was found further on. Try another " +
+        "reader. If that fails too, the card is failing: make an image of it with ddrescue.",
+    );
+  }
+  if (partitions.some(({ offset }) => offset < probe.whole.bytes)) {
+    const count = countOf(partitions.length, "partition");
+    return notFat(`This has ${count}, but no FAT or exFAT volume. ${IF_PHOTOS}`);
+  }
+  if (partitions.length > 0) {
+    return notFat(
+      "This ends before its first partition starts. If it is an image, copy the card again in full.",
+    );
+  }
+  if (probe.whole.bytes === 0) {
+    return notFat("This is empty, or too small to hold a volume. Copy the card again in full.");
+  }
+  if (isBlank(await probe.read(0, Math.min(HEAD_BYTES, probe.whole.bytes)))) {
+    return notFat(
+      `This is blank: it has no partition table and no volume. ${IF_PHOTOS} ` +
+        "Otherwise format it in the camera.",
+    );
+  }
+  return notFat(`No FAT or exFAT volume was found on this. ${ONLY_FAT} ${IF_PHOTOS}`);
+}
+
+function notFat(message: string): CardError {
+  return new CardError("not-fat", message);
+}

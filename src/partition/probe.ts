@@ -1,0 +1,59 @@
+import { type BlockDevice, deviceBytes } from "../block/block-device.js";
+import { isCardError } from "../block/card-error.js";
+import { type Extent, Region } from "../block/region.js";
+import type { ReadBytes } from "./disk.js";
+import { type Foreign, HEAD_BYTES, identifyHead, isLookalike } from "./foreign.js";
+import { MBR_BYTES } from "./mbr.js";
+
+/** Which boot sector of a FAT or exFAT volume was found: the one at its start, or only a backup. */
+export type Evidence = "main" | "backup" | null;
+export type Recognise = (region: Region) => Promise<Evidence>;
+
+/** Looks at a disk of unknown content. A sector that cannot be read never stops it. */
+export class Probe {
+  readonly whole: Extent;
+  readonly unreadableTableSectors = new Set<number>();
+
+  constructor(
+    readonly device: BlockDevice,
+    private readonly recognise: Recognise,
+  ) {
+    this.whole = { offset: 0, bytes: deviceBytes(device) };
+  }
+
+  async read(offset: number, length: number): Promise<Uint8Array> {
+    const bytes = new Uint8Array(length);
+    await new Region(this.device).readAround(offset, bytes);
+    return bytes;
+  }
+
+  /** As `read`, and notes the sectors that fail. */
+  readonly readTable: ReadBytes = async (offset, length) => {
+    const bytes = new Uint8Array(length);
+    const { sectorSize } = this.device;
+    for (const gap of await new Region(this.device).readAround(offset, bytes)) {
+      const end = Math.min(gap.offset + gap.bytes, this.whole.bytes);
+      for (let at = gap.offset; at < end; at += sectorSize) {
+        this.unreadableTableSectors.add(Math.floor(at / sectorSize));
+      }
+    }
+    return bytes;
+  };
+
+  /** A backup that has survived under another file system is no evidence. */
+  async evidenceAt({ offset, bytes }: Extent): Promise<Evidence> {
+    const region = new Region(this.device, offset, bytes);
+    if (region.bytes < MBR_BYTES) return null;
+    const evidence = await this.recognise(region).catch((error: unknown) => {
+      if (isCardError(error, "unreadable")) return null;
+      throw error;
+    });
+    if (evidence === "main" && isLookalike(await this.read(offset, MBR_BYTES))) return null;
+    if (evidence === "backup" && (await this.foreignAt(offset))) return null;
+    return evidence;
+  }
+
+  async foreignAt(offset: number): Promise<Foreign | undefined> {
+    return identifyHead(await this.read(offset, HEAD_BYTES));
+  }
+}
