@@ -1,0 +1,100 @@
+import { currentPlatform } from "../os/current-platform.js";
+import type { Disk, Platform } from "../os/platform.js";
+import { reasonOf } from "../target-errors.js";
+import { findStorageInterface } from "../usb/storage-interface.js";
+import { formatUsbName } from "../usb/usb-name.js";
+import { type HostDevice, portOf, type UsbBus, usbBus } from "../usb-host/usb-bus.js";
+import type { Drive, DriveList, NotOffered } from "./drive.js";
+
+const NO_CARD: NotOffered = { code: "no-card", reason: "no card" };
+
+/** The system's disks and the USB bus's readers, merged so that one card is one row. */
+export async function listDrives(
+  platform: Platform = currentPlatform(),
+  bus: UsbBus = usbBus,
+): Promise<DriveList> {
+  const usbWarnings: string[] = [];
+  const [{ disks, warnings }, devices] = await Promise.all([
+    platform.listDisks(),
+    bus.devices().catch((error: unknown) => {
+      const reason = reasonOf(error).split("\n")[0];
+      usbWarnings.push(`The usb package did not load (${reason}). usb: targets will not work.`);
+      return [];
+    }),
+  ]);
+
+  const usbTargets = new Map<string, string>();
+  const readerRows: Drive[] = [];
+  for (const device of devices) {
+    const interfaceNumber = storageInterfaceOf(device);
+    if (interfaceNumber === undefined) continue;
+    const use = platform.readerUse?.(portOf(device, interfaceNumber));
+    if (!use) {
+      // These systems show no disk for an empty reader, nor say which reader a disk is in.
+      const isEmpty = warnings.length === 0 && !disks.some((disk) => disk.usb);
+      if (isEmpty) readerRows.push({ ...readerRow(device), hasCard: false, notOffered: NO_CARD });
+      continue;
+    }
+    const slots = use.slots();
+    for (const slot of slots) usbTargets.set(slot.device, formatUsbName(device, slot.lun));
+    if (slots.length === 0) readerRows.push(readerRow(device));
+  }
+
+  const diskRows = disks.map((disk) => diskRow(disk, usbTargets.get(disk.device) ?? null));
+  return { drives: [...diskRows, ...readerRows], warnings: [...warnings, ...usbWarnings] };
+}
+
+/** Asking fails for a device that we may not open, or that has just been unplugged. */
+function storageInterfaceOf(device: HostDevice): number | undefined {
+  try {
+    return findStorageInterface(device)?.interfaceNumber;
+  } catch {
+    return undefined;
+  }
+}
+
+function whyNotOffered(disk: Disk): NotOffered | null {
+  if (disk.system) return { code: "system-disk", reason: "the system runs from it" };
+  if (disk.virtual) return { code: "virtual", reason: "not a physical drive" };
+  if (!disk.removable) return { code: "internal", reason: "not removable" };
+  return disk.bytes === 0 ? NO_CARD : null;
+}
+
+function diskRow(disk: Disk, usbTarget: string | null): Drive {
+  const { device, description, bytes, usb, removable, readOnly, mountpoints, label } = disk;
+  return {
+    target: device,
+    description,
+    bytes,
+    usb,
+    removable,
+    readOnly,
+    mountpoints,
+    route: "raw",
+    usbTarget,
+    label,
+    hasCard: bytes > 0,
+    notOffered: whyNotOffered(disk),
+    identity: JSON.stringify([device, description, bytes, disk.insertion]),
+  };
+}
+
+function readerRow(device: HostDevice): Drive {
+  const target = formatUsbName(device);
+  const names = [device.manufacturerName, device.productName];
+  return {
+    target,
+    description: names.filter(Boolean).join(" ") || "USB reader",
+    bytes: 0,
+    usb: true,
+    removable: true,
+    readOnly: false,
+    mountpoints: [],
+    route: "usb",
+    usbTarget: target,
+    label: null,
+    hasCard: null,
+    notOffered: null,
+    identity: JSON.stringify([target, device.bus, device.address]),
+  };
+}

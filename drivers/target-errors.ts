@@ -1,0 +1,87 @@
+import { CardError } from "../src/block/card-error.js";
+import type { Target } from "./target.js";
+
+export const SEE_LIST = "Run `cardmend list` to see the cards.";
+
+export function reasonOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The name that Node gives a failed system call, such as ENOENT. */
+export function codeOf(error: unknown): string {
+  return error instanceof Error && "code" in error ? String(error.code) : "";
+}
+
+export function notFoundError(name: string): CardError {
+  return new CardError("not-found", `There is no file or drive called ${name}. ${SEE_LIST}`);
+}
+
+export function noCardError(name: string): CardError {
+  return new CardError("no-card", `There is no card in ${name}. Push one fully in, and try again.`);
+}
+
+export function noPermissionError(name: string, remedy = "with sudo"): CardError {
+  return new CardError(
+    "no-permission",
+    `You do not have permission to open ${name}. Run the command again ${remedy}.`,
+  );
+}
+
+export function writeProtectedError(name: string): CardError {
+  return new CardError(
+    "write-protected",
+    `${name} is write-protected. Slide the lock switch on the card's edge away from LOCK, and put ` +
+      "the card back in. If it was not locked, the card is worn out: copy the photos off it.",
+  );
+}
+
+export function systemDiskError(name: string): CardError {
+  return new CardError(
+    "system-disk",
+    `${name} is on the disk that this computer runs from, which is never written to. ${SEE_LIST}`,
+  );
+}
+
+export function busyError(name: string): CardError {
+  return new CardError(
+    "busy",
+    `${name} is in use by another repair or another program. Let that finish, and try again.`,
+  );
+}
+
+export function mountedError(target: Target, mountpoints: readonly string[]): CardError {
+  const danger =
+    target.kind === "usb"
+      ? "Taking its reader from the system now could damage it."
+      : "A card cannot be repaired safely while the computer is using it.";
+  return new CardError(
+    "mounted",
+    `${target.name} is mounted at ${mountpoints.join(", ")}. ${danger} ` +
+      "Unmount it first, or run `cardmend repair` with --unmount.",
+  );
+}
+
+export function unmountError(name: string, reason: string): CardError {
+  return new CardError(
+    "unmount-failed",
+    `Could not unmount ${name} (${reason.trim() || "it is still mounted"}). ` +
+      "Close every window and program that is using the card, and try again.",
+  );
+}
+
+export function goneError(name: string): CardError {
+  return new CardError(
+    "device-gone",
+    `${name} was unplugged, or its card was taken out or changed. ` +
+      "Put the same card back, and run the command again.",
+  );
+}
+
+/** `what` reads like "read sector 12". */
+export function transferError(name: string, what: string, reason: string): CardError {
+  return new CardError(
+    "unreadable",
+    `Could not ${what} of ${name}: ${reason}. Try another reader. If that does not help, the ` +
+      "card is failing: copy the photos off it with `cardmend rescue`.",
+  );
+}

@@ -1,0 +1,87 @@
+import { CardError, isCardError } from "../../src/block/card-error.js";
+import { withCleanups } from "../cleanups.js";
+import type { Platform } from "../os/platform.js";
+import type { Target } from "../target.js";
+import { busyError, notFoundError, reasonOf } from "../target-errors.js";
+import { formatUsbName, parseUsbName, type UsbName } from "../usb/usb-name.js";
+import { requireStorageInterface } from "../usb/usb-reader.js";
+import { borrowReader, explainRefusal } from "./borrow-reader.js";
+import { type HostDevice, portOf, type UsbBus, usbBus } from "./usb-bus.js";
+
+/** The reader's lock keeps other processes out. This does the same within ours. */
+const readersBeingWritten = new Set<string>();
+
+export async function locateReader(
+  text: string,
+  platform: Platform,
+  bus: UsbBus = usbBus,
+): Promise<Target> {
+  const wanted = parseUsbName(text);
+  if (!platform.readerUse) throw await keptBySystemError(platform);
+  const device = await findDevice(bus, wanted);
+  const name = formatUsbName(device, wanted.lun);
+  const use = platform.readerUse(portOf(device, interfaceNumberOf(device)));
+  return {
+    kind: "usb",
+    name,
+    mountpoints: use.mountpoints,
+    unmount: use.unmount,
+    holds: use.holds,
+    requireWritable: use.requireWritable,
+    open: (write) =>
+      withCleanups(async (defer, close) => {
+        if (write) {
+          const key = formatUsbName(device);
+          if (readersBeingWritten.has(key)) throw busyError(name);
+          readersBeingWritten.add(key);
+          defer(async () => void readersBeingWritten.delete(key));
+        }
+        const { reader, giveBack } = await borrowReader(bus, device, use);
+        defer(giveBack);
+        return reader.openCard({ write, lun: wanted.lun }, close);
+      }),
+  };
+}
+
+function interfaceNumberOf(device: HostDevice): number {
+  try {
+    return requireStorageInterface(device).interfaceNumber;
+  } catch (error) {
+    throw isCardError(error) ? error : explainRefusal(formatUsbName(device), error);
+  }
+}
+
+async function findDevice(bus: UsbBus, wanted: UsbName): Promise<HostDevice> {
+  const devices = await bus.devices().catch((error: unknown) => {
+    throw new CardError(
+      "usb-unavailable",
+      `The usb package did not load (${reasonOf(error).split("\n")[0]}). ` +
+        "Use the card's raw device, which `cardmend list` shows.",
+    );
+  });
+  const matches = devices.filter(
+    (device) =>
+      device.vendorId === wanted.vendorId &&
+      device.productId === wanted.productId &&
+      (!wanted.serialNumber || device.serialNumber === wanted.serialNumber),
+  );
+  if (matches.length === 1) return matches[0];
+  if (matches.length === 0) throw notFoundError(formatUsbName(wanted));
+  const names = new Set(matches.map((device) => formatUsbName(device, wanted.lun)));
+  const remedy =
+    names.size === matches.length
+      ? `Name one: ${[...names].join(" or ")}.`
+      : "Nothing tells them apart: unplug one, or use the card's raw device.";
+  throw new CardError("ambiguous-target", `Several such readers are plugged in. ${remedy}`);
+}
+
+async function keptBySystemError(platform: Platform): Promise<CardError> {
+  const { disks } = await platform.listDisks();
+  const cards = disks.filter((disk) => disk.usb && !disk.system && disk.bytes > 0);
+  const names = cards.map((disk) => `${disk.device} (${disk.description})`).join(" or ");
+  return new CardError(
+    "usb-unavailable",
+    "This system keeps USB readers for its own driver, so a usb: target cannot be opened. " +
+      (names ? `Use the raw device: ${names}.` : "Use the raw device that `cardmend list` shows."),
+  );
+}

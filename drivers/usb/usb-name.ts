@@ -1,0 +1,35 @@
+import { CardError } from "../../src/block/card-error.js";
+
+export interface UsbName {
+  readonly vendorId: number;
+  readonly productId: number;
+  readonly serialNumber?: string | null;
+  readonly lun?: number;
+}
+
+const USB_NAME = /^usb:([0-9a-f]{1,4}):([0-9a-f]{1,4})(?::(.+?))?(?:\/(\d{1,2}))?$/i;
+
+export function parseUsbName(text: string): UsbName {
+  const match = USB_NAME.exec(text);
+  if (!match) {
+    throw new CardError(
+      "bad-target",
+      `${text} is not of the form usb:VID:PID[:SERIAL][/LUN], such as usb:05e3:0749/0. ` +
+        "`cardmend list --json` shows each reader's name.",
+    );
+  }
+  const [, vendor, product, serialNumber, lun] = match;
+  return {
+    vendorId: Number.parseInt(vendor, 16),
+    productId: Number.parseInt(product, 16),
+    serialNumber,
+    lun: lun === undefined ? undefined : Number(lun),
+  };
+}
+
+/** Takes a `USBDevice` too. */
+export function formatUsbName(reader: UsbName, lun: number | undefined = reader.lun): string {
+  const ids = [reader.vendorId, reader.productId].map((id) => id.toString(16).padStart(4, "0"));
+  const serial = reader.serialNumber ? `:${reader.serialNumber}` : "";
+  return `usb:${ids.join(":")}${serial}${lun === undefined ? "" : `/${lun}`}`;
+}
