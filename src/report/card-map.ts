@@ -1,0 +1,106 @@
+import { roundDown, roundUp } from "../block/bytes.js";
+import { conditionOf, faultyPaths, walkFiles } from "../inspect/files.js";
+import { Bitmap, type Run, WORD_BITS } from "../scan/bitmap.js";
+import { countAll } from "../scan/bulk-bits.js";
+import type { CardFile, CheckedVolume, Contents } from "../volume/checked-volume.js";
+import { FIRST_CLUSTER, type Heap } from "../volume/heap.js";
+
+/** From least to most worth showing: a cell shows the last of these that any cluster in it has. */
+export const CELL_STATES = ["free", "partly-used", "used", "lost", "damaged", "bad"] as const;
+export type CellState = (typeof CELL_STATES)[number];
+
+export const TROUBLE_STATES: readonly CellState[] = ["lost", "damaged", "bad"];
+
+export function isTrouble(state: CellState): boolean {
+  return TROUBLE_STATES.includes(state);
+}
+
+/** Gaps smaller than this share of a cell do not stop it from showing as used. */
+const NEARLY_FULL = 0.9;
+
+/** A volume's clusters, divided evenly among a fixed number of cells. */
+export class CardMap {
+  readonly states: CellState[] = [];
+  /** How many clusters of each cell are not free. */
+  readonly usedClusters: number[] = [];
+  /** The cell that the stored next-free hint points at. */
+  readonly hintCell: number | null;
+  private readonly heap: Heap;
+  private readonly cellCount: number;
+
+  /** Lists no folder of a healthy card: this is on the path of every audit. */
+  constructor(volume: CheckedVolume, contents: Contents, maxCells: number) {
+    this.heap = volume.heap;
+    this.cellCount = Math.min(maxCells, this.heap.clusterCount);
+    const { nextFree } = volume.anatomy.stored;
+    this.hintCell = nextFree !== null && this.heap.has(nextFree) ? this.cellOf(nextFree) : null;
+
+    for (let cell = 0; cell < this.cellCount; cell++) {
+      const [start, end] = [this.startOf(cell), this.startOf(cell + 1)];
+      const used = countUsed(contents.inUse, start, end);
+      this.usedClusters.push(used);
+      this.states.push(stateByUse(used, end - start));
+    }
+    this.markTrouble(volume, contents);
+    this.mark(contents.badClusters, "bad");
+  }
+
+  /** A cell's first cluster. One past the last cell gives the end of the volume. */
+  startOf(cell: number): number {
+    return FIRST_CLUSTER + Math.ceil((cell * this.heap.clusterCount) / this.cellCount);
+  }
+
+  cellOf(cluster: number): number {
+    return Math.floor(((cluster - FIRST_CLUSTER) * this.cellCount) / this.heap.clusterCount);
+  }
+
+  /** Calls `visit` for each cell that the runs touch, and again if they come back to it. */
+  forEachCell(runs: readonly Run[], visit: (cell: number) => void): void {
+    for (const { start, count } of runs) {
+      const last = this.cellOf(Math.min(start + count, this.heap.end) - 1);
+      for (let cell = Math.max(0, this.cellOf(start)); cell <= last; cell++) visit(cell);
+    }
+  }
+
+  private markTrouble(volume: CheckedVolume, contents: Contents): void {
+    const faulty = faultyPaths(volume);
+    const folders = foldersLeadingTo(faulty);
+    const leadsToTrouble = (folder: CardFile): boolean =>
+      folder.state === "found" || folders.has(folder.path);
+    for (const file of walkFiles(contents, leadsToTrouble)) {
+      const condition = conditionOf(file, faulty);
+      if (condition !== "sound") this.mark(file.runs, condition);
+    }
+  }
+
+  private mark(runs: readonly Run[], state: CellState): void {
+    const rank = CELL_STATES.indexOf(state);
+    this.forEachCell(runs, (cell) => {
+      if (CELL_STATES.indexOf(this.states[cell]) < rank) this.states[cell] = state;
+    });
+  }
+}
+
+function stateByUse(used: number, clusters: number): CellState {
+  if (used === 0) return "free";
+  return used >= clusters * NEARLY_FULL ? "used" : "partly-used";
+}
+
+function foldersLeadingTo(paths: ReadonlySet<string>): Set<string> {
+  const folders = new Set<string>();
+  for (const path of paths) {
+    for (let at = path.indexOf("/"); at >= 0; at = path.indexOf("/", at + 1)) {
+      folders.add(path.slice(0, at) || "/");
+    }
+  }
+  return folders;
+}
+
+/** In bulk, so that a card of a million fragments costs no more than one of a few. */
+function countUsed(inUse: Bitmap, start: number, end: number): number {
+  const from = roundUp(start, WORD_BITS);
+  const to = roundDown(end, WORD_BITS);
+  if (from >= to) return inUse.countRange(start, end);
+  const wholeWords = new Bitmap(to - from, inUse.words.subarray(from / WORD_BITS, to / WORD_BITS));
+  return inUse.countRange(start, from) + countAll(wholeWords) + inUse.countRange(to, end);
+}

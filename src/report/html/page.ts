@@ -1,0 +1,114 @@
+import { countOf } from "../../findings/wording.js";
+import type { CheckedVolume } from "../../volume/checked-volume.js";
+import type { Report, VolumeReport } from "../report.js";
+import { nameVolume } from "../volume-text.js";
+import { renderFigures } from "./figures.js";
+import { renderFindings } from "./findings.js";
+import { renderMap } from "./map.js";
+import { MAP_SCRIPT } from "./map-script.js";
+import { html, Markup } from "./markup.js";
+import { STYLE } from "./style.js";
+import { headlineOf, renderVerdict } from "./verdict.js";
+
+export interface ReportedTarget {
+  readonly report: Report;
+  /** As they were before any repair, in the order of `report.volumes`. No device is read. */
+  readonly volumes: readonly CheckedVolume[];
+}
+
+export interface PageDetails {
+  readonly version: string;
+  readonly created: Date;
+}
+
+/** One page that needs no other file, and that the browser forbids to load any. */
+export async function renderHtmlReport(
+  targets: readonly ReportedTarget[],
+  { version, created }: PageDetails,
+): Promise<string> {
+  const volumeCount = targets.reduce((sum, { volumes }) => sum + volumes.length, 0);
+  // The volumes share one allowance of detail, so that many cards still make a small page.
+  const share = 1 / Math.max(1, volumeCount);
+  const subject = targets.length === 1 ? targets[0].report.target : countOf(targets.length, "card");
+  const page = html`<!doctype html>
+    <html lang="en">
+    <head>
+      <meta charset="utf-8">
+      <meta http-equiv="Content-Security-Policy" content="${await securityPolicy()}">
+      <meta name="viewport" content="width=device-width, initial-scale=1">
+      <title>Card report: ${subject}</title>
+      <style>${new Markup(STYLE)}</style>
+    </head>
+    <body>
+      <header class="masthead">
+        <h1>Memory card report</h1>
+        <p>${formatMoment(created)} · cardmend ${version}</p>
+      </header>
+      <main>
+        ${targets.length > 1 && renderContents(targets)}
+        ${targets.map((target, index) => renderTarget(target, index, share))}
+      </main>
+      <script>${new Markup(MAP_SCRIPT)}</script>
+    </body>
+    </html>
+  `;
+  return page.source;
+}
+
+async function securityPolicy(): Promise<string> {
+  return [
+    "default-src 'none'",
+    `style-src '${await hashOf(STYLE)}'`,
+    `script-src '${await hashOf(MAP_SCRIPT)}'`,
+    "base-uri 'none'",
+    "form-action 'none'",
+    "require-trusted-types-for 'script'",
+  ].join("; ");
+}
+
+async function hashOf(text: string): Promise<string> {
+  const digest = await crypto.subtle.digest("SHA-256", new TextEncoder().encode(text));
+  return `sha256-${btoa(String.fromCharCode(...new Uint8Array(digest)))}`;
+}
+
+function formatMoment(moment: Date): string {
+  const [day, time] = moment.toISOString().split("T");
+  return `${day} ${time.slice(0, "00:00".length)} UTC`;
+}
+
+function renderContents(targets: readonly ReportedTarget[]): Markup {
+  const rows = targets.map(
+    ({ report }, index) => html`<tr>
+      <th scope="row"><a href="#card-${index + 1}">${report.target}</a></th>
+      <td>${report.volumes.map(nameVolume).join("; ")}</td>
+      <td>${headlineOf(report)}</td>
+    </tr>`,
+  );
+  return html`<nav aria-label="Cards"><table>
+    <thead><tr><th>Card</th><th>Volume</th><th>Verdict</th></tr></thead>
+    <tbody>${rows}</tbody>
+  </table></nav>`;
+}
+
+function renderTarget({ report, volumes }: ReportedTarget, index: number, share: number): Markup {
+  const only = report.volumes.length === 1 ? report.volumes[0] : null;
+  const sections = report.volumes.map(
+    (volume, position) => html`
+      ${!only && html`<h2 class="volume">Partition ${volume.partition}: ${nameVolume(volume)}</h2>`}
+      ${renderVolume(volume, volumes[position], share)}`,
+  );
+  return html`<article id="card-${index + 1}">
+    <h2><bdi>${only ? nameVolume(only) : report.target}</bdi></h2>
+    ${only && html`<p class="quiet"><bdi>${report.target}</bdi> · serial ${only.serial}</p>`}
+    ${renderVerdict(report)}
+    ${sections}
+  </article>`;
+}
+
+function renderVolume(reported: VolumeReport, volume: CheckedVolume, share: number): Markup {
+  const when = reported.findings.some(({ repaired }) => repaired) ? ", before the repair" : "";
+  return html`
+    <section><h3>Findings</h3>${renderFindings(reported.findings, share)}</section>
+    <section class="whole"><h3>Figures${when}</h3>${renderFigures(volume)}</section>
+    <section class="whole"><h3>Map of the card${when}</h3>${renderMap(volume, share)}</section>`;
+}
