@@ -1,0 +1,41 @@
+import type { BlockDevice } from "./block-device.js";
+import { Witness } from "./witness.js";
+
+/** A read-only view of a device that can show its reads to a witness. */
+export class WitnessedDevice implements BlockDevice {
+  readonly sectorSize: number;
+  readonly sectorCount: number;
+  readonly witness: Witness;
+  private recording = false;
+
+  constructor(private readonly base: BlockDevice) {
+    this.sectorSize = base.sectorSize;
+    this.sectorCount = base.sectorCount;
+    this.witness = new Witness(base.sectorSize);
+  }
+
+  /** Reads at other times, such as a rescue's of every photo, are none of the witness's business. */
+  async record<Result>(work: () => Promise<Result>): Promise<Result> {
+    this.recording = true;
+    try {
+      return await work();
+    } finally {
+      this.recording = false;
+    }
+  }
+
+  async read(sector: number, into: Uint8Array): Promise<void> {
+    await this.base.read(sector, into);
+    if (this.recording) this.witness.saw(sector, into);
+  }
+
+  async write(): Promise<void> {
+    throw new Error("An audit or a plan tried to write to the card");
+  }
+
+  async flush(): Promise<void> {}
+
+  close(): Promise<void> {
+    return this.base.close();
+  }
+}

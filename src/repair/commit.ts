@@ -1,0 +1,120 @@
+import type { BlockDevice } from "../block/block-device.js";
+import { sameBytes } from "../block/bytes.js";
+import { CardError, isCardError, throwIfCancelled } from "../block/card-error.js";
+import { encodeJournal, type Journal } from "../block/journal-format.js";
+import type { JournalState, JournalStore, StoredJournal } from "../block/journal-store.js";
+import { bytesWrittenBy, type Phase, type SectorWrite } from "../block/overlay.js";
+
+export interface CommitOptions {
+  /** Stops before the next write. The card is left safe, and the journal unfinished. */
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (stage: "verify" | "write" | "check", fraction: number) => void;
+}
+
+/** Writes to make, and the journal that covers them: a new one, or one that is in the store. */
+export interface Change {
+  readonly direction: "repair" | "undo";
+  readonly phases: readonly Phase[];
+  readonly journal: { readonly fresh: Journal } | { readonly stored: StoredJournal };
+}
+
+const STATES = {
+  repair: { during: "repairing", done: "repaired" },
+  undo: { during: "undoing", done: "undone" },
+} as const satisfies Record<Change["direction"], Record<string, JournalState>>;
+
+const SEQUENCE_DIGITS = 6;
+const RANDOM_LETTERS = 6;
+
+/**
+ * The only code that writes to a card. It upholds three invariants:
+ *
+ * 1. The journal is durable, and marked unfinished, before the first write.
+ * 2. A phase is flushed and read back before the next one begins.
+ * 3. The journal is marked finished only after the last phase has been read back.
+ */
+export async function commit(
+  device: BlockDevice,
+  journals: JournalStore,
+  { direction, phases, journal }: Change,
+  options: CommitOptions,
+): Promise<StoredJournal> {
+  const { during, done } = STATES[direction];
+  throwIfCancelled(options.signal);
+  const id = "fresh" in journal ? await nextId(journals, journal.fresh) : journal.stored.id;
+  const unfinished: StoredJournal = { id, state: during };
+  if ("fresh" in journal) await journals.create(unfinished, encodeJournal(journal.fresh));
+  else await journals.setState(journal.stored, during);
+
+  try {
+    // What a killed run wrote may still be in a cache, and must land before what follows it.
+    if ("stored" in journal) await device.flush();
+    await writePhases(device, phases, options);
+  } catch (error) {
+    throw explainInterruption(error, direction);
+  }
+
+  try {
+    await journals.setState(unfinished, done);
+    return { id, state: done };
+  } catch (error) {
+    // The card is right, and the next run can tell so from its bytes.
+    if (isCardError(error)) return unfinished;
+    throw error;
+  }
+}
+
+async function writePhases(
+  device: BlockDevice,
+  phases: readonly Phase[],
+  { signal, onProgress }: CommitOptions,
+): Promise<void> {
+  const totalBytes = bytesWrittenBy(phases);
+  let doneBytes = 0;
+  for (const { writes } of phases) {
+    for (const { sector, after } of writes) {
+      if (signal?.aborted) break;
+      await device.write(sector, after);
+      doneBytes += after.length;
+      onProgress?.("write", doneBytes / totalBytes);
+    }
+    await device.flush();
+    throwIfCancelled(signal);
+    for (const write of writes) await readBack(device, write);
+  }
+}
+
+async function readBack(device: BlockDevice, { sector, after }: SectorWrite): Promise<void> {
+  const present = new Uint8Array(after.length);
+  await device.read(sector, present);
+  if (sameBytes(present, after)) return;
+  const firstWrong = present.findIndex((byte, at) => byte !== after[at]);
+  throw new CardError(
+    "write-not-kept",
+    `The card accepted a write to sector ${sector + Math.floor(firstWrong / device.sectorSize)} ` +
+      "and did not keep it, so it is worn out or a fake, and cannot be repaired. " +
+      "Copy the photos off with `cardmend rescue`, then replace the card.",
+  );
+}
+
+function explainInterruption(error: unknown, direction: Change["direction"]): unknown {
+  if (!isCardError(error) || error.code === "write-not-kept") return error;
+  const wayOn =
+    direction === "repair"
+      ? "Run `cardmend repair` again to finish it, or `cardmend undo` to take it back."
+      : "Run `cardmend undo` again to finish it.";
+  const message = `${error.message} The ${direction} is unfinished, which harms no photo. ${wayOn}`;
+  return new CardError(error.code, message, { cause: error });
+}
+
+/** A count comes first, so that the order of repairs survives a clock that is set back. */
+async function nextId(journals: JournalStore, { summary }: Journal): Promise<string> {
+  const highest = (await journals.list()).reduce(
+    (most, { id }) => Math.max(most, Number.parseInt(id, 10) || 0),
+    0,
+  );
+  const sequence = String(highest + 1).padStart(SEQUENCE_DIGITS, "0");
+  const time = summary.time.replace(/[-:]|\.\d+/g, "");
+  const random = Math.random().toString(36).slice(-RANDOM_LETTERS);
+  return `${sequence}-${time}-${random}`;
+}

@@ -1,0 +1,73 @@
+import { type CardError, isCardError } from "../block/card-error.js";
+import {
+  decodeJournal,
+  decodeSummary,
+  type Journal,
+  type JournalSummary,
+  SUMMARY_BYTES,
+} from "../block/journal-format.js";
+import type { JournalState, JournalStore, StoredJournal } from "../block/journal-store.js";
+
+export interface PastRepair extends JournalSummary, StoredJournal {
+  /** Where its journal is. */
+  readonly journal: string;
+}
+
+export interface UnusableJournal extends StoredJournal {
+  readonly journal: string;
+  readonly error: CardError;
+  /** Null if not even the summary can be read, so that it may be any card's. */
+  readonly repair: PastRepair | null;
+}
+
+export function isUnfinished(state: JournalState): boolean {
+  return state === "repairing" || state === "undoing";
+}
+
+export function newestFirst(a: StoredJournal, b: StoredJournal): number {
+  return Number(a.id < b.id) - Number(a.id > b.id);
+}
+
+/** The journals in a store. One that cannot be used is set aside, and stops nothing. */
+export class JournalShelf {
+  /** Newest first. */
+  readonly repairs: PastRepair[] = [];
+  readonly unusable: UnusableJournal[] = [];
+
+  private constructor(readonly store: JournalStore) {}
+
+  /** Reads only the summaries. */
+  static async open(
+    store: JournalStore,
+    wanted: (state: JournalState) => boolean = () => true,
+  ): Promise<JournalShelf> {
+    const shelf = new JournalShelf(store);
+    for (const stored of (await store.list()).sort(newestFirst)) {
+      if (!wanted(stored.state)) continue;
+      const journal = store.locate(stored);
+      try {
+        const summary = decodeSummary(await store.read(stored, SUMMARY_BYTES), journal);
+        shelf.repairs.push({ ...summary, ...stored, journal });
+      } catch (error) {
+        shelf.setAside(stored, error, null);
+      }
+    }
+    return shelf;
+  }
+
+  async load(repair: PastRepair): Promise<Journal | null> {
+    if (this.unusable.some(({ id }) => id === repair.id)) return null;
+    try {
+      return decodeJournal(await this.store.read(repair), repair.journal);
+    } catch (error) {
+      this.setAside(repair, error, repair);
+      return null;
+    }
+  }
+
+  private setAside(stored: StoredJournal, error: unknown, repair: PastRepair | null): void {
+    if (!isCardError(error)) throw error;
+    const { id, state } = stored;
+    this.unusable.push({ id, state, journal: this.store.locate(stored), error, repair });
+  }
+}

@@ -1,0 +1,55 @@
+import { crc32 } from "../block/crc32.js";
+import { encodeSightings, type Journal } from "../block/journal-format.js";
+import { bytesWrittenBy } from "../block/overlay.js";
+import type { Witness } from "../block/witness.js";
+import { type Finding, isFault } from "../findings/finding.js";
+import type { CheckedVolume } from "../volume/checked-volume.js";
+import type { Audit } from "./audit.js";
+import type { RepairPlan } from "./plan.js";
+
+export function faultsOf(audit: Audit): Finding[] {
+  return audit.volumes.flatMap((volume) => volume.findings.filter(isFault));
+}
+
+/**
+ * The journal keeps the witness of the volumes that it writes to, less the sectors that it writes.
+ * That part of the card is the same before, during and after the repair, and changes with any use.
+ */
+export function makeJournal(
+  target: string,
+  audit: Audit,
+  { overlay, after, fixed }: RepairPlan,
+  witness: Witness,
+): Journal {
+  const { phases, sectorSize } = overlay;
+  const written = new Set<number>();
+  for (const { sector, after: bytes } of phases.flatMap((phase) => phase.writes)) {
+    for (let at = 0; at < bytes.length; at += sectorSize) written.add(sector + at / sectorSize);
+  }
+  const holds = ({ region }: CheckedVolume, sector: number): boolean =>
+    region.contains(sector * sectorSize - region.offset, 1);
+  const writtenSectors = [...written];
+  const volumes = after.volumes.filter((one) => writtenSectors.some((at) => holds(one, at)));
+  const inVolumes = (sector: number): boolean => volumes.some((volume) => holds(volume, sector));
+
+  const fixes: Record<string, number> = {};
+  for (const { code } of fixed) fixes[code] = (fixes[code] ?? 0) + 1;
+  return {
+    summary: {
+      time: new Date().toISOString(),
+      target,
+      sectorSize,
+      volumes: volumes.map(({ summary }) => {
+        const { offset, type, serial, label, clusterBytes, clusters } = summary;
+        return { offset, type, serial, label, clusterBytes, clusters };
+      }),
+      fixes,
+      faultsFound: faultsOf(audit).length,
+      faultsLeft: faultsOf(after).length,
+      bytesWritten: bytesWrittenBy(phases),
+      fingerprint: crc32(encodeSightings(witness.sightings(inVolumes))),
+    },
+    witness: witness.sightings((sector) => inVolumes(sector) && !written.has(sector)),
+    phases,
+  };
+}

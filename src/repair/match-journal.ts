@@ -1,0 +1,143 @@
+import type { BlockDevice } from "../block/block-device.js";
+import { type CardError, isCardError, throwIfCancelled } from "../block/card-error.js";
+import type { Journal, JournalVolume } from "../block/journal-format.js";
+import type { JournalStore } from "../block/journal-store.js";
+import { findStage, type Stage } from "../block/stage.js";
+import { bearsOut } from "../block/witness.js";
+import { auditDevice } from "./audit.js";
+import { isUnfinished, JournalShelf, type PastRepair } from "./journal-shelf.js";
+
+/** A card to find journals for. */
+export interface CardInHand {
+  readonly device: BlockDevice;
+  readonly name: string;
+  /** Empty if the card cannot be audited. */
+  readonly volumes: readonly JournalVolume[];
+  readonly signal?: AbortSignal;
+}
+
+/** A journal that accounts for every byte of a card's metadata. */
+export interface Match {
+  readonly repair: PastRepair;
+  /** With its sectors counted as the card's present device counts them. */
+  readonly journal: Journal;
+  readonly stage: Stage;
+}
+
+/** A card that a cut has left unrecognisable can still be matched by its bytes. */
+export async function identifyCard(
+  device: BlockDevice,
+  name: string,
+  signal?: AbortSignal,
+): Promise<CardInHand & { readonly auditError?: CardError }> {
+  try {
+    const { volumes } = await auditDevice(device, { quick: true, signal });
+    return { device, name, signal, volumes: volumes.map((volume) => volume.summary) };
+  } catch (error) {
+    if (!isCardError(error) || ["cancelled", "device-gone"].includes(error.code)) throw error;
+    return { device, name, signal, volumes: [], auditError: error };
+  }
+}
+
+/** The same for a card and its clones, until it is formatted. */
+export function volumeKey({ type, serial, clusterBytes, clusters }: JournalVolume): string {
+  return [type, serial, clusterBytes, clusters].join(" ");
+}
+
+export function isOfCard(repair: PastRepair, card: CardInHand): boolean {
+  const keys = card.volumes.map(volumeKey);
+  return repair.volumes.some((volume) => keys.includes(volumeKey(volume)));
+}
+
+export async function stageOf(device: BlockDevice, journal: Journal): Promise<Stage | null> {
+  if (device.sectorSize !== journal.summary.sectorSize) return null;
+  return (await bearsOut(device, journal.witness)) ? findStage(device, journal.phases) : null;
+}
+
+/** The repair or undo that stopped part of the way through this card, if it is unused since. */
+export async function findUnfinished(store: JournalStore, card: CardInHand): Promise<Match | null> {
+  const isPartWay = ({ repair, stage }: Match): boolean =>
+    isUnfinished(repair.state) &&
+    !stage.untouched &&
+    !(repair.state === "undoing" && stage.complete);
+  try {
+    const unfinished = await JournalShelf.open(store, isUnfinished);
+    if (!(await bestMatch(unfinished, card, isPartWay))) return null;
+    // A later repair may account for the same bytes.
+    const best = await bestMatch(await JournalShelf.open(store), card, () => true);
+    return best && isPartWay(best) ? best : null;
+  } catch (error) {
+    // A failing card is not written to, and a folder that cannot be listed stops the commit.
+    if (isCardError(error, "unreadable") || isCardError(error, "journal-unreadable")) return null;
+    throw error;
+  }
+}
+
+/** The repair that `undo` takes back next. */
+export function findUndoable(
+  shelf: JournalShelf,
+  card: CardInHand,
+  alreadyTaken: ReadonlySet<string> = new Set(),
+): Promise<Match | null> {
+  const wasStartedAgain = (repair: PastRepair): boolean =>
+    shelf.repairs.some((later) => later.id > repair.id && later.target === repair.target);
+  return bestMatch(
+    shelf,
+    card,
+    ({ repair, stage }) =>
+      !alreadyTaken.has(repair.id) && (!stage.untouched || !wasStartedAgain(repair)),
+  );
+}
+
+/**
+ * Bytes decide whether a journal fits. Its state and target only rank those that do: two copies of
+ * one image fit each other's journals, and each should get its own.
+ */
+async function bestMatch(
+  shelf: JournalShelf,
+  card: CardInHand,
+  accept: (match: Match) => boolean,
+): Promise<Match | null> {
+  const ranked = shelf.repairs.toSorted(
+    (a, b) =>
+      Number(isOfCard(b, card)) - Number(isOfCard(a, card)) ||
+      Number(a.state === "undone") - Number(b.state === "undone") ||
+      Number(b.target === card.name) - Number(a.target === card.name),
+  );
+  for (const repair of ranked) {
+    for (const shift of shiftsToTry(repair, card)) {
+      throwIfCancelled(card.signal);
+      const stored = await shelf.load(repair);
+      if (!stored) break;
+      const journal = shifted(stored, shift);
+      const stage = await stageOf(card.device, journal);
+      // Once a journal is finished, a card that is part of the way through it has been used.
+      if (!stage || !(stage.complete || isUnfinished(repair.state))) continue;
+      if (accept({ repair, journal, stage })) return { repair, journal, stage };
+    }
+  }
+  return null;
+}
+
+/** A card that was repaired as a partition may come back as a whole disk, or the reverse. */
+function shiftsToTry(repair: PastRepair, card: CardInHand): number[] {
+  const [written] = repair.volumes;
+  const shifts = card.volumes
+    .filter(
+      (volume) => volume.offset === written.offset || volumeKey(volume) === volumeKey(written),
+    )
+    .map((volume) => (volume.offset - written.offset) / repair.sectorSize);
+  return card.volumes.length === 0 ? [0] : shifts.filter(Number.isInteger);
+}
+
+function shifted(journal: Journal, shift: number): Journal {
+  const move = <Placed extends { sector: number }>(placed: Placed): Placed => ({
+    ...placed,
+    sector: placed.sector + shift,
+  });
+  return {
+    summary: journal.summary,
+    witness: journal.witness.map(move),
+    phases: journal.phases.map(({ purpose, writes }) => ({ purpose, writes: writes.map(move) })),
+  };
+}

@@ -1,0 +1,51 @@
+import type { BlockDevice } from "../block/block-device.js";
+import { Overlay, type Phase } from "../block/overlay.js";
+import { phasesToFinish } from "../block/stage.js";
+import type { Finding, Selection } from "../findings/finding.js";
+import { type Audit, type AuditOptions, auditDevice } from "./audit.js";
+import type { Match } from "./match-journal.js";
+import { planRepair, type RepairPlan } from "./plan.js";
+
+/** A repair in two steps, each under its own journal. Nearly always the first is empty. */
+export interface Steps {
+  /** What an unfinished repair has still to write. */
+  readonly finishing: readonly Phase[];
+  /** The card once that is written, and the repair of whatever is then left. */
+  readonly audit: Audit;
+  readonly fresh: RepairPlan;
+  /** Both steps as one plan, to show. */
+  readonly whole: RepairPlan;
+}
+
+export async function planSteps(
+  device: BlockDevice,
+  audit: Audit,
+  unfinished: Match | null,
+  selection: Selection,
+  options: AuditOptions,
+): Promise<Steps> {
+  if (!unfinished) {
+    const plan = await planRepair(device, audit, selection, options);
+    return { finishing: [], audit, fresh: plan, whole: plan };
+  }
+  const finishing = phasesToFinish(unfinished.journal.phases, unfinished.stage);
+  const finished = new Overlay(device);
+  await finished.replay(finishing);
+  const finishedAudit = await auditDevice(finished, options);
+  const fresh = await planRepair(finished, finishedAudit, selection, options);
+
+  const overlay = new Overlay(device);
+  await overlay.replay([...finishing, ...fresh.overlay.phases]);
+  const whole = { overlay, after: fresh.after, fixed: findingsGone(audit, fresh.after) };
+  // Only the sectors that the stopped run had not reached.
+  return { finishing: finished.phases, audit: finishedAudit, fresh, whole };
+}
+
+function findingsGone(before: Audit, after: Audit): Set<Finding> {
+  const keyed = ({ volumes }: Audit): (readonly [string, Finding])[] =>
+    volumes.flatMap(({ summary, findings }) =>
+      findings.map((one) => [`${summary.offset} ${one.code} ${one.path}`, one] as const),
+    );
+  const left = new Map(keyed(after));
+  return new Set(keyed(before).flatMap(([key, finding]) => (left.has(key) ? [] : [finding])));
+}

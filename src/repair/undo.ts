@@ -1,0 +1,103 @@
+import { CardError, throwIfCancelled } from "../block/card-error.js";
+import { CountingDevice, type IoCounts, noIo } from "../block/counting-device.js";
+import type { JournalStore } from "../block/journal-store.js";
+import { bytesWrittenBy } from "../block/overlay.js";
+import { phasesToUndo } from "../block/stage.js";
+import { type CardAccess, cardChanged } from "./card-access.js";
+import { type CommitOptions, commit } from "./commit.js";
+import { JournalShelf, newestFirst, type PastRepair } from "./journal-shelf.js";
+import {
+  type CardInHand,
+  findUndoable,
+  identifyCard,
+  isOfCard,
+  type Match,
+  stageOf,
+} from "./match-journal.js";
+
+/** Takes back a card's last repair. Nothing is open between `begin` and `commit`. */
+export class UndoSession {
+  readonly repair: PastRepair;
+  /** Zero if the repair was stopped before its first write. */
+  readonly bytesToWrite: number;
+
+  private constructor(
+    private readonly card: CardAccess,
+    private readonly journals: JournalStore,
+    private readonly match: Match,
+    readonly io: IoCounts,
+  ) {
+    this.repair = match.repair;
+    this.bytesToWrite = bytesWrittenBy(phasesToUndo(match.journal.phases, match.stage));
+  }
+
+  /** Only reads. Throws a `CardError` that says why, if there is nothing that can be undone. */
+  static async begin(
+    card: CardAccess,
+    journals: JournalStore,
+    options: { readonly signal?: AbortSignal } = {},
+  ): Promise<UndoSession> {
+    const io = noIo();
+    const device = new CountingDevice(await card.open(false), io);
+    try {
+      const shelf = await JournalShelf.open(journals);
+      const inHand = await identifyCard(device, card.name, options.signal);
+      const match = await findUndoable(shelf, inHand);
+      if (!match) throw inHand.auditError ?? explainRefusal(shelf, inHand);
+      return new UndoSession(card, journals, match, io);
+    } finally {
+      await device.close();
+    }
+  }
+
+  async commit(options: CommitOptions = {}): Promise<void> {
+    const { journal, repair } = this.match;
+    throwIfCancelled(options.signal);
+    const device = new CountingDevice(await this.card.open(true), this.io);
+    try {
+      options.onProgress?.("verify", 0);
+      const stage = await stageOf(device, journal);
+      const { earliest, latest } = this.match.stage;
+      if (!stage || stage.earliest !== earliest || stage.latest !== latest) throw cardChanged();
+      const phases = phasesToUndo(journal.phases, stage);
+      const change = { direction: "undo", phases, journal: { stored: repair } } as const;
+      await commit(device, this.journals, change, options);
+    } finally {
+      await device.close();
+    }
+  }
+}
+
+function explainRefusal(shelf: JournalShelf, card: CardInHand): CardError {
+  const own = shelf.repairs.filter((repair) => isOfCard(repair, card));
+  const latest = own.find((repair) => repair.state !== "undone");
+  const [unusable] = shelf.unusable
+    .filter(({ repair, state }) => state !== "undone" && (!repair || isOfCard(repair, card)))
+    .sort(newestFirst);
+  if (unusable && (!latest || unusable.id >= latest.id)) return unusable.error;
+
+  const { location } = shelf.store;
+  const elsewhere = "If the repair was run with --journal, or by another user, name that folder.";
+  if (latest) {
+    return new CardError(
+      "card-used-since",
+      `This card has been written to since its repair of ${dateOf(latest)}, or it is another ` +
+        "card with the same serial number. Undoing that repair could destroy newer photos, so " +
+        "nothing was written. If the card has a fault, run `cardmend repair`.",
+    );
+  }
+  if (own.length > 0) {
+    const message = `There is nothing to undo: this card's repair of ${dateOf(own[0])} is already undone.`;
+    return new CardError("nothing-to-undo", message);
+  }
+  if (shelf.repairs.length > 0) {
+    const message = `Every journal in ${location} belongs to another card, so nothing was written.`;
+    return new CardError("other-card", `${message} ${elsewhere}`);
+  }
+  const message = `There is nothing to undo: ${location} holds no journal.`;
+  return new CardError("nothing-to-undo", `${message} ${elsewhere}`);
+}
+
+function dateOf({ time }: PastRepair): string {
+  return time.slice(0, time.indexOf("T"));
+}
