@@ -3,7 +3,7 @@ import type { Disk, Platform } from "../os/platform.js";
 import { reasonOf } from "../target-errors.js";
 import { findStorageInterface } from "../usb/storage-interface.js";
 import { formatUsbName } from "../usb/usb-name.js";
-import { type HostDevice, portOf, type UsbBus, usbBus } from "../usb-host/usb-bus.js";
+import { type HostDevice, type UsbBus, usbBus } from "../usb-host/usb-bus.js";
 import type { Drive, DriveList, NotOffered } from "./drive.js";
 
 const NO_CARD: NotOffered = { code: "no-card", reason: "no card" };
@@ -23,21 +23,18 @@ export async function listDrives(
     }),
   ]);
 
+  // macOS and Windows show no disk for an empty reader, nor say which reader a disk is in.
+  const readersAreEmpty = warnings.length === 0 && !disks.some((disk) => disk.usb);
   const usbTargets = new Map<string, string>();
   const readerRows: Drive[] = [];
   for (const device of devices) {
-    const interfaceNumber = storageInterfaceOf(device);
-    if (interfaceNumber === undefined) continue;
-    const use = platform.readerUse?.(portOf(device, interfaceNumber));
-    if (!use) {
-      // These systems show no disk for an empty reader, nor say which reader a disk is in.
-      const isEmpty = warnings.length === 0 && !disks.some((disk) => disk.usb);
-      if (isEmpty) readerRows.push({ ...readerRow(device), hasCard: false, notOffered: NO_CARD });
-      continue;
-    }
-    const slots = use.slots();
+    const slots = platform.readerUse?.(device).slots() ?? [];
     for (const slot of slots) usbTargets.set(slot.device, formatUsbName(device, slot.lun));
-    if (slots.length === 0) readerRows.push(readerRow(device));
+    if (slots.length > 0 || !isReader(device)) continue;
+    if (platform.readerUse) readerRows.push(readerRow(device));
+    else if (readersAreEmpty) {
+      readerRows.push({ ...readerRow(device), hasCard: false, notOffered: NO_CARD });
+    }
   }
 
   const diskRows = disks.map((disk) => diskRow(disk, usbTargets.get(disk.device) ?? null));
@@ -45,11 +42,11 @@ export async function listDrives(
 }
 
 /** Asking fails for a device that we may not open, or that has just been unplugged. */
-function storageInterfaceOf(device: HostDevice): number | undefined {
+function isReader(device: HostDevice): boolean {
   try {
-    return findStorageInterface(device)?.interfaceNumber;
+    return findStorageInterface(device) !== undefined;
   } catch {
-    return undefined;
+    return false;
   }
 }
 

@@ -24,21 +24,20 @@ export interface ImageUse extends Mounts {
 
 /** Where a reader is plugged in. */
 export interface UsbPort {
-  readonly bus: number;
+  readonly bus: string;
   readonly ports: readonly number[];
-  readonly interfaceNumber: number;
 }
 
 /** What the system is doing with a USB reader, all slots taken together. */
 export interface ReaderUse extends Mounts {
   /** The raw device of each slot. */
   slots(): { readonly lun: number; readonly device: string }[];
-  hasDriver(): boolean;
+  hasDriver(interfaceNumber: number): boolean;
   requireWritable(): Promise<void>;
   /** Keeps other users of the direct route out. */
   lock(): Promise<Cleanup>;
   /** Runs `detach` while no slot is, or can become, mounted or under repair. */
-  whileUnused(detach: () => Promise<void>): Promise<void>;
+  whileUnused(interfaceNumber: number, detach: () => Promise<void>): Promise<void>;
 }
 
 export interface Disk {

@@ -46,10 +46,10 @@ async function takeReader(bus: UsbBus, device: HostDevice, use: ReaderUse): Prom
       defer(() => device.close());
       const slotCount = use.slots().length;
 
-      await use.whileUnused(async () => {
+      await use.whileUnused(interfaceNumber, async () => {
         const callOff = await bus.guard(device, interfaceNumber);
         defer(async () => callOff());
-        if (use.hasDriver()) await device.detachKernelDriver(interfaceNumber);
+        if (use.hasDriver(interfaceNumber)) await device.detachKernelDriver(interfaceNumber);
         // Also when it had no driver: that mends a reader which another program left detached.
         defer(async () => {
           await device.attachKernelDriver(interfaceNumber);
@@ -73,7 +73,7 @@ async function waitForSlots(use: ReaderUse, count: number): Promise<void> {
   }
 }
 
-export function explainRefusal(name: string, error: unknown): CardError {
+function explainRefusal(name: string, error: unknown): CardError {
   if (/permission|access/i.test(reasonOf(error))) return noPermissionError(name);
   return new CardError(
     "usb-unavailable",

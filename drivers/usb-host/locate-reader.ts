@@ -1,12 +1,11 @@
-import { CardError, isCardError } from "../../src/block/card-error.js";
+import { CardError } from "../../src/block/card-error.js";
 import { withCleanups } from "../cleanups.js";
 import type { Platform } from "../os/platform.js";
 import type { Target } from "../target.js";
 import { busyError, notFoundError, reasonOf } from "../target-errors.js";
 import { formatUsbName, parseUsbName, type UsbName } from "../usb/usb-name.js";
-import { requireStorageInterface } from "../usb/usb-reader.js";
-import { borrowReader, explainRefusal } from "./borrow-reader.js";
-import { type HostDevice, portOf, type UsbBus, usbBus } from "./usb-bus.js";
+import { borrowReader } from "./borrow-reader.js";
+import { type HostDevice, type UsbBus, usbBus } from "./usb-bus.js";
 
 /** The reader's lock keeps other processes out. This does the same within ours. */
 const readersBeingWritten = new Set<string>();
@@ -20,7 +19,7 @@ export async function locateReader(
   if (!platform.readerUse) throw await keptBySystemError(platform);
   const device = await findDevice(bus, wanted);
   const name = formatUsbName(device, wanted.lun);
-  const use = platform.readerUse(portOf(device, interfaceNumberOf(device)));
+  const use = platform.readerUse(device);
   return {
     kind: "usb",
     name,
@@ -41,14 +40,6 @@ export async function locateReader(
         return reader.openCard({ write, lun: wanted.lun }, close);
       }),
   };
-}
-
-function interfaceNumberOf(device: HostDevice): number {
-  try {
-    return requireStorageInterface(device).interfaceNumber;
-  } catch (error) {
-    throw isCardError(error) ? error : explainRefusal(formatUsbName(device), error);
-  }
 }
 
 async function findDevice(bus: UsbBus, wanted: UsbName): Promise<HostDevice> {

@@ -1,10 +1,8 @@
 import type { UsbPort } from "../os/platform.js";
 
 /** A `USBDevice` with what the `usb` package adds to the standard. */
-export interface HostDevice extends USBDevice {
-  readonly bus: string;
+export interface HostDevice extends USBDevice, UsbPort {
   readonly address: number;
-  readonly ports: number[];
   detachKernelDriver(interfaceNumber: number): Promise<void>;
   attachKernelDriver(interfaceNumber: number): Promise<void>;
 }
@@ -15,10 +13,6 @@ export interface UsbBus {
   devices(): Promise<HostDevice[]>;
   /** Has the reader given back even if this process dies. Returns the way to call that off. */
   guard(device: HostDevice, interfaceNumber: number): Promise<() => void>;
-}
-
-export function portOf(device: HostDevice, interfaceNumber: number): UsbPort {
-  return { bus: Number(device.bus), ports: device.ports, interfaceNumber };
 }
 
 // The kernel does not take a detached reader back by itself, and no handler runs on SIGKILL. So a

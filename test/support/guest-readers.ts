@@ -1,0 +1,77 @@
+/** A reader's slot. Without an image it is empty. */
+interface SlotOptions {
+  image?: string;
+  sectorSize?: number;
+  locked?: boolean;
+}
+
+/** A script that waits, for two minutes at most, until a shell condition holds. */
+export function until(condition: string) {
+  return `for _ in $(seq 600); do { ${condition}; } >/dev/null 2>&1 && break; sleep 0.2; done
+{ ${condition}; } >/dev/null\n`;
+}
+
+let readers = 0;
+
+/** Plugs a USB reader into a running guest, and waits for the kernel to take it on. */
+export async function plugReader(guest, slots: SlotOptions[], { bytesPerSecond = 0 } = {}) {
+  const id = `reader${++readers}`;
+  const slotId = (lun: number) => `${id}-slot${lun}`;
+  const mediumId = (lun: number) => `${id}-card${lun}`;
+  const usbFolder = `$(dirname "$(grep -lx ${id} /sys/bus/usb/devices/*/serial)")`;
+  const blockFolder = (lun: number) => `${usbFolder}/*/host*/target*/*:${lun}/block`;
+
+  /** The slot's raw device, once it is there. The name can change when the reader is given back. */
+  async function device(lun = 0) {
+    const name = `$(ls ${blockFolder(lun)})`;
+    return guest.must(`${until(`test -b "/dev/${name}"`)} echo "/dev/${name}"`);
+  }
+
+  function throttle(bps: number) {
+    const limits = { bps, bps_rd: 0, bps_wr: 0, iops: 0, iops_rd: 0, iops_wr: 0 };
+    return guest.monitor("block_set_io_throttle", { id: slotId(0), ...limits });
+  }
+
+  await guest.monitor("device_add", { driver: "usb-bot", id, serial: id });
+  for (const [lun, { image, sectorSize = 512, locked = false }] of slots.entries()) {
+    if (image) {
+      await guest.monitor("blockdev-add", {
+        driver: "raw",
+        "node-name": mediumId(lun),
+        "read-only": locked,
+        file: { driver: "file", filename: image, locking: "off" },
+      });
+    }
+    await guest.monitor("device_add", {
+      driver: "scsi-hd",
+      id: slotId(lun),
+      bus: `${id}.0`,
+      lun,
+      removable: true,
+      drive: image && mediumId(lun),
+      logical_block_size: sectorSize,
+      physical_block_size: sectorSize,
+    });
+  }
+  if (bytesPerSecond) await throttle(bytesPerSecond);
+  await guest.monitor("qom-set", { path: id, property: "attached", value: true });
+  await device(slots.length - 1);
+
+  return {
+    usb: `usb:46f4:0001:${id}`,
+    device,
+    throttle,
+    async unplug() {
+      await guest.monitor("device_del", { id });
+      await guest.must(until(`! grep -x ${id} /sys/bus/usb/devices/*/serial`));
+    },
+    eject: (lun = 0) => guest.monitor("eject", { id: slotId(lun), force: true }),
+    insert: (image: string, lun = 0) =>
+      guest.monitor("blockdev-change-medium", {
+        id: slotId(lun),
+        filename: image,
+        format: "raw",
+        force: true,
+      }),
+  };
+}
