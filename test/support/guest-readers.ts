@@ -14,8 +14,9 @@ export function until(condition: string) {
 let readers = 0;
 
 /** Plugs a USB reader into a running guest, and waits for the kernel to take it on. */
-export async function plugReader(guest, slots: SlotOptions[], { bytesPerSecond = 0 } = {}) {
+export async function plugReader(guest, slots: SlotOptions[]) {
   const id = `reader${++readers}`;
+  let plugged = true;
   const slotId = (lun: number) => `${id}-slot${lun}`;
   const mediumId = (lun: number) => `${id}-card${lun}`;
   const usbFolder = `$(dirname "$(grep -lx ${id} /sys/bus/usb/devices/*/serial)")`;
@@ -27,8 +28,9 @@ export async function plugReader(guest, slots: SlotOptions[], { bytesPerSecond =
     return guest.must(`${until(`test -b "/dev/${name}"`)} echo "/dev/${name}"`);
   }
 
-  function throttle(bps: number) {
-    const limits = { bps, bps_rd: 0, bps_wr: 0, iops: 0, iops_rd: 0, iops_wr: 0 };
+  /** In bytes a second. */
+  function throttle({ reads = 0, writes = 0 }) {
+    const limits = { bps: 0, bps_rd: reads, bps_wr: writes, iops: 0, iops_rd: 0, iops_wr: 0 };
     return guest.monitor("block_set_io_throttle", { id: slotId(0), ...limits });
   }
 
@@ -53,15 +55,16 @@ export async function plugReader(guest, slots: SlotOptions[], { bytesPerSecond =
       physical_block_size: sectorSize,
     });
   }
-  if (bytesPerSecond) await throttle(bytesPerSecond);
   await guest.monitor("qom-set", { path: id, property: "attached", value: true });
-  await device(slots.length - 1);
+  for (const lun of slots.keys()) await device(lun);
 
   return {
     usb: `usb:46f4:0001:${id}`,
     device,
     throttle,
     async unplug() {
+      if (!plugged) return;
+      plugged = false;
       await guest.monitor("device_del", { id });
       await guest.must(until(`! grep -x ${id} /sys/bus/usb/devices/*/serial`));
     },

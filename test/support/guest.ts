@@ -19,9 +19,14 @@ while read -r job; do
 done`;
 
 // With job control on, a command put in the background still hears Ctrl-C.
-const prelude = () => `set -em
-cardmend() { '${process.execPath}' '${resolve(process.env.CARDMEND_CLI ?? "")}' "$@"; }
-`;
+const PRELUDE = "set -em\nPATH=/run/bin:$PATH\n";
+
+const installCli = () => `mkdir /run/bin
+cat >/run/bin/cardmend <<'END'
+#!/bin/sh
+exec '${process.execPath}' '${resolve(process.env.CARDMEND_CLI ?? "")}' "$@"
+END
+chmod +x /run/bin/cardmend`;
 
 /**
  * Boots a Linux guest with `cards` (image paths) plugged in as /dev/sda, /dev/sdb and so on.
@@ -70,7 +75,7 @@ export async function bootGuest({ cards = [] as string[] } = {}) {
 
   async function run(script: string) {
     const job = String(++jobs);
-    writeFileSync(join(folder, `job-${job}.sh`), prelude() + script);
+    writeFileSync(join(folder, `job-${job}.sh`), PRELUDE + script);
     machine.stdin.write(`${job}\n`);
     const status = await reportOf(job);
     return { status, stdout: read(`job-${job}.out`), stderr: read(`job-${job}.err`) };
@@ -89,5 +94,6 @@ export async function bootGuest({ cards = [] as string[] } = {}) {
     rmSync(folder, { recursive: true, force: true });
   }
 
+  await must(installCli());
   return { folder, run, must, read, monitor, stop };
 }
