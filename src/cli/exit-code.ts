@@ -1,4 +1,6 @@
-import { CardError, isCardError } from "../block/card-error.js";
+import { CardError } from "../block/card-error.js";
+import type { Failure } from "../report/failure.js";
+import type { Report } from "../report/report.js";
 
 /** Those of fsck(8). They are OR-ed together. */
 export const EXIT = {
@@ -15,8 +17,13 @@ export function usageError(message: string): CardError {
   return new CardError("usage", message);
 }
 
-export function exitCodeOf(error: unknown): number {
-  if (isCardError(error, "cancelled")) return EXIT.cancelled;
-  if (isCardError(error, "usage") || isCardError(error, "needs-consent")) return EXIT.usage;
-  return EXIT.couldNotRun;
+export function exitCodeOfFailure({ code }: Failure): number {
+  if (code === "cancelled") return EXIT.cancelled;
+  return code === "usage" || code === "needs-consent" ? EXIT.usage : EXIT.couldNotRun;
+}
+
+export function exitCodeOfReport({ status, error, journal }: Report): number {
+  if (error) return exitCodeOfFailure(error);
+  const repaired = status === "repaired" || journal !== undefined;
+  return (repaired ? EXIT.repaired : 0) | (status === "damaged" ? EXIT.faultsLeft : 0);
 }

@@ -1,18 +1,21 @@
 #!/usr/bin/env node
 import manifest from "../../package.json" with { type: "json" };
-import { isCardError } from "../block/card-error.js";
+import { describeFailure } from "../report/failure.js";
+import { emptyReport } from "../report/report.js";
 import { type CommandName, DEFAULT_COMMAND } from "./command-table.js";
-import { EXIT, exitCodeOf, usageError } from "./exit-code.js";
+import { EXIT, exitCodeOfFailure, usageError } from "./exit-code.js";
 import { helpFor } from "./help.js";
 import { listenForInterrupt } from "./interrupt.js";
 import type { CommandModule } from "./options.js";
-import { outputFailure, print, warn } from "./output.js";
+import { outputFailure, print, printJson, warn } from "./output.js";
 import { type CommandLine, checkCommandLine, splitCommandLine } from "./parse-arguments.js";
 import { showFailure } from "./show-failure.js";
 import { STDERR } from "./terminal.js";
 
 /** Each command's code is loaded only when it runs. */
-const LOADERS: Partial<Record<CommandName, () => Promise<CommandModule>>> = {};
+const LOADERS: Partial<Record<CommandName, () => Promise<CommandModule>>> = {
+  list: () => import("./commands/list.js"),
+};
 
 async function run(line: CommandLine): Promise<number> {
   if (line.wants !== "run") {
@@ -32,11 +35,15 @@ async function main(args: string[]): Promise<number> {
     return (await run(line)) | checkOutput();
   } catch (error) {
     showFailure(error);
-    if (isCardError(error, "usage")) {
+    const failure = describeFailure(error);
+    if (line.given.some(({ name }) => name === "json")) {
+      printJson(emptyReport(line.operands[0] ?? "", failure));
+    }
+    if (failure.code === "usage") {
       const command = line.name === DEFAULT_COMMAND ? "" : ` ${line.name}`;
       print([`See \`cardmend${command} --help\`.`], STDERR);
     }
-    return exitCodeOf(error);
+    return exitCodeOfFailure(failure);
   }
 }
 

@@ -37,6 +37,11 @@ export function printJson(value: unknown): void {
   print([JSON.stringify(value)]);
 }
 
+/** Takes back the last lines printed on a terminal, so that they can be drawn again. */
+export function erase(lineCount: number): void {
+  if (lineCount > 0) write(`\r\u001b[${lineCount}A\u001b[J`, STDOUT);
+}
+
 /** Why standard output takes no more text: its reader has gone (EPIPE), or its disk is full. */
 export function outputFailure(): NodeJS.ErrnoException | undefined {
   return failures.get(STDOUT);

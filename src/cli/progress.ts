@@ -5,14 +5,22 @@ import { canRedraw, hasColour, isTerminal, STDERR, STDOUT, textWidth } from "./t
 /** `fraction` runs from 0 to 1. `detail` follows the percentage: a file's name, the time left. */
 export type ReportProgress = (fraction: number, detail?: string) => void;
 
+/** Takes the spinner off the screen while `printing` runs. */
+export type Aside = (printing: () => void) => void;
+
 const SPINNER_COLUMNS = 2;
 
-/** Runs `work` under a spinner, unless output is piped. `work` must not print. */
+/** Runs `work` under a spinner, unless output is piped. `work` prints only through `aside`. */
 export async function withProgress<Result>(
   label: string,
-  work: (report: ReportProgress) => Promise<Result>,
+  work: (report: ReportProgress, aside: Aside) => Promise<Result>,
 ): Promise<Result> {
-  if (!isTerminal(STDOUT) || !canRedraw(STDERR)) return work(() => {});
+  if (!isTerminal(STDOUT) || !canRedraw(STDERR)) {
+    return work(
+      () => {},
+      (printing) => printing(),
+    );
+  }
   const { default: ora } = await import("ora");
   const fit = (text: string): string => clip(safeText(text), textWidth(STDERR) - SPINNER_COLUMNS);
   const spinner = ora({
@@ -23,13 +31,17 @@ export async function withProgress<Result>(
     discardStdin: false,
   }).start();
   let shownAt = Date.now();
+  const report: ReportProgress = (fraction, detail = "") => {
+    spinner.text = fit(`${label} ${formatPercent(fraction)} ${detail}`);
+    // Work that never waits keeps the spinner's own timer from firing.
+    if (Date.now() - shownAt < spinner.interval) return;
+    shownAt = Date.now();
+    spinner.render();
+  };
   try {
-    return await work((fraction, detail = "") => {
-      spinner.text = fit(`${label} ${formatPercent(fraction)} ${detail}`);
-      // Work that never waits keeps the spinner's own timer from firing.
-      if (Date.now() - shownAt < spinner.interval) return;
-      shownAt = Date.now();
-      spinner.render();
+    return await work(report, (printing) => {
+      spinner.clear();
+      printing();
     });
   } finally {
     spinner.stop();

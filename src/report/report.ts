@@ -1,3 +1,4 @@
+import { type IoCounts, noIo } from "../block/counting-device.js";
 import type { Finding } from "../findings/finding.js";
 import type { VolumeSummary } from "../volume/checked-volume.js";
 import type { Failure } from "./failure.js";
@@ -12,15 +13,9 @@ export interface VolumeReport extends VolumeSummary {
   readonly findings: readonly Finding[];
 }
 
-export interface Traffic {
-  readonly reads: number;
-  readonly bytesRead: number;
-  readonly bytesWritten: number;
-}
-
-/** A stretch of a sector that a dry run would change. */
+/** Some bytes that a dry run would change. */
 export interface ValueChange {
-  /** In bytes from the start of the sector. */
+  /** In bytes from the start of the first sector. */
   readonly offset: number;
   /** The field or table entry, where the bytes have a name. */
   readonly field: string | null;
@@ -29,13 +24,19 @@ export interface ValueChange {
   readonly new: number | string;
 }
 
+/** One sector that a repair would write, or a long stretch of them. */
 export interface SectorChange {
+  /** The purpose of its phase. A sector with a dirty flag is written in two. */
+  readonly step: string;
   /** Counted from the start of the target, in its own sectors. */
   readonly sector: number;
-  /** Which structure or area it is in. */
+  readonly count: number;
+  /** The structure or area that it is in. */
   readonly area: string;
-  /** Empty for a sector that is changed and changed back: the one with the dirty flag. */
+  readonly bytesChanged: number;
   readonly changes: readonly ValueChange[];
+  /** Whether more changes than those listed follow. */
+  readonly more: boolean;
 }
 
 /** What `audit`, `repair` and `watch` say of one target. `schema/report.schema.json` matches it. */
@@ -45,7 +46,7 @@ export interface Report {
   readonly status: Status;
   readonly error?: Failure;
   readonly volumes: readonly VolumeReport[];
-  readonly io: Traffic;
+  readonly io: Readonly<IoCounts>;
   /** Given if the card was mounted while it was read. */
   readonly mountpoints?: readonly string[];
   /** Given if no folder was read. */
@@ -54,9 +55,14 @@ export interface Report {
   readonly writes?: readonly SectorChange[];
   /** Given by a repair that wrote: where its journal is. */
   readonly journal?: string;
-  /** Given if a damaged card has been repaired on this computer before: how many times. */
+  /** Given for a card that keeps coming back damaged: how often it was repaired here before. */
   readonly earlierRepairs?: number;
   /** Given by `watch`: when the card was finished with, and the reader that held it. */
   readonly time?: string;
   readonly reader?: string;
+}
+
+/** The report of a target that failed before anything was learned of it. */
+export function emptyReport(target: string, error: Failure): Report {
+  return { schema: REPORT_SCHEMA, target, status: "error", error, volumes: [], io: noIo() };
 }

@@ -1,0 +1,91 @@
+import { throwIfCancelled } from "../../block/card-error.js";
+import { countOf } from "../../findings/wording.js";
+import { auditReport } from "../../library/reports.js";
+import { type Line, table, toned } from "../../report/lines.js";
+import type { Report } from "../../report/report.js";
+import { shortVerdict } from "../../report/verdict.js";
+import { describeVolumes, nameVolumes } from "../../report/volume-text.js";
+import { EXIT, exitCodeOfReport } from "../exit-code.js";
+import type { Invocation, Options } from "../options.js";
+import { type Outcome, runOnCard } from "../outcome.js";
+import { print, printJson, warn } from "../output.js";
+import { withProgress } from "../progress.js";
+import { sideBySide } from "../side-by-side.js";
+import { textWidth } from "../terminal.js";
+import { adviseNextStep, describeAudit } from "../verdict-text.js";
+
+export async function run(invocation: Invocation): Promise<number> {
+  const { operands: targets, options } = invocation;
+  const html = options.html === undefined ? null : await import("../html-file.js");
+  await html?.checkHtmlFile(options.html ?? "", targets);
+
+  const reports: Report[] = [];
+  const pages: Outcome[] = [];
+  const label = targets.length > 1 ? `Checking ${targets.length} cards` : "Checking the card";
+  const fractions = targets.map(() => 0);
+  await withProgress(label, async (report, aside) => {
+    const audits = sideBySide(targets, (target, index) =>
+      auditOne(target, invocation, (fraction) => {
+        fractions[index] = fraction;
+        report(fractions.reduce((sum, part) => sum + part) / targets.length);
+      }),
+    );
+    for await (const outcome of audits) {
+      aside(() => show(outcome, options, targets.length > 1));
+      reports.push(outcome.report);
+      if (html) pages.push(outcome);
+    }
+  });
+
+  if (targets.length > 1 && !options.json) print(summarise(reports));
+  const saved = (await html?.saveHtmlFile(options.html ?? "", pages)) ?? EXIT.clean;
+  return reports.reduce((code, report) => code | exitCodeOfReport(report), saved);
+}
+
+function auditOne(
+  target: string,
+  { options, signal }: Invocation,
+  onProgress: (fraction: number) => void,
+): Promise<Outcome> {
+  const { quick, partition } = options;
+  return runOnCard(target, async (card, audited) => {
+    throwIfCancelled(signal);
+    const audit = await card.audit({ quick, partition, onProgress, signal });
+    audited(audit);
+    const report = auditReport(card, audit);
+    if (report.status === "clean") return report;
+    const { withEarlierRepairs } = await import("../../library/journals.js");
+    return withEarlierRepairs(report);
+  });
+}
+
+function show({ report, volumes }: Outcome, options: Options, oneOfMany: boolean): void {
+  const { target, error } = report;
+  if (options.json) printJson(report);
+  if (error) {
+    const unnamed = oneOfMany && !error.message.includes(target);
+    warn(unnamed ? `${target}: ${error.message}` : error.message);
+  } else if (!options.json) {
+    const width = textWidth();
+    print([
+      ...describeVolumes(target, volumes, width),
+      ...describeAudit(report, width),
+      ...adviseNextStep(report, options),
+      ...(oneOfMany ? [""] : []),
+    ]);
+  }
+}
+
+function summarise(reports: readonly Report[]): Line[] {
+  const tally = (["clean", "damaged", "error"] as const).flatMap((status) => {
+    const count = reports.filter((report) => report.status === status).length;
+    return count > 0 ? [`${count} ${status === "error" ? "could not be checked" : status}`] : [];
+  });
+  return [
+    ...table([
+      ["TARGET", "CARD", "VERDICT"].map((heading) => toned("dim", heading)),
+      ...reports.map((report) => [report.target, nameVolumes(report), shortVerdict(report)]),
+    ]),
+    [toned("strong", `${countOf(reports.length, "target")}: ${tally.join(", ")}.`)],
+  ];
+}

@@ -1,0 +1,22 @@
+import { listDrives } from "../../../drivers/discovery/list-drives.js";
+import { usageError } from "../exit-code.js";
+import { guide } from "../guided/guide.js";
+import { pickDrive } from "../guided/pick-drive.js";
+import type { Invocation } from "../options.js";
+import { withProgress } from "../progress.js";
+import { terminalAsker } from "../prompts.js";
+import { isTerminal, STDOUT } from "../terminal.js";
+
+export async function run(invocation: Invocation): Promise<number> {
+  const ask = isTerminal(STDOUT) && terminalAsker(invocation.signal);
+  if (!ask) {
+    throw usageError(
+      "The guided repair asks questions, so it needs a terminal. " +
+        "In a script, use `cardmend audit TARGET` or `cardmend repair TARGET --yes`.",
+    );
+  }
+  const target =
+    invocation.operands.at(0) ??
+    (await pickDrive(ask, () => withProgress("Looking for cards", () => listDrives())));
+  return guide(target, { ask, invocation, rescueFolder: "rescued-photos" });
+}

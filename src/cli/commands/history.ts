@@ -1,0 +1,53 @@
+import type { JournalStore } from "../../block/journal-store.js";
+import { Card } from "../../library/card.js";
+import { journalsIn } from "../../library/journals.js";
+import { type History, listHistory } from "../../repair/history.js";
+import { describeHistory } from "../../report/history-text.js";
+import { EXIT } from "../exit-code.js";
+import { holding } from "../interrupt.js";
+import type { Invocation } from "../options.js";
+import { print, printJson, say, warn } from "../output.js";
+import { withProgress } from "../progress.js";
+import { textWidth } from "../terminal.js";
+
+export async function run({ operands, options }: Invocation): Promise<number> {
+  const target = operands.at(0);
+  const journals = journalsIn(options.journal);
+  const history = await (target ? historyOfCard(target, journals) : listHistory(journals));
+  for (const { message } of history.unreadable) warn(message);
+  if (options.json) {
+    printJson(listForScripts(history));
+  } else if (history.repairs.length > 0) {
+    print(describeHistory(history, textWidth()));
+  } else {
+    say(
+      `No repair${target ? " of this card" : ""} is on record in ${journals.location}. ` +
+        "Each user has a record of their own, and so does sudo.",
+    );
+  }
+  return EXIT.clean;
+}
+
+async function historyOfCard(target: string, journals: JournalStore): Promise<History> {
+  const card = await Card.locate(target);
+  return holding(card, () =>
+    withProgress("Checking the card", async () =>
+      listHistory(journals, await card.open(false), card.name),
+    ),
+  );
+}
+
+/** Named one by one, so that a journal's inner fields do not become a contract. */
+function listForScripts({ repairs, recurring }: History): object[] {
+  return repairs.map(({ time, target, volumes, fixes, faultsLeft, state, undo, journal }) => ({
+    time,
+    target,
+    volumes: volumes.map(({ type, label, serial }) => ({ type, label, serial })),
+    fixes,
+    faultsLeft,
+    state,
+    undo,
+    recurring: recurring.some(({ serial }) => serial === volumes[0].serial),
+    journal,
+  }));
+}

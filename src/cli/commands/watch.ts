@@ -1,0 +1,75 @@
+import type { DriveList } from "../../../drivers/discovery/drive.js";
+import { watchDrives } from "../../../drivers/discovery/watch-drives.js";
+import type { Locate } from "../../library/card.js";
+import type { Report } from "../../report/report.js";
+import { EXIT, usageError } from "../exit-code.js";
+import type { Invocation } from "../options.js";
+import { outputFailure, print, printJson, say, warn } from "../output.js";
+import { showFailure } from "../show-failure.js";
+import { reserveThreads } from "../side-by-side.js";
+import { canRedraw, STDERR, STDOUT, textWidth } from "../terminal.js";
+import { Bench } from "../watch/bench.js";
+import { describeFinished, describeSeats } from "../watch/bench-text.js";
+import { checkCard } from "../watch/check-card.js";
+import { LiveView } from "../watch/live-view.js";
+import { ReportLog } from "../watch/report-log.js";
+
+/** Where the cards come from. */
+interface Readers {
+  watch(signal: AbortSignal): AsyncIterable<DriveList>;
+  readonly locate?: Locate;
+}
+
+const MOST_READERS = 60;
+
+export async function run(
+  { operands, options, signal: interrupted }: Invocation,
+  readers: Readers = { watch: watchDrives },
+): Promise<number> {
+  if (options.unmount && !options.repair) throw usageError("--unmount goes with --repair.");
+  reserveThreads(MOST_READERS);
+  const log = options.log === undefined ? null : new ReportLog(options.log);
+  const nowhereToReport = new AbortController();
+  const signal = AbortSignal.any([interrupted, nowhereToReport.signal]);
+  let code: number = EXIT.clean;
+
+  const live =
+    canRedraw(STDOUT) && !options.json
+      ? new LiveView(() => describeSeats(bench.seats, textWidth()))
+      : null;
+  const finished = (report: Report): void => {
+    live?.clear();
+    try {
+      log?.add(report);
+    } catch (error) {
+      showFailure(error);
+      code |= EXIT.couldNotRun;
+    }
+    if (options.json) printJson(report);
+    else print(describeFinished(report, options.repair === true, textWidth()));
+    if (outputFailure() || code !== EXIT.clean) nowhereToReport.abort();
+  };
+  const bench: Bench = new Bench({
+    work: (seat, progressed) =>
+      checkCard(seat, progressed, { operands, options, signal }, readers.locate),
+    finished,
+    changed: () => live?.refresh(),
+  });
+
+  if (!live && !options.json) say("Waiting for cards. Ctrl-C stops.", STDERR);
+  const warned = new Set<string>();
+  try {
+    for await (const { drives, warnings } of readers.watch(signal)) {
+      for (const warning of warnings.filter((text) => !warned.has(text))) {
+        live?.clear();
+        warn(warning);
+        warned.add(warning);
+      }
+      if (!signal.aborted) bench.update(drives);
+    }
+  } finally {
+    await bench.settled();
+    live?.clear();
+  }
+  return interrupted.aborted ? code | EXIT.cancelled : code;
+}

@@ -1,0 +1,39 @@
+import { CardError } from "../block/card-error.js";
+import type { Card } from "../library/card.js";
+import { prepareToWrite } from "../library/repairing.js";
+import type { Invocation } from "./options.js";
+import { type Asker, terminalAsker } from "./prompts.js";
+
+/** Whether the user agrees to a write: by `--yes`, or when asked. */
+export async function consents(
+  question: string,
+  { options, signal }: Invocation,
+): Promise<boolean> {
+  if (options.yes) return true;
+  const ask = terminalAsker(signal);
+  if (!ask) throw needsConsent();
+  return ask.confirm(question, false);
+}
+
+/** `--yes` does not agree to an unmount: that takes `--unmount`, or an answer. */
+export function prepareWithConsent(card: Card, { options, signal }: Invocation): Promise<void> {
+  return prepareToWrite(card, async () => {
+    if (options.yes) return options.unmount === true;
+    const ask = terminalAsker(signal);
+    if (!options.unmount) return ask !== null && askToUnmount(card, ask);
+    // The write itself would be refused, so the card is left mounted.
+    if (!ask) throw needsConsent();
+    return true;
+  });
+}
+
+export function askToUnmount(card: Card, ask: Asker): Promise<boolean> {
+  return ask.confirm(`The card is mounted at ${card.mountpoints.join(", ")}. Unmount it?`, true);
+}
+
+function needsConsent(): CardError {
+  return new CardError(
+    "needs-consent",
+    "Nothing was written, because there is no terminal to ask on. Add --yes to go ahead.",
+  );
+}

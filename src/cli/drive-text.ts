@@ -1,0 +1,44 @@
+import type { Drive } from "../../drivers/discovery/drive.js";
+import { formatBytes } from "../findings/wording.js";
+import { type Line, toned, wrap } from "../report/lines.js";
+
+export const NO_CARD_ADVICE =
+  "No card was found. Put one in a reader and try again, or name an image file: " +
+  "`cardmend card.img`. To try cardmend without a card, run `cardmend demo`.";
+
+/** What `list` and the picker show unasked: the cards, and the slots that lack one. */
+export function isCardSlot({ notOffered }: Drive): boolean {
+  return notOffered === null || notOffered.code === "no-card";
+}
+
+/** What a person knows a card by: "CAMERA, 32.0 GB, Generic SD Reader". */
+export function nameDrive({ label, bytes, description }: Drive): string {
+  return [label, bytes > 0 && formatBytes(bytes), description].filter(Boolean).join(", ");
+}
+
+/** What stands in the way of using it, and where it is in use. */
+export function stateOfDrive({ notOffered, readOnly, mountpoints }: Drive): string[] {
+  return [
+    ...(notOffered ? [notOffered.reason] : []),
+    ...(readOnly ? ["write-protected"] : []),
+    ...(mountpoints.length > 0 ? [`mounted at ${mountpoints.join(", ")}`] : []),
+  ];
+}
+
+export function describeDrives(drives: readonly Drive[], width: number): Line[] {
+  const column = Math.max(...drives.map(({ target }) => target.length));
+  const indent = " ".repeat(column + "  ".length);
+  return drives.flatMap((drive) => {
+    const [first, ...rest] = wrap(nameDrive(drive), width, indent);
+    const { usbTarget, target } = drive;
+    const details = [
+      ...stateOfDrive(drive),
+      ...(usbTarget && usbTarget !== target ? [`also ${usbTarget}`] : []),
+    ];
+    return [
+      [toned(drive.notOffered ? "dim" : "strong", target), first.slice(target.length)],
+      ...rest,
+      ...details.flatMap((detail) => wrap(detail, width, indent)),
+    ];
+  });
+}

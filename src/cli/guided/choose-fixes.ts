@@ -1,0 +1,84 @@
+import {
+  FIX_GROUPS,
+  type Finding,
+  type FixGroup,
+  type Selection,
+  type Severity,
+} from "../../findings/finding.js";
+import { countOf } from "../../findings/wording.js";
+import { groupByKind, isGuess, titleOf } from "../../report/findings-text.js";
+import type { Asker, Choice } from "../prompts.js";
+
+interface Offer {
+  readonly group: FixGroup;
+  readonly severity: Severity;
+}
+
+const GROUP_NAMES: Record<FixGroup, string> = {
+  fsinfo: "free space",
+  backups: "backup copies",
+  files: "files and folders",
+  dirty: "unsafe-removal flag",
+};
+
+/** Offers each group's faults ticked and its notes unticked. */
+export async function chooseFixes(ask: Asker, findings: readonly Finding[]): Promise<Selection> {
+  const choices = (["fault", "note"] as const).flatMap((severity) =>
+    FIX_GROUPS.flatMap((group) => choiceFor({ group, severity }, findings)),
+  );
+  const ticked = choices.length > 0 ? await ask.tick("Which fixes do you want?", choices) : [];
+  const groupsOf = (severity: Severity): FixGroup[] =>
+    ticked.filter((offer) => offer.severity === severity).map((offer) => offer.group);
+  const selection = { faults: groupsOf("fault"), notes: groupsOf("note") };
+  return { ...selection, grow: await offerToGrow(ask, selectedBy(selection, findings)) };
+}
+
+export function selectedBy(selection: Selection, findings: readonly Finding[]): Finding[] {
+  return findings.filter(
+    ({ repairable, severity, group }) =>
+      repairable && (severity === "fault" ? selection.faults : selection.notes).includes(group),
+  );
+}
+
+function choiceFor(offer: Offer, findings: readonly Finding[]): Choice<Offer>[] {
+  const { group, severity } = offer;
+  const offered = findings.filter(
+    (finding) => finding.repairable && finding.group === group && finding.severity === severity,
+  );
+  if (offered.length === 0) return [];
+  const guesses = offered.filter(isGuess).length;
+  const sureness = guesses > 0 ? countOf(guesses, "best guess", "best guesses") : "certain";
+  const verb = severity === "fault" ? "Fix" : "Tidy";
+  return [
+    {
+      value: offer,
+      name: `${verb} ${GROUP_NAMES[group]}: ${countOf(offered.length, severity)}, ${sureness}`,
+      short: group,
+      description: groupByKind(offered).map(titleOf).join("; "),
+      checked: severity === "fault",
+    },
+  ];
+}
+
+async function offerToGrow(ask: Asker, chosen: readonly Finding[]): Promise<boolean> {
+  const recordings = chosen.filter(({ code }) => code === "chain-long");
+  if (recordings.length === 0) return false;
+  const which =
+    recordings.length === 1
+      ? recordings[0].path?.split("/").at(-1)
+      : countOf(recordings.length, "file");
+  return ask.pick(`Where should the data past the end of ${which} go?`, [
+    {
+      value: false,
+      name: "Save it under FOUND.nnn, and leave the file as it is",
+      short: "FOUND.nnn",
+      description: "Nothing is lost, and you can still join the two later.",
+    },
+    {
+      value: true,
+      name: "Grow the file, so that it includes that data",
+      short: "Grow the file",
+      description: "Best when the camera was recording as the power went.",
+    },
+  ]);
+}

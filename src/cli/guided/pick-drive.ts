@@ -1,0 +1,31 @@
+import type { Drive, DriveList } from "../../../drivers/discovery/drive.js";
+import { CardError } from "../../block/card-error.js";
+import { isCardSlot, NO_CARD_ADVICE, nameDrive, stateOfDrive } from "../drive-text.js";
+import { warn } from "../output.js";
+import type { Asker, Choice } from "../prompts.js";
+
+const LOOK_AGAIN: Choice<null> = { value: null, name: "Look again", short: "Look again" };
+
+/** Resolves to the chosen card's target. */
+export async function pickDrive(ask: Asker, list: () => Promise<DriveList>): Promise<string> {
+  for (;;) {
+    const { drives, warnings } = await list();
+    warnings.forEach(warn);
+    const slots = drives.filter(isCardSlot);
+    if (slots.length === 0) throw new CardError("no-card", NO_CARD_ADVICE);
+    const picked = await ask.pick("Which card?", [...slots.map(choiceOf), LOOK_AGAIN]);
+    if (picked !== null) return picked;
+  }
+}
+
+function choiceOf(drive: Drive): Choice<string | null> {
+  const state = stateOfDrive(drive);
+  const name = `${drive.target}  ${nameDrive(drive)}`;
+  return {
+    value: drive.target,
+    name: state.length > 0 ? `${name} (${state.join(", ")})` : name,
+    short: drive.target,
+    description: [nameDrive(drive), ...state].join(", "),
+    disabled: drive.notOffered !== null,
+  };
+}

@@ -1,0 +1,37 @@
+import { Card, type Locate } from "../library/card.js";
+import { failureReport } from "../library/reports.js";
+import type { Audit } from "../repair/audit.js";
+import type { Report } from "../report/report.js";
+import type { CheckedVolume } from "../volume/checked-volume.js";
+import { holding } from "./interrupt.js";
+import { showStack } from "./show-failure.js";
+
+/** What became of one target. */
+export interface Outcome {
+  readonly report: Report;
+  /** As they were before any repair. */
+  readonly volumes: readonly CheckedVolume[];
+}
+
+/** A job hands its audit to `audited`, so that the findings outlive a later error. */
+export type CardJob = (card: Card, audited: (audit: Audit) => void) => Promise<Report>;
+
+/** Runs a job on a target, and closes it. An error becomes a report: other targets go on. */
+export async function runOnCard(given: string, job: CardJob, locate?: Locate): Promise<Outcome> {
+  let card: Card | undefined;
+  let audit: Audit | undefined;
+  let report: Report;
+  try {
+    const located = await Card.locate(given, locate);
+    card = located;
+    report = await holding(located, () =>
+      job(located, (result) => {
+        audit = result;
+      }),
+    );
+  } catch (error) {
+    showStack(error);
+    report = failureReport(given, error, card, audit);
+  }
+  return { report, volumes: audit?.volumes ?? [] };
+}

@@ -1,0 +1,112 @@
+import { type Finding, isFault } from "../findings/finding.js";
+import { countOf, formatNumber } from "../findings/wording.js";
+import { groupByKind, isGuess, titleOf } from "../report/findings-text.js";
+import { type Line, type Tone, toned, wrap } from "../report/lines.js";
+import type { Report } from "../report/report.js";
+import { faultsLeft, findingsOf, isFailing, recurringAdvice } from "../report/verdict.js";
+import type { Options } from "./options.js";
+
+/** What an audit comes to, in a sentence or three. */
+export function describeAudit(report: Report, width: number): Line[] {
+  const remarks = [
+    ...(report.mountpoints
+      ? [
+          `The card is mounted at ${report.mountpoints.join(", ")}. Its dirty flag is then ` +
+            "normal, and a file that is being written can look damaged.",
+        ]
+      : []),
+    ...(report.quick ? ["This was a quick check: no folder was read."] : []),
+    ...(report.earlierRepairs ? [recurringAdvice("This card", report.earlierRepairs)] : []),
+  ];
+  const verdict =
+    report.status === "clean"
+      ? headline("good", "No faults found.", width)
+      : headline("bad", tallyFaults(report), width);
+  return ["", ...verdict, ...remarks.flatMap((remark) => wrap(remark, width))];
+}
+
+/** What to do about a damaged card that has not been written to. */
+export function adviseNextStep(report: Report, options: Options): Line[] {
+  const faults = faultsLeft(report);
+  const repairable = faults.filter((fault) => fault.repairable);
+  const rescueFirst = isFailing(report) || repairable.length < faults.length;
+  // A quick check cannot tell what is repairable: that takes the folders.
+  if (report.quick && faults.length > 0) {
+    return [suggest("To check it fully and fix it:", "repair", report.target, options)];
+  }
+  return [
+    ...(rescueFirst ? [suggestRescue(report.target)] : []),
+    ...(repairable.length > 0 ? [suggest("To fix it:", "repair", report.target, options)] : []),
+  ];
+}
+
+/** What a repair did, and what the check after it found. */
+export function describeRepair(report: Report, width: number): Line[] {
+  const fixed = findingsOf(report).filter((finding) => finding.repaired);
+  const faults = fixed.filter(isFault).length;
+  const done = [
+    ...(faults > 0 ? [`${countOf(faults, "fault")} fixed`] : []),
+    ...(fixed.length > faults ? [`${countOf(fixed.length - faults, "note")} tidied`] : []),
+  ].join(", ");
+  const left = faultsLeft(report);
+  if (left.length === 0) {
+    return [
+      "",
+      ...headline("good", done === "" ? "Repaired." : `Repaired: ${done}.`, width),
+      ...wrap("Every write was read back, and a second check found no fault.", width),
+    ];
+  }
+  const tally = [done, `${countOf(left.length, "fault")} left`].filter(Boolean).join(", ");
+  return [
+    "",
+    ...headline("warn", `Partly repaired: ${tally}.`, width),
+    ...groupByKind(left).map((kind) => `  - ${titleOf(kind)}`),
+  ];
+}
+
+/** Why a card stays marked dirty although that fix was asked for. */
+export function explainDirtyKept(findings: readonly Finding[], width: number): Line[] {
+  const left = findings.filter(isFault);
+  const dirty = left.filter(({ group }) => group === "dirty").length;
+  if (dirty === 0 || dirty === left.length) return [];
+  return wrap(
+    "The dirty flag stays set while other faults are left: it is what makes other computers " +
+      "check the card. Fix those too, and it is cleared.",
+    width,
+  );
+}
+
+export function suggestRescue(target: string): Line {
+  return suggest("To copy the photos off first:", "rescue", target, { out: "photos" });
+}
+
+/** A command that can be pasted, with the options that decide which card and journal it means. */
+export function suggest(purpose: string, command: string, target: string, options: Options): Line {
+  const carried = (["out", "partition", "journal"] as const).flatMap((name) =>
+    options[name] === undefined ? [] : [`--${name}`, String(options[name])],
+  );
+  const words = ["cardmend", command, target, ...carried].map(quoteForShell);
+  return [`${purpose} `, toned("strong", (process.env.SUDO_USER ? "sudo " : "") + words.join(" "))];
+}
+
+function quoteForShell(word: string): string {
+  if (process.platform === "win32") return /^[\w./:\\-]+$/.test(word) ? word : `"${word}"`;
+  return /^[\w./:-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
+function tallyFaults(report: Report): string {
+  const faults = faultsLeft(report);
+  const found = `${countOf(faults.length, "fault")} found.`;
+  const repairable = faults.filter((fault) => fault.repairable);
+  if (report.quick) return found;
+  if (repairable.length === 0) return `${found} A repair cannot fix that.`;
+  const whole = faults.length === 1 ? "it" : "them all";
+  const share = repairable.length === faults.length ? whole : formatNumber(repairable.length);
+  const guesses = repairable.filter(isGuess).length;
+  const doubt = guesses > 0 ? `, with ${countOf(guesses, "best guess", "best guesses")}` : "";
+  return `${found} A repair can fix ${share}${doubt}.`;
+}
+
+function headline(tone: Tone, text: string, width: number): Line[] {
+  return wrap(text, width).map((line) => [toned(tone, line)]);
+}

@@ -1,0 +1,55 @@
+import { formatBytes } from "../../findings/wording.js";
+import { isGuess } from "../../report/findings-text.js";
+import { formatTime } from "../../report/history-text.js";
+import { clip, type Line, type Piece, table, toned, wrap } from "../../report/lines.js";
+import type { Report } from "../../report/report.js";
+import { faultsLeft, isFailing, recurringAdvice, shortVerdict } from "../../report/verdict.js";
+import { nameVolumes } from "../../report/volume-text.js";
+import { formatPercent } from "../progress.js";
+import type { Seat } from "./bench.js";
+
+/** The share of the width that each column may take. The rest is the gaps between them. */
+const READER_SHARE = 0.3;
+const CARD_SHARE = 0.29;
+const VERDICT_SHARE = 0.35;
+
+/** The live table. No line is wider than `width`: a line that wrapped could not be taken back. */
+export function describeSeats(seats: readonly Seat[], width: number): Line[] {
+  const fit = (text: string, share: number): string => clip(text, Math.floor(width * share));
+  const rows = seats.map(({ drive, activity, fraction, report }): Piece[] => {
+    const card = report?.volumes.length ? nameVolumes(report) : formatBytes(drive.bytes);
+    const { tone, text } = report
+      ? shortVerdict(report)
+      : toned("dim", `${activity} ${formatPercent(fraction)}`);
+    return [
+      fit(`${drive.target} ${drive.description}`, READER_SHARE),
+      fit(card, CARD_SHARE),
+      toned(tone, fit(text, VERDICT_SHARE)),
+    ];
+  });
+  const heading = ["READER", "CARD", "VERDICT"].map((text) => toned("dim", text));
+  return [
+    "",
+    ...(rows.length > 0 ? table([heading, ...rows]) : []),
+    [toned("dim", clip("Waiting for cards. Ctrl-C stops.", width))],
+  ];
+}
+
+/** The lasting record of one card. */
+export function describeFinished(report: Report, repairing: boolean, width: number): Line[] {
+  const { error, earlierRepairs, target, mountpoints } = report;
+  const damaged = report.status === "damaged";
+  const remarks = [
+    error?.message,
+    isFailing(report) && "It may be failing: copy its photos off with `cardmend rescue`.",
+    earlierRepairs && recurringAdvice("It", earlierRepairs),
+    repairing && damaged && mountpoints && "It is mounted, so it was not repaired: see --unmount.",
+    repairing &&
+      faultsLeft(report).some(isGuess) &&
+      `Best guesses are left for you: run \`cardmend ${target}\`.`,
+  ].filter((remark) => typeof remark === "string");
+  return [
+    [`${formatTime(report.time ?? "")}  ${target}  ${nameVolumes(report)}  `, shortVerdict(report)],
+    ...remarks.flatMap((remark) => wrap(remark, width, "  ")),
+  ];
+}

@@ -1,0 +1,35 @@
+import { JournalFolder } from "../../drivers/journal-folder.js";
+import { defaultJournalFolder } from "../../drivers/journal-location.js";
+import { CardError } from "../block/card-error.js";
+import type { JournalStore } from "../block/journal-store.js";
+import { listHistory } from "../repair/history.js";
+import type { Report } from "../report/report.js";
+import type { Card } from "./card.js";
+
+export function journalsIn(folder: string | undefined): JournalStore {
+  return new JournalFolder(folder ?? defaultJournalFolder());
+}
+
+/** The journals for writing to a card. They may not be on that card. */
+export async function journalsFor(card: Card, folder: string | undefined): Promise<JournalStore> {
+  const journals = journalsIn(folder);
+  if (await card.target.holds(journals.location)) {
+    throw new CardError(
+      "journal-on-card",
+      `The journal folder, ${journals.location}, is on the card itself. ` +
+        "Name a folder on this computer with --journal.",
+    );
+  }
+  return journals;
+}
+
+/** Points out, in its report, a damaged card that has been repaired here again and again. */
+export async function withEarlierRepairs(report: Report, folder?: string): Promise<Report> {
+  if (report.status !== "damaged") return report;
+  // The verdict does not depend on the history, so one that cannot be read is passed over.
+  const history = await listHistory(journalsIn(folder)).catch(() => null);
+  const card = history?.recurring.find(({ serial, label }) =>
+    report.volumes.some((volume) => volume.serial === serial && volume.label === label),
+  );
+  return card ? { ...report, earlierRepairs: card.times } : report;
+}

@@ -1,0 +1,78 @@
+import { CATALOGUE, type FindingCode } from "../findings/catalogue.js";
+import { type Finding, isFault } from "../findings/finding.js";
+import { formatNumber } from "../findings/wording.js";
+import { type Line, toned, wrap } from "./lines.js";
+
+export const SHOWN_OF_EACH_KIND = 5;
+
+const INDENT = "  ";
+const BULLET = "  - ";
+
+/** Faults first, and then notes, each kind under one heading. */
+export function describeFindings(findings: readonly Finding[], width: number): Line[] {
+  return groupByKind(findings).flatMap((kind) => ["", ...describeKind(kind, width)]);
+}
+
+export function groupByKind(findings: readonly Finding[]): Finding[][] {
+  const kinds = new Map<FindingCode, Finding[]>();
+  for (const finding of findings) {
+    const kind = kinds.get(finding.code);
+    if (kind) kind.push(finding);
+    else kinds.set(finding.code, [finding]);
+  }
+  return [...kinds.values()].sort(([a], [b]) => Number(isFault(b)) - Number(isFault(a)));
+}
+
+/** As "Broken file (12)". */
+export function titleOf(kind: readonly Finding[]): string {
+  const { title } = CATALOGUE[kind[0].code];
+  return kind.length > 1 ? `${title} (${formatNumber(kind.length)})` : title;
+}
+
+export function isGuess(finding: Finding): boolean {
+  return finding.certainty === "guess";
+}
+
+function describeKind(kind: readonly Finding[], width: number): Line[] {
+  const [first] = kind;
+  const heading = [
+    isFault(first) ? toned("bad", "Fault: ") : toned("dim", "Note: "),
+    toned("strong", titleOf(kind)),
+  ];
+  if (kind.length === 1) {
+    return [
+      heading,
+      ...wrap(withPath(first, first.message), width, INDENT),
+      ...describeFix(first, width, INDENT),
+    ];
+  }
+  // Whoever agrees to the fixes should have seen the guesses among them.
+  const shown = [...kind]
+    .sort((a, b) => Number(isGuess(b)) - Number(isGuess(a)))
+    .slice(0, SHOWN_OF_EACH_KIND);
+  const { meaning } = CATALOGUE[first.code];
+  const hidden = kind.length - shown.length;
+  return [
+    heading,
+    ...shown.flatMap((finding) => [
+      ...wrap(withPath(finding, finding.message.replace(` ${meaning}`, "")), width, BULLET),
+      ...describeFix(finding, width, " ".repeat(BULLET.length)),
+    ]),
+    ...(hidden > 0 ? [`${BULLET}and ${formatNumber(hidden)} more, which --json lists`] : []),
+    ...wrap(meaning, width, INDENT),
+  ];
+}
+
+function withPath({ path }: Finding, message: string): string {
+  return path === undefined || message.includes(path) ? message : `${path}: ${message}`;
+}
+
+function describeFix(finding: Finding, width: number, indent: string): Line[] {
+  if (!finding.repairable) {
+    return isFault(finding) ? [[indent, toned("bad", "A repair cannot fix this.")]] : [];
+  }
+  const label = `Fix (${isGuess(finding) ? "best guess" : "certain"}):`;
+  const [first, ...rest] = wrap(`${label} ${finding.fix}`, width, indent);
+  const tone = isGuess(finding) ? "warn" : "good";
+  return [[indent, toned(tone, label), first.slice(indent.length + label.length)], ...rest];
+}

@@ -1,0 +1,90 @@
+import { concatBytes } from "../block/bytes.js";
+import type { Phase, SectorWrite } from "../block/overlay.js";
+import { formatNumber } from "../findings/wording.js";
+import type { CheckedVolume } from "../volume/checked-volume.js";
+import type { SectorChange } from "./report.js";
+import { changedValues, type Place, placeOf } from "./value-changes.js";
+
+/** More sectors in a row than this are given as one stretch: a whole FAT may be rewritten. */
+const LONGEST_ITEMISED_STRETCH = 8;
+const MAX_VALUES = 16;
+
+/** Consecutive sectors of one area. */
+interface Stretch {
+  readonly place: Place;
+  readonly sectors: SectorWrite[];
+}
+
+/** Lists what a plan would write, in the order of writing. */
+export function listSectorChanges(
+  phases: readonly Phase[],
+  sectorSize: number,
+  volumes: readonly CheckedVolume[],
+): SectorChange[] {
+  return phases.flatMap(({ purpose, writes }) =>
+    stretchesOf(writes, sectorSize, volumes).flatMap(({ place, sectors }) => {
+      const groups =
+        sectors.length > LONGEST_ITEMISED_STRETCH ? [sectors] : sectors.map((one) => [one]);
+      return groups.map((group) => describe(purpose, place, group, sectorSize));
+    }),
+  );
+}
+
+function stretchesOf(
+  writes: readonly SectorWrite[],
+  sectorSize: number,
+  volumes: readonly CheckedVolume[],
+): Stretch[] {
+  const stretches: Stretch[] = [];
+  for (const write of writes) {
+    for (let at = 0; at < write.after.length; at += sectorSize) {
+      const sector = write.sector + at / sectorSize;
+      const one = {
+        sector,
+        before: write.before.subarray(at, at + sectorSize),
+        after: write.after.subarray(at, at + sectorSize),
+      };
+      const last = stretches.at(-1);
+      const follows = last?.sectors.at(-1)?.sector === sector - 1;
+      if (follows && sector * sectorSize < last.place.end) last.sectors.push(one);
+      else stretches.push({ place: placeOf(sector * sectorSize, volumes), sectors: [one] });
+    }
+  }
+  return stretches;
+}
+
+function describe(
+  step: string,
+  place: Place,
+  sectors: readonly SectorWrite[],
+  sectorSize: number,
+): SectorChange {
+  const offset = sectors[0].sector * sectorSize;
+  // Every sector differs, so this many hold more than enough values.
+  const sample = sectors.slice(0, MAX_VALUES + 1);
+  const changes = changedValues(
+    place,
+    offset,
+    concatBytes(sample.map(({ before }) => before)),
+    concatBytes(sample.map(({ after }) => after)),
+    MAX_VALUES + 1,
+  );
+  const cluster = place.clusterAt?.(offset);
+  return {
+    step,
+    sector: sectors[0].sector,
+    count: sectors.length,
+    area: cluster === undefined ? place.name : `${place.name}, cluster ${formatNumber(cluster)}`,
+    bytesChanged: sectors.reduce((sum, sector) => sum + countChangedBytes(sector), 0),
+    changes: changes.slice(0, MAX_VALUES),
+    more: changes.length > MAX_VALUES,
+  };
+}
+
+function countChangedBytes({ before, after }: SectorWrite): number {
+  let count = 0;
+  for (let index = 0; index < after.length; index++) {
+    if (before[index] !== after[index]) count++;
+  }
+  return count;
+}

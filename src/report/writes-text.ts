@@ -1,0 +1,68 @@
+import { countOf, formatNumber } from "../findings/wording.js";
+import { type Line, toned, wrap } from "./lines.js";
+import type { SectorChange, ValueChange } from "./report.js";
+
+/** In each step. The sectors after these are given by number only. */
+const SECTORS_IN_FULL = 12;
+const SECTORS_BY_NUMBER = 200;
+const VALUES_SHOWN = 6;
+
+/** From here up a number is a signature, a mark or a set of flags, which read better in hex. */
+const LEAST_HEX_NUMBER = 0x07ff_fff0;
+
+/** What a dry run would write, step by step. */
+export function describeWrites(writes: readonly SectorChange[], width: number): Line[] {
+  const steps: SectorChange[][] = [];
+  for (const write of writes) {
+    const current = steps.at(-1);
+    if (current?.[0].step === write.step) current.push(write);
+    else steps.push([write]);
+  }
+  return steps.flatMap((step, index) => [
+    "",
+    [toned("strong", `Step ${index + 1}: ${step[0].step}`), ` (${countSectors(step)})`],
+    ...step.slice(0, SECTORS_IN_FULL).flatMap((write) => describeWrite(write, width)),
+    ...nameTheRest(step.slice(SECTORS_IN_FULL), width),
+  ]);
+}
+
+export function countSectors(writes: readonly SectorChange[]): string {
+  return countOf(
+    writes.reduce((sum, { count }) => sum + count, 0),
+    "sector",
+  );
+}
+
+function describeWrite(write: SectorChange, width: number): Line[] {
+  const lines = [
+    `  ${write.count > 1 ? "sectors" : "sector"} ${numbersOf(write)} (${write.area})`,
+    ...write.changes
+      .slice(0, VALUES_SHOWN)
+      .flatMap((change) => wrap(describeValue(change), width, `    at ${change.offset}: `)),
+  ];
+  if (!write.more && write.changes.length <= VALUES_SHOWN) return lines;
+  return [...lines, [toned("dim", `    … ${countOf(write.bytesChanged, "byte")} change in all`)]];
+}
+
+function describeValue(change: ValueChange): string {
+  const inHex = [change.old, change.new].some(
+    (value) => typeof value === "number" && value >= LEAST_HEX_NUMBER,
+  );
+  const spell = (value: number | string): string => {
+    if (typeof value === "string") return value;
+    return inHex ? `0x${value.toString(16).toUpperCase()}` : formatNumber(value);
+  };
+  return `${change.field ? `${change.field}: ` : ""}${spell(change.old)} → ${spell(change.new)}`;
+}
+
+function nameTheRest(rest: readonly SectorChange[], width: number): Line[] {
+  if (rest.length === 0) return [];
+  const named = rest.slice(0, SECTORS_BY_NUMBER).map(numbersOf).join(", ");
+  const unnamed = rest.slice(SECTORS_BY_NUMBER);
+  const others = unnamed.length > 0 ? ` and ${countSectors(unnamed)} more` : "";
+  return wrap(`also ${named}${others}. With --json, each comes with its values.`, width, "  ");
+}
+
+function numbersOf({ sector, count }: SectorChange): string {
+  return count > 1 ? `${sector}-${sector + count - 1}` : `${sector}`;
+}
