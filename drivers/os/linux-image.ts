@@ -23,7 +23,7 @@ export function linuxImage(calls: SystemCalls, path: string): ImageUse {
   // Most images are attached to nothing, and this finds that out without mapping every device.
   const isAttached = (): boolean =>
     calls.listFolder("/sys/block").some(isBackedByImage) ||
-    calls.readText("/proc/self/mountinfo").includes(" - fuse");
+    calls.readText("/proc/self/mountinfo").includes(path.replaceAll(" ", "\\040"));
 
   return {
     mountpoints: async () => (isAttached() ? mounts.mountpoints() : []),

@@ -1,5 +1,4 @@
 import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
-import { open } from "node:fs/promises";
 import type { Drive as ListedDisk } from "drivelist";
 import type { Cleanup } from "../cleanups.js";
 import { type Helper, type Outcome, runProgram, startHelper } from "./programs.js";
@@ -69,7 +68,7 @@ function factsOf(path: string): FileFacts {
 
 // The look-ups are synchronous so that they never queue for a thread behind a slow card.
 export const systemCalls: SystemCalls = {
-  open,
+  open: async (path, flags) => (await import("node:fs/promises")).open(path, flags),
   stat: (path) => ifPresent(path, () => factsOf(path)),
   realPath: (path) => ifPresent(path, () => realpathSync.native(path)),
   readText: (path) => ifPresent(path, () => readFileSync(path, "utf8").replace(/\n$/, "")) ?? "",

@@ -77,6 +77,15 @@ test("an image opened for reading cannot be written", async () => {
   await expect(device.write(0, new Uint8Array(512))).rejects.toMatchObject({ code: "read-only" });
 });
 
+test("closing waits for reads under way, and ends all use", async () => {
+  const { device } = await open(newImage().path);
+  const whole = Buffer.alloc(CONTENT.length);
+  await Promise.all([device.read(0, whole), device.close()]);
+  expect(whole.equals(CONTENT)).toBe(true);
+  await open(newImage().path);
+  await expect(device.read(0, whole)).rejects.toMatchObject({ code: "device-gone" });
+});
+
 test("a short read is an error", async () => {
   const { path } = newImage();
   const { device } = await open(path);
@@ -131,7 +140,7 @@ test("opening an image loads nothing heavy", async () => {
   const loaded = await startOpener(newImage().path, false).opened;
   expect(loaded).toContain("NativeModule fs");
   expect(loaded).not.toMatch(
-    /NativeModule (child_process|crypto|net)"|drivelist|node_modules.+usb/,
+    /NativeModule (child_process|crypto|net|fs\/promises)"|drivelist|node_modules.+usb/,
   );
 });
 
