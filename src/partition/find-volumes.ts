@@ -64,7 +64,9 @@ async function readTable(probe: Probe): Promise<Table> {
   const readings: Table[] = [];
   for (const unit of unitsToTry(probe)) {
     const table = await examine(probe, "mbr", await readMbr(sector, probe.readTable, unit));
-    if (table.volumes.length > 0) return table;
+    const makesSense =
+      table.volumes.length > 0 || (await foreignPartitionError(probe, table.partitions));
+    if (makesSense) return table;
     readings.push(table);
   }
   return readings[0];

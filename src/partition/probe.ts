@@ -21,13 +21,15 @@ export class Probe {
     this.whole = { offset: 0, bytes: deviceBytes(device) };
   }
 
+  /** One try, since a failing card is slow to fail. Gives zeros for what it cannot read. */
   async read(offset: number, length: number): Promise<Uint8Array> {
     const bytes = new Uint8Array(length);
-    await new Region(this.device).readAround(offset, bytes);
-    return bytes;
+    const region = new Region(this.device, offset, length);
+    const read = region.readInto(0, bytes.subarray(0, region.bytes)).then(() => bytes);
+    return (await unlessUnreadable(read)) ?? bytes.fill(0);
   }
 
-  /** As `read`, and notes the sectors that fail. */
+  /** Reads all that it can, and notes the sectors that fail. */
   readonly readTable: ReadBytes = async (offset, length) => {
     const bytes = new Uint8Array(length);
     const { sectorSize } = this.device;
@@ -44,10 +46,7 @@ export class Probe {
   async evidenceAt({ offset, bytes }: Extent): Promise<Evidence> {
     const region = new Region(this.device, offset, bytes);
     if (region.bytes < MBR_BYTES) return null;
-    const evidence = await this.recognise(region).catch((error: unknown) => {
-      if (isCardError(error, "unreadable")) return null;
-      throw error;
-    });
+    const evidence = await unlessUnreadable(this.recognise(region));
     if (evidence === "main" && isLookalike(await this.read(offset, MBR_BYTES))) return null;
     if (evidence === "backup" && (await this.foreignAt(offset))) return null;
     return evidence;
@@ -55,5 +54,14 @@ export class Probe {
 
   async foreignAt(offset: number): Promise<Foreign | undefined> {
     return identifyHead(await this.read(offset, HEAD_BYTES));
+  }
+}
+
+async function unlessUnreadable<Result>(work: Promise<Result>): Promise<Result | null> {
+  try {
+    return await work;
+  } catch (error) {
+    if (isCardError(error, "unreadable")) return null;
+    throw error;
   }
 }

@@ -121,13 +121,13 @@ async function bestMatch(
 
 /** A card that was repaired as a partition may come back as a whole disk, or the reverse. */
 function shiftsToTry(repair: PastRepair, card: CardInHand): number[] {
-  const [written] = repair.volumes;
-  const shifts = card.volumes
-    .filter(
-      (volume) => volume.offset === written.offset || volumeKey(volume) === volumeKey(written),
-    )
-    .map((volume) => (volume.offset - written.offset) / repair.sectorSize);
-  return card.volumes.length === 0 ? [0] : shifts.filter(Number.isInteger);
+  if (card.volumes.length === 0) return [0];
+  const shifts = repair.volumes.flatMap((then) =>
+    card.volumes
+      .filter((now) => now.offset === then.offset || volumeKey(now) === volumeKey(then))
+      .map((now) => (now.offset - then.offset) / repair.sectorSize),
+  );
+  return [...new Set(shifts.filter(Number.isInteger))];
 }
 
 function shifted(journal: Journal, shift: number): Journal {

@@ -1,0 +1,63 @@
+import { describe, expect, test } from "vitest";
+import { concatBytes } from "../../src/block/bytes.js";
+import { decodeJournal, decodeSummary, encodeJournal } from "../../src/block/journal-format.js";
+
+const sector = (value) => new Uint8Array(512).fill(value);
+const journal = {
+  summary: {
+    time: "2026-06-01T12:00:00.000Z",
+    target: "/home/zoë/card one.img",
+    sectorSize: 512,
+    volumes: [
+      { offset: 0, type: "fat32", serial: "4C19-4603", label: "É", clusterBytes: 512, clusters: 9 },
+    ],
+    fixes: { dirty: 1 },
+    faultsFound: 1,
+    faultsLeft: 0,
+    bytesWritten: 1024,
+    fingerprint: 7,
+  },
+  witness: [{ sector: 2 ** 33, count: 3, digest: 0xfffffffe }],
+  phases: [
+    { purpose: "first", writes: [{ sector: 2 ** 32 + 1, before: sector(1), after: sector(2) }] },
+    { purpose: "second", writes: [{ sector: 0, before: sector(3), after: sector(4) }] },
+  ],
+};
+const bytes = concatBytes([...encodeJournal(journal)]);
+
+function refusalOf(content) {
+  try {
+    decodeJournal(content, "j");
+    return "accepted";
+  } catch (error) {
+    return error.code;
+  }
+}
+
+describe("a journal", () => {
+  test("decodes to what was encoded, with sectors past 32 bits", () => {
+    expect(decodeJournal(bytes, "j")).toEqual(journal);
+  });
+
+  test("gives its summary from its start alone", () => {
+    expect(decodeSummary(bytes.subarray(0, 400), "j")).toEqual(journal.summary);
+  });
+
+  test("is refused with any one byte changed", () => {
+    const refusals = [...bytes.keys()].map((at) => refusalOf(bytes.with(at, bytes[at] ^ 1)));
+    const isVersionHighByte = (at) => at > 8 && at < 12;
+    expect(refusals).toEqual(
+      refusals.map((_, at) => (isVersionHighByte(at) ? "journal-too-new" : "journal-damaged")),
+    );
+  });
+
+  test("is refused when cut at any byte, or with bytes added", () => {
+    const cuts = [...bytes.keys()].map((length) => bytes.subarray(0, length));
+    const refusals = [...cuts, concatBytes([bytes, sector(0)])].map(refusalOf);
+    expect(new Set(refusals)).toEqual(new Set(["journal-damaged"]));
+  });
+
+  test("of a later version asks for an update", () => {
+    expect(() => decodeSummary(bytes.with(8, 2), "j")).toThrow(/newer format \(2\).*Update/);
+  });
+});

@@ -1,0 +1,67 @@
+import { crc32 as zlibCrc32 } from "node:zlib";
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { MIB } from "../../src/block/bytes.js";
+import { crc32 } from "../../src/block/crc32.js";
+import { bearsOut } from "../../src/block/witness.js";
+import { WitnessedDevice } from "../../src/block/witnessed-device.js";
+import { MemoryDevice } from "../support/memory-device.js";
+
+test("the CRC-32 is zlib's, at any alignment and in any two parts", () => {
+  const bytes = fc.uint8Array({ maxLength: 100, size: "max" });
+  const property = fc.property(bytes, fc.nat(100), (data, split) => {
+    expect(crc32(data.subarray(split), crc32(data.subarray(0, split)))).toBe(zlibCrc32(data));
+  });
+  fc.assert(property, { seed: 1 });
+});
+
+describe("a witness", () => {
+  async function witnessed(...reads) {
+    const medium = new MemoryDevice(8 * MIB);
+    const device = new WitnessedDevice(medium);
+    const read = ([sector, count]) => device.read(sector, new Uint8Array(count * 512));
+    await device.record(() => Promise.all(reads.map(read)));
+    return { medium, device, read, witness: device.witness };
+  }
+  const extents = (sightings) => sightings.map(({ sector, count }) => [sector, count]);
+
+  test("joins overlapping reads, and splits long ones", async () => {
+    const { witness } = await witnessed([100, 3000], [0, 1], [60, 50]);
+    expect(extents(witness.sightings())).toEqual([
+      [0, 1],
+      [60, 2048],
+      [2108, 992],
+    ]);
+    expect(witness.contradicted).toBe(false);
+  });
+
+  test("notices one bit in any sector that it saw, and nothing else", async () => {
+    const { medium, witness } = await witnessed([60, 10]);
+    const sightings = witness.sightings((sector) => sector !== 65);
+    for (let sector = 58; sector < 72; sector++) {
+      const changed = medium.clone();
+      changed.poke(sector * 512 + 511, [0x80]);
+      const seen = sector >= 60 && sector < 70 && sector !== 65;
+      expect(await bearsOut(changed, sightings)).toBe(!seen);
+    }
+  });
+
+  test("is not borne out by a smaller device", async () => {
+    const { medium, witness } = await witnessed([4000, 1]);
+    expect(await bearsOut(medium.clone({ bytes: MIB }), witness.sightings())).toBe(false);
+  });
+
+  test("notices a sector that reads differently the second time", async () => {
+    const { medium, device, read, witness } = await witnessed([5, 1]);
+    medium.poke(5 * 512, [1]);
+    await device.record(() => read([0, 10]));
+    expect(witness.contradicted).toBe(true);
+  });
+
+  test("sees nothing outside a recording, and lets nothing write", async () => {
+    const { device, read, witness } = await witnessed();
+    await read([0, 10]);
+    expect(witness.sightings()).toEqual([]);
+    await expect(device.write()).rejects.toThrow(/tried to write/);
+  });
+});
