@@ -1,0 +1,35 @@
+import type { Extent } from "../block/region.js";
+
+/** Bytes that may be a file, from its first byte to as far as it could reach. */
+export interface ByteSource {
+  readonly bytes: number;
+  /** Shorter than asked only at the end. The result must not be changed. */
+  read(offset: number, length: number): Promise<Uint8Array>;
+}
+
+export function sourceFrom(source: ByteSource, start: number): ByteSource {
+  return {
+    bytes: Math.max(0, source.bytes - start),
+    read: (offset, length) => source.read(start + offset, length),
+  };
+}
+
+/** What a file's own structure says about it. */
+export interface Measure {
+  /**
+   * - `decoded`: complete, and every block of the picture decodes.
+   * - `complete`: complete, as far as its structure can tell.
+   * - `garbled`: complete in structure, but the picture does not decode to its end.
+   * - `broken`: it stops short, or runs into other data.
+   * - `unbounded`: its length is not recorded.
+   */
+  readonly verdict: "decoded" | "complete" | "garbled" | "broken" | "unbounded";
+  /** Its exact length. For a broken or unbounded file, the most that can be its own. */
+  readonly bytes: number;
+  /** Its picture or sound data, in order. No other file starts there unless this one is damaged. */
+  readonly payload: readonly Extent[];
+}
+
+export function isSound(measure: Measure): boolean {
+  return measure.verdict === "decoded" || measure.verdict === "complete";
+}
