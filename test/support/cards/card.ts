@@ -1,5 +1,5 @@
 import { type Random, seededRandom } from "./content.js";
-import { sealSet } from "./exfat-entries.js";
+import { sealSet, upcaseTable } from "./exfat-entries.js";
 import { setShortCluster } from "./fat-entries.js";
 import { put, SET, SHORT, SLOT } from "./fields.js";
 import { type Medium, MemoryMedium } from "./medium.js";
@@ -36,6 +36,8 @@ export interface VictimNeeds {
 }
 
 const VICTIM_CLUSTERS = 6;
+/** The boot sectors with their backups. */
+const BOOT_SECTORS = { fat12: 1, fat16: 1, fat32: 8, exfat: 24 } as const;
 
 /** A card, the truth about it, and the means to damage it. */
 export class Card extends Volume {
@@ -63,6 +65,19 @@ export class Card extends Volume {
 
   get root(): TrueFile {
     return this.entry("");
+  }
+
+  /** What a full check must read: the boot sectors, the tables and the folders. */
+  get metadataBytes(): number {
+    const { type, sectorBytes, clusterBytes, fatBytes, fatOffsets, rootEntries } = this.geometry;
+    const folders = this.entries.filter((entry) => entry.isFolder && !entry.deleted);
+    const upcaseClusters = this.isExfat ? this.clustersFor(upcaseTable().length) : 0;
+    const clusters =
+      folders.flatMap((folder) => folder.clusters).length +
+      this.bitmapClusters.length +
+      upcaseClusters;
+    const tables = fatOffsets.length * fatBytes + rootEntries * SLOT;
+    return BOOT_SECTORS[type] * sectorBytes + tables + clusters * clusterBytes;
   }
 
   entry(path: string): TrueFile {

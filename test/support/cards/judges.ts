@@ -1,13 +1,21 @@
 import { spawnSync } from "node:child_process";
 import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
-import "../tools.js";
+import { delimiter, join } from "node:path";
 import { FileMedium } from "./medium.js";
 import type { CardType } from "./volume.js";
 
 const BLOCK = 1 << 16;
 const BLANK_BLOCK = Buffer.alloc(BLOCK);
+
+export const TOOL_ENVIRONMENT = {
+  ...process.env,
+  PATH: [process.env.PATH, "/usr/sbin", "/sbin"].join(delimiter),
+  LC_ALL: "C.UTF-8",
+  MTOOLS_SKIP_CHECK: "1",
+  // Reading a certificate bundle would slow every start of Node.
+  NODE_EXTRA_CA_CERTS: undefined,
+};
 
 export interface Verdict {
   readonly status: number | null;
@@ -15,9 +23,8 @@ export interface Verdict {
 }
 
 export function runTool(tool: string, args: readonly string[]): Verdict {
-  const env = { ...process.env, MTOOLS_SKIP_CHECK: "1", LC_ALL: "C.UTF-8" };
   const result = spawnSync(tool, args, {
-    env,
+    env: TOOL_ENVIRONMENT,
     encoding: "utf8",
     timeout: 60_000,
     maxBuffer: 1 << 28,

@@ -1,0 +1,33 @@
+import { cpus } from "node:os";
+import { parseArgs } from "node:util";
+import { benchExfat, benchFat32 } from "./audit.js";
+import { CACHE } from "./cards.js";
+import { benchGrowth } from "./growth.js";
+import { benchKernel } from "./kernel.js";
+import { benchReader } from "./reader.js";
+import { benchStartup } from "./startup.js";
+
+const SECTIONS = new Map<string, (runs: number) => void | Promise<void>>([
+  ["fat32", benchFat32],
+  ["exfat", benchExfat],
+  ["kernel", benchKernel],
+  ["reader", benchReader],
+  ["startup", benchStartup],
+  ["growth", benchGrowth],
+]);
+
+const { values, positionals } = parseArgs({
+  options: { runs: { type: "string", default: "7" } },
+  allowPositionals: true,
+});
+const runs = Number(values.runs);
+const names = positionals.length > 0 ? positionals : [...SECTIONS.keys()];
+
+if (!Number.isInteger(runs) || runs < 1 || names.some((name) => !SECTIONS.has(name))) {
+  console.error(`Usage: npm run bench -- [--runs N] [${[...SECTIONS.keys()].join("] [")}]`);
+  process.exit(2);
+}
+
+console.log(`${cpus().length} x ${cpus()[0]?.model}, Node ${process.version}, medians of ${runs}.`);
+console.log(`Cards are kept in ${CACHE}.`);
+for (const name of names) await SECTIONS.get(name)?.(runs);
