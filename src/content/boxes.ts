@@ -12,15 +12,11 @@ const MAX_BOXES = 1_000_000;
 
 const MEDIA_DATA = "mdat";
 const INDEXES = ["moov", "meta"];
-const KNOWN_TYPES = new Set([
-  MEDIA_DATA,
-  ...INDEXES,
-  ..."free skip wide junk pnot PICT uuid udta moof mfra sidx ssix styp emsg prft pdin".split(" "),
-]);
-/** Makers add boxes of their own, with names like these. */
-const PRIVATE_TYPE = /^[A-Za-z][A-Za-z0-9 ]{3}$/;
+const MAIN_TYPES = [MEDIA_DATA, ...INDEXES];
+/** Padding, fragments' headers, and the boxes that makers add, all have names like these. */
+const SIDE_TYPE = /^[A-Za-z][A-Za-z0-9 ]{3}$/;
 /** Text that follows a file reads as a box of 160 MB or more. */
-const MAX_PRIVATE_BYTES = 64_000_000;
+const MAX_SIDE_BYTES = 150_000_000;
 
 function typeOf(header: Uint8Array): string {
   return String.fromCharCode(...BOX.type.get(header));
@@ -47,9 +43,8 @@ export async function measureBoxes(source: ByteSource): Promise<Measure | null> 
     const headerBytes = isLarge ? LARGE_HEADER_BYTES : HEADER_BYTES;
     const fits = size >= headerBytes && at + size <= source.bytes;
 
-    const isKnown = KNOWN_TYPES.has(type) || (type === "ftyp" && at === 0);
-    const isPrivate = type !== "ftyp" && PRIVATE_TYPE.test(type) && size <= MAX_PRIVATE_BYTES;
-    if (!isKnown && !isPrivate) break;
+    const isSideBox = SIDE_TYPE.test(type) && size <= MAX_SIDE_BYTES;
+    if (type === "ftyp" ? at > 0 : !MAIN_TYPES.includes(type) && !isSideBox) break;
     // A whole file that ends with its sector may be followed by what is left of another movie.
     const repeats = (type === "moov" || type === MEDIA_DATA) && seen.has(type) && !seen.has("moof");
     if (repeats && hasIndex() && payload.length > 0 && at % SECTOR_BYTES === 0) break;

@@ -45,7 +45,26 @@ export async function measureJpeg(source: ByteSource): Promise<Measure | null> {
     if (!picture || !isSound(picture)) verdict = "garbled";
     bytes = Math.max(bytes, Math.min(source.bytes, offset + stated));
   }
-  return { verdict, bytes, payload: main.payload };
+  return { verdict, bytes: await endOfPreview(source, bytes), payload: main.payload };
+}
+
+const PREVIEW_REACH = 4096;
+const PREVIEW_LEAD_BYTES = 8;
+/** A preview's first byte is not always the marker prefix: Minolta's is 2. */
+const PREVIEW_FROM_SECOND_BYTE = "\xd8\xff\xdb";
+const SECTOR_BYTES = 512;
+
+/** Older cameras put a preview after the end mark, which only their maker note points to. */
+async function endOfPreview(source: ByteSource, end: number): Promise<number> {
+  const after = await source.read(end, PREVIEW_REACH);
+  const padding = after.findIndex((byte) => byte !== 0 && byte !== MARKER_PREFIX);
+  for (let at = Math.max(0, padding - 1); at < padding + PREVIEW_LEAD_BYTES; at++) {
+    if (!hasAscii(after, at + 1, PREVIEW_FROM_SECOND_BYTE)) continue;
+    const mayBeNextFile = (end + at) % SECTOR_BYTES === 0 && after[at] === MARKER_PREFIX;
+    const preview = mayBeNextFile ? null : await measurePicture(sourceFrom(source, end + at));
+    if (preview && isSound(preview)) return end + at + preview.bytes;
+  }
+  return end;
 }
 
 interface Picture extends Measure {
