@@ -1,5 +1,5 @@
 import { type FileHandle, lchown, lutimes, mkdir, open, statfs, unlink } from "node:fs/promises";
-import { dirname, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { roundUp } from "../src/block/bytes.js";
 import { CardError } from "../src/block/card-error.js";
 import { formatBytes } from "../src/findings/wording.js";
@@ -52,7 +52,8 @@ class HostFolder {
   async createFile(name: string, times: Times): Promise<HostFile> {
     const { relative, path, made } = await this.create(name, (path) => open(path, "wx"));
     await handOver(path);
-    return new HostFile(relative, path, made, times);
+    const forget = (): void => void this.attempts.delete(nameKey(basename(path)));
+    return new HostFile(relative, path, made, times, forget);
   }
 
   private async create<Made>(
@@ -85,6 +86,7 @@ class HostFile {
     private readonly hostPath: string,
     private readonly handle: FileHandle,
     private readonly times: Times,
+    private readonly freeName: () => void,
   ) {}
 
   async write(bytes: Uint8Array): Promise<void> {
@@ -108,7 +110,7 @@ class HostFile {
 
   async discard(): Promise<void> {
     await this.handle.close().catch(() => {});
-    await unlink(this.hostPath).catch(() => {});
+    await unlink(this.hostPath).then(this.freeName, () => {});
   }
 }
 

@@ -26,6 +26,23 @@ const MAX_NESTING = 4;
 
 type Judgement = Pick<RescuedFile, "state" | "reason">;
 
+const INTRUDED: Judgement = {
+  state: "partial",
+  reason: "Another file has been written over part of it.",
+};
+
+/** What is said of a file that could not be saved whole, by what its structure showed. */
+const REMAINS: Record<Measure["verdict"], Judgement> = {
+  decoded: INTRUDED,
+  complete: INTRUDED,
+  garbled: { state: "uncertain", reason: "The picture does not decode to its end." },
+  broken: { state: "partial", reason: "Its end is missing." },
+  unbounded: {
+    state: "uncertain",
+    reason: "It does not record its length, so the copy may have other data after its end.",
+  },
+};
+
 interface Start extends FoundFile {
   /** Among the bytes of the free space. */
   readonly position: number;
@@ -183,27 +200,13 @@ export class Carver {
   private async saveRemains(start: Start): Promise<void> {
     if (this.recoveredAt.has(start.offset)) return;
     const { verdict, bytes } = start.measure;
-    const toNext = (start.next?.position ?? this.space.bytes) - start.position;
-    const withData = start.dataEnd - start.position;
-    const [length, state, reason] = (
-      {
-        decoded: [bytes, "partial", "Another file has been written over part of it."],
-        complete: [bytes, "partial", "Another file has been written over part of it."],
-        garbled: [bytes, "uncertain", "The picture does not decode to its end."],
-        broken: [Math.min(bytes, toNext, withData), "partial", "Its end is missing."],
-        unbounded: [
-          Math.min(bytes, toNext, withData + UNBOUNDED_MARGIN),
-          "uncertain",
-          "It does not record its length, so the copy may have other data after its end.",
-        ],
-      } as const
-    )[verdict];
-    await this.save(
-      start,
-      this.space,
-      { offset: start.position, bytes: length },
-      { state, reason },
-    );
+    const range = { offset: start.position, bytes };
+    if (verdict === "broken" || verdict === "unbounded") {
+      const dataEnd = start.dataEnd + (verdict === "unbounded" ? UNBOUNDED_MARGIN : 0);
+      const end = Math.min(dataEnd, start.next?.position ?? this.space.bytes);
+      range.bytes = Math.min(bytes, end - start.position);
+    }
+    await this.save(start, this.space, range, REMAINS[verdict]);
   }
 
   private async save(

@@ -2,11 +2,13 @@ import { isBlank } from "../block/bytes.js";
 import { throwIfCancelled } from "../block/card-error.js";
 import type { Bitmap } from "../scan/bitmap.js";
 import type { CardFile, CheckedVolume, Contents, EntryRecord } from "../volume/checked-volume.js";
-import { type Claim, ClaimSettler, isSameFile, markDown, type Outcome } from "./claims.js";
+import { type Claim, isSameFile, markDown, type Outcome } from "./claims.js";
 import { DeletedFolders } from "./deleted-folders.js";
 import { Evidence } from "./evidence.js";
 import { chooseStart, possibleStarts } from "./first-cluster.js";
 import { listLiveTree, type Place, pathOf } from "./live-tree.js";
+import { settleOverlaps } from "./overlaps.js";
+import { Placer } from "./placement.js";
 import { StaleChains } from "./stale-chain.js";
 
 /** A deleted file, or a deleted folder whose listing is empty or gone. */
@@ -78,14 +80,9 @@ class DeletedSearch {
   async run(): Promise<DeletedFile[]> {
     await this.readFolders();
     for (const listing of this.listings) await this.addFiles(listing);
-    const { heap } = this.volume;
-    await new ClaimSettler(
-      this.claims,
-      heap,
-      this.taken,
-      this.evidence,
-      this.checkCancelled,
-    ).settle();
+    const { claims, evidence, checkCancelled } = this;
+    await new Placer(claims, this.volume.heap, this.taken, evidence, checkCancelled).placeAll();
+    await settleOverlaps(claims, evidence, checkCancelled);
     return this.items.map(({ place, entry, claim }) => ({
       path: pathOf(place),
       place,
@@ -160,7 +157,11 @@ class DeletedSearch {
     if (!heap.has(start) || count > heap.clusterCount) {
       return gone("Its entry no longer says where it was.");
     }
-    if (this.taken.has(start)) return gone("Another file or folder has taken its space.");
+    if (this.taken.has(start)) {
+      const live = this.liveByStart.get(start);
+      const mayBeRenamed = live?.size === entry.size ? ", or is the same file renamed" : "";
+      return gone(`${live?.path ?? "Another file or folder"} has taken its space${mayBeRenamed}.`);
+    }
 
     const head = await this.evidence.headOf(start);
     const opening = await this.evidence.openingOf(entry, head);
@@ -180,7 +181,7 @@ class DeletedSearch {
     return claim;
   }
 
-  /** Renaming or moving a file leaves a deleted entry for what is still there. */
+  /** Moving a file, or renaming a folder, leaves a deleted entry for what is still there. */
   private livesOn(entry: EntryRecord): boolean {
     const live = this.liveByStart.get(entry.firstCluster)?.entry;
     if (!live || live.isFolder !== entry.isFolder) return false;

@@ -78,6 +78,13 @@ test("names that differ only in case or in how an accent is coded are kept apart
   expect(paths).toEqual(["é.jpg", "É (2).JPG", "e\u0301 (3).jpg", "É (2) (2).jpg"]);
 });
 
+test("a discarded file leaves nothing, and its name is free again", async () => {
+  const output = await openOutput();
+  await (await output.createFile("A.JPG", NO_TIMES)).discard();
+  expect(readdirSync(output.path)).toEqual([]);
+  expect(await save(output, "A.JPG")).toBe("A.JPG");
+});
+
 test("a long name is cut between characters, and keeps its extension and number", () => {
   expect(hostName(`${"😀".repeat(120)}.JPG`, 2, "linux")).toBe(`${"😀".repeat(61)} (2).JPG`);
 });
