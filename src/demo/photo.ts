@@ -12,7 +12,7 @@ const MARKER = {
 };
 const MARKER_PREFIX = 0xff;
 const LENGTH_BYTES = 2;
-const PADDING_PER_COMMENT = 32_000;
+const PADDING_PER_COMMENT = 16_000;
 
 const BLOCK_SIDE = 8;
 const BLOCKS_WIDE = 40;

@@ -37,7 +37,8 @@ export async function run(invocation: Invocation): Promise<number> {
     }
   });
 
-  if (targets.length > 1 && !options.json) print(summarise(reports));
+  if (reports.some(({ error }) => error?.code === "cancelled")) warn("Cancelled.");
+  else if (targets.length > 1 && !options.json) print(summarise(reports));
   const saved = (await html?.saveHtmlFile(options.html ?? "", pages)) ?? EXIT.clean;
   return reports.reduce((code, report) => code | exitCodeOfReport(report), saved);
 }
@@ -62,6 +63,8 @@ function auditOne(
 function show({ report, volumes }: Outcome, options: Options, oneOfMany: boolean): void {
   const { target, error } = report;
   if (options.json) printJson(report);
+  // That is said once, at the end.
+  if (error?.code === "cancelled") return;
   if (error) {
     const unnamed = oneOfMany && !error.message.includes(target);
     warn(unnamed ? `${target}: ${error.message}` : error.message);

@@ -45,16 +45,16 @@ async function guideOn(card: Card, guidance: Guidance): Promise<number> {
 
   const rescue = new RescueOffer(card, guidance);
   if (isFailing(report)) {
-    await rescue.offer(
+    await rescue.beforeRepair(
       "This card may be failing, so its photos are not safe on it.",
       session.audit,
     );
   } else if (faultsLeft(report).some((fault) => !fault.repairable)) {
-    await rescue.offer("A repair cannot make this card whole.", session.audit);
+    await rescue.beforeRepair("A repair cannot make this card whole.", session.audit);
   }
   if (obstacle && report.status === "damaged") {
     say(obstacle);
-    await rescue.offer("The photos can still be copied off.", session.audit);
+    await rescue.beforeRepair("The photos can still be copied off.", session.audit);
   }
 
   try {
@@ -64,8 +64,7 @@ async function guideOn(card: Card, guidance: Guidance): Promise<number> {
   } catch (error) {
     if (!FAILING_CARD_ERRORS.some((code) => isCardError(error, code))) throw error;
     showFailure(error);
-    await card.close();
-    await rescue.offer("This card is failing.");
+    await rescue.afterFailure();
     return EXIT.couldNotRun;
   }
 }
@@ -97,11 +96,13 @@ async function chooseAndRepair(
   const findings = findingsOf(steps.report);
   const selection = await chooseFixes(ask, findings);
   if (selectedBy(selection, findings).some(isGuess)) {
-    await rescue.offer("Some of these fixes are best guesses.", session.audit);
+    await rescue.beforeRepair("Some of these fixes are best guesses.", session.audit);
   }
   const plan = await steps.plan(selection);
   print(steps.explainHeldBack(selection, plan, textWidth()));
   if (!hasWork(session, plan)) return null;
   print(steps.describePlan(plan, textWidth()));
-  return (await ask.confirm("Repair the card?", true)) ? steps.commit(plan) : null;
+  // Whoever wanted the photos copied first should not get a repair by pressing Enter without them.
+  const agreed = await ask.confirm("Repair the card?", rescue.outcome !== "failed");
+  return agreed ? steps.commit(plan) : null;
 }

@@ -1,7 +1,7 @@
 import { countOf } from "../../findings/wording.js";
 import type { CheckedVolume } from "../../volume/checked-volume.js";
 import type { Report, VolumeReport } from "../report.js";
-import { nameVolumes } from "../volume-text.js";
+import { nameVolume } from "../volume-text.js";
 import { renderFigures } from "./figures.js";
 import { renderFindings } from "./findings.js";
 import { renderMap } from "./map.js";
@@ -80,7 +80,7 @@ function renderContents(targets: readonly ReportedTarget[]): Markup {
   const rows = targets.map(
     ({ report }, index) => html`<tr>
       <th scope="row"><a href="#card-${index + 1}">${report.target}</a></th>
-      <td>${nameVolumes(report)}</td>
+      <td>${report.volumes.map(nameVolume).join("; ")}</td>
       <td>${headlineOf(report)}</td>
     </tr>`,
   );
@@ -94,11 +94,11 @@ function renderTarget({ report, volumes }: ReportedTarget, index: number, share:
   const only = report.volumes.length === 1 ? report.volumes[0] : null;
   const sections = report.volumes.map(
     (volume, position) => html`
-      ${!only && html`<h2 class="volume">Partition ${volume.partition}: ${nameVolumes({ volumes: [volume] })}</h2>`}
+      ${!only && html`<h2 class="volume">Partition ${volume.partition}: ${nameVolume(volume)}</h2>`}
       ${renderVolume(volume, volumes[position], share)}`,
   );
   return html`<article id="card-${index + 1}">
-    <h2><bdi>${only ? nameVolumes(report) : report.target}</bdi></h2>
+    <h2><bdi>${only ? nameVolume(only) : report.target}</bdi></h2>
     ${only && html`<p class="quiet"><bdi>${report.target}</bdi> · serial ${only.serial}</p>`}
     ${renderVerdict(report)}
     ${sections}

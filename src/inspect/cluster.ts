@@ -1,0 +1,94 @@
+import type { Run } from "../scan/bitmap.js";
+import type { TableEntry } from "../volume/checked-volume.js";
+import { endOf, runsInclude } from "../volume/runs.js";
+import { type Condition, conditionOf, faultyPaths, walkFiles } from "./files.js";
+import type { Position, Subject } from "./subject.js";
+
+export interface TableEntryView extends Position {
+  /** Counted from 1. */
+  readonly copy: number;
+  readonly value: number;
+  readonly meaning: TableEntry["meaning"];
+}
+
+export interface OwnerView {
+  /** For one of exFAT's own structures, its name. */
+  readonly path: string;
+  readonly condition: Condition | "system" | "deleted";
+  /** Where in the file this cluster's first byte is. */
+  readonly offsetInFile: number;
+  /** Whether exFAT's NoFatChain flag makes the FAT entry meaningless. */
+  readonly contiguous: boolean;
+}
+
+export interface ClusterView {
+  readonly number: number;
+  /** Entries 0 and 1 of the FAT are `reserved`: they have no cluster. */
+  readonly state: "free" | "used" | "bad" | "reserved";
+  readonly data: Position | null;
+  readonly tableEntries: readonly TableEntryView[];
+  /** More than one if files are cross-linked. For a free cluster, the deleted files that had it. */
+  readonly owners: readonly OwnerView[];
+}
+
+export async function viewCluster(subject: Subject, cluster: number): Promise<ClusterView> {
+  const { anatomy, heap } = subject.volume;
+  const entries = await anatomy.readTableEntries(cluster);
+  const state = stateOf(subject, cluster);
+  return {
+    number: cluster,
+    state,
+    data: heap.has(cluster) ? subject.positionOf(heap.offsetOf(cluster)) : null,
+    tableEntries: entries.map(({ offset, value, meaning }, index) => ({
+      copy: index + 1,
+      ...subject.positionOf(offset),
+      value,
+      meaning,
+    })),
+    owners: await ownersOf(subject, cluster, state),
+  };
+}
+
+function stateOf({ volume, contents }: Subject, cluster: number): ClusterView["state"] {
+  if (!volume.heap.has(cluster)) return "reserved";
+  if (runsInclude(contents.badClusters, cluster)) return "bad";
+  return contents.inUse.has(cluster) ? "used" : "free";
+}
+
+async function ownersOf(
+  subject: Subject,
+  cluster: number,
+  state: ClusterView["state"],
+): Promise<OwnerView[]> {
+  const { volume, contents } = subject;
+  const owners: OwnerView[] = [];
+  const consider = (runs: readonly Run[], owner: Omit<OwnerView, "offsetInFile">): void => {
+    const index = indexInChain(runs, cluster);
+    if (index !== null) owners.push({ ...owner, offsetInFile: index * volume.heap.clusterBytes });
+  };
+
+  if (state === "free") {
+    for (const { path, runs, entry } of await subject.deletedFiles()) {
+      consider(runs, { path, condition: "deleted", contiguous: entry.contiguous });
+    }
+    return owners;
+  }
+  for (const { name, runs } of contents.systemFiles) {
+    consider(runs, { path: name, condition: "system", contiguous: false });
+  }
+  const faulty = faultyPaths(volume);
+  for (const file of walkFiles(contents)) {
+    const contiguous = file.entry?.contiguous ?? false;
+    consider(file.runs, { path: file.path, condition: conditionOf(file, faulty), contiguous });
+  }
+  return owners;
+}
+
+function indexInChain(runs: readonly Run[], cluster: number): number | null {
+  let before = 0;
+  for (const run of runs) {
+    if (cluster >= run.start && cluster < endOf(run)) return before + cluster - run.start;
+    before += run.count;
+  }
+  return null;
+}

@@ -1,0 +1,119 @@
+import type { DeletedFile } from "../rescue/deleted.js";
+import { Bitmap, type Run } from "../scan/bitmap.js";
+import type { VolumeType } from "../volume/checked-volume.js";
+import { FIRST_CLUSTER } from "../volume/heap.js";
+import { clustersIn, endOf } from "../volume/runs.js";
+import { FreeSpace } from "./free-space.js";
+import { allocateLikeLinux, foldHint, storedHint } from "./linux-allocator.js";
+import type { Subject } from "./subject.js";
+import { WindowsAllocator } from "./windows-allocator.js";
+
+const LARGEST_FAT_FILE = 0xffff_ffff;
+
+export interface Overwritten {
+  readonly path: string;
+  readonly state: DeletedFile["state"];
+  /** How many of its clusters the new file takes, and how many it has. */
+  readonly clusters: number;
+  readonly of: number;
+}
+
+export interface Placement {
+  /** `windows-replugged` is given only where a new mount would start the file elsewhere. */
+  readonly system: "linux" | "windows" | "windows-replugged";
+  /** Whether it rests on a model that has not been checked against the system itself. */
+  readonly model: boolean;
+  /** The cluster that the stored hint stands for there. Null if it plays no part. */
+  readonly hintMeans: number | null;
+  readonly searchFrom: number;
+  readonly runs: readonly Run[];
+  readonly overwrites: readonly Overwritten[];
+}
+
+export interface Prediction {
+  readonly bytes: number;
+  readonly clusters: number;
+  /** The stored number, 0xFFFFFFFF included. Null without a valid FSInfo sector. */
+  readonly hint: number | null;
+  /** Why the file cannot be written at all. There is then no placement. */
+  readonly obstacle: "no-room" | "too-large" | null;
+  readonly placements: readonly Placement[];
+}
+
+type Route = Omit<Placement, "overwrites">;
+
+/** Where the next file would land, on the volume as a repair would leave it. */
+export async function predict(subject: Subject, bytes: number): Promise<Prediction> {
+  const { heap, summary } = subject.volume;
+  const space = new FreeSpace(heap, subject.contents.inUse);
+  const clusters = heap.clustersFor(bytes);
+  const hint = storedHint(subject.volume.anatomy);
+  const question = { bytes, clusters, hint };
+  if (summary.type !== "exfat" && bytes > LARGEST_FAT_FILE) {
+    return { ...question, obstacle: "too-large", placements: [] };
+  }
+  if (clusters > space.count(FIRST_CLUSTER, heap.end)) {
+    return { ...question, obstacle: "no-room", placements: [] };
+  }
+
+  const deleted = await subject.deletedFiles();
+  const routes = [
+    routeOnLinux(space, summary.type, hint, clusters),
+    ...routesOnWindows(space, summary.type, hint, clusters),
+  ];
+  const placements = routes.map((route) => ({
+    ...route,
+    overwrites: findOverwritten(route.runs, deleted, heap.end),
+  }));
+  return { ...question, obstacle: null, placements };
+}
+
+function routeOnLinux(
+  space: FreeSpace,
+  type: VolumeType,
+  hint: number | null,
+  clusters: number,
+): Route {
+  const lastAllocated = foldHint(hint ?? FIRST_CLUSTER, space.heap);
+  const afterLast = space.heap.has(lastAllocated + 1) ? lastAllocated + 1 : FIRST_CLUSTER;
+  const searchFrom = type === "exfat" ? FIRST_CLUSTER : afterLast;
+  return {
+    system: "linux",
+    model: false,
+    hintMeans: hint === null ? null : lastAllocated,
+    searchFrom,
+    runs: allocateLikeLinux(space, searchFrom, clusters),
+  };
+}
+
+function routesOnWindows(
+  space: FreeSpace,
+  type: VolumeType,
+  hint: number | null,
+  clusters: number,
+): Route[] {
+  const windowed = type === "fat32";
+  const windows = new WindowsAllocator(space, windowed);
+  const route = (system: Route["system"], searchFrom: number): Route => {
+    const runs = new WindowsAllocator(space, windowed).allocate(searchFrom, clusters);
+    return { system, model: true, hintMeans: null, searchFrom, runs };
+  };
+  const hintMeans = hint === null ? null : windows.readHint(hint);
+  const usual = { ...route("windows", hintMeans ?? windows.startInLastWindow()), hintMeans };
+  const replugged = route("windows-replugged", windows.startAfterMount());
+  return replugged.runs[0].start === usual.runs[0].start ? [usual] : [usual, replugged];
+}
+
+function findOverwritten(
+  runs: readonly Run[],
+  deleted: readonly DeletedFile[],
+  end: number,
+): Overwritten[] {
+  const taken = new Bitmap(end);
+  for (const run of runs) taken.addRange(run.start, endOf(run));
+  return deleted.flatMap(({ path, state, runs: held }) => {
+    const clusters = held.reduce((sum, run) => sum + taken.countRange(run.start, endOf(run)), 0);
+    if (clusters === 0 || state === "overwritten") return [];
+    return { path, state, clusters, of: clustersIn(held) };
+  });
+}

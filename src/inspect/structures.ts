@@ -1,0 +1,99 @@
+import { sameBytes } from "../block/bytes.js";
+import { type Layout, raw } from "../block/layout.js";
+import type { CheckedVolume, Structure } from "../volume/checked-volume.js";
+
+export interface AreaView {
+  readonly name: string;
+  readonly firstSector: number;
+  readonly sectors: number;
+}
+
+export interface FieldValue {
+  readonly hex: string;
+  /** A number, or text if the bytes are printable ASCII. Otherwise null. */
+  readonly value: number | string | null;
+}
+
+export interface FieldView {
+  /** Null for bytes that belong to no field, which are listed only if the copies differ there. */
+  readonly name: string | null;
+  readonly meaning: string;
+  readonly offset: number;
+  readonly bytes: number;
+  readonly main: FieldValue;
+  readonly backup: FieldValue | null;
+  readonly differs: boolean;
+}
+
+export interface StructureView {
+  readonly name: string;
+  readonly sector: number;
+  readonly backupSector: number | null;
+  readonly fields: readonly FieldView[];
+}
+
+export function viewAreas({ anatomy: { areas, sectorBytes } }: CheckedVolume): AreaView[] {
+  return areas.map(({ name, offset, bytes }) => ({
+    name,
+    firstSector: offset / sectorBytes,
+    sectors: Math.ceil(bytes / sectorBytes),
+  }));
+}
+
+export function viewStructures({ anatomy }: CheckedVolume): StructureView[] {
+  return anatomy.structures.map((structure) => ({
+    name: structure.name,
+    sector: structure.main.offset / anatomy.sectorBytes,
+    backupSector: structure.backup && structure.backup.offset / anatomy.sectorBytes,
+    fields: viewFields(structure),
+  }));
+}
+
+function viewFields(structure: Structure): FieldView[] {
+  const declared = Object.entries(structure.layout).sort(([, a], [, b]) => a.offset - b.offset);
+  const views: FieldView[] = [];
+  let covered = 0;
+  const addGapBefore = (offset: number): void => {
+    if (offset <= covered) return;
+    const gap = viewField(structure, null, raw(covered, offset - covered, "Other bytes"));
+    if (gap.differs) views.push(gap);
+  };
+  for (const [name, field] of declared) {
+    addGapBefore(field.offset);
+    views.push(viewField(structure, name, field));
+    covered = Math.max(covered, field.offset + field.size);
+  }
+  addGapBefore(structure.main.bytes.length);
+  return views;
+}
+
+function viewField(
+  { main, backup }: Structure,
+  name: string | null,
+  field: Layout[string],
+): FieldView {
+  const { offset, size, meaning } = field;
+  const bytesOf = (copy: Uint8Array): Uint8Array => copy.subarray(offset, offset + size);
+  const valueIn = (copy: Uint8Array): FieldValue => {
+    const value = field.get(copy);
+    return { hex: hexOf(bytesOf(copy)), value: typeof value === "number" ? value : textOf(value) };
+  };
+  return {
+    name,
+    meaning,
+    offset,
+    bytes: size,
+    main: valueIn(main.bytes),
+    backup: backup && valueIn(backup.bytes),
+    differs: backup !== null && !sameBytes(bytesOf(main.bytes), bytesOf(backup.bytes)),
+  };
+}
+
+function textOf(bytes: Uint8Array): string | null {
+  const text = Array.from(bytes, (byte) => String.fromCharCode(byte)).join("");
+  return /^[ -~]+$/.test(text) ? text : null;
+}
+
+function hexOf(bytes: Uint8Array): string {
+  return Array.from(bytes, (byte) => byte.toString(16).toUpperCase().padStart(2, "0")).join(" ");
+}

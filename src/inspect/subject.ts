@@ -1,0 +1,36 @@
+import { type DeletedFile, findDeleted } from "../rescue/deleted.js";
+import type { CheckedVolume, Contents } from "../volume/checked-volume.js";
+
+/** A byte of a volume, as a hex editor or Sleuth Kit would address it. */
+export interface Position {
+  readonly sector: number;
+  readonly offsetInSector: number;
+  /** From the start of the image or drive. */
+  readonly targetOffset: number;
+}
+
+/** A fully checked volume, and what several questions about it share. */
+export class Subject {
+  private deleted: Promise<DeletedFile[]> | undefined;
+
+  constructor(
+    readonly volume: CheckedVolume,
+    readonly contents: Contents,
+    private readonly signal?: AbortSignal,
+  ) {}
+
+  /** Reads the card, so it is done once, and only when needed. */
+  deletedFiles(): Promise<DeletedFile[]> {
+    this.deleted ??= findDeleted(this.volume, { signal: this.signal });
+    return this.deleted;
+  }
+
+  positionOf(offset: number): Position {
+    const { anatomy, summary } = this.volume;
+    return {
+      sector: Math.floor(offset / anatomy.sectorBytes),
+      offsetInSector: offset % anatomy.sectorBytes,
+      targetOffset: summary.offset + offset,
+    };
+  }
+}

@@ -1,0 +1,88 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import manifest from "../../package.json" with { type: "json" };
+import { COMMANDS } from "../../src/cli/command-table.js";
+import { helpFor } from "../../src/cli/help.js";
+import { checkCommandLine, splitCommandLine } from "../../src/cli/parse-arguments.js";
+import { textOf } from "../../src/report/lines.js";
+import { runCli, scratchFolder } from "../support/run-cli.js";
+import { cardFile, reportsOf } from "./card-files.js";
+
+const words = (text: string) => text.split(" ").filter(Boolean);
+const parse = (text: string) => checkCommandLine(splitCommandLine(words(text)));
+
+test("options get their types, wherever they stand", () => {
+  expect(parse("--json repair -y a.img --only=fsinfo,dirty --only files --partition 2")).toEqual({
+    json: true,
+    yes: true,
+    only: ["fsinfo", "dirty", "files"],
+    partition: 2,
+  });
+  expect(splitCommandLine(words("audit -- --help")).operands).toEqual(["--help"]);
+});
+
+test.for([
+  ["audit", "needs a TARGET"],
+  ["repair a b", '"b" is one word too many'],
+  ["audit a --yes", "`audit` has no option --yes"],
+  ["audit a --constructor", "has no option --constructor"],
+  ["repair a --yes=no", "--yes takes no value"],
+  ["repair a --only photos", "fsinfo, backups, files, dirty"],
+  ["repair a --journal --yes", "--journal needs a value"],
+  ["audit a --partition 0", "whole number from 1"],
+  ["audit a --partition 1.5", "whole number from 1"],
+  ["rescue a", "needs --out DIR"],
+  ["repiar a.img", 'There is no command "repiar"'],
+])("`%s` is refused", ([line, complaint]) => {
+  expect(() => parse(line)).toThrow(complaint);
+});
+
+test.for(Object.keys(COMMANDS))(
+  "the help of %s fits 80 columns, and its examples parse",
+  (name) => {
+    const lines = helpFor(name).map((line) => [line].flat().map(textOf).join(""));
+    expect(lines.filter((line) => line.length >= 80)).toEqual([]);
+    for (const example of COMMANDS[name].examples) {
+      expect(splitCommandLine(words(example)).name).toBe(name);
+      expect(() => parse(example)).not.toThrow();
+    }
+  },
+);
+
+test("--help and --version exit 0, and a mistake exits 16", async () => {
+  expect(await runCli(["--version"])).toMatchObject({ code: 0, stdout: `${manifest.version}\n` });
+  const help = await runCli(["repair", "--help"]);
+  expect(help).toMatchObject({ code: 0, stdout: expect.stringContaining("--dry-run"), stderr: "" });
+
+  const mistake = await runCli(["audit", "a.img", "--json", "--fast"]);
+  expect(mistake.code).toBe(16);
+  expect(mistake.stderr).toContain("cardmend audit --help");
+  expect(reportsOf(mistake)).toMatchObject([{ target: "a.img", error: { code: "usage" } }]);
+});
+
+test("with no terminal, the guided flow says what a script should run", async () => {
+  const { code, stderr } = await runCli([]);
+  expect(code).toBe(16);
+  expect(stderr).toContain("cardmend repair TARGET --yes");
+});
+
+test("--help and a piped audit load no package and no heavy built-in module", async () => {
+  const folder = scratchFolder();
+  const [spy, list] = [join(folder, "spy.cjs"), join(folder, "loaded.json")];
+  writeFileSync(
+    spy,
+    `process.on("exit", () => require("fs").writeFileSync(${JSON.stringify(list)},
+       JSON.stringify([...process.moduleLoadList, ...Object.keys(require.cache)])));`,
+  );
+  // An ES module, such as ora or inquirer, would show as the loader of ES modules.
+  const heavy = /NativeModule (net|tty|crypto|child_process|.*esm\/module_job)$|(usb|drivelist)\//;
+  const loadedBy = async (...args: string[]) => {
+    await runCli(args, { nodeOptions: ["--require", spy] });
+    return JSON.parse(readFileSync(list, "utf8")).filter((name) => heavy.test(name));
+  };
+  const { path } = cardFile(["dirty-boot"]);
+  expect(await loadedBy("--help")).toEqual([]);
+  expect(await loadedBy("audit", path)).toEqual([]);
+  expect(await loadedBy("repair", path, "--yes")).not.toEqual([]);
+});

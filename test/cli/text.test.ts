@@ -1,0 +1,98 @@
+import { readFileSync } from "node:fs";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { FINDINGS_PAGE, renderFindingsPage } from "../../scripts/findings-page.js";
+import { COMMANDS } from "../../src/cli/command-table.js";
+import { describeDrives } from "../../src/cli/drive-text.js";
+import { CATALOGUE } from "../../src/findings/catalogue.js";
+import { describeFindings } from "../../src/report/findings-text.js";
+import { clip, textOf, widthOf, wrap } from "../../src/report/lines.js";
+import { safeText } from "../../src/report/safe-text.js";
+import { describeWrites } from "../../src/report/writes-text.js";
+import { fakeDrive } from "./fake-drives.js";
+
+const flatten = (lines) => lines.map((line) => [line].flat().map(textOf).join(""));
+
+test("safe text holds no character that Unicode calls a control, and keeps JSON's meaning", () => {
+  const everything = Array.from({ length: 0xd800 }, (_, code) => String.fromCharCode(code)).join(
+    "",
+  );
+  expect(safeText(everything)).not.toMatch(/[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/u);
+  expect(JSON.parse(safeText(JSON.stringify(everything)))).toBe(everything);
+  expect(safeText("Åland 夕焼け שלום")).toBe("Åland 夕焼け שלום");
+});
+
+test("clipped text fits its columns, and wrapped text keeps its words", () => {
+  const text = fc.string({ unit: fc.constantFrom("a", " ", "夕", "😀", "\u001b"), maxLength: 60 });
+  fc.assert(
+    fc.property(text, fc.integer({ min: 1, max: 30 }), (words, width) => {
+      expect(widthOf(clip(words, width))).toBeLessThanOrEqual(width);
+      expect(wrap(words, width).join(" ")).toBe(words);
+    }),
+    { seed: 1 },
+  );
+  expect(widthOf("a夕😀")).toBe(5);
+});
+
+test("many findings of a kind take a few lines, with the guesses first", () => {
+  const { severity, group, meaning } = CATALOGUE["chain-broken"];
+  const findings = Array.from({ length: 10_000 }, (_, index) => ({
+    code: "chain-broken",
+    severity,
+    group,
+    message: `It breaks off. ${meaning}`,
+    path: `/IMG_${index}.JPG`,
+    repairable: true,
+    fix: "Rejoin it.",
+    certainty: index === 9_000 ? "guess" : "certain",
+  }));
+  const lines = flatten(describeFindings(findings, 79));
+  expect(lines.slice(1, 4)).toEqual([
+    "Fault: Broken file (10,000)",
+    "  - /IMG_9000.JPG: It breaks off.",
+    "    Fix (best guess): Rejoin it.",
+  ]);
+  expect(lines.slice(-2)).toEqual(["  - and 9,995 more, which --json lists", `  ${meaning}`]);
+});
+
+test("a dry run of thousands of scattered sectors fits a few screens", () => {
+  const changes = [{ offset: 0, field: "entry 2", old: 0, new: 0x0fffffff }];
+  const writes = Array.from({ length: 20_000 }, (_, index) => ({
+    step: "mend",
+    sector: 2 * index,
+    count: 1,
+    area: "FAT 1",
+    changes,
+  }));
+  const lines = flatten(describeWrites(writes, 79));
+  expect(lines).toContain("    at 0: entry 2: 0x0 → 0xFFFFFFF");
+  expect(lines.join(" ").replace(/ +/g, " ")).toContain("and 19,788 sectors more");
+  expect(lines.length).toBeLessThan(50);
+});
+
+test("the list of drives shows what a person recognises, and why a drive is left out", () => {
+  const drives = [
+    fakeDrive("/dev/sdb", { mountpoints: ["/media/CAMERA"], readOnly: true }),
+    fakeDrive("/dev/nvme0n1", { label: null, notOffered: { reason: "the system disk" } }),
+  ];
+  expect(flatten(describeDrives(drives, 79))).toEqual([
+    "/dev/sdb      CAMERA, 32.0 GB, Generic SD Reader",
+    "              write-protected",
+    "              mounted at /media/CAMERA",
+    "/dev/nvme0n1  32.0 GB, Generic SD Reader",
+    "              the system disk",
+  ]);
+});
+
+test("the page of findings is the one that `npm run docs` makes", () => {
+  expect(readFileSync(FINDINGS_PAGE, "utf8").replaceAll("\r", "")).toBe(renderFindingsPage());
+});
+
+test("the page of commands names every command and option", () => {
+  const page = readFileSync("docs/commands.md", "utf8");
+  for (const [name, { options }] of Object.entries(COMMANDS)) {
+    const usage = name === "guided" ? "`cardmend [TARGET]" : `\`cardmend ${name}`;
+    const row = page.split("\n").find((line) => line.startsWith(`| ${usage}`));
+    for (const option of Object.keys(options)) expect(row).toContain(`--${option}`);
+  }
+});

@@ -1,0 +1,150 @@
+import { readFileSync } from "node:fs";
+import { basename } from "node:path";
+import { expect, test } from "vitest";
+import {
+  cameraCard,
+  damagedCard,
+  damageNamed,
+  losses,
+  mountCard,
+  readFiles,
+} from "../support/cards/index.js";
+import { fsck } from "../support/cards/judges.js";
+import { until } from "../support/guest-readers.js";
+import { holds, jsonLines, PATIENTLY, ROUTES, useBench } from "./bench.js";
+
+const bench = useBench();
+
+const damaged = (name, options = {}) => damagedCard(damageNamed(name, "fat32"), "fat32", options);
+
+function sectorsChanged(path: string, original: Uint8Array) {
+  const now = readFileSync(path);
+  let count = 0;
+  for (let at = 0; at < now.length; at += 512) {
+    if (now.compare(original, at, at + 512, at, at + 512) !== 0) count++;
+  }
+  return count;
+}
+
+/** Starts a repair that has 128 KiB of FAT to write, slowly, and returns when it is part way. */
+async function startSlowRepair(route: string) {
+  const movie = { path: "/LONG.MOV", size: 2 ** 24, content: "unwritten" };
+  const card = damaged("fat2-zeroed", { clusters: 34_000, extraFiles: [movie] });
+  const image = bench.save(card.image);
+  const reader = await bench.plug({ image });
+  await bench.must(`echo 16 >/sys/block/${basename(await reader.device())}/queue/max_sectors_kb`);
+  await reader.throttle({ writes: 8192 });
+  const target = await reader.target(route);
+  const repair = bench.run(`echo $$ >/run/repair.pid; exec cardmend repair ${target} --yes --json`);
+  const part = { ...PATIENTLY, interval: 200 };
+  await expect.poll(() => sectorsChanged(image, card.image), part).toBeGreaterThan(16);
+  return { card, image, reader, repair };
+}
+
+test.each(ROUTES)("a %s repair that is unplugged in mid-write is finished later", async (route) => {
+  const { card, image, reader, repair } = await startSlowRepair(route);
+  await reader.unplug();
+  const { status, stdout } = await repair;
+  expect([status, JSON.parse(stdout).error.code]).toEqual([8, "device-gone"]);
+  const cut = readFileSync(image);
+  expect(fsck(cut, "fat32").output).toContain("FATs differ");
+  expect(mountCard(cut).dirty).toBe(true);
+  expect(losses(card, readFiles(cut))).toEqual([]);
+
+  const target = await (await bench.plug({ image })).target(route);
+  const again = await bench.run(`cardmend repair ${target} --yes`);
+  expect(again).toMatchObject({ status: 1, stdout: expect.stringContaining("interrupted") });
+  expect(fsck(readFileSync(image), "fat32")).toMatchObject({ status: 0 });
+  expect(losses(card, readFiles(readFileSync(image)))).toEqual([]);
+  await bench.must(`cardmend undo ${target} --yes`);
+  expect(holds(image, card.image)).toBe(true);
+});
+
+test("a borrowed reader is given back on Ctrl-C", async () => {
+  const { reader, repair } = await startSlowRepair("usb");
+  await bench.must("test ! -e /dev/sda; kill -INT $(cat /run/repair.pid)");
+  await reader.throttle({});
+  expect((await repair).status).toBe(32);
+  await bench.must("test -b /dev/sda");
+});
+
+test("a borrowed reader is given back even on SIGKILL", async () => {
+  const { reader, repair } = await startSlowRepair("usb");
+  await bench.must("test ! -e /dev/sda; kill -KILL $(cat /run/repair.pid)");
+  await reader.throttle({});
+  expect((await repair).status).toBe(137);
+  expect(await bench.json(`repair ${await reader.device()} --yes`)).toMatchObject({ status: 1 });
+});
+
+test("a card under repair is kept from mounts, and from a repair by either route", async () => {
+  const { reader, repair } = await startSlowRepair("raw");
+  await bench.must("kill -STOP $(cat /run/repair.pid)");
+  await reader.throttle({});
+  try {
+    expect((await bench.run("mount /dev/sda /mnt")).stderr).toContain("busy");
+    for (const target of ["/dev/sda", reader.usb]) {
+      expect((await bench.json(`repair ${target} --yes`)).report.error.code).toBe("busy");
+    }
+  } finally {
+    await bench.must("kill -CONT $(cat /run/repair.pid)");
+  }
+  expect((await repair).status).toBe(1);
+});
+
+test("watch follows readers and cards as they come and go, and no card holds up another", async () => {
+  const labelled = (label, options = {}) =>
+    bench.save(cameraCard("fat32", { label, ...options }).image);
+  const seen = () =>
+    jsonLines(bench.read("cards.log")).map(
+      ({ status, volumes, error }) => `${status} ${error?.code ?? volumes[0].label}`,
+    );
+  const expected = [];
+  async function expectNext(line: string) {
+    expected.push(line);
+    await expect.poll(() => seen().length, PATIENTLY).toBeGreaterThanOrEqual(expected.length);
+    expect(seen()).toEqual(expected);
+  }
+
+  const first = await bench.plug({ image: labelled("FIRST") });
+  const watch = bench.run(
+    "echo $$ >/run/watch.pid; exec cardmend watch --repair --json --log cards.log",
+  );
+  await expectNext("clean FIRST");
+
+  // Watching is paused while the slow reader is set up, so that it is slow from its first read.
+  await bench.must("kill -STOP $(cat /run/watch.pid)");
+  const slow = await bench.plug({
+    image: labelled("SLOW", { clusterBytes: 512, clusters: 200_000 }),
+  });
+  const slowDisk = `/sys/block/${basename(await slow.device())}`;
+  await bench.must(`echo 16 >${slowDisk}/queue/max_sectors_kb; cat ${slowDisk}/size`);
+  await slow.throttle({ reads: 4096 });
+  await bench.must(`kill -CONT $(cat /run/watch.pid)
+    ${until(`ls -l /proc/$(cat /run/watch.pid)/fd | grep ${basename(slowDisk)}`)}`);
+
+  const hurt = bench.save(damaged("free-count", { label: "HURT" }).image);
+  await bench.plug({ image: hurt }, {});
+  await expectNext("repaired HURT");
+  expect(fsck(readFileSync(hurt), "fat32")).toMatchObject({ status: 0 });
+
+  // Of the same size and with the same serial number: only the kernel can tell that it is new.
+  await first.insert(labelled("SECOND"));
+  await expectNext("clean SECOND");
+
+  await slow.unplug();
+  await expectNext("error device-gone");
+
+  await first.eject();
+  await bench.must(until("grep -x 0 /sys/block/sda/size"));
+  await first.insert(labelled("THIRD"));
+  await expectNext("clean THIRD");
+
+  // Idle, it starts no program: the time of its finished children stands still.
+  const childTime = "cut -d' ' -f16,17 /proc/$(cat /run/watch.pid)/stat";
+  const [before, after] = (await bench.must(`${childTime}; sleep 3; ${childTime}`)).split("\n");
+  expect(after).toBe(before);
+
+  await bench.must("kill -INT $(cat /run/watch.pid)");
+  expect((await watch).stdout).toBe(bench.read("cards.log"));
+  expect(seen()).toEqual(expected);
+});

@@ -1,0 +1,143 @@
+import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { cameraCard, damagedCard, damageNamed, losses, readFiles } from "../support/cards/index.js";
+import { fsck } from "../support/cards/judges.js";
+import { until } from "../support/guest-readers.js";
+import { holds, pulledCard, ROUTES, useBench } from "./bench.js";
+
+const bench = useBench();
+
+const WARNING = "not properly unmounted";
+const damaged = (name, options = {}) => damagedCard(damageNamed(name, "fat32"), "fat32", options);
+
+/** Each photo of a pulled card is its own name, over and over. */
+async function expectPhotosOfPulledCard() {
+  const sums = [1, 2, 3, 4, 5].map((number) => {
+    const name = `IMG_000${number}.JPG`;
+    const content = Buffer.alloc(number * 100_000, `${name}\n`);
+    return `${createHash("md5").update(content).digest("hex")}  ${name}`;
+  });
+  expect(await bench.must("cd /mnt/DCIM/100CANON; md5sum IMG_*")).toBe(sums.join("\n"));
+}
+
+test("a pulled card is found through drivelist and repaired as /dev/sda", async () => {
+  const reader = await bench.plug({ image: bench.save(pulledCard("fat32-synced")) }, {});
+  const { report: drives, stderr } = await bench.json("list");
+  // A warning here would mean that drivelist or usb had not loaded.
+  expect(stderr).toBe("");
+  const card = { bytes: 300 * 2 ** 20, usb: true, removable: true, readOnly: false };
+  expect(drives).toMatchObject([
+    { target: "/dev/sda", usbTarget: `${reader.usb}/0`, mountpoints: [], ...card },
+    { target: "/dev/sdb", usbTarget: `${reader.usb}/1`, hasCard: false },
+  ]);
+  expect(await bench.must("cardmend list")).toMatch(/sdb.*no card/);
+
+  expect((await bench.json(`repair ${drives[0].target} --yes`)).status).toBe(1);
+  expect(await bench.mount("/dev/sda")).toBe("");
+  await expectPhotosOfPulledCard();
+});
+
+describe.each(ROUTES)("by the %s route", (route) => {
+  test("both slots of a reader are audited, repaired and undone", async () => {
+    const cards = [damaged("fat1-zeroed"), damaged("loop", { sectorBytes: 4096, seed: 2 })];
+    const images = cards.map((card) => bench.save(card.image));
+    const reader = await bench.plug({ image: images[0] }, { image: images[1], sectorSize: 4096 });
+    const targets = [await reader.target(route, 0), await reader.target(route, 1)];
+
+    const audit = await bench.json(`audit ${targets.join(" ")}`);
+    expect([audit.status, ...audit.reports.map(({ status }) => status)]).toEqual([
+      4,
+      "damaged",
+      "damaged",
+    ]);
+    for (const [lun, card] of cards.entries()) {
+      expect(holds(images[lun], card.image)).toBe(true);
+      expect(await bench.json(`repair ${targets[lun]} --yes`)).toMatchObject({ status: 1 });
+      const repaired = readFileSync(images[lun]);
+      expect(fsck(repaired, "fat32")).toMatchObject({ status: 0 });
+      expect(losses(card, readFiles(repaired))).toEqual([]);
+    }
+    for (const [lun, card] of cards.entries()) {
+      await bench.must(`cardmend undo ${targets[lun]} --yes; test -b /dev/sda -a -b /dev/sdb`);
+      expect(holds(images[lun], card.image)).toBe(true);
+    }
+  });
+
+  test("a locked card is audited but not repaired, and an empty slot says so", async () => {
+    const { image } = damaged("free-count");
+    const reader = await bench.plug({ image: bench.save(image), locked: true }, {});
+    const [locked, empty] = [await reader.target(route, 0), await reader.target(route, 1)];
+    const { reports } = await bench.json(`audit ${locked} ${empty}`);
+    expect(reports).toMatchObject([{ status: "damaged" }, { error: { code: "no-card" } }]);
+    const refusal = { status: 8, report: { error: { code: "write-protected" } } };
+    expect(await bench.json(`repair ${locked} --yes`)).toMatchObject(refusal);
+    await bench.must("test -b /dev/sda");
+  });
+
+  const pulled = route === "raw" ? "exfat-midwrite" : "fat32-midwrite";
+  test(`a mounted ${pulled} is refused, then unmounted, and mounts cleanly once repaired`, async () => {
+    const reader = await bench.plug({ image: bench.save(pulledCard(pulled)) });
+    const target = await reader.target(route);
+    expect(await bench.mount("/dev/sda")).toContain(WARNING);
+
+    const refusal = { status: 8, report: { error: { code: "mounted" } } };
+    expect(await bench.json(`repair ${target} --yes`)).toMatchObject(refusal);
+    await bench.must("mountpoint /mnt; test -b /dev/sda1");
+
+    const { status, stdout } = await bench.run(`cardmend repair ${target} --yes --unmount`);
+    expect([status, stdout]).toEqual([1, expect.stringContaining("safe to remove")]);
+    await bench.must(`if mountpoint /mnt; then false; fi; ${until("test -b /dev/sda1")}`);
+    expect(await bench.mount("/dev/sda")).toBe("");
+    await expectPhotosOfPulledCard();
+  });
+});
+
+test("a mounted card is audited by its mount point, and nothing is saved onto it", async () => {
+  const { image } = cameraCard("fat32", { table: "mbr" });
+  const reader = await bench.plug({}, { image: bench.save(image) });
+  await bench.mount("/dev/sdb");
+  const audit = await bench.run(`cardmend audit /mnt /dev/sdb1 ${reader.usb}/0`);
+  expect(audit.stdout.replace(/\s+/g, " ")).toMatch(/mounted.*normal/);
+  // The empty slot is refused too: the reader is never detached while any slot is mounted.
+  expect([audit.status, audit.stdout + audit.stderr]).toEqual([8, expect.stringContaining("/mnt")]);
+
+  for (const command of ["rescue /dev/sdb --out", "repair /mnt --yes --unmount --journal"]) {
+    expect((await bench.run(`cardmend ${command} /mnt/new`)).status).toBeGreaterThanOrEqual(8);
+  }
+  await bench.must("mountpoint /mnt; test ! -e /mnt/new");
+});
+
+test("a USB disk that the system uses is neither offered nor written", async () => {
+  const { image } = damaged("free-count", { table: "mbr" });
+  const path = bench.save(image);
+  const reader = await bench.plug({ image: path });
+  await bench.must("mount -o ro /dev/sda1 /boot");
+  try {
+    const row = { target: "/dev/sda", notOffered: { code: "system-disk" } };
+    expect((await bench.json("list --all")).report).toMatchObject([row]);
+    for (const target of ["/dev/sda", reader.usb]) {
+      const { report } = await bench.json(`repair ${target} --yes --unmount`);
+      expect(report.error.code).toBe("system-disk");
+    }
+  } finally {
+    await bench.must("umount /boot");
+  }
+  expect(holds(path, image)).toBe(true);
+});
+
+test("without permission, both routes advise sudo", async () => {
+  const reader = await bench.plug({ image: bench.save(cameraCard("fat16").image) });
+  // Still able to read the checkout, wherever that is, but not the devices.
+  const { status, stdout } = await bench.run(`chown 1:1 /dev/sda /dev/bus/usb/*/*
+    setpriv --bounding-set=-all --regid 2 --clear-groups cardmend audit /dev/sda ${reader.usb} --json`);
+  expect([status, stdout.match(/no-permission.*sudo/g)?.length]).toEqual([8, 2]);
+});
+
+test("an image is refused while a loop device has it mounted", async () => {
+  const path = bench.save(damaged("free-count").image);
+  await bench.must(`cp ${path} '/tmp/my card'; mount -o loop,ro '/tmp/my card' /mnt`);
+  expect((await bench.json("repair '/tmp/my card' --yes")).report.error.code).toBe("mounted");
+  expect(await bench.json("repair /mnt --yes --unmount")).toMatchObject({ status: 1 });
+  await bench.must("fsck.fat -n '/tmp/my card'");
+});

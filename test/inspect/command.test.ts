@@ -1,0 +1,125 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { inspect } from "../../src/inspect/inspection.js";
+import { auditDevice } from "../../src/repair/audit.js";
+import { describeInspection } from "../../src/report/inspect-text.js";
+import { textOf, widthOf } from "../../src/report/lines.js";
+import { BACKUP_BOOT_SECTOR } from "../support/cards/fields.js";
+import {
+  CARD_TYPES,
+  cameraCard,
+  damagedCard,
+  damageFor,
+  damageNamed,
+  PHOTO_FOLDER,
+  sameBytes,
+} from "../support/cards/index.js";
+import { saveImage } from "../support/cards/judges.js";
+import { runCli, scratchFolder } from "../support/run-cli.js";
+import { deviceOf, inspectCard } from "./support.js";
+
+const WIDTH = 79;
+
+function saved(card) {
+  return saveImage(join(scratchFolder(), "card.img"), card.image);
+}
+
+async function linesFor(audit, questions) {
+  const lines = describeInspection("card.img", await inspect(audit, questions), WIDTH);
+  return lines.map((line) => (typeof line === "string" ? line : line.map(textOf).join("")));
+}
+
+describe("main beside backup", () => {
+  test("marks the fields that differ, and bytes that belong to no field", async () => {
+    const card = cameraCard("fat32");
+    card.medium.write(card.sectorOffset(BACKUP_BOOT_SECTOR) + 71, Buffer.from("OLD NAME   "));
+    card.fill(card.sectorOffset(BACKUP_BOOT_SECTOR) + 300, 1, 0xab);
+    const [boot, fsinfo] = (await inspectCard(card)).structures;
+    expect(boot.fields.filter(({ differs }) => differs)).toMatchObject([
+      { offset: 71, bytes: 11, main: { value: "CAMERA     " }, backup: { value: "OLD NAME   " } },
+      { offset: 90 },
+    ]);
+    expect(fsinfo.fields.some(({ differs }) => differs)).toBe(false);
+
+    const lines = await linesFor(await auditDevice(deviceOf(card)), {});
+    expect(lines.filter((line) => line.startsWith("*"))).toEqual([
+      expect.stringMatching(/^\* 71 .* "CAMERA {5}" +"OLD NAME {3}"$/),
+      expect.stringMatching(/^\* 90 .* 00 at 300 +AB at 300$/),
+      "* The backup differs in 2 fields.",
+    ]);
+  });
+
+  test.for(["fat32", "exfat"])("shows a wiped %s boot sector as it is", async (type) => {
+    const card = damagedCard(damageNamed("boot-wiped", type), type);
+    const [boot] = (await inspectCard(card)).structures;
+    expect(boot.fields.find(({ offset }) => offset === 510)).toMatchObject({
+      main: { hex: "00 00" },
+      backup: { hex: "55 AA" },
+      differs: true,
+    });
+  });
+});
+
+describe.for(CARD_TYPES)("%s", (type) => {
+  test("every view of every damaged card fits a terminal", async () => {
+    for (const damage of damageFor(type)) {
+      const card = damagedCard(damage, type, { table: "mbr" });
+      const audit = await auditDevice(deviceOf(card));
+      const victim = card.entries.find(({ touched, clusters }) => touched && clusters.length > 0);
+      const questions = { path: "/", cluster: victim?.clusters[0] ?? 2, predictBytes: 30_000 };
+      for (const line of [...(await linesFor(audit, {})), ...(await linesFor(audit, questions))]) {
+        expect(widthOf(line), `${damage.name}: ${line}`).toBeLessThanOrEqual(WIDTH);
+        expect(line, damage.name).not.toMatch(/undefined|NaN|\bnull\b/);
+      }
+    }
+  });
+});
+
+describe("the command", () => {
+  test("shows the partition table and the boot area, and writes nothing", async () => {
+    const card = damagedCard(damageNamed("free-count", "fat32"), "fat32", { table: "mbr" });
+    const image = saved(card);
+    const { code, stdout } = await runCli(["inspect", image]);
+    expect(code).toBe(0);
+    expect(stdout).toMatch(/MBR partition table\n.*\n +1 +128 .* 0x0C /);
+    expect(stdout).toContain("It has 1 fault");
+    expect(stdout).toContain("FSInfo: sector 1, backup in 7");
+    expect(sameBytes(readFileSync(image), card.image)).toBe(true);
+  });
+
+  test("answers three questions at once, in one line of JSON", async () => {
+    const card = cameraCard("exfat");
+    const { path, clusters } = card.files[0];
+    const image = saved(card);
+    const questions = [path, "--cluster", `${clusters[0]}`, "--predict", "1.5 KiB"];
+    expect((await runCli(["inspect", image, ...questions, "--json"])).json()).toMatchObject([
+      {
+        schema: 1,
+        target: image,
+        disk: { scheme: "none" },
+        volumes: [
+          { entries: [{ path }], cluster: { owners: [{ path }] }, prediction: { bytes: 1536 } },
+        ],
+      },
+    ]);
+  });
+
+  test("says that Windows is a model, and keeps a name's escape codes off the terminal", async () => {
+    const extraFiles = [{ path: `${PHOTO_FOLDER}/\u001b[2Jgone.jpg`, size: 9, deleted: true }];
+    const image = saved(cameraCard("fat32", { extraFiles }));
+    const { stdout } = await runCli(["inspect", image, PHOTO_FOLDER, "--predict", "20K"]);
+    expect(stdout).toContain("The Windows answer is a model");
+    expect(stdout).toMatch(/deleted +\\u001b\[2Jgone\.jpg/);
+    expect(stdout).not.toContain("\u001b");
+  });
+
+  test.for([
+    [["--predict", "lots"], 16, "needs a size such as 300M"],
+    [["--cluster", "999999"], 8, "the last one is 901"],
+    [["/DCIM/NONE.JPG"], 8, 'no "/DCIM/NONE.JPG" on the card'],
+  ])("%j exits %i", async ([words, code, message]) => {
+    const result = await runCli(["inspect", saved(cameraCard("fat12")), ...words]);
+    expect(result).toMatchObject({ code, stdout: "", stderr: expect.stringContaining(message) });
+  });
+});

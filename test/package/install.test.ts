@@ -1,0 +1,105 @@
+import { execFile } from "node:child_process";
+import {
+  cpSync,
+  existsSync,
+  mkdtempSync,
+  readdirSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { promisify } from "node:util";
+import { beforeAll, expect, test } from "vitest";
+import { cardFile } from "../cli/card-files.js";
+import { cliEnvironment, scratchFolder } from "../support/run-cli.js";
+
+const exec = promisify(execFile);
+
+async function run(cwd: string, program: string, args: string[], env = process.env) {
+  const {
+    code = 0,
+    stdout,
+    stderr,
+  } = await exec(program, args, { cwd, env }).catch((error) => error);
+  return { code, stdout, stderr };
+}
+
+async function succeed(cwd: string, program: string, ...args: string[]) {
+  const result = await run(cwd, program, args);
+  expect(result.code, result.stdout + result.stderr).toBe(0);
+  return result.stdout;
+}
+
+/** The work tree's files as a repository of their own, so that the checkout's dist is left alone. */
+let source: string;
+
+beforeAll(async () => {
+  source = mkdtempSync(join(tmpdir(), "cardmend-source-"));
+  const listed = await succeed(".", "git", "ls-files", "-z", "-co", "--exclude-standard");
+  for (const file of listed.split("\0").filter(existsSync)) cpSync(file, join(source, file));
+  await succeed(source, "git", "init", "-q");
+  await succeed(source, "git", "add", "-A");
+  const author = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"];
+  await succeed(source, "git", ...author, "-c", "commit.gpgsign=false", "commit", "-qm", "Source");
+  return () => rmSync(source, { recursive: true, force: true });
+});
+
+async function installInNewProject(...args: string[]) {
+  const project = scratchFolder();
+  writeFileSync(join(project, "package.json"), '{ "private": true, "type": "module" }');
+  await succeed(project, "npm", "install", "--no-audit", "--no-fund", "--prefer-offline", ...args);
+  const cardmend = (...words: string[]) =>
+    run(project, join(project, "node_modules/.bin/cardmend"), words, cliEnvironment());
+  return { project, cardmend };
+}
+
+async function expectToRepair(cardmend) {
+  const { path, losses, isUnchanged } = cardFile(["free-count", "short-chain"]);
+  expect((await cardmend("audit", path)).code).toBe(4);
+  expect((await cardmend("repair", path, "--yes")).code).toBe(1);
+  expect((await cardmend("audit", path)).code).toBe(0);
+  expect(losses()).toEqual([]);
+  expect((await cardmend("undo", path, "--yes")).code).toBe(0);
+  expect(isUnchanged()).toBe(true);
+}
+
+test("the packed package is small and typed, and works without the native addons", async () => {
+  symlinkSync(resolve("node_modules"), join(source, "node_modules"));
+  const folder = scratchFolder();
+  await succeed(source, "npm", "pack", "--pack-destination", folder);
+  const tarball = join(folder, readdirSync(folder)[0]);
+  const files = (await succeed(folder, "tar", "-tf", tarball)).trim().split("\n");
+  const needed =
+    /^package\/(LICENSE|README.md|package.json|schema\/.*|dist\/.*(\.js|\.json|\.d\.ts))$/;
+  expect(files.filter((file) => !needed.test(file))).toEqual([]);
+  expect(files.length).toBeLessThan(30);
+
+  const { project, cardmend } = await installInNewProject("--omit=optional", tarball);
+  await expectToRepair(cardmend);
+  expect((await cardmend("demo", "--yes")).code).toBe(0);
+
+  cpSync("examples/mend.mjs", join(project, "mend.mjs"));
+  const example = ["mend.mjs", cardFile(["free-count"]).path];
+  const { stdout } = await run(project, process.execPath, example, cliEnvironment());
+  expect(stdout).toContain("The card is clean");
+
+  writeFileSync(
+    join(project, "typed.ts"),
+    `import { open, type Report } from "cardmend";
+     const card = await open("card.img");
+     const report: Report = await card.repair({ only: ["fsinfo"] });
+     export const free: number = report.volumes[0].freeClusters;
+     // @ts-expect-error
+     await card.repair({ only: ["photos"] });`,
+  );
+  const flags = ["--noEmit", "--strict", "--module", "nodenext", "--target", "es2023"];
+  await succeed(project, resolve("node_modules/.bin/tsc"), ...flags, "typed.ts");
+});
+
+test("a git URL installs, builds and repairs a card", async () => {
+  const { cardmend } = await installInNewProject(`git+${pathToFileURL(source)}`);
+  await expectToRepair(cardmend);
+});

@@ -1,0 +1,155 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { subtractExtents } from "../../src/rescue/extents.js";
+import { rescue } from "../../src/rescue/rescue.js";
+import {
+  box,
+  fixture,
+  latin1,
+  noise,
+  padded,
+  photo,
+  rawFile,
+  rw2File,
+  SAMPLES,
+} from "../content/samples.js";
+import { buildCard, CARD_TYPES, sequence } from "../support/cards/index.js";
+import { FaultyDevice } from "../support/faulty-device.js";
+import { MemoryDevice } from "../support/memory-device.js";
+import { digest, digestsOf, memoryDestination, rescued } from "./support.js";
+
+const CLUSTER = 2048;
+const EVERY_KIND = SAMPLES.map(([, , bytes]) => bytes);
+
+function layOut(...parts: Uint8Array[]) {
+  return Buffer.concat([...parts.map((part) => padded(part, CLUSTER)), Buffer.alloc(CLUSTER)]);
+}
+
+/** Carves a device that holds no volume. Gives each file's state and digest, in card order. */
+async function carved(image: Uint8Array, faults = {}) {
+  const destination = memoryDestination();
+  const device = new FaultyDevice(MemoryDevice.fromBytes(image), faults);
+  const { files } = await rescue(device, [], destination, { carve: true });
+  return files
+    .toSorted((a, b) => a.offset - b.offset)
+    .map(({ state, savedAs }) => [state, digest(destination.saved.get(`/${savedAs}`))]);
+}
+
+const intact = (...files: Uint8Array[]) => files.map((bytes) => ["intact", digest(bytes)]);
+
+test("every kind comes back byte for byte from among old data, and no thumbnail does", async () => {
+  const image = noise(1 << 20);
+  EVERY_KIND.forEach((bytes, index) => {
+    image.set(bytes, index * 40_448);
+  });
+  expect(await carved(image)).toEqual(intact(...EVERY_KIND));
+});
+
+test("files that cross from one large read to the next are whole", async () => {
+  const photos = sequence(0, 400).map(photo);
+  expect(await carved(layOut(...photos))).toEqual(intact(...photos));
+});
+
+test.each(CARD_TYPES)(
+  "on %s it searches free space only, whatever its old alignment",
+  async (type) => {
+    const files = [{ path: "/LIVE.JPG", content: photo(99) }];
+    const card = buildCard({ type, clusterBytes: 4096, table: "mbr", spareClusters: 8, files });
+    card.image.set(layOut(...EVERY_KIND), card.clusterOffset(100) + 1536);
+    card.image.set(photo(98), card.image.length - 8192);
+    const { saved, files: listed } = await rescued(card.image, { carve: true });
+    expect(digestsOf(saved.values())).toEqual(digestsOf([photo(99), photo(98), ...EVERY_KIND]));
+    const extensions = listed.slice(1, -1).map(({ savedAs }) => savedAs.slice(-3));
+    expect(extensions).toEqual(SAMPLES.map(([, extension]) => extension));
+  },
+);
+
+test("a photo in pieces round a live file is joined", async () => {
+  const files = [
+    { path: "/GAP", size: 3072, deleted: true },
+    { path: "/LIVE", size: 3000 },
+  ];
+  const card = buildCard({ type: "fat16", files });
+  card.writeClusters(card.freeClusters().slice(0, 12), photo(0));
+  const { saved } = await rescued(card.image, { carve: true });
+  expect(digestsOf(saved.values())).toContain(digest(photo(0)));
+});
+
+test("files in pieces round other lost files are joined, one inside another too", async () => {
+  const [outer, inner, clip, raw] = [
+    photo(0),
+    photo(1),
+    fixture("index-last.mp4"),
+    rawFile("SONY"),
+  ];
+  const [a, b, c] = [photo(2), photo(4), photo(6)];
+  const round = (file: Buffer, at: number, ...between: Uint8Array[]) => [
+    file.subarray(0, at),
+    ...between,
+    file.subarray(at),
+  ];
+  const image = layOut(
+    ...round(outer, 4096, ...round(inner, 4096, a)),
+    ...round(clip, 2048, b),
+    ...round(raw, 8192, c),
+  );
+  expect(await carved(image)).toEqual([
+    ...intact(outer, inner, a),
+    ["uncertain", digest(clip)],
+    ...intact(b),
+    ["uncertain", digest(raw)],
+    ...intact(c),
+  ]);
+});
+
+test("what is left of a half-overwritten photo is saved as partial", async () => {
+  const start = photo(0).subarray(0, 4096);
+  expect(await carved(layOut(start, photo(1)))).toEqual([
+    ["partial", digest(start)],
+    ...intact(photo(1)),
+  ]);
+});
+
+test("an old movie's stated length does not hide the photos written over it", async () => {
+  const header = [box("ftyp", latin1("mp42\0\0\0\0")), box("moov", noise(99))];
+  const movie = Buffer.concat([...header, box("mdat", noise(60_000))]);
+  const photos = [photo(1), fixture("baseline.jpg")];
+  movie.set(layOut(...photos), 8192);
+  expect((await carved(layOut(movie))).slice(1)).toEqual(intact(...photos));
+});
+
+test("a recording with no index is saved up to its last data", async () => {
+  const start = [box("ftyp", latin1("mp42\0\0\0\0")), latin1("\0\0\0\0mdat")];
+  const recording = Buffer.concat([...start, noise(9000)]);
+  const image = layOut(recording, Buffer.alloc(50_000), photo(0));
+  expect(await carved(image)).toEqual([
+    ["partial", digest(padded(recording, 512))],
+    ...intact(photo(0)),
+  ]);
+});
+
+test("an RW2 runs to the next file", async () => {
+  const expected = [["uncertain", digest(rw2File())], ...intact(photo(0))];
+  expect(await carved(layOut(rw2File(), photo(0)))).toEqual(expected);
+});
+
+test("it goes on past unreadable sectors, and marks the file that they hit", async () => {
+  const raw = rawFile("SONY");
+  const result = await carved(layOut(raw, photo(0)), { unreadable: (sector) => sector === 20 });
+  const holed = Buffer.from(raw).fill(0, 20 * 512, 21 * 512);
+  expect(result).toEqual([["partial", digest(holed)], ...intact(photo(0))]);
+});
+
+test("subtracting extents agrees with a count byte by byte", () => {
+  const extent = fc.record({ offset: fc.nat(70), bytes: fc.integer({ min: 1, max: 20 }) });
+  const whole = [
+    { offset: 5, bytes: 20 },
+    { offset: 30, bytes: 30 },
+  ];
+  const bytesOf = (extents) => extents.flatMap(({ offset, bytes }) => sequence(offset, bytes));
+  const property = fc.property(fc.array(extent, { maxLength: 5 }), (holes) => {
+    const expected = bytesOf(whole).filter((byte) => !bytesOf(holes).includes(byte));
+    expect(bytesOf(subtractExtents(whole, holes))).toEqual(expected);
+  });
+  fc.assert(property, { numRuns: 300 });
+});

@@ -1,0 +1,65 @@
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { compareWithPhotorec, PHOTOREC_TOOLS } from "../rescue/photorec.js";
+import { digest, digestsOf, run } from "../rescue/support.js";
+import { readTree } from "../support/cards/judges.js";
+import { unpack } from "../support/proof/images.js";
+import { runCli, scratchFolder } from "../support/run-cli.js";
+import { needTools } from "../support/tools.js";
+
+/** The right answers to Brian Carrier's FAT undelete test, from dftt.sourceforge.net/test6. */
+const PUBLISHED = {
+  "/_ing.dat": "59b20779f69ff9f0ac5fcd2c38835a79",
+  "/_ult1.dat": "ffd27bd782bdce67750b6b9ee069d2ef",
+  "/_rag1.dat": "7a3bc5b763bef201202108f4ba128149",
+  "/_rag2.dat": "0e80ab84ef0087e60dfc67b88a1cf13e",
+  "/_ir1/mult2.dat": "59cf0e9cd107bc1e75afb7374f6e05bb",
+  "/_ir1/dir2/frag3.dat": "21121699487f3fbbdb9a4b3391b6d3e0",
+};
+
+function digestTree(folder: string) {
+  return Object.fromEntries([...readTree(folder)].map(([path, bytes]) => [path, digest(bytes)]));
+}
+
+async function recoverWithBoth(name: string) {
+  const image = unpack(`../shared/corpus/${name}.img.xz`);
+  const [ours, theirs] = [scratchFolder(), scratchFolder()];
+  const result = await runCli(["rescue", image, "--out", ours, "--deleted", "--json"]);
+  expect(result.code).toBe(0);
+  run("tsk_recover", image, theirs);
+  const [{ files }] = result.json();
+  return { ours: digestTree(join(ours, "DELETED")), theirs: digestTree(theirs), files };
+}
+
+test("all six files of the FAT undelete test come back, where tsk_recover gets three", async (context) => {
+  needTools(context, "xz", "tsk_recover");
+  const { ours, theirs, files } = await recoverWithBoth("sleuthkit/6-undel-fat");
+  expect(ours).toEqual(PUBLISHED);
+  const theirsRight = Object.keys(PUBLISHED).filter((path) => theirs[path] === PUBLISHED[path]);
+  expect(theirsRight).toEqual(["/_ing.dat", "/_ult1.dat", "/_ir1/mult2.dat"]);
+  const intact = files.filter((file) => file.savedAs && file.state === "intact");
+  expect(intact.map((file) => file.path).sort()).toEqual(theirsRight.sort());
+});
+
+test.for([
+  ["fatcat/deleted", 1],
+  ["go-exfat/test", 3],
+] as const)("%s gives the same %i as tsk_recover", async ([name, count], context) => {
+  needTools(context, "xz", "tsk_recover");
+  const { ours, theirs } = await recoverWithBoth(name);
+  expect(Object.keys(theirs)).toHaveLength(count);
+  expect(ours).toMatchObject(theirs);
+});
+
+test("the corpus's two photographs come back after a format, as with PhotoRec", async (context) => {
+  needTools(context, "xz", "tsk_recover", ...PHOTOREC_TOOLS);
+  const folder = scratchFolder();
+  run("tsk_recover", "-e", unpack("../shared/corpus/go-exfat/test.img.xz"), folder);
+  const photos = [...readTree(folder)]
+    .filter(([path]) => path.endsWith(".jpg"))
+    .map(([, bytes]) => bytes);
+  expect(new Set(digestsOf(photos)).size).toBe(2);
+  const rows = await compareWithPhotorec(photos, false);
+  console.log(rows);
+  expect(rows.map((row) => row.cardmend)).toEqual([2, 2, 2]);
+});
