@@ -1,0 +1,56 @@
+import { Bitmap, type Run } from "../scan/bitmap.js";
+import type { CardReader } from "../volume/card-reader.js";
+import type { FolderFormat } from "../volume/folder-format.js";
+import type { Heap } from "../volume/heap.js";
+import { endOf } from "../volume/runs.js";
+import type { TableScan } from "../volume/table-scan.js";
+import { Content } from "./evidence/content.js";
+import { Links } from "./evidence/links.js";
+
+/** What every step of a survey shares: the evidence, and who has been given which clusters. */
+export class Ground {
+  readonly links: Links;
+  readonly content: Content;
+  /** Given to a file or folder for good. */
+  readonly owned: Bitmap;
+  /** The part of `owned` that holds folders and the format's own tables. */
+  readonly structural: Bitmap;
+  /** exFAT keeps what is in use apart from the FAT, whose other entries mean nothing. */
+  separateAllocation: Bitmap | null = null;
+
+  constructor(
+    readonly reader: CardReader,
+    readonly heap: Heap,
+    readonly format: FolderFormat,
+    scan: TableScan,
+    signal?: AbortSignal,
+  ) {
+    this.links = new Links(scan);
+    this.content = new Content(reader.region, heap, format, signal);
+    this.owned = new Bitmap(heap.end);
+    this.structural = new Bitmap(heap.end);
+  }
+
+  /** What the card marks as in use. */
+  get allocated(): Bitmap {
+    return this.separateAllocation ?? this.links.used;
+  }
+
+  isUnowned(cluster: number): boolean {
+    return this.heap.has(cluster) && !this.owned.has(cluster);
+  }
+
+  /** How many clusters at the start of a run are nobody's. */
+  unownedPrefix(run: Run): number {
+    return this.owned.nextSet(run.start, Math.min(this.heap.end, endOf(run))) - run.start;
+  }
+
+  claim(runs: readonly Run[]): void {
+    for (const run of runs) this.owned.addRange(run.start, endOf(run));
+  }
+
+  claimStructure(runs: readonly Run[]): void {
+    this.claim(runs);
+    for (const run of runs) this.structural.addRange(run.start, endOf(run));
+  }
+}

@@ -1,0 +1,146 @@
+import type { Run } from "../../scan/bitmap.js";
+import { appendRun, clustersIn, endOf, joinRuns, splitRuns } from "../../volume/runs.js";
+import type { Piece, Pool } from "../evidence/pool.js";
+import type { Ground } from "../ground.js";
+import { COST } from "./route.js";
+
+/** A way across clusters that have no links: the whole rest of the file, or up to a piece. */
+export interface Bridge {
+  readonly runs: readonly Run[];
+  readonly cost: number;
+  readonly into: Piece | null;
+}
+
+export interface Gap {
+  readonly from: number;
+  /** The file's last known cluster, if it has one. */
+  readonly after: number | null;
+  readonly wanted: number;
+}
+
+/** How many stretches of other files' clusters a camera may have stepped over. */
+const MAX_SKIPS = 8;
+/** Blank clusters may be holes between fragments, so look this far past the size. */
+const LOOK_AHEAD_FACTOR = 2;
+const LOOK_AHEAD_CLUSTERS = 16;
+/** A longer stretch is judged by its first clusters alone. */
+const MAX_LOOKS = 4096;
+
+/** Rebuilds a stretch that is gone from the FAT, on the evidence that cameras write in order. */
+export class Bridges {
+  constructor(
+    private readonly ground: Ground,
+    private readonly pool: Pool,
+  ) {}
+
+  isUnlinked(cluster: number): boolean {
+    const { ground, pool } = this;
+    return ground.isUnowned(cluster) && !pool.linked.has(cluster) && !pool.isBad(cluster);
+  }
+
+  /** The least that a bridge from here can cost. */
+  floor(from: number): number {
+    return this.ground.allocated.has(from) ? COST.overLoose : COST.overFree;
+  }
+
+  async across(gap: Gap): Promise<Bridge[]> {
+    const { content } = this.ground;
+    const { span, blocker } = this.spanFrom(gap);
+    if (span.length === 0) return [];
+    const [sample] = splitRuns(span, MAX_LOOKS);
+    for (const run of sample) await content.lookAtRun(run);
+    // Where the file's own data is blank, a blank cluster tells nothing.
+    const anchor = gap.after ?? gap.from;
+    const blankTells = (await content.look(anchor)).kind !== "blank";
+
+    const plain = this.untilAnotherFile(span, gap);
+    const stop = clustersIn(plain) === clustersIn(span) ? blocker : "file";
+    const bridges = this.bridgesOver(plain, gap, stop, blankTells);
+    if (blankTells && clustersIn(span) <= MAX_LOOKS) {
+      const written = this.withoutBlanks(plain);
+      if (clustersIn(written) < clustersIn(plain)) {
+        const skipping = this.bridgesOver(written, gap, stop, blankTells);
+        bridges.push(...skipping.map((bridge) => ({ ...bridge, cost: bridge.cost + COST.disputedNext })));
+      }
+    }
+    return bridges;
+  }
+
+  private bridgesOver(
+    span: readonly Run[],
+    gap: Gap,
+    stop: Piece | "file" | null,
+    blankTells: boolean,
+  ): Bridge[] {
+    const { allocated, content } = this.ground;
+    const [runs, beyond] = splitRuns(span, gap.wanted);
+    if (runs.length === 0) return [];
+    const allLoose = runs.every((run) => allocated.nextClear(run.start, endOf(run)) === endOf(run));
+    const skips = runs.slice(1).filter((run) => !this.isUnlinked(run.start - 1)).length;
+    const cost = (allLoose ? COST.overLoose : COST.overFree) + skips * COST.skip;
+    if (clustersIn(runs) < gap.wanted) {
+      return stop && stop !== "file" ? [{ runs, cost, into: stop }] : [];
+    }
+    const last = endOf(runs[runs.length - 1]) - 1;
+    const written = this.withoutBlanks(splitRuns(runs, MAX_LOOKS)[0]);
+    // Free clusters that were never written hold nothing of this file.
+    if (!allLoose && blankTells && written.length === 0) return [];
+    const next = beyond[0]?.start;
+    const endsInData = !blankTells || content.at(last).kind !== "blank";
+    const nothingAfter =
+      next === undefined ||
+      (allLoose && !allocated.has(next)) ||
+      (blankTells && this.withoutBlanks(splitRuns(beyond, LOOK_AHEAD_CLUSTERS)[0]).length === 0);
+    const snug = endsInData && nothingAfter;
+    return [{ runs, cost: cost + (snug ? 0 : COST.openEnded), into: null }];
+  }
+
+  /** The unlinked clusters from the gap on, stepping over other files', and what ends them. */
+  private spanFrom(gap: Gap): { span: Run[]; blocker: Piece | "file" | null } {
+    const { ground, pool } = this;
+    const span: Run[] = [];
+    let left = LOOK_AHEAD_FACTOR * gap.wanted + LOOK_AHEAD_CLUSTERS;
+    let at = gap.from;
+    for (let skips = 0; skips <= MAX_SKIPS && at < ground.heap.end; skips++) {
+      const limit = Math.min(ground.heap.end, at + left);
+      const nextFirst = pool.nextReserved(at === gap.from && gap.after === null ? at + 1 : at, limit);
+      const end = Math.min(
+        ground.owned.nextSet(at, limit),
+        pool.linked.nextSet(at, limit),
+        pool.nextBad(at),
+        nextFirst,
+      );
+      appendRun(span, at, end - at);
+      left -= end - at;
+      if (end === limit) break;
+      if (this.ground.isUnowned(end) && !pool.isBad(end)) {
+        return { span, blocker: end === nextFirst ? "file" : (pool.pieceAt(end) ?? "file") };
+      }
+      if (clustersIn(span) >= gap.wanted) break;
+      at = pool.isBad(end) ? end + 1 : ground.owned.nextClear(end);
+    }
+    return { span, blocker: null };
+  }
+
+  private untilAnotherFile(span: readonly Run[], gap: Gap): Run[] {
+    const [sample] = splitRuns(span, MAX_LOOKS);
+    let count = 0;
+    for (const run of sample) {
+      for (let cluster = run.start; cluster < endOf(run); cluster++, count++) {
+        const ownStart = gap.after === null && cluster === gap.from;
+        if (!ownStart && this.ground.content.startsSomething(cluster)) return splitRuns(span, count)[0];
+      }
+    }
+    return joinRuns(span);
+  }
+
+  private withoutBlanks(span: readonly Run[]): Run[] {
+    const written: Run[] = [];
+    for (const run of span) {
+      for (let cluster = run.start; cluster < endOf(run); cluster++) {
+        if (this.ground.content.at(cluster).kind !== "blank") appendRun(written, cluster, 1);
+      }
+    }
+    return written;
+  }
+}

@@ -1,0 +1,44 @@
+import { indexFrom } from "../../volume/runs.js";
+import type { Piece, Pool } from "../evidence/pool.js";
+
+/** How many lost chains of one length are tried, nearest first, and how many are looked through. */
+const MAX_TRIED = 2;
+const MAX_SCANNED = 64;
+
+/** The chains that nothing leads to, by their length. */
+export class LostTails {
+  private readonly byLength = new Map<number, Piece[]>();
+
+  constructor(pool: Pool) {
+    const lengths = new Map<Piece, number>();
+    for (const head of pool.heads()) {
+      // Chains may merge, so remember each piece's distance to the end and measure it once.
+      const path: Piece[] = [];
+      let piece: Piece | undefined = head;
+      for (; piece && !lengths.has(piece); piece = pool.pieceAt(piece.exits[0])) {
+        lengths.set(piece, 0);
+        path.push(piece);
+      }
+      let length = (piece && lengths.get(piece)) ?? 0;
+      for (const step of path.reverse()) {
+        length += step.count;
+        lengths.set(step, length);
+      }
+      const peers = this.byLength.get(length);
+      if (peers) peers.push(head);
+      else this.byLength.set(length, [head]);
+    }
+  }
+
+  /** Those of this length that are `eligible`, from `cluster` on and round the card. */
+  fitting(length: number, cluster: number, eligible: (head: Piece) => boolean): Piece[] {
+    const heads = this.byLength.get(length) ?? [];
+    const from = indexFrom(heads, cluster);
+    const found: Piece[] = [];
+    for (let step = 0; step < Math.min(heads.length, MAX_SCANNED); step++) {
+      const head = heads[(from + step) % heads.length];
+      if (eligible(head) && found.push(head) === MAX_TRIED) break;
+    }
+    return found;
+  }
+}

@@ -1,0 +1,244 @@
+import type { Bitmap, Run } from "../../scan/bitmap.js";
+import { clustersIn, endOf, lastCluster } from "../../volume/runs.js";
+import type { DeletedEntry } from "../evidence/deleted-entries.js";
+import type { Piece, Pool } from "../evidence/pool.js";
+import type { Ground } from "../ground.js";
+import type { Bridges } from "./bridge.js";
+import { CheapestFirst } from "./cheapest-first.js";
+import type { LostTails } from "./lost-tails.js";
+import { COST, copied, own, type Part, type Route } from "./route.js";
+
+/** What the search for any file draws on. */
+export interface Evidence {
+  readonly ground: Ground;
+  readonly pool: Pool;
+  readonly bridges: Bridges;
+  readonly tails: LostTails;
+  readonly deleted: ReadonlyMap<number, DeletedEntry>;
+  /** The clusters given to troubled files so far. */
+  readonly mended: Bitmap;
+}
+
+/** A route so far. */
+interface Step {
+  readonly previous: Step | null;
+  readonly parts: readonly Part[];
+  readonly placed: number;
+  readonly cost: number;
+  /** Moves that no link states. */
+  readonly leaps: number;
+  /** One of them was to more than the very next cluster. */
+  readonly guessed: boolean;
+  readonly exits: readonly number[];
+  readonly ends: boolean;
+}
+
+interface Move {
+  readonly cost: number;
+  make(): void | Promise<void>;
+}
+
+type Footing = "stated" | "adjacent" | "guess";
+
+const MAX_LEAPS = 8;
+/** Moves tried for one file, beyond those along its stated chain. */
+const MAX_DETOURS = 500;
+/** A gap of free clusters that still counts as near. */
+const NEAR_CLUSTERS = 64;
+
+/** Finds the cheapest route of `clusters` clusters from `first`, or failing that the best shorter one. */
+export function findRoute(evidence: Evidence, first: number, clusters: number): Promise<Route> {
+  return new Search(evidence, clusters).from(first);
+}
+
+class Search {
+  private readonly moves = new CheapestFirst<Move>();
+  private readonly reached = new Map<Piece, Set<number>>();
+  private best: Step | null = null;
+
+  constructor(
+    private readonly evidence: Evidence,
+    private readonly clusters: number,
+  ) {}
+
+  async from(first: number): Promise<Route> {
+    const exits = this.evidence.ground.heap.has(first) ? [first] : [];
+    this.goOnFrom({ previous: null, parts: [], placed: 0, cost: 0, leaps: 0, guessed: false, exits, ends: false });
+    let allowance = MAX_DETOURS;
+    for (let move = this.moves.pop(); move && allowance > 0; move = this.moves.pop()) {
+      if (this.best && move.cost >= this.best.cost) break;
+      const piecesBefore = this.reached.size;
+      await move.make();
+      if (this.reached.size === piecesBefore) allowance--;
+    }
+    // The first step always offers a route: the empty one.
+    const best = this.best as Step;
+    const steps: Step[] = [];
+    for (let step: Step | null = best; step; step = step.previous) steps.push(step);
+    const parts = steps.reverse().flatMap((step) => step.parts);
+    return { parts, cost: best.cost, guessed: best.guessed };
+  }
+
+  private offer(step: Step): void {
+    if (!this.best || step.cost < this.best.cost) this.best = step;
+  }
+
+  private after(step: Step, parts: readonly Part[], cost: number, footing: Footing): Step {
+    return {
+      previous: step,
+      parts,
+      placed: step.placed + clustersIn(parts),
+      cost: step.cost + cost,
+      leaps: step.leaps + (footing === "stated" ? 0 : 1),
+      guessed: step.guessed || footing === "guess",
+      exits: [],
+      ends: false,
+    };
+  }
+
+  private goOnFrom(step: Step): void {
+    const wanted = this.clusters - step.placed;
+    const at = step.parts.length > 0 ? lastCluster(step.parts) : null;
+    if (!step.guessed) {
+      const cost = COST.truncate + (COST.lostShare * wanted) / this.clusters;
+      this.offer(this.after(step, [], cost, "guess"));
+    }
+    const sure = step.exits.map((exit) => this.followLink(step, at, exit)).includes(true);
+    if (step.leaps >= MAX_LEAPS) return;
+    const doubt = step.ends && step.leaps > 0 ? COST.againstEvidence : 0;
+    if (at !== null) this.tryNextPiece(step, at, doubt);
+    if (sure) return;
+    if (at !== null && !step.exits.includes(at + 1)) this.tryBridge(step, at + 1, at, doubt);
+    this.tryFittingTails(step, at, doubt);
+  }
+
+  /** Returns whether nothing disputes the link. */
+  private followLink(step: Step, at: number | null, exit: number): boolean {
+    const { ground, pool, bridges } = this.evidence;
+    const piece = pool.pieceAt(exit);
+    const isOthersStart = at !== null && pool.nextReserved(exit, exit + 1) === exit;
+    if (ground.owned.has(exit) || isOthersStart) {
+      this.moves.push({ cost: step.cost + COST.sharedFitting, make: () => this.share(step, exit) });
+    } else if (piece) {
+      const undisputed = piece.waysIn === 1 && step.exits.length === 1 && !step.ends;
+      const cost = undisputed || at === null ? 0 : this.disputedCost(at, piece);
+      this.tryPiece(step, piece, cost, "stated");
+      return undisputed;
+    } else if (pool.isBad(exit)) {
+      const next = this.after(step, copied([{ start: exit, count: 1 }]), COST.throughBad, "guess");
+      if (next.placed === this.clusters) this.offer(next);
+      else this.goOnFrom({ ...next, guessed: step.guessed });
+    } else if (bridges.isUnlinked(exit)) {
+      this.tryBridge(step, exit, at, at === null || exit === at + 1 ? 0 : COST.disputedNear);
+    }
+    return false;
+  }
+
+  private disputedCost(at: number, piece: Piece): number {
+    if (piece.start === at + 1) return COST.disputedNext;
+    return this.isNext(at, piece) ? COST.disputedNear : COST.disputedFar;
+  }
+
+  /** Whether a camera that had written `at` would have gone on at this piece. */
+  private isNext(at: number, piece: Piece): boolean {
+    const { ground, pool } = this.evidence;
+    if (pool.pieceAfter(at) !== piece) return false;
+    return piece.start - ground.owned.nextClear(at + 1, piece.start) <= NEAR_CLUSTERS;
+  }
+
+  private tryNextPiece(step: Step, at: number, doubt: number): void {
+    const piece = this.evidence.pool.pieceAfter(at);
+    if (!piece || step.exits.includes(piece.start) || !this.mayBeTail(piece)) return;
+    if (!this.isNext(at, piece)) return;
+    const against = this.evidenceAgainst(piece) + doubt;
+    const adjacent = piece.start === at + 1;
+    const cost = (adjacent ? COST.adjacentTail : COST.nearTail) + against;
+    this.tryPiece(step, piece, cost, adjacent && against === 0 ? "adjacent" : "guess");
+  }
+
+  private tryFittingTails(step: Step, at: number | null, doubt: number): void {
+    const { ground, tails } = this.evidence;
+    const eligible = (head: Piece): boolean =>
+      at === null ? !ground.owned.has(head.start) : this.mayBeTail(head);
+    const heads = tails.fitting(this.clusters - step.placed, at ?? 0, eligible);
+    const cost = heads.length === 1 ? COST.onlyFittingTail : COST.oneOfFittingTails;
+    for (const head of heads) {
+      this.tryPiece(step, head, cost + doubt + this.evidenceAgainst(head), "guess");
+    }
+  }
+
+  private mayBeTail(piece: Piece): boolean {
+    const { owned, content } = this.evidence.ground;
+    return !piece.startsFile && !owned.has(piece.start) && !content.startsSomething(piece.start);
+  }
+
+  private evidenceAgainst(piece: Piece): number {
+    return piece.waysIn > 0 || this.evidence.deleted.has(piece.start) ? COST.againstEvidence : 0;
+  }
+
+  private tryPiece(step: Step, piece: Piece, cost: number, footing: Footing): void {
+    this.moves.push({ cost: step.cost + cost, make: () => this.enter(step, piece, cost, footing) });
+  }
+
+  private enter(step: Step, piece: Piece, cost: number, footing: Footing): void {
+    const placings = this.reached.get(piece);
+    if (placings?.has(step.placed) || (placings && this.passesThrough(step, [piece]))) return;
+    this.reached.set(piece, (placings ?? new Set<number>()).add(step.placed));
+
+    const count = Math.min(piece.count, this.clusters - step.placed);
+    const next = this.after(step, own([{ start: piece.start, count }]), cost, footing);
+    if (next.placed < this.clusters) {
+      this.goOnFrom({ ...next, exits: piece.exits, ends: piece.ends });
+      return;
+    }
+    if (count === piece.count && piece.ends) {
+      this.offer(next);
+      return;
+    }
+    const goesOn = count < piece.count || piece.exits.some((exit) => this.evidence.pool.pieceAt(exit));
+    // A guess needs the length to bear it out.
+    if (goesOn && next.guessed) return;
+    const closing = goesOn ? COST.leavesTail : COST.missingEnd;
+    this.offer({ ...next, cost: next.cost + closing, guessed: next.guessed || (goesOn && next.leaps > 0) });
+  }
+
+  private tryBridge(step: Step, from: number, at: number | null, doubt: number): void {
+    const { bridges } = this.evidence;
+    const make = async (): Promise<void> => {
+      const wanted = this.clusters - step.placed;
+      for (const { runs, cost, into } of await bridges.across({ from, after: at, wanted })) {
+        if (this.passesThrough(step, runs)) continue;
+        const next = this.after(step, own(runs), cost + doubt, "guess");
+        if (!into) this.offer(next);
+        else if (this.mayBeTail(into)) this.tryPiece(next, into, this.evidenceAgainst(into), "stated");
+      }
+    };
+    this.moves.push({ cost: step.cost + bridges.floor(from) + doubt, make });
+  }
+
+  /** Follows the chain on through clusters that another file keeps. */
+  private share(step: Step, from: number): void {
+    const { ground, mended } = this.evidence;
+    const wanted = this.clusters - step.placed;
+    const fileData = (run: Run): number => ground.structural.nextSet(run.start, endOf(run)) - run.start;
+    const runs = ground.links.follow(from, wanted, fileData);
+    if (runs.length === 0 || step.guessed || this.passesThrough(step, runs)) return;
+    if (clustersIn(runs) === wanted) {
+      const fits = ground.links.endsAt(lastCluster(runs));
+      this.offer(this.after(step, copied(runs), fits ? COST.sharedFitting : COST.sharedTooLong, "guess"));
+    } else if (mended.has(from)) {
+      // Neither file's size fits, so neither has the better right to what they share.
+      const lost = (COST.lostShare * (wanted - clustersIn(runs))) / this.clusters;
+      this.offer(this.after(step, copied(runs), COST.sharedTooShort + lost, "guess"));
+    }
+  }
+
+  private passesThrough(step: Step, runs: readonly Run[]): boolean {
+    for (let earlier: Step | null = step; earlier; earlier = earlier.previous) {
+      for (const part of earlier.parts) {
+        if (runs.some((run) => run.start < endOf(part) && part.start < endOf(run))) return true;
+      }
+    }
+    return false;
+  }
+}

@@ -1,0 +1,149 @@
+import { endOf, lastCluster } from "../../volume/runs.js";
+import { type Entry, FOUND_PATH, Folder } from "../../volume/tree.js";
+import { type DeletedEntry, findDeletedEntries } from "../evidence/deleted-entries.js";
+import { Pool } from "../evidence/pool.js";
+import type { Ground } from "../ground.js";
+import { type FolderReading, readFolder } from "./read-folder.js";
+import type { Walk } from "./walk.js";
+
+/** Cameras keep photos in DCIM, in folders named like 100CANON (the DCF standard). */
+const CAMERA_ROOT = "DCIM";
+const CAMERA_FOLDER = /^[1-9]\d\d\w{1,5}$/;
+const LOST_LETTER = "_";
+
+/**
+ * Looks for folders among the clusters that nobody owns, and walks them. This comes before broken
+ * files are mended, so that those cannot take the clusters of a lost folder's files.
+ */
+export async function adoptLostFolders(ground: Ground, walk: Walk): Promise<void> {
+  const pool = new Pool(ground, [...walk.claims.troubled]);
+  const starts = [...pool.heads().map(({ start }) => ({ start, count: 1 })), ...pool.loose];
+  const readings = new Map<number, FolderReading>();
+  for (const run of starts.sort((a, b) => a.start - b.start)) await ground.content.lookAtRun(run);
+  const covered = new Set<number>();
+  for (const run of starts) {
+    for (let first = run.start; first < endOf(run); first++) {
+      const { kind } = ground.content.at(first);
+      if (kind === "data" || kind === "blank" || covered.has(first)) continue;
+      const reading = await readLost(ground, first);
+      if (reading.kind === "data") continue;
+      readings.set(first, reading);
+      for (const cluster of reading.clusters) covered.add(cluster);
+    }
+  }
+  if (readings.size > 0) await new Adoption(ground, walk, readings).run();
+}
+
+function readLost(ground: Ground, first: number): Promise<FolderReading> {
+  return readFolder(ground, { first, expected: null, contiguous: false, path: () => FOUND_PATH });
+}
+
+class Adoption {
+  private readonly deleted: Map<number, DeletedEntry>;
+  private readonly byFirst = new Map<number, Folder>();
+  private indexed = 0;
+
+  constructor(
+    private readonly ground: Ground,
+    private readonly walk: Walk,
+    private readonly readings: Map<number, FolderReading>,
+  ) {
+    this.deleted = findDeletedEntries(ground, walk.folders);
+  }
+
+  async run(): Promise<void> {
+    // Take the tops of lost trees first: their subfolders then come back by name.
+    const listed = new Set<number>();
+    for (const { bytes } of this.readings.values()) {
+      for (const record of this.ground.format.decodeFolder(bytes)) {
+        if (record.isFolder && !record.deleted) listed.add(record.firstCluster);
+      }
+    }
+    const firsts = [...this.readings.keys()];
+    for (const first of firsts) if (!listed.has(first)) await this.adopt(first);
+    for (const first of firsts) await this.adopt(first);
+  }
+
+  private async adopt(first: number): Promise<void> {
+    if (!this.readings.delete(first)) return;
+    const named = this.ground.content.at(first).parent;
+    if (named !== null) await this.adopt(named);
+    if (this.ground.owned.has(first)) return;
+    // Read it again: other folders may have taken clusters that the first reading ran into.
+    const reading = await readLost(this.ground, first);
+    const unfinished = reading.kind === "entries" ? this.unfinishedFolderBefore(first) : undefined;
+    if (unfinished) this.walk.extend(unfinished, reading);
+    else this.walk.enter(this.place(first, named, reading), reading);
+    await this.walk.run();
+  }
+
+  /** The nearest folder that stops short: full to its last slot, and with no size that says it ends. */
+  private unfinishedFolderBefore(cluster: number): Folder | undefined {
+    const { heap, format, links } = this.ground;
+    const stopsShort = (folder: Folder): boolean => {
+      const capacity = folder.capacity(heap);
+      if (folder.fixed || folder.bytes.length < capacity) return false;
+      if (!format.sizedFolders) return true;
+      if (folder.entry) return folder.entry.size > capacity;
+      return folder.isRoot && !links.endsAt(lastCluster(folder.runs));
+    };
+    const distance = (folder: Folder): number =>
+      (cluster - lastCluster(folder.runs) + heap.end) % heap.end;
+    return this.walk.folders.filter(stopsShort).sort((a, b) => distance(a) - distance(b))[0];
+  }
+
+  private place(first: number, named: number | null, reading: FolderReading): Folder {
+    const deleted = this.deleted.get(first);
+    const parent = this.folderAt(named) ?? deleted?.folder ?? null;
+    const entry = deleted ? undefined : this.danglingEntryIn(parent);
+    const folder = new Folder(first, `DIR${String(first).padStart(5, "0")}`);
+    if (entry) {
+      this.walk.dangling.delete(entry);
+      folder.entry = entry;
+      folder.parent = entry.parent;
+      folder.name = this.walk.nameOf(entry);
+      return folder;
+    }
+    folder.lost = true;
+    folder.parent = parent;
+    if (deleted) folder.name = restoreFirstLetter(deleted.record.name);
+    else if ((!parent || parent.isRoot) && this.isCameraRoot(reading)) {
+      folder.name = CAMERA_ROOT;
+      folder.parent = this.walk.root;
+    }
+    return folder;
+  }
+
+  /** An entry that has lost its folder, where this folder has lost its entry. */
+  private danglingEntryIn(parent: Folder | null): Entry | undefined {
+    const entries = [...this.walk.dangling];
+    if (parent) return entries.find((entry) => entry.parent === parent);
+    return entries.length === 1 ? entries[0] : undefined;
+  }
+
+  private isCameraRoot(reading: FolderReading): boolean {
+    const { format } = this.ground;
+    const taken = format
+      .decodeFolder(this.walk.root.bytes)
+      .some(({ name, deleted }) => !deleted && name.toUpperCase() === CAMERA_ROOT);
+    const children = format.decodeFolder(reading.bytes);
+    return !taken && children.some(({ isFolder, name }) => isFolder && CAMERA_FOLDER.test(name));
+  }
+
+  private folderAt(first: number | null): Folder | undefined {
+    const { folders, root } = this.walk;
+    for (; this.indexed < folders.length; this.indexed++) {
+      this.byFirst.set(folders[this.indexed].first, folders[this.indexed]);
+    }
+    if (first === null) return undefined;
+    return first === 0 ? root : this.byFirst.get(first);
+  }
+}
+
+/** Deleting a short name overwrites its first letter. A camera's own folders can be told anyway. */
+function restoreFirstLetter(name: string): string {
+  if (!name.startsWith(LOST_LETTER)) return name;
+  const rest = name.slice(LOST_LETTER.length);
+  if (rest === CAMERA_ROOT.slice(LOST_LETTER.length)) return CAMERA_ROOT;
+  return CAMERA_FOLDER.test(`1${rest}`) ? `1${rest}` : name;
+}

@@ -1,0 +1,143 @@
+import { concatBytes, KIB, roundUp } from "../../block/bytes.js";
+import { WORD_BYTES } from "../../scan/bitmap.js";
+import { END } from "../../scan/link-table.js";
+import type { ClusterKind } from "../../volume/folder-format.js";
+import { LIMITS, requireWithin } from "../../volume/limits.js";
+import { END_MARK, SLOT_BYTES } from "../../volume/tree.js";
+import type { Ground } from "../ground.js";
+
+/** A folder's clusters as its content bears them out. Nothing has been claimed for it yet. */
+export interface FolderReading {
+  /** Of the first cluster. */
+  readonly kind: ClusterKind;
+  /** The first cluster, and on to the last one that holds entries. */
+  readonly clusters: number[];
+  /** Blank clusters after those. They may turn out to be a file's. */
+  readonly spare: number[];
+  readonly bytes: Uint8Array;
+  /** Some of it could not be read. */
+  readonly partial: boolean;
+}
+
+export interface FolderStart {
+  readonly first: number;
+  /** How many clusters its entry gives it, where entries say. */
+  readonly expected: number | null;
+  readonly contiguous: boolean;
+  /** It is a folder whatever its first cluster holds. */
+  readonly isRoot?: boolean;
+  readonly path: () => string;
+}
+
+const BATCH_BYTES = 256 * KIB;
+/** A chain that gives this much file data in a row has left the folder. */
+const MAX_STRAY_CLUSTERS = 4;
+
+/** Drops the empty slots at the end, which are most of a large cluster. */
+export function trimSlots(bytes: Uint8Array): Uint8Array {
+  const words = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length / WORD_BYTES);
+  let end = words.length;
+  while (end > 0 && words[end - 1] === 0) end--;
+  const length = roundUp(end * WORD_BYTES, SLOT_BYTES);
+  return 2 * length < bytes.buffer.byteLength ? bytes.slice(0, length) : bytes.subarray(0, length);
+}
+
+/** Follows a folder's chain, believing a link only if entries or blank space lie behind it. */
+export async function readFolder(ground: Ground, start: FolderStart): Promise<FolderReading> {
+  return new FolderReader(ground, start).read();
+}
+
+class FolderReader {
+  private readonly loaded = new Map<number, Uint8Array>();
+  private readonly unreadable = new Set<number>();
+  private readonly visited = new Set<number>();
+
+  constructor(
+    private readonly ground: Ground,
+    private readonly start: FolderStart,
+  ) {}
+
+  async read(): Promise<FolderReading> {
+    const { first, isRoot } = this.start;
+    const kind = await this.kindOf(first);
+    const chain = [first];
+    let filled = 1;
+    let strays = 0;
+    this.visited.add(first);
+    let at = kind === "data" && !isRoot ? null : await this.next(first, first);
+    while (at !== null && strays < MAX_STRAY_CLUSTERS) {
+      this.visited.add(at);
+      const bytes = this.visited.size * this.ground.heap.clusterBytes;
+      const content = await this.kindOf(at);
+      if (content === "blank" && bytes > this.ground.format.maxFolderBytes) break;
+      requireWithin(bytes, LIMITS.folderBytes, "bytes in one folder");
+      strays = content === "data" ? strays + 1 : 0;
+      // File data is left out, and so is never parsed or changed. It is saved if nobody owns it.
+      if (content !== "data") chain.push(at);
+      if (content !== "data" && content !== "blank") filled = chain.length;
+      at = await this.next(at, chain[chain.length - 1]);
+    }
+    const clusters = chain.slice(0, filled);
+    const parts = clusters.map((cluster) => this.loaded.get(cluster) as Uint8Array);
+    const bytes = trimSlots(parts.length === 1 ? parts[0] : concatBytes(parts));
+    return { kind, clusters, spare: chain.slice(filled), bytes, partial: this.unreadable.size > 0 };
+  }
+
+  /** The cluster after `at`. `lastKept` is the folder's last so far. */
+  private async next(at: number, lastKept: number): Promise<number | null> {
+    const { contiguous, expected } = this.start;
+    const sizeReached = expected !== null && this.visited.size >= expected;
+    const stated = contiguous ? [sizeReached ? END : at + 1] : this.ground.links.stated(at);
+    const open = stated.filter((cluster) => this.isOpen(cluster));
+    let blank: number | null = null;
+    let data: number | null = null;
+    for (const cluster of open) {
+      const kind = await this.kindOf(cluster);
+      if (kind === "entries") return cluster;
+      if (kind === "blank") blank ??= cluster;
+      if (kind === "data") data ??= cluster;
+    }
+    const endsHere = stated.includes(END) && (expected === null || sizeReached);
+    // A full folder whose link is gone most likely goes on in the next cluster.
+    if (!endsHere && blank !== at + 1 && this.isFull(lastKept) && this.isOpen(at + 1)) {
+      if ((await this.kindOf(at + 1)) === "entries") return at + 1;
+    }
+    if (blank !== null) return blank;
+    return endsHere ? null : data;
+  }
+
+  private isOpen(cluster: number): boolean {
+    return this.ground.isUnowned(cluster) && !this.visited.has(cluster);
+  }
+
+  private isFull(cluster: number): boolean {
+    const bytes = this.loaded.get(cluster) as Uint8Array;
+    return bytes[bytes.length - SLOT_BYTES] !== END_MARK;
+  }
+
+  private async kindOf(cluster: number): Promise<ClusterKind> {
+    const bytes = this.loaded.get(cluster) ?? (await this.load(cluster));
+    if (this.unreadable.has(cluster)) return "entries";
+    return this.ground.format.classify(bytes);
+  }
+
+  /** Reads a cluster along with those that are said to follow it directly. */
+  private async load(cluster: number): Promise<Uint8Array> {
+    const { heap, links, reader } = this.ground;
+    const { contiguous, expected, first, path } = this.start;
+    const statedEnd = contiguous ? first + (expected ?? 0) : links.sequential.nextClear(cluster) + 1;
+    const end = Math.min(statedEnd, heap.end, cluster + Math.floor(BATCH_BYTES / heap.clusterBytes));
+    const count = Math.max(1, end - cluster);
+    const bytes = new Uint8Array(count * heap.clusterBytes);
+    for (const gap of await reader.readInto(heap.offsetOf(cluster), bytes, "a folder", path)) {
+      reader.incomplete = true;
+      const last = heap.clusterAt(gap.offset + gap.bytes - 1);
+      for (let at = heap.clusterAt(gap.offset); at <= last; at++) this.unreadable.add(at);
+    }
+    for (let index = 0; index < count; index++) {
+      const at = index * heap.clusterBytes;
+      this.loaded.set(cluster + index, bytes.subarray(at, at + heap.clusterBytes));
+    }
+    return bytes.subarray(0, heap.clusterBytes);
+  }
+}

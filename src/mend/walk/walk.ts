@@ -1,0 +1,218 @@
+import { concatBytes } from "../../block/bytes.js";
+import type { Extent } from "../../block/region.js";
+import { LIMITS, requireWithin } from "../../volume/limits.js";
+import { appendRun, runsOf } from "../../volume/runs.js";
+import { type Entry, Folder, pathIn } from "../../volume/tree.js";
+import type { Ground } from "../ground.js";
+import { Claims } from "./claims.js";
+import { type FolderReading, readFolder, trimSlots } from "./read-folder.js";
+
+interface Candidate {
+  readonly entry: Entry;
+  readonly reading: FolderReading;
+}
+
+/**
+ * Visits every folder and claims clusters in order of how sure their owner is: folders that hold
+ * entries, then sound files, then folders that are blank, then entries that may be leftovers.
+ */
+export class Walk {
+  readonly claims: Claims;
+  readonly folders: Folder[] = [];
+  readonly folderOf = new Map<Entry, Folder>();
+  /** Folder entries that lead to no folder of their own. */
+  readonly dangling = new Set<Entry>();
+  /** Files that bear the folder attribute. */
+  readonly mislabelled = new Set<Entry>();
+  /** Doubtful entries that turned out to be leftovers. */
+  readonly rejected = new Set<Entry>();
+  /** Entries whose clusters the format claimed itself. */
+  readonly settled = new Set<Entry>();
+  fileCount = 0;
+
+  private entryCount = 0;
+  private files: Entry[] = [];
+  private subfolders: Entry[] = [];
+  private doubtful: Entry[] = [];
+  /** Folder entries whose first cluster holds no entries. */
+  private unproven: Candidate[] = [];
+  private readonly spare = new Map<Folder, number[]>();
+  private readonly depths = new Map<Folder, number>();
+
+  constructor(
+    private readonly ground: Ground,
+    private readonly onFolder: (done: number, waiting: number) => void,
+  ) {
+    this.claims = new Claims(ground);
+  }
+
+  get root(): Folder {
+    return this.folders[0];
+  }
+
+  /** Reads the root folder alone: its first cluster, or where it is fixed. */
+  async openRoot(place: number | Extent): Promise<Folder> {
+    const path = (): string => "/";
+    if (typeof place === "number") {
+      const start = { first: place, expected: null, contiguous: false, isRoot: true, path };
+      return this.enter(new Folder(place, ""), await readFolder(this.ground, start));
+    }
+    const root = new Folder(0, "");
+    root.fixed = place;
+    const bytes = await this.ground.reader.read(place.offset, place.bytes, "a folder", path);
+    return this.enter(root, { kind: "entries", clusters: [], spare: [], bytes: trimSlots(bytes), partial: false });
+  }
+
+  /** Takes a folder into the tree. What it lists is dealt with by the next `run`. */
+  enter(folder: Folder, reading: FolderReading): Folder {
+    const depth = folder.parent ? (this.depths.get(folder.parent) ?? 0) + 1 : 0;
+    requireWithin(depth, LIMITS.folderDepth, "folders inside one another");
+    this.depths.set(folder, depth);
+    this.folders.push(folder);
+    if (folder.entry) this.folderOf.set(folder.entry, folder);
+    this.extend(folder, reading);
+    return folder;
+  }
+
+  /** Adds clusters to the end of a folder. */
+  extend(folder: Folder, reading: FolderReading): void {
+    const known = folder.entries.length;
+    const added = runsOf(reading.clusters);
+    for (const run of added) appendRun(folder.runs, run.start, run.count);
+    this.ground.claimStructure(added);
+    folder.bytes = folder.bytes.length > 0 ? concatBytes([folder.bytes, reading.bytes]) : reading.bytes;
+    folder.partial ||= reading.partial;
+    if (reading.spare.length > 0) this.spare.set(folder, reading.spare);
+
+    const entries = this.ground.format.readEntries(folder);
+    this.entryCount += entries.length - known;
+    requireWithin(this.entryCount, LIMITS.entries, "files and folders");
+    for (let index = known; index < entries.length; index++) {
+      const entry = entries[index];
+      folder.entries.push(entry);
+      if (entry.doubtful) this.doubtful.push(entry);
+      else this.accept(entry);
+    }
+  }
+
+  async run(): Promise<void> {
+    while (this.subfolders.length + this.files.length + this.doubtful.length + this.spare.size > 0) {
+      await this.openSubfolders();
+      const { files, settled } = this;
+      this.files = [];
+      this.claims.claimAll(settled.size > 0 ? files.filter((file) => !settled.has(file)) : files);
+      this.settleUnproven();
+      this.settleDoubtful();
+    }
+  }
+
+  /** The entries of a folder that stand for something. */
+  liveEntries(folder: Folder): readonly Entry[] {
+    if (this.rejected.size === 0) return folder.entries;
+    return folder.entries.filter((entry) => !this.rejected.has(entry));
+  }
+
+  nameOf(entry: Entry): string {
+    return this.ground.format.recordOf(entry).name;
+  }
+
+  pathOf(entry: Entry): string {
+    return pathIn(entry.parent, this.nameOf(entry));
+  }
+
+  private accept(entry: Entry): void {
+    if (entry.kind === "folder") this.subfolders.push(entry);
+    else this.files.push(entry);
+    if (entry.kind === "file") this.fileCount++;
+  }
+
+  private async openSubfolders(): Promise<void> {
+    // A folder that names another parent waits, in case that parent lists it too.
+    const disowning: Entry[] = [];
+    while (this.subfolders.length + disowning.length > 0) {
+      const lastResort = this.subfolders.length === 0;
+      const batch = lastResort ? disowning.splice(0) : this.subfolders.splice(0);
+      for (const [index, entry] of batch.entries()) {
+        const reading = await this.readSubfolder(entry);
+        if (!reading) continue;
+        const named = this.ground.format.parentOf(reading.bytes);
+        const actual = entry.parent.isRoot ? 0 : entry.parent.first;
+        if (reading.kind === "blank") this.unproven.push({ entry, reading });
+        else if (named !== null && named !== actual && !lastResort) disowning.push(entry);
+        else this.enterSubfolder({ entry, reading });
+        this.onFolder(this.folders.length, this.subfolders.length + batch.length - index - 1);
+      }
+    }
+  }
+
+  /** Null if the entry leads to no folder. It has then been filed under what it is instead. */
+  private async readSubfolder(entry: Entry): Promise<FolderReading | null> {
+    const { heap, format } = this.ground;
+    const { first, size, contiguous } = entry;
+    // exFAT lets an empty folder have no cluster.
+    if (format.sizedFolders && first === 0 && size === 0) return null;
+    const sizeOfAFile = format.sizedFolders ? size % heap.clusterBytes !== 0 : size > 0;
+    if (!this.ground.isUnowned(first)) {
+      this.dangling.add(entry);
+      return null;
+    }
+    const expected = format.sizedFolders ? heap.clustersFor(size) : null;
+    const path = (): string => this.pathOf(entry);
+    const reading = await readFolder(this.ground, { first, expected, contiguous, path });
+    const holdsNothing = reading.kind === "blank" && reading.clusters.length === 1;
+    if (reading.kind !== "data" && !(holdsNothing && sizeOfAFile)) return reading;
+    this.unproven.push({ entry, reading: { ...reading, kind: "data" } });
+    return null;
+  }
+
+  private enterSubfolder({ entry, reading }: Candidate): void {
+    const folder = new Folder(entry.first, this.nameOf(entry));
+    folder.parent = entry.parent;
+    folder.entry = entry;
+    this.enter(folder, reading);
+  }
+
+  /** With the sound files placed, it is known which clusters without entries are theirs. */
+  private settleUnproven(): void {
+    const { ground } = this;
+    for (const { entry, reading } of this.unproven.splice(0)) {
+      const isData = reading.kind === "data";
+      const inUse = ground.allocated.has(entry.first) || entry.size > 0;
+      if (reading.clusters.some((cluster) => ground.owned.has(cluster)) || (isData && !inUse)) {
+        this.dangling.add(entry);
+      } else if (isData) {
+        this.mislabelled.add(entry);
+        this.fileCount++;
+        this.claims.claimAll([entry]);
+      } else {
+        this.enterSubfolder({ entry, reading });
+      }
+    }
+    for (const [folder, clusters] of this.spare) {
+      for (const cluster of clusters) {
+        if (ground.owned.has(cluster)) break;
+        appendRun(folder.runs, cluster, 1);
+        ground.claimStructure([{ start: cluster, count: 1 }]);
+      }
+    }
+    this.spare.clear();
+  }
+
+  private settleDoubtful(): void {
+    // Wait until all that is not in doubt has its clusters.
+    if (this.doubtful.length === 0 || this.subfolders.length + this.files.length > 0) return;
+    const { ground } = this;
+    const spokenFor = new Set([...this.claims.troubled].map((entry) => entry.first));
+    for (const entry of this.doubtful.splice(0)) {
+      const { first } = entry;
+      const empty = first === 0 && entry.size === 0;
+      const unclaimed = ground.isUnowned(first) && !spokenFor.has(first);
+      if (this.settled.has(entry) || empty || (unclaimed && ground.allocated.has(first))) {
+        spokenFor.add(first);
+        this.accept(entry);
+      } else {
+        this.rejected.add(entry);
+      }
+    }
+  }
+}

@@ -1,0 +1,89 @@
+import type { Extent } from "../block/region.js";
+import type { Run } from "../scan/bitmap.js";
+import type { Heap } from "./heap.js";
+
+/** Both formats build folders from slots of this size, and end them with a zero first byte. */
+export const SLOT_BYTES = 32;
+export const END_MARK = 0;
+
+/** A `system` entry owns clusters but is no file: exFAT's bitmap, up-case table and vendor data. */
+export type EntryKind = "file" | "folder" | "system";
+
+/** Where an entry says its data is. */
+export interface Placement {
+  readonly kind: EntryKind;
+  readonly first: number;
+  readonly size: number;
+  /** The clusters follow one another and have no chain in the FAT. */
+  readonly contiguous: boolean;
+}
+
+/** A file or folder in its parent. There is one for every file, so names are decoded on demand. */
+export interface Entry extends Placement {
+  readonly parent: Folder;
+  readonly slot: number;
+  readonly slotCount: number;
+  /** It may be a leftover, and counts only if its clusters are in use and nobody else's. */
+  readonly doubtful: boolean;
+}
+
+export class Folder {
+  runs: Run[] = [];
+  /** Its slots, less the zeros at the end. */
+  bytes: Uint8Array = new Uint8Array(0);
+  /** All that it lists, the doubtful ones too. */
+  entries: Entry[] = [];
+  /** Null for the root, and for a lost folder whose parent is unknown. */
+  parent: Folder | null = null;
+  entry: Entry | null = null;
+  /** The fixed root folder of FAT12 and FAT16, which has no clusters. */
+  fixed: Extent | null = null;
+  /** No entry leads to it, so a repair must give it one. */
+  lost = false;
+  /** Some of it could not be read. */
+  partial = false;
+
+  /** `first` is its first cluster, or 0 for a fixed root. */
+  constructor(
+    readonly first: number,
+    public name: string,
+  ) {}
+
+  get isRoot(): boolean {
+    return this.parent === null && !this.lost;
+  }
+
+  get slotCount(): number {
+    return this.bytes.length / SLOT_BYTES;
+  }
+
+  get path(): string {
+    return this.isRoot ? "/" : pathIn(this.parent, this.name);
+  }
+
+  /** The slot of the first end mark, or `slotCount`. */
+  get endSlot(): number {
+    let at = 0;
+    while (at < this.bytes.length && this.bytes[at] !== END_MARK) at += SLOT_BYTES;
+    return at / SLOT_BYTES;
+  }
+
+  capacity(heap: Heap): number {
+    const clusters = this.runs.reduce((sum, run) => sum + run.count, 0);
+    return this.fixed?.bytes ?? clusters * heap.clusterBytes;
+  }
+
+  offsetOf(heap: Heap, position: number): number {
+    return this.fixed ? this.fixed.offset + position : heap.offsetWithin(this.runs, position);
+  }
+}
+
+/** How paths start for what has no folder yet. The real number is chosen when it is saved. */
+export const FOUND_PATH = "/FOUND.nnn";
+
+export function pathIn(folder: Folder | null, name: string): string {
+  let path = `/${name}`;
+  let above = folder;
+  for (; above && !above.isRoot; above = above.parent) path = `/${above.name}${path}`;
+  return above ? path : FOUND_PATH + path;
+}
