@@ -1,0 +1,91 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { Bitmap } from "../../src/scan/bitmap.js";
+import { countAll, difference, union } from "../../src/scan/bulk-bits.js";
+import { bitsOf, firstMismatch, SEEDED } from "./tables.js";
+
+/** The bulk functions take this many bits at a time. */
+const CHUNK_BITS = 2 ** 20;
+
+function editsOf(size: number) {
+  const place = fc.integer({ min: 0, max: size });
+  const kind = fc.constantFrom("add", "remove", "addRange", "removeRange");
+  return fc.array(fc.tuple(kind, place, place), { maxLength: 12 });
+}
+
+/** A bitmap, and the same bits one to an element. */
+function build(size: number, edits) {
+  const bitmap = new Bitmap(size);
+  const model = new Array(size).fill(false);
+  for (const [kind, start, end] of edits) {
+    if (start === size) continue;
+    bitmap[kind](start, end);
+    model.fill(kind.startsWith("add"), start, kind.endsWith("Range") ? end : start + 1);
+  }
+  return { bitmap, model };
+}
+
+test("a bitmap answers as a list of booleans does", () => {
+  const cases = fc
+    .integer({ min: 1, max: 200 })
+    .chain((size) => fc.tuple(fc.constant(size), editsOf(size), fc.nat(size), fc.nat(size)));
+  fc.assert(
+    fc.property(cases, ([size, edits, a, b]) => {
+      const { bitmap, model } = build(size, edits);
+      expect(model.map((_, index) => bitmap.has(index))).toEqual(model);
+      expect(bitsOf(bitmap.words, bitmap.words.length * 32).slice(size)).not.toContain(true);
+
+      const [start, end] = [Math.min(a, b), Math.max(a, b)];
+      const window = model.slice(start, end);
+      const next = (bit: boolean) => (window.includes(bit) ? start + window.indexOf(bit) : end);
+      expect(bitmap.nextSet(start, end)).toBe(next(true));
+      expect(bitmap.nextClear(start, end)).toBe(next(false));
+      expect(bitmap.hasAny(start, end)).toBe(window.includes(true));
+      expect(bitmap.countRange(start, end)).toBe(window.filter(Boolean).length);
+      const runs = [...window.map(Number).join("").matchAll(/1+/g)];
+      expect([...bitmap.runs(start, end)]).toEqual(
+        runs.map((run) => ({ start: start + run.index, count: run[0].length })),
+      );
+    }),
+    { ...SEEDED, numRuns: 500 },
+  );
+});
+
+test("a clone is independent", () => {
+  const bitmap = new Bitmap(40);
+  bitmap.add(33);
+  const clone = bitmap.clone();
+  clone.add(1);
+  expect([countAll(bitmap), countAll(clone)]).toEqual([1, 2]);
+});
+
+test.for([
+  [1, 20],
+  [513, 100],
+  [CHUNK_BITS + 33, 4],
+])("count, difference and union of %i bits match naive loops", ([size, numRuns]) => {
+  fc.assert(
+    fc.property(editsOf(size), editsOf(size), (editsOfA, editsOfB) => {
+      const [a, b] = [build(size, editsOfA), build(size, editsOfB)];
+      const mismatch = (bitmap: Bitmap, bits) => firstMismatch(bitsOf(bitmap.words, size), bits);
+      const onlyA = a.model.map((bit, index) => bit && !b.model[index]);
+      const either = a.model.map((bit, index) => bit || b.model[index]);
+
+      const found = difference(a.bitmap, b.bitmap);
+      expect(found !== null).toBe(onlyA.includes(true));
+      if (found) expect(mismatch(found, onlyA)).toBe(-1);
+      expect(mismatch(union(a.bitmap, b.bitmap), either)).toBe(-1);
+      expect(countAll(a.bitmap)).toBe(a.model.filter(Boolean).length);
+      expect([mismatch(a.bitmap, a.model), mismatch(b.bitmap, b.model)]).toEqual([-1, -1]);
+    }),
+    { ...SEEDED, numRuns },
+  );
+});
+
+test("a lone bit past the first chunk is found", () => {
+  const [a, b] = [new Bitmap(2 * CHUNK_BITS + 1), new Bitmap(2 * CHUNK_BITS + 1)];
+  a.addRange(0, a.size);
+  b.addRange(0, b.size - 1);
+  expect([...difference(a, b).runs()]).toEqual([{ start: 2 * CHUNK_BITS, count: 1 }]);
+  expect(countAll(a)).toBe(a.size);
+});
