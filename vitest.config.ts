@@ -13,11 +13,16 @@ export default defineConfig({
         test: {
           name: "standalone",
           include: ["test/**/*.test.ts"],
-          exclude: ["test/shared/**", "test/guest/**"],
+          exclude: ["test/shared/**", "test/guest/**", "test/package/**"],
         },
       },
       // Needs the public image corpus, which is kept outside the repository.
       { extends: true, test: { name: "shared", include: ["test/shared/**/*.test.ts"] } },
+      // Installs the package outside the checkout, so it needs the npm registry.
+      {
+        extends: true,
+        test: { name: "package", include: ["test/package/**/*.test.ts"], testTimeout: 6 * MINUTE },
+      },
       // Boots a Linux guest under QEMU.
       {
         extends: true,

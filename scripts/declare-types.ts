@@ -18,7 +18,7 @@ export async function declareTypes(outdir: string): Promise<void> {
       for (const [, path] of text.matchAll(RELATIVE_IMPORT)) {
         wanted.add(join(dirname(file), `${path}.d.ts`));
       }
-      await cp(join(everything, file), join(outdir, "library", file));
+      await cp(join(everything, file), join(outdir, file));
     }
   } finally {
     await rm(everything, { recursive: true, force: true });

@@ -3,7 +3,7 @@ import manifest from "../../package.json" with { type: "json" };
 import { describeFailure } from "../report/failure.js";
 import { emptyReport } from "../report/report.js";
 import { type CommandName, DEFAULT_COMMAND } from "./command-table.js";
-import { EXIT, exitCodeOfFailure, usageError } from "./exit-code.js";
+import { EXIT, exitCodeOfFailure } from "./exit-code.js";
 import { helpFor } from "./help.js";
 import { listenForInterrupt } from "./interrupt.js";
 import type { CommandModule } from "./options.js";
@@ -13,8 +13,17 @@ import { showFailure } from "./show-failure.js";
 import { STDERR } from "./terminal.js";
 
 /** Each command's code is loaded only when it runs. */
-const LOADERS: Partial<Record<CommandName, () => Promise<CommandModule>>> = {
+const LOADERS: Record<CommandName, () => Promise<CommandModule>> = {
+  guided: () => import("./commands/guided.js"),
   list: () => import("./commands/list.js"),
+  audit: () => import("./commands/audit.js"),
+  repair: () => import("./commands/repair.js"),
+  undo: () => import("./commands/undo.js"),
+  history: () => import("./commands/history.js"),
+  rescue: () => import("./commands/rescue.js"),
+  inspect: () => import("./commands/inspect.js"),
+  watch: () => import("./commands/watch.js"),
+  demo: () => import("./commands/demo.js"),
 };
 
 async function run(line: CommandLine): Promise<number> {
@@ -24,8 +33,7 @@ async function run(line: CommandLine): Promise<number> {
   }
   const options = checkCommandLine(line);
   const signal = listenForInterrupt();
-  const command = await LOADERS[line.name]?.();
-  if (!command) throw usageError(`\`${line.name}\` is not in this build.`);
+  const command = await LOADERS[line.name]();
   return command.run({ operands: line.operands, options, signal });
 }
 

@@ -1,7 +1,8 @@
 import { execFileSync } from "node:child_process";
-import { cpSync, mkdirSync, symlinkSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { cpSync, mkdirSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
+import { bundleLibrary } from "../../scripts/bundle.js";
 import { CardError, open } from "../../src/library/index.js";
 import { cliEnvironment, scratchFolder } from "../support/run-cli.js";
 import { cardFile, expectValid } from "./card-files.js";
@@ -24,12 +25,12 @@ test("a program audits, rehearses, repairs and undoes", async () => {
   await expect(card.audit({ signal: AbortSignal.abort() })).rejects.toBeInstanceOf(CardError);
 });
 
-test("the example runs against the built package", () => {
+test("the example runs against the built package", async () => {
   const { path, folder, isUnchanged } = cardFile(["free-count"]);
   const installed = join(folder, "node_modules", "cardmend");
   mkdirSync(installed, { recursive: true });
   cpSync("package.json", join(installed, "package.json"));
-  symlinkSync(dirname(process.env.CARDMEND_CLI), join(installed, "dist"), "junction");
+  await bundleLibrary(join(installed, "dist", "library"));
   cpSync("examples/mend.mjs", join(folder, "mend.mjs"));
   const options = { cwd: folder, env: cliEnvironment(), encoding: "utf8" };
   const mend = (...args) => execFileSync(process.execPath, ["mend.mjs", path, ...args], options);
