@@ -21,3 +21,11 @@ export function formatBytes(bytes: number): string {
 export function countOf(count: number, singular: string, plural = `${singular}s`): string {
   return `${formatNumber(count)} ${count === 1 ? singular : plural}`;
 }
+
+const SERIAL_DIGITS = 8;
+
+/** As systems show it: `4C19-4603`. */
+export function formatSerial(serial: number): string {
+  const digits = serial.toString(16).toUpperCase().padStart(SERIAL_DIGITS, "0");
+  return `${digits.slice(0, SERIAL_DIGITS / 2)}-${digits.slice(SERIAL_DIGITS / 2)}`;
+}

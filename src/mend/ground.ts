@@ -17,6 +17,8 @@ export class Ground {
   readonly structural: Bitmap;
   /** exFAT keeps what is in use apart from the FAT, whose other entries mean nothing. */
   separateAllocation: Bitmap | null = null;
+  /** The clusters that hold it. */
+  bitmapRuns: readonly Run[] = [];
 
   constructor(
     readonly reader: CardReader,

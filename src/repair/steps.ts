@@ -1,10 +1,10 @@
 import type { BlockDevice } from "../block/block-device.js";
 import { Overlay, type Phase } from "../block/overlay.js";
 import { phasesToFinish } from "../block/stage.js";
-import type { Finding, Selection } from "../findings/finding.js";
+import type { Selection } from "../findings/finding.js";
 import { type Audit, type AuditOptions, auditDevice } from "./audit.js";
 import type { Match } from "./match-journal.js";
-import { planRepair, type RepairPlan } from "./plan.js";
+import { findingsGone, planRepair, type RepairPlan } from "./plan.js";
 
 /** A repair in two steps, each under its own journal. Nearly always the first is empty. */
 export interface Steps {
@@ -39,13 +39,4 @@ export async function planSteps(
   const whole = { overlay, after: fresh.after, fixed: findingsGone(audit, fresh.after) };
   // Only the sectors that the stopped run had not reached.
   return { finishing: finished.phases, audit: finishedAudit, fresh, whole };
-}
-
-function findingsGone(before: Audit, after: Audit): Set<Finding> {
-  const keyed = ({ volumes }: Audit): (readonly [string, Finding])[] =>
-    volumes.flatMap(({ summary, findings }) =>
-      findings.map((one) => [`${summary.offset} ${one.code} ${one.path}`, one] as const),
-    );
-  const left = new Map(keyed(after));
-  return new Set(keyed(before).flatMap(([key, finding]) => (left.has(key) ? [] : [finding])));
 }

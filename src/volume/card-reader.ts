@@ -16,11 +16,20 @@ export class CardReader {
   readonly unreadable: Unreadable[] = [];
   /** Something that had no other copy was not there, so unowned space may have an unseen owner. */
   incomplete = false;
+  /** The parts of the first FAT that no copy could supply. */
+  readonly lostLinks: Extent[] = [];
 
   constructor(
     readonly region: Region,
     private readonly signal?: AbortSignal,
   ) {}
+
+  /** A reader for one of several attempts. It starts with what this one could not read. */
+  fork(): CardReader {
+    const reader = new CardReader(this.region, this.signal);
+    reader.unreadable.push(...this.unreadable);
+    return reader;
+  }
 
   /** Fills `into`, with zeros where it cannot, and returns those gaps. */
   async readInto(

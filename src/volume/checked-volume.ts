@@ -3,6 +3,7 @@ import type { Extent, Region } from "../block/region.js";
 import type { Finding, Selection } from "../findings/finding.js";
 import type { Bitmap, Run } from "../scan/bitmap.js";
 import type { Heap } from "./heap.js";
+import type { Problem } from "./problems.js";
 
 export type VolumeType = "fat12" | "fat16" | "fat32" | "exfat";
 
@@ -30,10 +31,26 @@ export interface CheckedVolume {
   readonly anatomy: Anatomy;
   /** Null after a quick check, which reads no folder. */
   readonly contents: Contents | null;
-  /** Writes the selected fixes, but for the dirty flags. Returns the findings it acted on. */
-  mend(writer: PhasedWriter, selection: Selection): Promise<readonly Finding[]>;
-  /** Clears the dirty and error flags. Only for a volume with no other fault. */
-  markClean(writer: PhasedWriter): Promise<void>;
+  /** Writes the selected fixes, but for the dirty flags. */
+  mend(writer: PhasedWriter, selection: Selection): Promise<void>;
+  /**
+   * Clears the dirty and error flags. Only for a volume with no other fault. A flag in the backup
+   * boot sector is left as it is unless `everywhere`.
+   */
+  markClean(writer: PhasedWriter, everywhere: boolean): Promise<void>;
+}
+
+/** How to check a volume. */
+export interface CheckRequest {
+  readonly partition: number | null;
+  readonly quick?: boolean;
+  readonly mounted?: boolean;
+  /** The DOS code page of short names. Without it, each name's bytes suggest one. */
+  readonly codePage?: number;
+  readonly signal?: AbortSignal;
+  readonly onProgress: (fraction: number) => void;
+  /** Faults of the disk around the volume. With any of them, nothing is written. */
+  readonly diskProblems: readonly Problem<never>[];
 }
 
 /** Where fixes go: the same volume, on an overlay. */
@@ -145,4 +162,11 @@ export interface Contents {
   decodeFolder(bytes: Uint8Array): EntryRecord[];
   /** Whether a cluster's bytes are folder entries, and whether they show that a folder starts. */
   classifyCluster(bytes: Uint8Array): "folder-start" | "entries" | "blank" | "data";
+}
+
+/** A file system that can be checked. */
+export interface VolumeFormat {
+  /** Whether a volume starts with the region, going by that copy of its boot sector. */
+  hasBootSector(region: Region, copy: "main" | "backup"): Promise<boolean>;
+  check(region: Region, request: CheckRequest): Promise<CheckedVolume>;
 }

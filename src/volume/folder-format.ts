@@ -1,16 +1,20 @@
 import type { FindingCode } from "../findings/catalogue.js";
-import type { Certainty } from "../findings/finding.js";
 import type { EntryRecord } from "./checked-volume.js";
-import type { Entry, Folder, Placement } from "./tree.js";
+import type { NameSet } from "./names.js";
+import type { Fix } from "./problems.js";
+import type { Entry, Folder, Placement, Span } from "./tree.js";
 
 export type ClusterKind = "folder-start" | "entries" | "blank" | "data";
 
 /** A working copy of a folder's slots. */
 export interface FolderDraft {
-  /** Replaced when the folder grows, so do not keep it across an `insert`. */
+  /** Replaced when the folder grows, so do not keep it across a `move`. */
   readonly bytes: Uint8Array;
-  /** Stores slots where there is room, and returns the first one's number. */
-  insert(slots: Uint8Array): number;
+  readonly names: NameSet;
+  /** Where an entry is now: an earlier fix may have moved it. */
+  spanOf(entry: Entry): Span;
+  /** Stores new slots for an entry where there is room, and only after that gives up its old ones. */
+  move(entry: Entry, slots: Uint8Array): void;
 }
 
 /** Something wrong within a folder's own slots. */
@@ -20,21 +24,18 @@ export interface Flaw {
   readonly entry?: Entry;
   /** What is wrong, as the rest of a sentence that starts with the path. */
   readonly detail: string;
-  readonly fix?: {
-    readonly description: string;
-    readonly certainty: Certainty;
-    /** It moves other entries, so it must come after the fixes to them. */
-    readonly late?: boolean;
-    apply(draft: FolderDraft): void;
-  };
+  /** Its action may return a sentence on what it chose, such as a new name. */
+  readonly fix: Fix<(draft: FolderDraft) => string | undefined>;
 }
 
 /** All that the shared walk and mending need to know about a format's folders. */
 export interface FolderFormat {
   readonly maxFileBytes: number;
   readonly maxFolderBytes: number;
-  /** A folder's entry records its size, as on exFAT. */
+  /** A folder's entry records its size, and data in one piece needs no chain: as on exFAT. */
   readonly sizedFolders: boolean;
+  /** Nothing in use may follow an end mark. */
+  readonly strictEndMark: boolean;
   /** Slots at the start of a subfolder that no file may take: FAT's `.` and `..`. */
   readonly reservedSlots: number;
 
@@ -51,10 +52,47 @@ export interface FolderFormat {
 
   isUnused(bytes: Uint8Array, slot: number): boolean;
   /** Marks slots as deleted, so that they neither show nor end the folder. */
-  markUnused(bytes: Uint8Array, slot: number, count: number): void;
-  setPlacement(bytes: Uint8Array, entry: Pick<Entry, "slot" | "slotCount">, to: Placement): void;
-  /** The slots of a new entry. `taken` holds the folder's names in upper case, and gains this one's. */
-  encodeEntry(name: string, placement: Placement, taken: Set<string>, like?: EntryRecord): Uint8Array;
-  /** Makes a folder name itself and its parent (0 for the root), where the format has it do so. */
-  linkToParent(draft: FolderDraft, self: number, parent: number): void;
+  markUnused(bytes: Uint8Array, span: Span): void;
+  setPlacement(bytes: Uint8Array, span: Span, to: Placement): void;
+  /** The slots of a new entry, with the times of `like`. `name` has been taken from `names`. */
+  encodeEntry(name: string, placement: Placement, names: NameSet, like?: EntryRecord): Uint8Array;
+  /** Whether a folder names itself and its parent (0 for the root), where the format has it do so. */
+  isLinked(bytes: Uint8Array, self: number, parent: number): boolean;
+  link(bytes: Uint8Array, self: number, parent: number): void;
+}
+
+/** How many slots of each quality a cluster holds. */
+export interface SlotTally {
+  /** Could hardly be anything but an entry. */
+  good: number;
+  /** Could be an entry, but proves little. */
+  fair: number;
+  bad: number;
+}
+
+/** A folder may have a sector of garbage in it, but file data hardly ever holds a good entry. */
+const BAD_PER_GOOD = 4;
+
+/** Judges a cluster by its slots. Those before the first end mark get the first say. */
+export function classifySlots(
+  slotCount: number,
+  grade: (slot: number) => keyof SlotTally | "end" | "empty",
+): ClusterKind {
+  const tally: SlotTally = { good: 0, fair: 0, bad: 0 };
+  let ended = false;
+  let empty = true;
+  for (let slot = 0; slot < slotCount; slot++) {
+    const quality = grade(slot);
+    if (quality !== "empty") empty = false;
+    if (quality === "end" || quality === "empty") {
+      if (!ended && tally.good > 0 && tally.bad === 0) return "entries";
+      ended = true;
+    } else {
+      tally[quality]++;
+      if (tally.good * BAD_PER_GOOD >= slotCount) return "entries";
+    }
+  }
+  if (empty) return "blank";
+  const { good, fair, bad } = tally;
+  return (good > 0 ? good * BAD_PER_GOOD >= bad : bad === 0 && fair > 0) ? "entries" : "data";
 }

@@ -33,6 +33,7 @@ const BLOCK_BYTES = BLOCK_ENTRIES * WORD_BYTES;
 /** Holds all of a FAT12 or FAT16, so those never straddle chunks. */
 const CHUNK_BYTES = MIB;
 const PAGE_BYTES = 4096;
+const SMALLEST_SECTOR = 512;
 /** One set of buffers is being read while the other is scanned. */
 const BUFFER_SETS = 2;
 
@@ -112,7 +113,13 @@ class TableScanner {
         return found.map((gap) => ({ offset: gap.offset - offset - start, bytes: gap.bytes }));
       }),
     );
-    if (!fillGaps(buffers, gaps)) this.reader.incomplete = true;
+    for (const at of fillGaps(buffers, gaps)) {
+      const offset = copies[0] + start + at;
+      this.reader.incomplete = true;
+      if (this.reader.region.contains(offset, 1)) {
+        this.reader.lostLinks.push({ offset, bytes: SMALLEST_SECTOR });
+      }
+    }
   }
 
   private scanChunk(chunk: number): void {
@@ -176,21 +183,22 @@ class TableScanner {
   }
 }
 
-const SMALLEST_SECTOR = 512;
-
-/** Serves each copy's unreadable sectors from another copy. False if no copy had one of them. */
-function fillGaps(buffers: readonly Uint8Array[], gaps: readonly (readonly Extent[])[]): boolean {
+/** Serves each copy's unreadable sectors from another copy. Returns those that none has. */
+function fillGaps(
+  buffers: readonly Uint8Array[],
+  gaps: readonly (readonly Extent[])[],
+): Set<number> {
   const lacks = (copy: number, at: number): boolean =>
     gaps[copy].some((gap) => at >= gap.offset && at < gap.offset + gap.bytes);
-  let complete = true;
+  const missing = new Set<number>();
   gaps.forEach((gapsOfCopy, copy) => {
     for (const gap of gapsOfCopy) {
       for (let at = gap.offset; at < gap.offset + gap.bytes; at += SMALLEST_SECTOR) {
         const donor = buffers.find((_, other) => !lacks(other, at));
         if (donor) buffers[copy].set(donor.subarray(at, at + SMALLEST_SECTOR), at);
-        else complete = false;
+        else missing.add(at);
       }
     }
   });
-  return complete;
+  return missing;
 }

@@ -18,11 +18,31 @@ export interface Placement {
   readonly contiguous: boolean;
 }
 
-/** A file or folder in its parent. There is one for every file, so names are decoded on demand. */
-export interface Entry extends Placement {
-  readonly parent: Folder;
+/** Consecutive slots of a folder. */
+export interface Span {
   readonly slot: number;
   readonly slotCount: number;
+}
+
+export function slotsIn(bytes: Uint8Array, { slot, slotCount }: Span): Uint8Array {
+  return bytes.subarray(slot * SLOT_BYTES, (slot + slotCount) * SLOT_BYTES);
+}
+
+/** The slots before `end` that none of the spans covers, in order. The spans are in order too. */
+export function slotsOutside(spans: readonly Span[], end: number): number[] {
+  const outside: number[] = [];
+  let next = 0;
+  for (const { slot, slotCount } of spans) {
+    for (; next < slot && next < end; next++) outside.push(next);
+    next = Math.max(next, slot + slotCount);
+  }
+  for (; next < end; next++) outside.push(next);
+  return outside;
+}
+
+/** A file or folder in its parent. There is one for every file, so names are decoded on demand. */
+export interface Entry extends Placement, Span {
+  readonly parent: Folder;
   /** It may be a leftover, and counts only if its clusters are in use and nobody else's. */
   readonly doubtful: boolean;
 }
@@ -40,8 +60,6 @@ export class Folder {
   fixed: Extent | null = null;
   /** No entry leads to it, so a repair must give it one. */
   lost = false;
-  /** Some of it could not be read. */
-  partial = false;
 
   /** `first` is its first cluster, or 0 for a fixed root. */
   constructor(
@@ -51,6 +69,11 @@ export class Folder {
 
   get isRoot(): boolean {
     return this.parent === null && !this.lost;
+  }
+
+  /** How its subfolders name it as their parent. */
+  get asParent(): number {
+    return this.isRoot ? 0 : this.first;
   }
 
   get slotCount(): number {

@@ -90,7 +90,9 @@ export class Pool {
       if (contiguous || !ground.isUnowned(first) || !ground.links.used.has(first)) continue;
       members ??= new Bitmap(ground.heap.end);
       const clusters = ground.heap.clustersFor(size);
-      for (const run of ground.links.follow(first, clusters, (next) => ground.unownedPrefix(next))) {
+      for (const run of ground.links.follow(first, clusters, (next) =>
+        ground.unownedPrefix(next),
+      )) {
         members.addRange(run.start, endOf(run));
       }
     }

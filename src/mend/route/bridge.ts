@@ -60,7 +60,9 @@ export class Bridges {
       const written = this.withoutBlanks(plain);
       if (clustersIn(written) < clustersIn(plain)) {
         const skipping = this.bridgesOver(written, gap, stop, blankTells);
-        bridges.push(...skipping.map((bridge) => ({ ...bridge, cost: bridge.cost + COST.disputedNext })));
+        bridges.push(
+          ...skipping.map((bridge) => ({ ...bridge, cost: bridge.cost + COST.disputedNext })),
+        );
       }
     }
     return bridges;
@@ -103,7 +105,10 @@ export class Bridges {
     let at = gap.from;
     for (let skips = 0; skips <= MAX_SKIPS && at < ground.heap.end; skips++) {
       const limit = Math.min(ground.heap.end, at + left);
-      const nextFirst = pool.nextReserved(at === gap.from && gap.after === null ? at + 1 : at, limit);
+      const nextFirst = pool.nextReserved(
+        at === gap.from && gap.after === null ? at + 1 : at,
+        limit,
+      );
       const end = Math.min(
         ground.owned.nextSet(at, limit),
         pool.linked.nextSet(at, limit),
@@ -128,7 +133,8 @@ export class Bridges {
     for (const run of sample) {
       for (let cluster = run.start; cluster < endOf(run); cluster++, count++) {
         const ownStart = gap.after === null && cluster === gap.from;
-        if (!ownStart && this.ground.content.startsSomething(cluster)) return splitRuns(span, count)[0];
+        if (!ownStart && this.ground.content.startsSomething(cluster))
+          return splitRuns(span, count)[0];
       }
     }
     return joinRuns(span);

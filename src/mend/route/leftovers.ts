@@ -1,6 +1,13 @@
 import type { Run } from "../../scan/bitmap.js";
 import type { EntryRecord } from "../../volume/checked-volume.js";
-import { appendRun, clustersIn, endOf, joinRuns, lastCluster, splitRuns } from "../../volume/runs.js";
+import {
+  appendRun,
+  clustersIn,
+  endOf,
+  joinRuns,
+  lastCluster,
+  splitRuns,
+} from "../../volume/runs.js";
 import type { Entry } from "../../volume/tree.js";
 import type { DeletedEntry } from "../evidence/deleted-entries.js";
 import { type Piece, Pool } from "../evidence/pool.js";
@@ -85,7 +92,11 @@ export async function gatherLeftovers(
       byEnd.set(lastCluster(chain.runs) + 1, chain);
     }
   }
-  return { chains: chains.flatMap((chain) => withinFileLimit(ground, chain)), blank, bad: pool.bad };
+  return {
+    chains: chains.flatMap((chain) => withinFileLimit(ground, chain)),
+    blank,
+    bad: pool.bad,
+  };
 }
 
 /** The chains that a deleted entry still describes exactly. */
@@ -104,7 +115,8 @@ function claimDescribed(ground: Ground, deleted: ReadonlyMap<number, DeletedEntr
     if (clustersIn(runs) < clusters) continue;
     if (!record.contiguous && !links.endsAt(lastCluster(runs))) continue;
     // An old entry may point into the middle of a newer chain.
-    const inMidChain = !ground.owned.has(first - 1) && allocated.has(first - 1) && links.sequential.has(first - 1);
+    const inMidChain =
+      !ground.owned.has(first - 1) && allocated.has(first - 1) && links.sequential.has(first - 1);
     if (inMidChain && !ground.separateAllocation) continue;
     ground.claim(runs);
     chains.push({ runs, record });
@@ -118,7 +130,9 @@ function claimChain(ground: Ground, pool: Pool, head: Piece): Run[] {
     appendRun(runs, piece.start, piece.count);
     ground.claim([piece]);
     const exits: readonly number[] = piece.exits;
-    piece = exits.map((exit) => pool.pieceAt(exit)).find((next) => next && !ground.owned.has(next.start));
+    piece = exits
+      .map((exit) => pool.pieceAt(exit))
+      .find((next) => next && !ground.owned.has(next.start));
   }
   return runs;
 }

@@ -42,12 +42,15 @@ export async function placeFiles(
   const queue = new CheapestFirst<Route & { entry: Entry }>();
   const enqueue = async (entry: Entry): Promise<void> => {
     const clusters = ground.heap.clustersFor(entry.size);
-    const route = clusters > 0 ? findRoute(evidence, entry.first, clusters) : openRoute(evidence, entry);
+    const route =
+      clusters > 0 ? findRoute(evidence, entry.first, clusters) : openRoute(evidence, entry);
     queue.push({ ...(await route), entry });
   };
   for (const entry of rest) await enqueue(entry);
   for (let route = queue.pop(); route; route = queue.pop()) {
-    const taken = route.parts.some((part) => !part.copied && ground.unownedPrefix(part) < part.count);
+    const taken = route.parts.some(
+      (part) => !part.copied && ground.unownedPrefix(part) < part.count,
+    );
     if (taken) await enqueue(route.entry);
     else give(route.entry, route);
   }
@@ -61,7 +64,8 @@ function contiguousRoute(ground: Ground, entry: Entry, firsts: Bitmap): Route {
   const clusters = heap.clustersFor(entry.size);
   const end = Math.min(heap.end, first + clusters);
   const unowned = ground.unownedPrefix({ start: first, count: end - first });
-  if (unowned === clusters) return { parts: own([{ start: first, count: clusters }]), cost: 0, guessed: false };
+  if (unowned === clusters)
+    return { parts: own([{ start: first, count: clusters }]), cost: 0, guessed: false };
 
   // It may have a chain after all, and only the flag is wrong.
   const chain = links.follow(first, clusters, (run) => ground.unownedPrefix(run));
@@ -74,7 +78,11 @@ function contiguousRoute(ground: Ground, entry: Entry, firsts: Bitmap): Route {
     // Its size cannot be right. Keep what is its own, as far as that is in use.
     const limit = firsts.nextSet(first + 1, first + unowned);
     const count = unowned > 0 ? allocated.nextClear(first + 1, limit) - first : 0;
-    return { parts: own(count > 0 ? [{ start: first, count }] : []), cost: COST.truncate, guessed: true };
+    return {
+      parts: own(count > 0 ? [{ start: first, count }] : []),
+      cost: COST.truncate,
+      guessed: true,
+    };
   }
   const parts: Part[] = [];
   for (let start = first; start < end; ) {
@@ -95,7 +103,11 @@ async function openRoute({ ground, pool, deleted }: Evidence, entry: Entry): Pro
     const end = Math.min(pool.nextBad(start), start + ground.unownedPrefix({ start, count }));
     return pool.nextReserved(start === first ? start + 1 : start, end) - start;
   };
-  const route = (runs: Run[]): Route => ({ parts: own(runs), cost: COST.sizeFromChain, guessed: true });
+  const route = (runs: Run[]): Route => ({
+    parts: own(runs),
+    cost: COST.sizeFromChain,
+    guessed: true,
+  });
   if (!ground.isUnowned(first) || pool.isBad(first)) return route([]);
 
   const inUse = allocated.has(first);

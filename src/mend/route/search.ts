@@ -63,7 +63,16 @@ class Search {
 
   async from(first: number): Promise<Route> {
     const exits = this.evidence.ground.heap.has(first) ? [first] : [];
-    this.goOnFrom({ previous: null, parts: [], placed: 0, cost: 0, leaps: 0, guessed: false, exits, ends: false });
+    this.goOnFrom({
+      previous: null,
+      parts: [],
+      placed: 0,
+      cost: 0,
+      leaps: 0,
+      guessed: false,
+      exits,
+      ends: false,
+    });
     let allowance = MAX_DETOURS;
     for (let move = this.moves.pop(); move && allowance > 0; move = this.moves.pop()) {
       if (this.best && move.cost >= this.best.cost) break;
@@ -195,11 +204,16 @@ class Search {
       this.offer(next);
       return;
     }
-    const goesOn = count < piece.count || piece.exits.some((exit) => this.evidence.pool.pieceAt(exit));
+    const goesOn =
+      count < piece.count || piece.exits.some((exit) => this.evidence.pool.pieceAt(exit));
     // A guess needs the length to bear it out.
     if (goesOn && next.guessed) return;
     const closing = goesOn ? COST.leavesTail : COST.missingEnd;
-    this.offer({ ...next, cost: next.cost + closing, guessed: next.guessed || (goesOn && next.leaps > 0) });
+    this.offer({
+      ...next,
+      cost: next.cost + closing,
+      guessed: next.guessed || (goesOn && next.leaps > 0),
+    });
   }
 
   private tryBridge(step: Step, from: number, at: number | null, doubt: number): void {
@@ -210,7 +224,8 @@ class Search {
         if (this.passesThrough(step, runs)) continue;
         const next = this.after(step, own(runs), cost + doubt, "guess");
         if (!into) this.offer(next);
-        else if (this.mayBeTail(into)) this.tryPiece(next, into, this.evidenceAgainst(into), "stated");
+        else if (this.mayBeTail(into))
+          this.tryPiece(next, into, this.evidenceAgainst(into), "stated");
       }
     };
     this.moves.push({ cost: step.cost + bridges.floor(from) + doubt, make });
@@ -220,12 +235,15 @@ class Search {
   private share(step: Step, from: number): void {
     const { ground, mended } = this.evidence;
     const wanted = this.clusters - step.placed;
-    const fileData = (run: Run): number => ground.structural.nextSet(run.start, endOf(run)) - run.start;
+    const fileData = (run: Run): number =>
+      ground.structural.nextSet(run.start, endOf(run)) - run.start;
     const runs = ground.links.follow(from, wanted, fileData);
     if (runs.length === 0 || step.guessed || this.passesThrough(step, runs)) return;
     if (clustersIn(runs) === wanted) {
       const fits = ground.links.endsAt(lastCluster(runs));
-      this.offer(this.after(step, copied(runs), fits ? COST.sharedFitting : COST.sharedTooLong, "guess"));
+      this.offer(
+        this.after(step, copied(runs), fits ? COST.sharedFitting : COST.sharedTooLong, "guess"),
+      );
     } else if (mended.has(from)) {
       // Neither file's size fits, so neither has the better right to what they share.
       const lost = (COST.lostShare * (wanted - clustersIn(runs))) / this.clusters;

@@ -45,7 +45,8 @@ class Trace {
   }
 
   addTo(bitmap: Bitmap): void {
-    for (let at = 0; at < this.length; at += 2) bitmap.addRange(this.bounds[at], this.bounds[at + 1]);
+    for (let at = 0; at < this.length; at += 2)
+      bitmap.addRange(this.bounds[at], this.bounds[at + 1]);
   }
 
   equals(other: Trace): boolean {
@@ -114,7 +115,8 @@ export class Claims {
       if (!this.trace.overlaps(contested)) continue;
       this.troubled.add(entry);
       for (const run of this.trace.toRuns()) {
-        for (const bitmap of [owned, ...links.vindicated]) bitmap.removeRange(run.start, endOf(run));
+        for (const bitmap of [owned, ...links.vindicated])
+          bitmap.removeRange(run.start, endOf(run));
       }
     }
   }

@@ -26,12 +26,18 @@ export async function adoptLostFolders(ground: Ground, walk: Walk): Promise<void
       const { kind } = ground.content.at(first);
       if (kind === "data" || kind === "blank" || covered.has(first)) continue;
       const reading = await readLost(ground, first);
-      if (reading.kind === "data") continue;
+      if (!isFolder(ground, reading)) continue;
       readings.set(first, reading);
       for (const cluster of reading.clusters) covered.add(cluster);
     }
   }
   if (readings.size > 0) await new Adoption(ground, walk, readings).run();
+}
+
+/** Mending changes a folder's bytes, so data that only might be entries is saved as data. */
+function isFolder({ format }: Ground, { kind, bytes }: FolderReading): boolean {
+  if (kind !== "entries") return kind === "folder-start";
+  return format.decodeFolder(bytes).some(({ deleted, modified }) => !deleted || modified);
 }
 
 function readLost(ground: Ground, first: number): Promise<FolderReading> {

@@ -1,4 +1,4 @@
-import { concatBytes, KIB, roundUp } from "../../block/bytes.js";
+import { concatBytes, isBlank, KIB, roundUp } from "../../block/bytes.js";
 import { WORD_BYTES } from "../../scan/bitmap.js";
 import { END } from "../../scan/link-table.js";
 import type { ClusterKind } from "../../volume/folder-format.js";
@@ -15,8 +15,6 @@ export interface FolderReading {
   /** Blank clusters after those. They may turn out to be a file's. */
   readonly spare: number[];
   readonly bytes: Uint8Array;
-  /** Some of it could not be read. */
-  readonly partial: boolean;
 }
 
 export interface FolderStart {
@@ -38,8 +36,12 @@ export function trimSlots(bytes: Uint8Array): Uint8Array {
   const words = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length / WORD_BYTES);
   let end = words.length;
   while (end > 0 && words[end - 1] === 0) end--;
-  const length = roundUp(end * WORD_BYTES, SLOT_BYTES);
-  return 2 * length < bytes.buffer.byteLength ? bytes.slice(0, length) : bytes.subarray(0, length);
+  return bytes.subarray(0, roundUp(end * WORD_BYTES, SLOT_BYTES));
+}
+
+/** Lets go of a buffer that is mostly unused. */
+function compact(bytes: Uint8Array): Uint8Array {
+  return 2 * bytes.length < bytes.buffer.byteLength ? bytes.slice() : bytes;
 }
 
 /** Follows a folder's chain, believing a link only if entries or blank space lie behind it. */
@@ -59,7 +61,9 @@ class FolderReader {
 
   async read(): Promise<FolderReading> {
     const { first, isRoot } = this.start;
-    const kind = await this.kindOf(first);
+    const shown = await this.kindOf(first);
+    // Erased flash is no file's data, so a folder that starts with it is still a folder.
+    const kind = shown === "data" && isBlank(this.bytesOf(first)) ? "blank" : shown;
     const chain = [first];
     let filled = 1;
     let strays = 0;
@@ -78,9 +82,9 @@ class FolderReader {
       at = await this.next(at, chain[chain.length - 1]);
     }
     const clusters = chain.slice(0, filled);
-    const parts = clusters.map((cluster) => this.loaded.get(cluster) as Uint8Array);
-    const bytes = trimSlots(parts.length === 1 ? parts[0] : concatBytes(parts));
-    return { kind, clusters, spare: chain.slice(filled), bytes, partial: this.unreadable.size > 0 };
+    const parts = clusters.map((cluster) => this.bytesOf(cluster));
+    const bytes = compact(trimSlots(parts.length === 1 ? parts[0] : concatBytes(parts)));
+    return { kind, clusters, spare: chain.slice(filled), bytes };
   }
 
   /** The cluster after `at`. `lastKept` is the folder's last so far. */
@@ -106,27 +110,37 @@ class FolderReader {
     return endsHere ? null : data;
   }
 
+  private bytesOf(cluster: number): Uint8Array {
+    return this.loaded.get(cluster) as Uint8Array;
+  }
+
   private isOpen(cluster: number): boolean {
     return this.ground.isUnowned(cluster) && !this.visited.has(cluster);
   }
 
   private isFull(cluster: number): boolean {
-    const bytes = this.loaded.get(cluster) as Uint8Array;
+    const bytes = this.bytesOf(cluster);
     return bytes[bytes.length - SLOT_BYTES] !== END_MARK;
   }
 
   private async kindOf(cluster: number): Promise<ClusterKind> {
     const bytes = this.loaded.get(cluster) ?? (await this.load(cluster));
     if (this.unreadable.has(cluster)) return "entries";
-    return this.ground.format.classify(bytes);
+    return this.ground.format.classify(trimSlots(bytes));
   }
 
   /** Reads a cluster along with those that are said to follow it directly. */
   private async load(cluster: number): Promise<Uint8Array> {
     const { heap, links, reader } = this.ground;
     const { contiguous, expected, first, path } = this.start;
-    const statedEnd = contiguous ? first + (expected ?? 0) : links.sequential.nextClear(cluster) + 1;
-    const end = Math.min(statedEnd, heap.end, cluster + Math.floor(BATCH_BYTES / heap.clusterBytes));
+    const statedEnd = contiguous
+      ? first + (expected ?? 0)
+      : links.sequential.nextClear(cluster) + 1;
+    const end = Math.min(
+      statedEnd,
+      heap.end,
+      cluster + Math.floor(BATCH_BYTES / heap.clusterBytes),
+    );
     const count = Math.max(1, end - cluster);
     const bytes = new Uint8Array(count * heap.clusterBytes);
     for (const gap of await reader.readInto(heap.offsetOf(cluster), bytes, "a folder", path)) {

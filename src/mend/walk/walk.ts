@@ -1,6 +1,8 @@
 import { concatBytes } from "../../block/bytes.js";
 import type { Extent } from "../../block/region.js";
+import { extensionOf } from "../../content/signature.js";
 import { LIMITS, requireWithin } from "../../volume/limits.js";
+import { splitName } from "../../volume/names.js";
 import { appendRun, runsOf } from "../../volume/runs.js";
 import { type Entry, Folder, pathIn } from "../../volume/tree.js";
 import type { Ground } from "../ground.js";
@@ -60,7 +62,7 @@ export class Walk {
     const root = new Folder(0, "");
     root.fixed = place;
     const bytes = await this.ground.reader.read(place.offset, place.bytes, "a folder", path);
-    return this.enter(root, { kind: "entries", clusters: [], spare: [], bytes: trimSlots(bytes), partial: false });
+    return this.enter(root, { kind: "entries", clusters: [], spare: [], bytes: trimSlots(bytes) });
   }
 
   /** Takes a folder into the tree. What it lists is dealt with by the next `run`. */
@@ -80,8 +82,8 @@ export class Walk {
     const added = runsOf(reading.clusters);
     for (const run of added) appendRun(folder.runs, run.start, run.count);
     this.ground.claimStructure(added);
-    folder.bytes = folder.bytes.length > 0 ? concatBytes([folder.bytes, reading.bytes]) : reading.bytes;
-    folder.partial ||= reading.partial;
+    folder.bytes =
+      folder.bytes.length > 0 ? concatBytes([folder.bytes, reading.bytes]) : reading.bytes;
     if (reading.spare.length > 0) this.spare.set(folder, reading.spare);
 
     const entries = this.ground.format.readEntries(folder);
@@ -96,7 +98,7 @@ export class Walk {
   }
 
   async run(): Promise<void> {
-    while (this.subfolders.length + this.files.length + this.doubtful.length + this.spare.size > 0) {
+    while (this.hasWorkLeft()) {
       await this.openSubfolders();
       const { files, settled } = this;
       this.files = [];
@@ -120,6 +122,10 @@ export class Walk {
     return pathIn(entry.parent, this.nameOf(entry));
   }
 
+  private hasWorkLeft(): boolean {
+    return this.subfolders.length + this.files.length + this.doubtful.length + this.spare.size > 0;
+  }
+
   private accept(entry: Entry): void {
     if (entry.kind === "folder") this.subfolders.push(entry);
     else this.files.push(entry);
@@ -136,9 +142,9 @@ export class Walk {
         const reading = await this.readSubfolder(entry);
         if (!reading) continue;
         const named = this.ground.format.parentOf(reading.bytes);
-        const actual = entry.parent.isRoot ? 0 : entry.parent.first;
         if (reading.kind === "blank") this.unproven.push({ entry, reading });
-        else if (named !== null && named !== actual && !lastResort) disowning.push(entry);
+        else if (named !== null && named !== entry.parent.asParent && !lastResort)
+          disowning.push(entry);
         else this.enterSubfolder({ entry, reading });
         this.onFolder(this.folders.length, this.subfolders.length + batch.length - index - 1);
       }
@@ -151,7 +157,6 @@ export class Walk {
     const { first, size, contiguous } = entry;
     // exFAT lets an empty folder have no cluster.
     if (format.sizedFolders && first === 0 && size === 0) return null;
-    const sizeOfAFile = format.sizedFolders ? size % heap.clusterBytes !== 0 : size > 0;
     if (!this.ground.isUnowned(first)) {
       this.dangling.add(entry);
       return null;
@@ -160,9 +165,22 @@ export class Walk {
     const path = (): string => this.pathOf(entry);
     const reading = await readFolder(this.ground, { first, expected, contiguous, path });
     const holdsNothing = reading.kind === "blank" && reading.clusters.length === 1;
-    if (reading.kind !== "data" && !(holdsNothing && sizeOfAFile)) return reading;
+    if (reading.kind !== "data" && !(holdsNothing && this.hasSizeOfAFile(entry))) return reading;
     this.unproven.push({ entry, reading: { ...reading, kind: "data" } });
     return null;
+  }
+
+  private hasSizeOfAFile({ size }: Entry): boolean {
+    const { format, heap } = this.ground;
+    return format.sizedFolders ? size % heap.clusterBytes !== 0 : size > 0;
+  }
+
+  /** Otherwise it was a folder, and its entries were overwritten. */
+  private wasAFile({ entry, reading }: Candidate): boolean {
+    if (this.hasSizeOfAFile(entry)) return true;
+    const hasExtension = splitName(this.nameOf(entry))[1] !== "";
+    const isFileLike = hasExtension || extensionOf(reading.bytes) !== null;
+    return isFileLike && this.ground.allocated.has(entry.first);
   }
 
   private enterSubfolder({ entry, reading }: Candidate): void {
@@ -177,8 +195,8 @@ export class Walk {
     const { ground } = this;
     for (const { entry, reading } of this.unproven.splice(0)) {
       const isData = reading.kind === "data";
-      const inUse = ground.allocated.has(entry.first) || entry.size > 0;
-      if (reading.clusters.some((cluster) => ground.owned.has(cluster)) || (isData && !inUse)) {
+      const isTaken = reading.clusters.some((cluster) => ground.owned.has(cluster));
+      if (isTaken || (isData && !this.wasAFile({ entry, reading }))) {
         this.dangling.add(entry);
       } else if (isData) {
         this.mislabelled.add(entry);

@@ -1,0 +1,82 @@
+import { isBlank } from "../block/bytes.js";
+import { extensionOf } from "../content/signature.js";
+import { change } from "../mend/diagnose/folder-problems.js";
+import type { Change } from "../mend/edit/edits.js";
+import type { Ground } from "../mend/ground.js";
+import { Bitmap, type Run } from "../scan/bitmap.js";
+import { bitmapBytesFor, decodeBitmap } from "../volume/allocation-bitmap.js";
+import { FIRST_CLUSTER } from "../volume/heap.js";
+import { certain, type Problem } from "../volume/problems.js";
+import { splitRuns } from "../volume/runs.js";
+import type { Entry, Folder } from "../volume/tree.js";
+import { TYPE } from "./entry-layout.js";
+import { chainOf, clustersAt, isAllocated, placeTable, tableEntry } from "./root-tables.js";
+
+/** Finds the allocation bitmap, gives it to the ground, and says what is wrong with where it is. */
+export async function openBitmap(ground: Ground, root: Folder): Promise<Problem<Change>[]> {
+  const { heap } = ground;
+  const entry = tableEntry(root, TYPE.bitmap);
+  const needed = bitmapBytesFor(heap);
+  // It may be longer than it need be.
+  const stated =
+    entry && entry.size >= needed
+      ? chainOf(ground, entry.first, heap.clustersFor(entry.size))
+      : null;
+  const found = await locate(ground, root, entry, stated);
+  ground.separateAllocation = found?.bitmap ?? new Bitmap(heap.end);
+  if (!found) return [lostBitmap(root, needed)];
+
+  const { runs } = found;
+  ground.bitmapRuns = runs;
+  ground.claimStructure(runs);
+  if (runs === stated && isAllocated(ground, runs)) return [];
+  const size = runs === stated ? (entry as Entry).size : needed;
+  const action = change((edits) => placeTable(edits, root, runs, { type: TYPE.bitmap, size }));
+  const detail = "The card's map of used space is not recorded as it should be.";
+  return [
+    { code: "bitmap-damaged", detail, fix: certain("Record its real place and length.", action) },
+  ];
+}
+
+/** A repair writes into these clusters, so a wrong pointer must never make a photo pass for them. */
+async function locate(
+  ground: Ground,
+  root: Folder,
+  entry: Entry | undefined,
+  stated: Run[] | null,
+): Promise<{ runs: Run[]; bitmap: Bitmap } | null> {
+  const { heap, reader } = ground;
+  const clusters = heap.clustersFor(bitmapBytesFor(heap));
+  const usual = clustersAt(ground, FIRST_CLUSTER, clusters);
+  const named = stated ?? (entry ? clustersAt(ground, entry.first, clusters) : null);
+  const upcaseFollows = tableEntry(root, TYPE.upcase)?.first === FIRST_CLUSTER + clusters;
+  const candidates = upcaseFollows && !stated ? [usual, named] : [named, usual];
+  for (const runs of candidates) {
+    if (!runs) continue;
+    const [holding] = splitRuns(runs, clusters);
+    const bytes = await reader.readRuns(heap, holding, "the allocation bitmap");
+    const bitmap = decodeBitmap(heap, bytes);
+    const isWhereExpected = runs[0].start === FIRST_CLUSTER && (runs === named || upcaseFollows);
+    const marksItself =
+      isAllocated({ allocated: bitmap }, [...runs, ...root.runs]) && !extensionOf(bytes);
+    if (isWhereExpected || (marksItself && marksNothingPastTheEnd(ground, bytes)))
+      return { runs, bitmap };
+  }
+  return null;
+}
+
+/** A file's data goes on to the end of its cluster. A bitmap stops with the last cluster's bit. */
+function marksNothingPastTheEnd({ heap }: Ground, bytes: Uint8Array): boolean {
+  return isBlank(bytes.subarray(bitmapBytesFor(heap)));
+}
+
+function lostBitmap(root: Folder, size: number): Problem<Change> {
+  const action = change((edits) => {
+    const { heap, owned } = edits.ground;
+    edits.bitmapRuns = edits.store(new Uint8Array(0), heap.clustersFor(size), true);
+    edits.markUsed([...owned.runs()]);
+    placeTable(edits, root, edits.bitmapRuns, { type: TYPE.bitmap, size });
+  });
+  const fix = certain("Make a new one from what the files own.", action);
+  return { code: "bitmap-damaged", detail: "The card's map of used space is missing.", fix };
+}

@@ -1,0 +1,97 @@
+import { sameBytes } from "../block/bytes.js";
+import type { Region } from "../block/region.js";
+import type { CardReader } from "../volume/card-reader.js";
+import { certain, guess, type Problem } from "../volume/problems.js";
+import { BOOT, BOOT_BYTES, PERCENT_UNKNOWN, VOLUME_FLAG } from "./boot-layout.js";
+import { type BootRegion, namesExfat, readGeometry, sameGeometry, sealed } from "./boot-region.js";
+
+/** The fixes to an exFAT volume's boot regions. */
+export type ExfatTask = "boot" | "backup-boot" | "percent";
+
+/** The boot region and its backup, given the copy that is taken to be right. */
+export class BootPair {
+  /** The main region as it should be. */
+  readonly right: Uint8Array;
+  readonly flags: number;
+  /** Null if it is unset. */
+  readonly percentInUse: number | null;
+
+  constructor(
+    private readonly chosen: BootRegion,
+    readonly main: Uint8Array,
+    readonly backup: Uint8Array,
+  ) {
+    this.right = sealed(chosen.bytes);
+    // The backup's flags and percentage are out of date by definition.
+    const isMainThere = namesExfat(main);
+    this.flags = isMainThere ? BOOT.flags.get(main) : 0;
+    const percent = isMainThere ? BOOT.percentInUse.get(main) : BOOT.percentInUse.get(backup);
+    this.percentInUse = percent === PERCENT_UNKNOWN ? null : percent;
+  }
+
+  problems(reader: CardReader): Problem<ExfatTask>[] {
+    // An unreadable copy is reported as that, and not as damaged too.
+    if (reader.unreadable.some(({ offset }) => offset < 2 * this.main.length)) return [];
+    return [this.mainProblem(), this.backupProblem()].filter((problem) => problem !== null);
+  }
+
+  /** The flag goes in with the rest, since the volume may mount from this write on. */
+  async restoreMain(region: Region, dirty: boolean): Promise<void> {
+    const bytes = this.right.slice();
+    const kept = this.flags & (VOLUME_FLAG.dirty | VOLUME_FLAG.mediaFailure);
+    BOOT.flags.set(bytes, kept | (dirty ? VOLUME_FLAG.dirty : 0));
+    await region.write(0, bytes);
+  }
+
+  async syncBackup(region: Region): Promise<void> {
+    const bytes = this.right.slice();
+    BOOT.flags.set(bytes, 0);
+    await region.write(bytes.length, bytes);
+  }
+
+  private mainProblem(): Problem<ExfatTask> | null {
+    const { offset, isSealed } = this.chosen;
+    if (offset === 0 && isSealed) return null;
+    return {
+      code: "boot-sector-damaged",
+      detail: "The first sectors, which say where everything on the card is, are damaged.",
+      fix: isSealed
+        ? certain("Restore them from their backup.", "boot")
+        : guess("Keep the figures that the files bear out, and correct the checksum.", "boot"),
+    };
+  }
+
+  private backupProblem(): Problem<ExfatTask> | null {
+    const { backup, right, chosen } = this;
+    const fix = certain<ExfatTask>("Copy the main boot sectors to it.", "backup-boot");
+    const geometry = readGeometry(backup);
+    if (
+      !geometry ||
+      !sameGeometry(geometry, chosen.geometry) ||
+      !sameBytes(sealed(backup), backup)
+    ) {
+      return {
+        code: "backup-boot-damaged",
+        detail: "The spare copy of the boot sectors does not describe this card.",
+        fix,
+      };
+    }
+    // The checksums cover all but the fields that are free to differ.
+    if (sameBytes(backup.subarray(-BOOT_BYTES), right.subarray(-BOOT_BYTES))) return null;
+    return {
+      code: "backup-boot-differs",
+      detail: "The spare copy of the boot sectors has other boot code or names.",
+      fix,
+    };
+  }
+}
+
+/** Changes the fields of the main boot sector that no checksum covers. */
+export async function updateBootSector(
+  region: Region,
+  edit: (sector: Uint8Array) => void,
+): Promise<void> {
+  const sector = await region.read(0, BOOT_BYTES);
+  edit(sector);
+  await region.write(0, sector);
+}

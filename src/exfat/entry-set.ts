@@ -1,0 +1,122 @@
+import { concatBytes } from "../block/bytes.js";
+import { encode } from "../block/layout.js";
+import { MAX_NAME_LENGTH } from "../volume/names.js";
+import { SLOT_BYTES, type Span } from "../volume/tree.js";
+import { nameHash, setChecksum } from "./checksums.js";
+import {
+  FIRST_NAME_SLOT,
+  LETTERS_PER_SLOT,
+  NAME,
+  PRIMARY,
+  STREAM,
+  TYPE,
+  TYPE_BIT,
+} from "./entry-layout.js";
+
+const UNIT_BYTES = 2;
+const BYTE_BITS = 8;
+const MAX_SECONDARIES = 255;
+const LIVE_SECONDARY = TYPE_BIT.inUse | TYPE_BIT.secondary;
+
+export function typeAt(bytes: Uint8Array, slot: number): number {
+  return bytes[slot * SLOT_BYTES] ?? 0;
+}
+
+export function isLiveSecondary(type: number): boolean {
+  return (type & LIVE_SECONDARY) === LIVE_SECONDARY;
+}
+
+export function streamAt({ slot }: Span): number {
+  return (slot + 1) * SLOT_BYTES;
+}
+
+export function isSealed(bytes: Uint8Array, { slot, slotCount }: Span): boolean {
+  const at = slot * SLOT_BYTES;
+  return setChecksum(bytes, at, at + slotCount * SLOT_BYTES) === PRIMARY.checksum.get(bytes, at);
+}
+
+export function seal(bytes: Uint8Array, { slot, slotCount }: Span): void {
+  const at = slot * SLOT_BYTES;
+  PRIMARY.checksum.set(bytes, setChecksum(bytes, at, at + slotCount * SLOT_BYTES), at);
+}
+
+/** The slots of the set that starts at `slot`: as many as it says if they check out, or else as are there. */
+export function countSetSlots(bytes: Uint8Array, slot: number, known: number): number {
+  let count = known;
+  for (; count <= MAX_SECONDARIES; count++) {
+    const type = typeAt(bytes, slot + count);
+    if (!isLiveSecondary(type) || type === TYPE.stream) break;
+  }
+  const stated = PRIMARY.secondaries.get(bytes, slot * SLOT_BYTES) + 1;
+  const isWhole =
+    stated < count && stated > FIRST_NAME_SLOT && isSealed(bytes, { slot, slotCount: stated });
+  return isWhole && typeAt(bytes, slot + stated) !== TYPE.name ? stated : count;
+}
+
+export function slotsForName(length: number): number {
+  return Math.ceil(length / LETTERS_PER_SLOT);
+}
+
+/** Up to `limit` UTF-16 units of a set's name, as far as its slots hold one. */
+export function nameUnits(
+  bytes: Uint8Array,
+  span: Span,
+  limit: number = MAX_NAME_LENGTH,
+): number[] {
+  const units: number[] = [];
+  for (let slot = span.slot + FIRST_NAME_SLOT; slot < span.slot + span.slotCount; slot++) {
+    if ((typeAt(bytes, slot) | TYPE_BIT.inUse) !== TYPE.name) break;
+    const end = (slot + 1) * SLOT_BYTES;
+    for (let at = slot * SLOT_BYTES + NAME.letters.offset; at < end; at += UNIT_BYTES) {
+      const unit = bytes[at] | (bytes[at + 1] << BYTE_BITS);
+      if (unit === 0 || units.length === limit) return units;
+      units.push(unit);
+    }
+  }
+  return units;
+}
+
+/** A set's name. Where its stated length is wrong, the hash tells. */
+export function trueNameUnits(bytes: Uint8Array, span: Span, capitals: Uint16Array): number[] {
+  const stream = streamAt(span);
+  const hash = STREAM.nameHash.get(bytes, stream);
+  const stated = nameUnits(bytes, span, STREAM.nameLength.get(bytes, stream));
+  if (stated.length > 0 && nameHash(stated, capitals) === hash) return stated;
+  const whole = nameUnits(bytes, span);
+  return stated.length === 0 || nameHash(whole, capitals) === hash ? whole : stated;
+}
+
+/** A sealed set of a file slot and a stream slot (`head`), a name, and any vendor's slots. */
+export function buildSet(
+  head: Uint8Array,
+  name: string,
+  capitals: Uint16Array,
+  extras: readonly Uint8Array[] = [],
+): Uint8Array {
+  const units = Array.from({ length: name.length }, (_, index) => name.charCodeAt(index));
+  const nameSlots = Array.from({ length: slotsForName(units.length) }, (_, index) => {
+    const letters = Uint16Array.from(
+      units.slice(index * LETTERS_PER_SLOT, (index + 1) * LETTERS_PER_SLOT),
+    );
+    return encode(
+      NAME,
+      { type: TYPE.name, letters: new Uint8Array(letters.buffer) },
+      new Uint8Array(SLOT_BYTES),
+    );
+  });
+  const set = concatBytes([
+    head,
+    ...nameSlots,
+    ...extras.slice(0, MAX_SECONDARIES - 1 - nameSlots.length),
+  ]);
+  const slotCount = set.length / SLOT_BYTES;
+  encode(PRIMARY, { type: TYPE.file, secondaries: slotCount - 1 }, set);
+  encode(
+    STREAM,
+    { type: TYPE.stream, nameLength: units.length, nameHash: nameHash(units, capitals) },
+    set,
+    SLOT_BYTES,
+  );
+  seal(set, { slot: 0, slotCount });
+  return set;
+}

@@ -1,0 +1,66 @@
+import { CardError } from "../block/card-error.js";
+import type { Region } from "../block/region.js";
+import { bestReading } from "../mend/best-reading.js";
+import type { Reading } from "../mend/conclude.js";
+import { CardReader } from "../volume/card-reader.js";
+import type { CheckedVolume, CheckRequest, VolumeFormat } from "../volume/checked-volume.js";
+import { BOOT_BYTES, REGION_SECTORS } from "./boot-layout.js";
+import { BootPair } from "./boot-pair.js";
+import {
+  BootArea,
+  type BootRegion,
+  namesExfat,
+  readGeometry,
+  SECTOR_SIZES,
+  sameGeometry,
+} from "./boot-region.js";
+import { checkExfat } from "./check.js";
+
+export const EXFAT: VolumeFormat = {
+  async hasBootSector(region: Region, copy: "main" | "backup"): Promise<boolean> {
+    const read = (offset: number): Promise<Uint8Array> =>
+      new CardReader(region).readCopy(offset, BOOT_BYTES, "the boot area");
+    if (copy === "main") return namesExfat(await read(0));
+    for (const sectorBytes of SECTOR_SIZES) {
+      if (readGeometry(await read(REGION_SECTORS * sectorBytes))?.sectorBytes === sectorBytes)
+        return true;
+    }
+    return false;
+  },
+
+  async check(region: Region, request: CheckRequest): Promise<CheckedVolume> {
+    const reader = new CardReader(region, request.signal);
+    const area = new BootArea(reader);
+    const main = await area.main();
+    const candidates = inOrderOfTrust(main, await area.backup(main));
+    const check = async (chosen: BootRegion): Promise<Reading> => {
+      const pair = new BootPair(chosen, ...(await area.regions(chosen.geometry.sectorBytes)));
+      return checkExfat(reader.fork(), chosen.geometry, pair, request);
+    };
+    return (await bestReading(candidates.map((chosen) => () => check(chosen)))).volume;
+  },
+};
+
+/** A right checksum comes first. Where the two agree on the geometry, one check is enough. */
+function inOrderOfTrust(main: BootRegion | null, backup: BootRegion | null): BootRegion[] {
+  const [first, second] = [main, backup]
+    .filter((one) => one !== null)
+    .sort((a, b) => Number(b.isSealed) - Number(a.isSealed));
+  if (!first) {
+    throw new CardError(
+      "not-fat",
+      "This is an exFAT volume, but both copies of its boot sector are too damaged to find the files. " +
+        "Do not format it: a carving tool such as PhotoRec can still find photos on it.",
+    );
+  }
+  if (first.geometry.fatCount > 1) {
+    throw new CardError(
+      "unsupported-format",
+      "This is TexFAT, the variant of exFAT with two FATs that Windows CE uses, which cardmend " +
+        "cannot check. Nothing was written. Check it in the device that formatted it.",
+    );
+  }
+  const isRival =
+    second && second.geometry.fatCount === 1 && !sameGeometry(first.geometry, second.geometry);
+  return isRival ? [first, second] : [first];
+}

@@ -1,0 +1,213 @@
+import { isFilledWith, MIB } from "../block/bytes.js";
+import { encode } from "../block/layout.js";
+import { ATTRIBUTE } from "../volume/attributes.js";
+import { decodeTime, encodeTime } from "../volume/card-time.js";
+import type { EntryRecord } from "../volume/checked-volume.js";
+import {
+  type ClusterKind,
+  classifySlots,
+  type Flaw,
+  type FolderFormat,
+  type SlotTally,
+} from "../volume/folder-format.js";
+import type { NameSet } from "../volume/names.js";
+import {
+  END_MARK,
+  type Entry,
+  type Folder,
+  type Placement,
+  SLOT_BYTES,
+  type Span,
+  slotsIn,
+} from "../volume/tree.js";
+import {
+  ALLOCATION,
+  FILE,
+  FIRST_NAME_SLOT,
+  OWNER,
+  PRIMARY,
+  SECONDARY,
+  STREAM,
+  TYPE,
+  TYPE_BIT,
+} from "./entry-layout.js";
+import { buildSet, isLiveSecondary, seal, streamAt, trueNameUnits, typeAt } from "./entry-set.js";
+import { readEntries, sizesOf } from "./read-entries.js";
+import { findSetFlaws } from "./set-flaws.js";
+
+const KNOWN_TYPES: readonly number[] = Object.values(TYPE);
+const UNUSED_NAME = TYPE.name & ~TYPE_BIT.inUse;
+const ALL_FLAGS = ALLOCATION.possible | ALLOCATION.contiguous;
+/** A zone is a signed count of quarter hours, in 7 bits under a bit that says it is set. */
+const ZONE = { isSet: 0x80, sign: 0x40, magnitude: 0x3f, minutes: 15 } as const;
+
+function utcOffsetOf(zone: number): number | null {
+  return zone & ZONE.isSet ? ((zone & ZONE.magnitude) - (zone & ZONE.sign)) * ZONE.minutes : null;
+}
+
+/** The folders of exFAT. */
+export class ExfatFolders implements FolderFormat {
+  readonly maxFileBytes: number = Number.MAX_SAFE_INTEGER;
+  readonly maxFolderBytes: number = 256 * MIB;
+  readonly sizedFolders = true;
+  readonly strictEndMark = true;
+  readonly reservedSlots = 0;
+  /** The volume's up-case table. It is set once the root folder has led to it. */
+  capitals: Uint16Array = new Uint16Array(0);
+
+  classify(bytes: Uint8Array): ClusterKind {
+    return classifySlots(bytes.length / SLOT_BYTES, (slot) => gradeSlot(bytes, slot));
+  }
+
+  /** A folder does not name its parent. */
+  parentOf(): null {
+    return null;
+  }
+
+  isLinked(): boolean {
+    return true;
+  }
+
+  link(): void {}
+
+  readEntries(folder: Folder): Entry[] {
+    return readEntries(folder);
+  }
+
+  recordOf(entry: Entry): EntryRecord {
+    const record = this.decode(entry.parent.bytes, entry);
+    if (entry.kind !== "system") return record;
+    const { first: firstCluster, size, contiguous } = entry;
+    const name = `(entry of type ${typeAt(entry.parent.bytes, entry.slot).toString(16).toUpperCase()})`;
+    return {
+      ...record,
+      name,
+      firstCluster,
+      size,
+      validSize: size,
+      contiguous,
+      deleted: false,
+      isFolder: false,
+    };
+  }
+
+  /** Goes by the streams, so that a set whose first slot is gone still counts, as deleted. */
+  decodeFolder(bytes: Uint8Array): EntryRecord[] {
+    const records: EntryRecord[] = [];
+    const isA = (slot: number, type: number): boolean =>
+      (typeAt(bytes, slot) | TYPE_BIT.inUse) === type;
+    for (let slot = 0; slot < bytes.length / SLOT_BYTES; slot++) {
+      if (!isA(slot + 1, TYPE.stream) || !isA(slot + FIRST_NAME_SLOT, TYPE.name)) continue;
+      let slotCount = FIRST_NAME_SLOT;
+      while (isA(slot + slotCount, TYPE.name)) slotCount++;
+      records.push(this.decode(bytes, { slot, slotCount }));
+    }
+    return records;
+  }
+
+  findFlaws(folder: Folder, live: readonly Entry[]): Flaw[] {
+    return findSetFlaws(folder, live, this, this.capitals);
+  }
+
+  isUnused(bytes: Uint8Array, slot: number): boolean {
+    return (typeAt(bytes, slot) & TYPE_BIT.inUse) === 0;
+  }
+
+  markUnused(bytes: Uint8Array, { slot, slotCount }: Span): void {
+    for (let at = slot * SLOT_BYTES; at < (slot + slotCount) * SLOT_BYTES; at += SLOT_BYTES) {
+      if (KNOWN_TYPES.includes(bytes[at] | TYPE_BIT.inUse)) bytes[at] &= ~TYPE_BIT.inUse;
+      else encode(SECONDARY, { type: UNUSED_NAME, flags: 0 }, bytes, at);
+    }
+  }
+
+  setPlacement(bytes: Uint8Array, span: Span, to: Placement): void {
+    const flags = ALLOCATION.possible | (to.contiguous ? ALLOCATION.contiguous : 0);
+    if (to.kind === "system") return placeSystemEntry(bytes, span, to, flags);
+    const set = slotsIn(bytes, span);
+    const { size, validSize } = sizesOf(bytes, span);
+    const isAllValid =
+      to.kind === "folder" || to.size > size || validSize >= Math.min(size, to.size);
+    encode(
+      STREAM,
+      { flags, first: to.first, size: to.size, validSize: isAllValid ? to.size : validSize },
+      set,
+      SLOT_BYTES,
+    );
+    const others = FILE.attributes.get(set) & ~ATTRIBUTE.folder;
+    FILE.attributes.set(set, others | (to.kind === "folder" ? ATTRIBUTE.folder : 0));
+    seal(bytes, span);
+  }
+
+  encodeEntry(name: string, placement: Placement, _names: NameSet, like?: EntryRecord): Uint8Array {
+    const modified = encodeTime(like?.modified);
+    const attributes = placement.kind === "folder" ? 0 : ATTRIBUTE.archive;
+    const head = new Uint8Array(FIRST_NAME_SLOT * SLOT_BYTES);
+    encode(
+      FILE,
+      { attributes, created: encodeTime(like?.created), modified, accessed: modified },
+      head,
+    );
+    this.setPlacement(head, { slot: 0, slotCount: FIRST_NAME_SLOT }, placement);
+    return buildSet(head, name, this.capitals);
+  }
+
+  private decode(bytes: Uint8Array, span: Span): EntryRecord {
+    const file = slotsIn(bytes, span);
+    const stream = streamAt(span);
+    const firstCluster = STREAM.first.get(bytes, stream);
+    const attributes = FILE.attributes.get(file);
+    const timeOf = (
+      field: "created" | "modified" | "accessed",
+      hundredths: number,
+    ): EntryRecord["created"] =>
+      decodeTime(FILE[field].get(file), hundredths, utcOffsetOf(FILE[`${field}Zone`].get(file)));
+    return {
+      slot: span.slot,
+      slotCount: span.slotCount,
+      deleted: file[0] !== TYPE.file,
+      isFolder: (attributes & ATTRIBUTE.folder) !== 0,
+      name:
+        String.fromCharCode(...trueNameUnits(bytes, span, this.capitals)) || `FILE${firstCluster}`,
+      shortName: null,
+      attributes,
+      ...sizesOf(bytes, span),
+      firstCluster,
+      contiguous: (STREAM.flags.get(bytes, stream) & ALLOCATION.contiguous) !== 0,
+      created: timeOf("created", FILE.createdHundredths.get(file)),
+      modified: timeOf("modified", FILE.modifiedHundredths.get(file)),
+      accessed: timeOf("accessed", 0),
+    };
+  }
+}
+
+function placeSystemEntry(
+  bytes: Uint8Array,
+  span: Span,
+  { first, size }: Placement,
+  flags: number,
+): void {
+  const at = span.slot * SLOT_BYTES;
+  encode(OWNER, { first, size }, bytes, at);
+  if (!(bytes[at] & TYPE_BIT.benign)) return;
+  const field = isLiveSecondary(bytes[at]) ? SECONDARY.flags : PRIMARY.flags;
+  field.set(bytes, (field.get(bytes, at) & ~ALL_FLAGS) | flags, at);
+  let slot = span.slot;
+  while (slot > 0 && isLiveSecondary(typeAt(bytes, slot))) slot--;
+  seal(bytes, { slot, slotCount: PRIMARY.secondaries.get(bytes, slot * SLOT_BYTES) + 1 });
+}
+
+/** How much a slot looks like a folder's, for telling entries from a file's data. */
+function gradeSlot(bytes: Uint8Array, slot: number): keyof SlotTally | "end" | "empty" {
+  if (typeAt(bytes, slot) === END_MARK)
+    return isFilledWith(slotsIn(bytes, { slot, slotCount: 1 }), 0) ? "empty" : "end";
+  const [type, next] = [slot, slot + 1].map((at) => typeAt(bytes, at) | TYPE_BIT.inUse);
+  const flags = SECONDARY.flags.get(bytes, slot * SLOT_BYTES);
+  const nextFlags = bytes[(slot + 1) * SLOT_BYTES + SECONDARY.flags.offset];
+  if (type === TYPE.file) return next === TYPE.stream && nextFlags <= ALL_FLAGS ? "good" : "fair";
+  if (type === TYPE.stream && flags <= ALL_FLAGS)
+    return next === TYPE.name && nextFlags === 0 ? "good" : "fair";
+  if (type === TYPE.name) return flags === 0 ? "fair" : "bad";
+  const isVendors =
+    isLiveSecondary(typeAt(bytes, slot)) && (type & TYPE_BIT.benign) !== 0 && flags <= ALL_FLAGS;
+  return isVendors ? "fair" : "bad";
+}

@@ -1,0 +1,126 @@
+import { encode } from "../block/layout.js";
+import type { FindingCode } from "../findings/catalogue.js";
+import { countOf } from "../findings/wording.js";
+import type { Flaw, FolderDraft, FolderFormat } from "../volume/folder-format.js";
+import { allowedName, isForbiddenUnit, Repeats } from "../volume/names.js";
+import { certain } from "../volume/problems.js";
+import { rewriteEntry } from "../volume/rewrite-entry.js";
+import { type Entry, type Folder, SLOT_BYTES, slotsIn, slotsOutside } from "../volume/tree.js";
+import { nameHash } from "./checksums.js";
+import { ALLOCATION, FIRST_NAME_SLOT, PRIMARY, STREAM, TYPE } from "./entry-layout.js";
+import { buildSet, isSealed, nameUnits, slotsForName, streamAt, typeAt } from "./entry-set.js";
+import { isBenignSecondary, sizesOf } from "./read-entries.js";
+
+const LONGEST_DOT_NAME = 2;
+
+/** One flaw for each set that has any, and one for the slots that belong to no set. */
+export function findSetFlaws(
+  folder: Folder,
+  live: readonly Entry[],
+  format: FolderFormat,
+  capitals: Uint16Array,
+): Flaw[] {
+  const { bytes } = folder;
+  const flaws = debrisFlaws(folder, format);
+  const inCapitals = (entry: Entry): string => {
+    const { name } = format.recordOf(entry);
+    return Array.from(
+      { length: name.length },
+      (_, index) => capitals[name.charCodeAt(index)],
+    ).join();
+  };
+  const names = new Repeats<Entry>(inCapitals);
+  const report = (entry: Entry, code: FindingCode, detail: string, renames: boolean): void => {
+    const description = renames ? "Rename it." : "Write the entry anew from its sound fields.";
+    const fix = certain(description, (draft: FolderDraft) =>
+      rebuild(draft, entry, format, capitals, renames),
+    );
+    flaws.push({ code, entry, detail, fix });
+  };
+
+  for (const entry of live) {
+    if (entry.kind === "system") continue;
+    const units = nameUnits(bytes, entry, STREAM.nameLength.get(bytes, streamAt(entry)));
+    const hash = nameHash(units, capitals);
+    const damage = damageTo(entry, units.length, hash);
+    const isDots =
+      units.length <= LONGEST_DOT_NAME && /^\.\.?$/.test(String.fromCharCode(...units));
+    if (isDots || units.some(isForbiddenUnit))
+      report(entry, "name-invalid", "has a name that exFAT does not allow", true);
+    else if (names.isRepeat(hash, entry))
+      report(entry, "name-duplicate", "has the name of another entry in its folder", true);
+    else if (damage) report(entry, "entry-damaged", `has an entry with ${damage}`, false);
+  }
+  return flaws;
+}
+
+function damageTo(entry: Entry, nameLength: number, hash: number): string | null {
+  const { bytes } = entry.parent;
+  const stream = streamAt(entry);
+  if (bytes[stream] !== TYPE.stream) return "a damaged part";
+  if (PRIMARY.secondaries.get(bytes, entry.slot * SLOT_BYTES) !== entry.slotCount - 1)
+    return "a wrong count of its parts";
+  if (!isSealed(bytes, entry)) return "a wrong checksum";
+  if (nameLength === 0 || nameLength !== STREAM.nameLength.get(bytes, stream))
+    return "a wrong name length";
+  if (hash !== STREAM.nameHash.get(bytes, stream)) return "a wrong name hash";
+  for (let slot = FIRST_NAME_SLOT + slotsForName(nameLength); slot < entry.slotCount; slot++) {
+    if (!isBenignSecondary(typeAt(bytes, entry.slot + slot))) return "a part too many";
+  }
+  const validSize = STREAM.validSize.get(bytes, stream);
+  if (validSize > entry.size || (entry.kind === "folder" && validSize < entry.size))
+    return "a wrong valid length";
+  const isEmpty = entry.size === 0 && entry.first === 0;
+  const mayOwn = (STREAM.flags.get(bytes, stream) & ALLOCATION.possible) !== 0;
+  return (isEmpty ? entry.contiguous : !mayOwn) ? "wrong flags" : null;
+}
+
+function rebuild(
+  draft: FolderDraft,
+  entry: Entry,
+  format: FolderFormat,
+  capitals: Uint16Array,
+  renames: boolean,
+): string | undefined {
+  const span = draft.spanOf(entry);
+  const old = slotsIn(draft.bytes, span);
+  const head = old.slice(0, FIRST_NAME_SLOT * SLOT_BYTES);
+  const { size, validSize } = sizesOf(draft.bytes, span);
+  const contiguous = entry.contiguous && size + entry.first > 0 ? ALLOCATION.contiguous : 0;
+  const isAllValid = entry.kind === "folder" || validSize > size;
+  encode(
+    STREAM,
+    { flags: ALLOCATION.possible | contiguous, size, validSize: isAllValid ? size : validSize },
+    head,
+    SLOT_BYTES,
+  );
+
+  const extras: Uint8Array[] = [];
+  for (let slot = FIRST_NAME_SLOT; slot < span.slotCount; slot++) {
+    if (isBenignSecondary(typeAt(old, slot))) extras.push(slotsIn(old, { slot, slotCount: 1 }));
+  }
+  const { name: oldName } = format.recordOf(entry);
+  const name = renames ? draft.names.take(allowedName(oldName)) : oldName;
+  rewriteEntry(draft, entry, buildSet(head, name, capitals, extras));
+  return renames ? `It becomes ${name}.` : undefined;
+}
+
+function debrisFlaws(folder: Folder, format: FolderFormat): Flaw[] {
+  const debris = slotsOutside(folder.entries, folder.endSlot).filter(
+    (slot) => !format.isUnused(folder.bytes, slot),
+  );
+  if (debris.length === 0) return [];
+  const fix = certain(
+    "Mark them as deleted. Any data that they led to is saved.",
+    (draft: FolderDraft): undefined => {
+      for (const slot of debris) format.markUnused(draft.bytes, { slot, slotCount: 1 });
+    },
+  );
+  return [
+    {
+      code: "entry-damaged",
+      detail: `has pieces of broken entries in ${countOf(debris.length, "slot")}`,
+      fix,
+    },
+  ];
+}

@@ -1,0 +1,120 @@
+import { sameBytes } from "../block/bytes.js";
+import { change } from "../mend/diagnose/folder-problems.js";
+import type { Change, Edits } from "../mend/edit/edits.js";
+import type { Ground } from "../mend/ground.js";
+import type { Run } from "../scan/bitmap.js";
+import { certain, type Problem } from "../volume/problems.js";
+import { lastCluster } from "../volume/runs.js";
+import { type Entry, type Folder, SLOT_BYTES } from "../volume/tree.js";
+import { tableChecksum } from "./checksums.js";
+import { TABLE, TYPE } from "./entry-layout.js";
+import { chainOf, clustersAt, isAllocated, placeTable, tableEntry } from "./root-tables.js";
+import { decodeTable, MAX_TABLE_BYTES, standardCapitals, standardTable } from "./upcase.js";
+
+export interface Upcase {
+  readonly capitals: Uint16Array;
+  /** The clusters that it was given. */
+  readonly runs: readonly Run[];
+  readonly problems: Problem<Change>[];
+}
+
+interface Stored {
+  readonly runs: Run[];
+  readonly bytes: Uint8Array;
+}
+
+const DETAIL = "The table by which names are compared is damaged.";
+
+/** Finds the up-case table and claims its clusters. Call it once the bitmap is open. */
+export async function openUpcase(ground: Ground, root: Folder): Promise<Upcase> {
+  const upcase = await findUpcase(ground, root);
+  ground.claimStructure(upcase.runs);
+  return upcase;
+}
+
+async function findUpcase(ground: Ground, root: Folder): Promise<Upcase> {
+  const entry = tableEntry(root, TYPE.upcase);
+  const named =
+    entry && entry.size <= MAX_TABLE_BYTES ? await readAt(ground, entry.first, entry.size) : null;
+  const capitals = named && decodeTable(named.bytes);
+  const isSealed =
+    entry &&
+    named &&
+    tableChecksum(named.bytes) === TABLE.checksum.get(root.bytes, entry.slot * SLOT_BYTES);
+  if (named && capitals && isSealed) {
+    const isSound =
+      ground.links.firstBreak(named.runs) === null &&
+      (ground.bitmapRuns.length === 0 || isAllocated(ground, named.runs));
+    return { capitals, runs: named.runs, problems: isSound ? [] : [recordAgain(root, named)] };
+  }
+
+  const standard = standardTable();
+  const usualFirst = ground.bitmapRuns.length > 0 ? lastCluster(ground.bitmapRuns) + 1 : 0;
+  for (const first of [entry?.first ?? 0, usualFirst]) {
+    const stored = await readAt(ground, first, standard.length);
+    if (!stored || !sameBytes(stored.bytes, standard)) continue;
+    return {
+      capitals: standardCapitals(),
+      runs: stored.runs,
+      problems: [recordAgain(root, stored)],
+    };
+  }
+  // Only a table of another length can be a maker's own, and not the standard one with a flaw.
+  if (named && capitals && named.bytes.length !== standard.length) {
+    return { capitals, runs: named.runs, problems: [recordAgain(root, named)] };
+  }
+  return replaced(ground, root, standard, entry?.first === usualFirst ? entry : undefined);
+}
+
+async function readAt(ground: Ground, first: number, size: number): Promise<Stored | null> {
+  const runs = clustersAt(ground, first, ground.heap.clustersFor(size));
+  if (!runs) return null;
+  return {
+    runs,
+    bytes: (await ground.reader.readRuns(ground.heap, runs, "the up-case table")).subarray(0, size),
+  };
+}
+
+function record(edits: Edits, root: Folder, { runs, bytes }: Stored): void {
+  placeTable(edits, root, runs, {
+    type: TYPE.upcase,
+    size: bytes.length,
+    checksum: tableChecksum(bytes),
+  });
+}
+
+function recordAgain(root: Folder, stored: Stored): Problem<Change> {
+  const fix = certain(
+    "Record its real place, length and checksum.",
+    change((edits) => record(edits, root, stored)),
+  );
+  return { code: "upcase-damaged", detail: DETAIL, fix };
+}
+
+/** The old clusters are reused or freed only if they are where a formatter puts the table. */
+function replaced(
+  ground: Ground,
+  root: Folder,
+  bytes: Uint8Array,
+  atUsualPlace: Entry | undefined,
+): Upcase {
+  const { heap } = ground;
+  const size = Math.min(atUsualPlace?.size ?? 0, MAX_TABLE_BYTES);
+  const old = (atUsualPlace && chainOf(ground, atUsualPlace.first, heap.clustersFor(size))) ?? [];
+  const clusters = heap.clustersFor(bytes.length);
+  const action = change((edits) => {
+    if (old.length > 0 && heap.clustersFor(size) === clusters) {
+      edits.fills.push({ runs: old, bytes });
+      record(edits, root, { runs: old, bytes });
+    } else {
+      record(edits, root, { runs: edits.store(bytes, clusters, true), bytes });
+      edits.freed.push(...old);
+    }
+  });
+  const problem: Problem<Change> = {
+    code: "upcase-damaged",
+    detail: DETAIL,
+    fix: certain("Write the standard table.", action),
+  };
+  return { capitals: standardCapitals(), runs: old, problems: [problem] };
+}

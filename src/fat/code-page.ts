@@ -1,0 +1,57 @@
+const FIRST_HIGH_BYTE = 0x80;
+const WESTERN_EUROPE = 850;
+const JAPANESE = 932;
+
+/** Bytes 128 to 255 of the code pages that `TextDecoder` lacks. */
+const HIGH_HALVES: Record<number, string> = {
+  437:
+    "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐" +
+    "└┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u00a0",
+  850:
+    "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜø£Ø×ƒáíóúñÑªº¿®¬½¼¡«»░▒▓│┤ÁÂÀ©╣║╗╝¢¥┐" +
+    "└┴┬├─┼ãÃ╚╔╩╦╠═╬¤ðÐÊËÈıÍÎÏ┘┌█▄¦Ì▀ÓßÔÒõÕµþÞÚÛÙýÝ¯´\u00ad±‗¾¶§÷¸°¨·¹³²■\u00a0",
+};
+
+const ENCODINGS: Record<number, string> = {
+  866: "ibm866",
+  874: "windows-874",
+  932: "shift_jis",
+  936: "gbk",
+  949: "euc-kr",
+  950: "big5",
+  65001: "utf-8",
+};
+
+export const CODE_PAGES: readonly number[] = Object.keys({ ...HIGH_HALVES, ...ENCODINGS }).map(
+  Number,
+);
+
+/** One accented letter and its neighbour can pass for a kanji. Two in a row hardly can. */
+const JAPANESE_WORD = /[\u3040-\u30ff\u4e00-\u9fff]{2}/;
+
+/** A card does not record its code page, so without one the bytes themselves suggest it. */
+export function decodeOem(bytes: Uint8Array, codePage?: number): string {
+  if (bytes.every((byte) => byte < FIRST_HIGH_BYTE)) return String.fromCharCode(...bytes);
+  const decoded =
+    codePage === undefined ? guessText(bytes) : decodeStrictly(bytes, ENCODINGS[codePage]);
+  if (decoded !== null) return decoded;
+  const high = HIGH_HALVES[codePage ?? WESTERN_EUROPE] ?? HIGH_HALVES[WESTERN_EUROPE];
+  const letterOf = (byte: number): string =>
+    byte < FIRST_HIGH_BYTE ? String.fromCharCode(byte) : high[byte - FIRST_HIGH_BYTE];
+  return Array.from(bytes, letterOf).join("");
+}
+
+function guessText(bytes: Uint8Array): string | null {
+  const japanese = decodeStrictly(bytes, ENCODINGS[JAPANESE]);
+  return (
+    decodeStrictly(bytes, "utf-8") ?? (japanese && JAPANESE_WORD.test(japanese) ? japanese : null)
+  );
+}
+
+function decodeStrictly(bytes: Uint8Array, encoding: string | undefined): string | null {
+  try {
+    return encoding ? new TextDecoder(encoding, { fatal: true }).decode(bytes) : null;
+  } catch {
+    return null;
+  }
+}

@@ -1,0 +1,110 @@
+import { CardError } from "../block/card-error.js";
+import type { Region } from "../block/region.js";
+import { bestReading } from "../mend/best-reading.js";
+import type { Reading } from "../mend/conclude.js";
+import { CardReader } from "../volume/card-reader.js";
+import type { CheckedVolume, CheckRequest, VolumeFormat } from "../volume/checked-volume.js";
+import { BootSectors, blemishesOf, type Candidate, findBackup } from "./boot-sectors.js";
+import { checkFat } from "./check.js";
+import { type Geometry, readGeometry, sameGeometry } from "./geometry.js";
+import { claimsToBeFat, guessBootSectors } from "./guess-geometry.js";
+
+/** FAT12, FAT16 and FAT32. */
+export const FAT: VolumeFormat = {
+  async hasBootSector(region: Region, copy: "main" | "backup"): Promise<boolean> {
+    const read = (offset: number): Promise<Uint8Array> =>
+      BootSectors.readSector(new CardReader(region), offset);
+    const main = await read(0);
+    if (copy === "main") return readGeometry(main) !== null;
+    if (await findBackup(read, null)) return true;
+    return claimsToBeFat(main) && (await guessBootSectors(region, main)).length > 0;
+  },
+
+  async check(region: Region, request: CheckRequest): Promise<CheckedVolume> {
+    return (await new BootChoice(region, request).make()).volume;
+  },
+};
+
+/** Decides which boot sector describes the volume. None is trusted by its position. */
+class BootChoice {
+  private readonly reader: CardReader;
+  private readonly sectors = new Map<number, Uint8Array>();
+
+  constructor(
+    private readonly region: Region,
+    private readonly request: CheckRequest,
+  ) {
+    this.reader = new CardReader(region, request.signal);
+  }
+
+  async make(): Promise<Reading> {
+    const bytes = await this.sectorAt(0);
+    const geometry = readGeometry(bytes);
+    const main: Candidate | null = geometry && { source: "main", bytes, geometry };
+    const backup = await this.findAnyBackup(geometry);
+    const candidates = [main, backup]
+      .filter((one) => one !== null)
+      .sort((a, b) => blemishesOf(a) - blemishesOf(b));
+    const agree = main && backup && sameGeometry(main.geometry, backup.geometry);
+    const stored =
+      candidates.length > 0 ? await this.bestOf(agree ? candidates.slice(0, 1) : candidates) : null;
+    if (stored && (backup || !this.isSuspect(stored))) return stored;
+
+    const guessed = await this.guess(bytes);
+    if (guessed && (!stored || isFarBetter(guessed, stored))) return guessed;
+    if (stored) return stored;
+    throw new CardError(
+      "not-fat",
+      "The boot sector is too damaged to find the files. `cardmend rescue --carve` may still find photos.",
+    );
+  }
+
+  /** A main sector with a wrong sector size also looks for its backup in the wrong place. */
+  private async findAnyBackup(main: Geometry | null): Promise<Candidate | null> {
+    const read = (offset: number): Promise<Uint8Array> => this.sectorAt(offset);
+    const named = main && (await findBackup(read, main));
+    if (named || (main && main.backupBoot === null)) return named;
+    return findBackup(read, null);
+  }
+
+  /** A wrong figure shows as damage everywhere, and mending that would wreck the card. */
+  private isSuspect({ faultCount, soundCount, cutShort }: Reading): boolean {
+    return !this.request.quick && (faultCount > 0 || cutShort) && soundCount <= 2 * faultCount + 1;
+  }
+
+  private async guess(main: Uint8Array): Promise<Reading | null> {
+    const guesses = (await guessBootSectors(this.region, main)).map((bytes): Candidate => {
+      return { source: "guess", bytes, geometry: readGeometry(bytes) as Geometry };
+    });
+    return guesses.length > 0 ? this.bestOf(guesses) : null;
+  }
+
+  private bestOf(candidates: readonly Candidate[]): Promise<Reading> {
+    return bestReading(candidates.map((candidate) => () => this.check(candidate)));
+  }
+
+  private async check(candidate: Candidate): Promise<Reading> {
+    const { backupBoot } = candidate.geometry;
+    const main = { offset: 0, bytes: await this.sectorAt(0) };
+    const backup =
+      backupBoot === null ? null : { offset: backupBoot, bytes: await this.sectorAt(backupBoot) };
+    return checkFat(
+      this.reader.fork(),
+      candidate.geometry,
+      new BootSectors(candidate, main, backup),
+      this.request,
+    );
+  }
+
+  private async sectorAt(offset: number): Promise<Uint8Array> {
+    const bytes = this.sectors.get(offset) ?? (await BootSectors.readSector(this.reader, offset));
+    this.sectors.set(offset, bytes);
+    return bytes;
+  }
+}
+
+/** A guess must explain nearly everything, or it only hides real damage. */
+function isFarBetter(guessed: Reading, stored: Reading): boolean {
+  const gain = guessed.soundCount - stored.soundCount;
+  return gain > 2 * guessed.faultCount + 1;
+}

@@ -1,0 +1,219 @@
+import { asciiBytes, concatBytes, GIB, hasAscii, MIB } from "../block/bytes.js";
+import { encode } from "../block/layout.js";
+import { ATTRIBUTE } from "../volume/attributes.js";
+import { decodeTime, encodeTime } from "../volume/card-time.js";
+import type { EntryRecord } from "../volume/checked-volume.js";
+import {
+  type ClusterKind,
+  classifySlots,
+  type Flaw,
+  type FolderFormat,
+} from "../volume/folder-format.js";
+import type { Heap } from "../volume/heap.js";
+import type { NameSet } from "../volume/names.js";
+import {
+  END_MARK,
+  type Entry,
+  type EntryKind,
+  type Folder,
+  type Placement,
+  SLOT_BYTES,
+  type Span,
+} from "../volume/tree.js";
+import { DELETED, DOT_NAMES, SHORT_ENTRY } from "./entry-layout.js";
+import { countDeletedParts, countParts, decodeLongName, encodeLongName } from "./long-name.js";
+import { findNameFlaws } from "./name-flaws.js";
+import {
+  decodeShortName,
+  encodeShortName,
+  isLegalShortName,
+  shortened,
+  shortNameChecksum,
+  takeShortName,
+} from "./short-name.js";
+import { findSlotFlaws } from "./slot-flaws.js";
+import { fieldSigns, GARBAGE_SIGNS, gradeSlot } from "./slot-quality.js";
+import { firstClusterOf, isDotSlot, isLongSlot, setFirstCluster, shortEntryAt } from "./slots.js";
+
+const DATE_SHIFT = 16;
+
+/** The folders of FAT12, FAT16 and FAT32. */
+export class FatFolders implements FolderFormat {
+  readonly maxFileBytes: number = 4 * GIB - 1;
+  readonly maxFolderBytes: number = 2 * MIB;
+  readonly sizedFolders = false;
+  readonly strictEndMark = false;
+  readonly reservedSlots: number = DOT_NAMES.length;
+
+  constructor(
+    private readonly heap: Heap,
+    private readonly isFat32: boolean,
+    private readonly codePage: number | undefined,
+  ) {}
+
+  classify(bytes: Uint8Array): ClusterKind {
+    if (DOT_NAMES.some((_, slot) => this.dotTarget(bytes, slot) !== null)) return "folder-start";
+    return classifySlots(bytes.length / SLOT_BYTES, (slot) =>
+      gradeSlot(this.heap, this.isFat32, bytes, slot * SLOT_BYTES),
+    );
+  }
+
+  parentOf(bytes: Uint8Array): number | null {
+    return this.dotTarget(bytes, 1);
+  }
+
+  readEntries(folder: Folder): Entry[] {
+    const { bytes } = folder;
+    const entries: Entry[] = [];
+    let ended = false;
+    let mayBeLabel = folder.isRoot;
+    for (let at = 0; at < bytes.length; at += SLOT_BYTES) {
+      if (bytes[at] === END_MARK) ended = true;
+      if (
+        bytes[at] === END_MARK ||
+        bytes[at] === DELETED ||
+        isLongSlot(bytes, at) ||
+        isDotSlot(bytes, at)
+      )
+        continue;
+      const attributes = bytes[at + SHORT_ENTRY.attributes.offset];
+      const first = firstClusterOf(bytes, at, this.isFat32);
+      const size = SHORT_ENTRY.size.get(bytes, at);
+      const signs = fieldSigns(this.heap, attributes, first, size);
+      const isGarbage = signs > 0 && signs + Number(!isLegalShortName(bytes, at)) >= GARBAGE_SIGNS;
+      let kind: EntryKind = attributes & ATTRIBUTE.folder ? "folder" : "file";
+      const isMarkedLabel = (attributes & ATTRIBUTE.label) !== 0;
+      // Any other entry with the label's mark and data of its own is a file that no system shows.
+      if (isMarkedLabel && !isGarbage && (first === 0 || (mayBeLabel && kind === "file"))) {
+        kind = "system";
+        mayBeLabel = false;
+      }
+      const parts = at > 0 && isLongSlot(bytes, at - SLOT_BYTES) ? countParts(bytes, at) : 0;
+      const doubtful = ended || isGarbage || (isMarkedLabel && first + size > 0);
+      const slot = at / SLOT_BYTES - parts;
+      entries.push({
+        kind,
+        first,
+        size,
+        contiguous: false,
+        slot,
+        slotCount: parts + 1,
+        parent: folder,
+        doubtful,
+      });
+    }
+    return entries;
+  }
+
+  recordOf(entry: Entry): EntryRecord {
+    return this.decode(entry.parent.bytes, entry);
+  }
+
+  decodeFolder(bytes: Uint8Array): EntryRecord[] {
+    const records: EntryRecord[] = [];
+    for (let at = 0; at + SLOT_BYTES <= bytes.length; at += SLOT_BYTES) {
+      if (bytes[at] === END_MARK || isDotSlot(bytes, at)) continue;
+      if (SHORT_ENTRY.attributes.get(bytes, at) & ATTRIBUTE.label) continue;
+      const deleted = bytes[at] === DELETED;
+      // A slot that was only ever marked as unused names nothing.
+      if (deleted && bytes[at + 1] === 0) continue;
+      const parts = deleted ? countDeletedParts(bytes, at) : countParts(bytes, at);
+      records.push(this.decode(bytes, { slot: at / SLOT_BYTES - parts, slotCount: parts + 1 }));
+    }
+    return records;
+  }
+
+  findFlaws(folder: Folder, live: readonly Entry[]): Flaw[] {
+    return [...findSlotFlaws(folder, live), ...findNameFlaws(folder, live, this)];
+  }
+
+  isUnused(bytes: Uint8Array, slot: number): boolean {
+    return bytes[slot * SLOT_BYTES] === DELETED || bytes[slot * SLOT_BYTES] === END_MARK;
+  }
+
+  markUnused(bytes: Uint8Array, { slot, slotCount }: Span): void {
+    for (let index = slot; index < slot + slotCount; index++) bytes[index * SLOT_BYTES] = DELETED;
+  }
+
+  setPlacement(bytes: Uint8Array, span: Span, { kind, first, size }: Placement): void {
+    const at = shortEntryAt(span);
+    const others = SHORT_ENTRY.attributes.get(bytes, at) & ~ATTRIBUTE.folder;
+    encode(
+      SHORT_ENTRY,
+      { attributes: others | (kind === "folder" ? ATTRIBUTE.folder : 0), size },
+      bytes,
+      at,
+    );
+    setFirstCluster(bytes, at, first, this.isFat32);
+  }
+
+  encodeEntry(name: string, placement: Placement, names: NameSet, like?: EntryRecord): Uint8Array {
+    const isShort = shortened(name) === name;
+    const short = this.newSlot(
+      encodeShortName(isShort ? name : takeShortName(name, names)),
+      placement,
+      like,
+    );
+    return isShort
+      ? short
+      : concatBytes([encodeLongName(name, shortNameChecksum(short, 0)), short]);
+  }
+
+  isLinked(bytes: Uint8Array, self: number, parent: number): boolean {
+    return this.dotTarget(bytes, 0) === self && this.dotTarget(bytes, 1) === parent;
+  }
+
+  link(bytes: Uint8Array, self: number, parent: number): void {
+    [self, parent].forEach((first, slot) => {
+      const placement = { kind: "folder", first, size: 0, contiguous: false } as const;
+      if (this.dotTarget(bytes, slot) !== null)
+        this.setPlacement(bytes, { slot, slotCount: 1 }, placement);
+      else bytes.set(this.newSlot(asciiBytes(DOT_NAMES[slot]), placement), slot * SLOT_BYTES);
+    });
+  }
+
+  /** Where `.` or `..` leads, if it is in its slot. */
+  private dotTarget(bytes: Uint8Array, slot: number): number | null {
+    const at = slot * SLOT_BYTES;
+    if (!hasAscii(bytes, at, DOT_NAMES[slot])) return null;
+    const attributes = SHORT_ENTRY.attributes.get(bytes, at);
+    const isFolder = (attributes & (ATTRIBUTE.folder | ATTRIBUTE.label)) === ATTRIBUTE.folder;
+    return isFolder ? firstClusterOf(bytes, at, this.isFat32) : null;
+  }
+
+  private newSlot(name: Uint8Array, placement: Placement, like?: EntryRecord): Uint8Array {
+    const attributes = placement.kind === "folder" ? 0 : ATTRIBUTE.archive;
+    const modified = encodeTime(like?.modified);
+    const times = {
+      created: encodeTime(like?.created),
+      modified,
+      accessedDate: modified >>> DATE_SHIFT,
+    };
+    const bytes = encode(SHORT_ENTRY, { name, attributes, ...times }, new Uint8Array(SLOT_BYTES));
+    this.setPlacement(bytes, { slot: 0, slotCount: 1 }, placement);
+    return bytes;
+  }
+
+  private decode(bytes: Uint8Array, span: Span): EntryRecord {
+    const at = shortEntryAt(span);
+    const { attributes, size, created, createdHundredths, modified, accessedDate } = SHORT_ENTRY;
+    return {
+      slot: span.slot,
+      slotCount: span.slotCount,
+      deleted: bytes[at] === DELETED,
+      isFolder: (attributes.get(bytes, at) & ATTRIBUTE.folder) !== 0,
+      name:
+        decodeLongName(bytes, at, span.slotCount - 1) ||
+        decodeShortName(bytes, at, this.codePage, true),
+      shortName: decodeShortName(bytes, at, this.codePage),
+      attributes: attributes.get(bytes, at),
+      size: size.get(bytes, at),
+      validSize: size.get(bytes, at),
+      firstCluster: firstClusterOf(bytes, at, this.isFat32),
+      contiguous: false,
+      created: decodeTime(created.get(bytes, at), createdHundredths.get(bytes, at)),
+      modified: decodeTime(modified.get(bytes, at)),
+      accessed: decodeTime(accessedDate.get(bytes, at) << DATE_SHIFT),
+    };
+  }
+}

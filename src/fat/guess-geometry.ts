@@ -1,0 +1,88 @@
+import { hasAscii, MIB, viewOf } from "../block/bytes.js";
+import { decode, encode } from "../block/layout.js";
+import type { Region } from "../block/region.js";
+import { BOOT_BYTES, BOOT_FAT16, BOOT_FAT32 } from "./boot-layout.js";
+import {
+  type BootFields,
+  CLUSTER_SECTORS,
+  type Geometry,
+  readGeometry,
+  SECTOR_SIZES,
+} from "./geometry.js";
+import { startsLikeATable } from "./table-header.js";
+
+const USUAL_ROOT_ENTRIES = [512, 224, 112, 256, 1024, 0];
+const USUAL_ROOT_CLUSTER = 2;
+/** Far enough to find both copies of any FAT12 or FAT16, and the first of an SD card's FAT32. */
+const SEARCH_BYTES = 8 * MIB;
+const MAX_SECTORS_16 = 0xffff;
+
+/** Whether the sector calls itself FAT, whatever its figures say. */
+export function claimsToBeFat(sector: Uint8Array): boolean {
+  return [BOOT_FAT16, BOOT_FAT32].some(({ typeName }) => hasAscii(sector, typeName.offset, "FAT"));
+}
+
+/**
+ * For a boot sector with no backup to go by: the sectors that differ from it in one field, and that
+ * have a FAT starting wherever they say that one does.
+ */
+export async function guessBootSectors(region: Region, sector: Uint8Array): Promise<Uint8Array[]> {
+  const head = new Uint8Array(SEARCH_BYTES);
+  await region.readAround(0, head);
+  const boot = decode(BOOT_FAT32, sector);
+  const guesses: Uint8Array[] = [];
+  for (const change of oneFieldChanges(boot, tableStartsIn(head), region.bytes)) {
+    const guess = encode(BOOT_FAT32, change, sector.slice(0, BOOT_BYTES));
+    const geometry = readGeometry(guess);
+    if (geometry && (await fitsRegion(region, geometry))) guesses.push(guess);
+  }
+  return guesses;
+}
+
+function tableStartsIn(head: Uint8Array): number[] {
+  const starts: number[] = [];
+  for (let at = BOOT_BYTES; at < head.length && starts.length < 2; at += BOOT_BYTES) {
+    if (startsLikeATable(viewOf(head.subarray(at)))) starts.push(at);
+  }
+  return starts;
+}
+
+function oneFieldChanges(
+  boot: BootFields,
+  [first, second]: number[],
+  bytes: number,
+): Partial<BootFields>[] {
+  const sectors = (length: number): number => Math.floor(length / (boot.sectorBytes || BOOT_BYTES));
+  const total = sectors(bytes);
+  const isFat32 = boot.rootEntries === 0;
+  const changes: Partial<BootFields>[] = [
+    ...SECTOR_SIZES.map((sectorBytes) => ({ sectorBytes })),
+    ...CLUSTER_SECTORS.map((clusterSectors) => ({ clusterSectors })),
+    ...USUAL_ROOT_ENTRIES.map((rootEntries) => ({ rootEntries })),
+    { fatCount: 2 },
+    { fatCount: 1 },
+  ];
+  if (first) changes.push({ reservedSectors: sectors(first) });
+  if (second)
+    changes.push({ [isFat32 ? "fatSectors32" : "fatSectors16"]: sectors(second - first) });
+  if (isFat32) changes.push({ fatSectors16: 0 }, { rootCluster: USUAL_ROOT_CLUSTER });
+  // A volume that claims more than there is may really be cut short, so that is never guessed away.
+  if ((boot.sectors16 || boot.sectors32) < total) {
+    changes.push(
+      total > MAX_SECTORS_16 || isFat32 ? { sectors16: 0, sectors32: total } : { sectors16: total },
+    );
+  }
+  return changes.filter((change) =>
+    Object.entries(change).some(([name, value]) => boot[name as keyof BootFields] !== value),
+  );
+}
+
+async function fitsRegion(region: Region, geometry: Geometry): Promise<boolean> {
+  if (geometry.volumeBytes > region.bytes) return false;
+  const start = new Uint8Array(BOOT_BYTES);
+  for (const offset of geometry.table.copies) {
+    await region.readAround(offset, start);
+    if (!startsLikeATable(viewOf(start))) return false;
+  }
+  return true;
+}

@@ -1,0 +1,35 @@
+import { ATTRIBUTE } from "../volume/attributes.js";
+import type { Problem } from "../volume/problems.js";
+import type { Folder } from "../volume/tree.js";
+import { EXTENDED_SIGNATURE, NO_LABEL } from "./boot-layout.js";
+import { decodeOem } from "./code-page.js";
+import { SHORT_ENTRY } from "./entry-layout.js";
+import type { Geometry } from "./geometry.js";
+import { unescaped } from "./short-name.js";
+import { shortEntryAt } from "./slots.js";
+
+/** The root folder's entry is the real label. The boot sector's counts only with no root to read. */
+export function readLabel(
+  { layout }: Geometry,
+  bootSector: Uint8Array,
+  root: Folder | null,
+  codePage: number | undefined,
+): { label: string; notes: Problem<never>[] } {
+  const textOf = (bytes: Uint8Array): string =>
+    decodeOem(unescaped(bytes), codePage).replace(/[ \0]+$/, "");
+  const hasLabel = layout.extendedSignature.get(bootSector) === EXTENDED_SIGNATURE.full;
+  const stored = hasLabel ? textOf(layout.label.get(bootSector)) : "";
+  const inBoot = stored === NO_LABEL ? "" : stored;
+  if (!root) return { label: inBoot, notes: [] };
+
+  const entry = root.entries.find(
+    (one) =>
+      SHORT_ENTRY.attributes.get(root.bytes, shortEntryAt(one)) & ATTRIBUTE.label &&
+      one.kind === "system",
+  );
+  const label = entry ? textOf(SHORT_ENTRY.name.get(root.bytes, shortEntryAt(entry))) : "";
+  if (!hasLabel || label === inBoot || label === stored) return { label, notes: [] };
+  const quoted = (text: string): string => (text ? `"${text}"` : "none");
+  const detail = `The label is ${quoted(label)} in the root folder and ${quoted(inBoot)} in the boot sector.`;
+  return { label, notes: [{ code: "label-odd", detail }] };
+}

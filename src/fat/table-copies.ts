@@ -1,0 +1,91 @@
+import { countOf, formatNumber } from "../findings/wording.js";
+import type { Links } from "../mend/evidence/links.js";
+import type { Survey } from "../mend/survey.js";
+import { FREE } from "../scan/link-table.js";
+import type { PhasedWriter } from "../volume/checked-volume.js";
+import { certain, guess, type Problem } from "../volume/problems.js";
+import { PAGE_ENTRIES, TablePage } from "../volume/table-editor.js";
+import type { TableHeader } from "./table-header.js";
+import type { FatTask } from "./tasks.js";
+
+export function tableProblems(
+  links: Links,
+  header: TableHeader,
+  survey: Survey | null,
+): Problem<FatTask>[] {
+  const problems: Problem<FatTask>[] = [];
+  if (header.isWrong) {
+    const detail = "The allocation table does not start with the marks that it should.";
+    problems.push({
+      code: "fat-header-wrong",
+      detail,
+      fix: certain("Write those marks anew.", "header"),
+    });
+  }
+  const blocks = [...links.differingBlocks()];
+  if (blocks.length === 0 && (!header.differs || header.isWrong)) return problems;
+  const where =
+    blocks.length > 0
+      ? `in ${countOf(blocks.length, "place")}, the first near cluster ${formatNumber(links.clustersOf(blocks[0])[0])}`
+      : "in their first entries";
+  const weigh = survey?.walk.claims.hadRivalFits ? guess : certain;
+  problems.push({
+    code: "fat-copies-differ",
+    detail: `The card's ${links.scan.tables.length} tables of where each file lies differ ${where}.`,
+    fix: weigh(
+      "Merge them, taking each entry from the copy that agrees with the folders and file sizes.",
+      "merge",
+    ),
+  });
+  return problems;
+}
+
+/** Makes the copies agree, one after another, so that a cut always leaves one of them whole. */
+export async function mergeCopies(writer: PhasedWriter, links: Links): Promise<void> {
+  const { region } = writer;
+  const { place } = links.scan;
+  const pages = differingPages(links);
+  const read = (copy: number, first: number): Promise<TablePage> =>
+    TablePage.read(region, place, copy, first);
+
+  writer.beginPhase("merge allocation table 1");
+  for (const [first, blocks] of pages) {
+    const copies = await Promise.all(place.copies.map((_, copy) => read(copy, first)));
+    for (const block of blocks) {
+      const [start, end] = links.clustersOf(block);
+      for (let cluster = start; cluster < end; cluster++) {
+        const source = sourceOf(links, cluster);
+        if (source > 0) copies[0].store(cluster, copies[source].stored(cluster));
+        else if (source < 0) copies[0].set(cluster, FREE);
+      }
+    }
+    await copies[0].write(region, 0);
+  }
+  for (let copy = 1; copy < place.copies.length; copy++) {
+    writer.beginPhase(`merge allocation table ${copy + 1}`);
+    for (const first of pages.keys()) await (await read(0, first)).write(region, copy);
+  }
+}
+
+/** The differing blocks, by the first cluster of their page. */
+function differingPages(links: Links): Map<number, number[]> {
+  const pages = new Map<number, number[]>();
+  for (const block of links.differingBlocks()) {
+    const [start] = links.clustersOf(block);
+    const first = start - (start % PAGE_ENTRIES);
+    if (!pages.get(first)?.push(block)) pages.set(first, [block]);
+  }
+  return pages;
+}
+
+/** The copy that has a cluster's entry right, or -1 if it should be free and none has it so. */
+function sourceOf(links: Links, cluster: number): number {
+  const { vindicated, tables, used } = links;
+  for (let copy = 0; copy < vindicated.length; copy++)
+    if (vindicated[copy].has(cluster)) return copy;
+  if (!used.has(cluster)) return tables.findIndex((table) => !table.used.has(cluster));
+  const value = links.likeliest(cluster);
+  return tables.findIndex((table) =>
+    value === FREE ? table.used.has(cluster) : table.get(cluster) === value,
+  );
+}

@@ -1,0 +1,134 @@
+import type { Bitmap, Run } from "../scan/bitmap.js";
+import { union } from "../scan/bulk-bits.js";
+import type { CardFile, Contents, EntryRecord } from "../volume/checked-volume.js";
+import type { ClusterKind } from "../volume/folder-format.js";
+import { clustersIn } from "../volume/runs.js";
+import { type Entry, type Folder, pathIn, SLOT_BYTES } from "../volume/tree.js";
+import { mendedSize, tailName } from "./diagnose/file-problems.js";
+import { type FoundFile, foundFiles } from "./diagnose/space-problems.js";
+import type { Survey } from "./survey.js";
+
+const NO_ENTRY = { tail: [], entry: null, entryOffset: null } as const;
+
+/** A survey as a tree of files. Most audits never look at it, so each part is made when asked for. */
+export class SurveyContents implements Contents {
+  readonly root: CardFile;
+  readonly fileCount: number;
+  readonly badClusters: readonly Run[];
+  private readonly folders = new WeakMap<CardFile, Folder>();
+  private foundList: CardFile[] | undefined;
+  private used: Bitmap | undefined;
+  private lostByParent: Map<Folder | null, Folder[]> | undefined;
+
+  /** `tables` are the clusters that the format claimed for itself. */
+  constructor(
+    private readonly survey: Survey,
+    private readonly tables: Contents["systemFiles"],
+  ) {
+    this.root = this.unlisted(survey.walk.root, "sound");
+    this.fileCount = survey.walk.fileCount;
+    this.badClusters = survey.leftovers.bad;
+  }
+
+  get found(): readonly CardFile[] {
+    const { survey } = this;
+    const tails = (): FoundFile[] =>
+      [...survey.tails].map(([entry, { runs }]) => {
+        const size = clustersIn(runs) * survey.ground.heap.clusterBytes;
+        return { name: tailName(survey, entry), runs, size };
+      });
+    this.foundList ??= [
+      ...this.lostIn(null),
+      ...[...foundFiles(survey), ...tails()].map(({ name, runs, size }): CardFile => {
+        return {
+          ...NO_ENTRY,
+          isFolder: false,
+          name,
+          path: pathIn(null, name),
+          size,
+          runs,
+          state: "found",
+        };
+      }),
+    ];
+    return this.foundList;
+  }
+
+  get inUse(): Bitmap {
+    this.used ??= union(this.survey.ground.allocated, this.survey.ground.owned);
+    return this.used;
+  }
+
+  get systemFiles(): Contents["systemFiles"] {
+    const { survey } = this;
+    const others = [...survey.files()]
+      .filter((entry) => entry.kind === "system" && !survey.walk.settled.has(entry))
+      .map((entry) => ({ name: survey.walk.nameOf(entry), runs: survey.runsOf(entry) }));
+    return [...this.tables, ...others].filter(({ runs }) => runs.length > 0);
+  }
+
+  list(file: CardFile): CardFile[] {
+    const { walk } = this.survey;
+    const folder = this.folders.get(file);
+    if (!folder) return [];
+    const entries = walk
+      .liveEntries(folder)
+      .filter((entry) => entry.kind !== "system" && !walk.dangling.has(entry));
+    return [...entries.map((entry) => this.listed(entry)), ...this.lostIn(folder)];
+  }
+
+  listDeleted(file: CardFile): EntryRecord[] {
+    const folder = this.folders.get(file);
+    return folder ? this.decodeFolder(folder.bytes).filter(({ deleted }) => deleted) : [];
+  }
+
+  decodeFolder(bytes: Uint8Array): EntryRecord[] {
+    return this.survey.ground.format.decodeFolder(bytes);
+  }
+
+  classifyCluster(bytes: Uint8Array): ClusterKind {
+    return this.survey.ground.format.classify(bytes);
+  }
+
+  private listed(entry: Entry): CardFile {
+    const { survey } = this;
+    const { walk, ground } = survey;
+    const record = ground.format.recordOf(entry);
+    const runs = survey.runsOf(entry);
+    const isFolder = entry.kind === "folder" && !walk.mislabelled.has(entry);
+    const isMended = survey.routes.has(entry) || walk.mislabelled.has(entry);
+    const file: CardFile = {
+      isFolder,
+      name: record.name,
+      path: pathIn(entry.parent, record.name),
+      size: isFolder ? entry.size : mendedSize(survey, entry, runs),
+      runs,
+      tail: survey.tails.get(entry)?.runs ?? [],
+      state: isMended ? "mended" : "sound",
+      entry: record,
+      entryOffset: entry.parent.offsetOf(ground.heap, entry.slot * SLOT_BYTES),
+    };
+    const folder = walk.folderOf.get(entry);
+    if (folder) this.folders.set(file, folder);
+    return file;
+  }
+
+  private unlisted(folder: Folder, state: CardFile["state"]): CardFile {
+    const { name, path, runs } = folder;
+    const file: CardFile = { ...NO_ENTRY, isFolder: true, name, path, size: 0, runs, state };
+    this.folders.set(file, folder);
+    return file;
+  }
+
+  private lostIn(parent: Folder | null): CardFile[] {
+    if (!this.lostByParent) {
+      this.lostByParent = new Map();
+      for (const folder of this.survey.walk.folders.filter(({ lost }) => lost)) {
+        const siblings = this.lostByParent.get(folder.parent);
+        if (siblings) siblings.push(folder);
+        else this.lostByParent.set(folder.parent, [folder]);
+      }
+    }
+    return (this.lostByParent.get(parent) ?? []).map((folder) => this.unlisted(folder, "found"));
+  }
+}

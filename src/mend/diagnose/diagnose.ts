@@ -1,0 +1,51 @@
+import { addProblem, type Problem } from "../../volume/problems.js";
+import { NoRoom } from "../edit/allocator.js";
+import { type Change, Edits } from "../edit/edits.js";
+import type { Survey } from "../survey.js";
+import { fileProblems } from "./file-problems.js";
+import { danglingProblem, linkProblems, slotProblems } from "./folder-problems.js";
+import {
+  foundFiles,
+  lostChainProblem,
+  lostSpaceProblems,
+  markedFreeProblems,
+} from "./space-problems.js";
+
+/**
+ * Every problem with files and folders, in the order in which their fixes are made. `first` are
+ * the format's own, which get the first pick of the free space.
+ */
+export function diagnose(survey: Survey, first: readonly Problem<Change>[]): Problem<Change>[] {
+  const { folders, dangling } = survey.walk;
+  const problems: Problem<Change>[] = [];
+  const add = (more: Iterable<Problem<Change>>): void => {
+    for (const problem of more) addProblem(problems, problem);
+  };
+  const ofFiles = fileProblems(survey);
+  add(first);
+  for (const folder of folders) add(slotProblems(survey, folder));
+  add([...dangling].map((entry) => danglingProblem(survey, entry)));
+  for (const folder of folders) add(linkProblems(survey, folder));
+  add(ofFiles.values());
+  add(markedFreeProblems(survey, ofFiles));
+  add(foundFiles(survey).map(lostChainProblem));
+  add(lostSpaceProblems(survey));
+  return rehearse(survey, problems);
+}
+
+/** Makes every fix in memory, so that a finding promises only what there is room for. */
+function rehearse({ ground, walk }: Survey, problems: Problem<Change>[]): Problem<Change>[] {
+  if (problems.length === 0) return problems;
+  const edits = new Edits(ground, walk, false);
+  return problems.map((problem) => {
+    const { fix } = problem;
+    try {
+      const choice = fix?.action(edits);
+      if (!fix || !choice) return problem;
+      return { ...problem, fix: { ...fix, description: `${fix.description} ${choice}` } };
+    } catch (error) {
+      if (!(error instanceof NoRoom)) throw error;
+      return { ...problem, obstacle: error.message };
+    }
+  });
+}

@@ -1,0 +1,186 @@
+import type { FindingCode } from "../../findings/catalogue.js";
+import { formatBytes } from "../../findings/wording.js";
+import type { Run } from "../../scan/bitmap.js";
+import { BAD, END } from "../../scan/link-table.js";
+import type { Problem } from "../../volume/problems.js";
+import { clustersIn, endOf, joinRuns, lastCluster, runsInclude } from "../../volume/runs.js";
+import type { Entry } from "../../volume/tree.js";
+import type { Change, Edits } from "../edit/edits.js";
+import type { Leftover } from "../route/leftovers.js";
+import { own, type Route } from "../route/route.js";
+import type { Survey } from "../survey.js";
+
+/** What is wrong with a file, as the rest of a sentence that starts with its path. */
+type Symptom = readonly [FindingCode, string];
+
+const RUNS_INTO_ANOTHER: Symptom = ["cross-link", "runs into another file or folder"];
+const HAS_TAIL: Symptom = ["chain-long", "goes on past its recorded size"];
+
+/** A file's size once it has these clusters. */
+export function mendedSize({ ground }: Survey, entry: Entry, runs: readonly Run[]): number {
+  const room = clustersIn(runs) * ground.heap.clusterBytes;
+  return entry.size === 0 ? room : Math.min(entry.size, room);
+}
+
+export function tailName(survey: Survey, entry: Entry): string {
+  return `${survey.walk.nameOf(entry)}.tail`;
+}
+
+/** One problem for each file, however many of its links are wrong. */
+export function fileProblems(survey: Survey): Map<Entry, Problem<Change>> {
+  const { routes, tails, walk } = survey;
+  const problems = new Map<Entry, Problem<Change>>();
+  for (const entry of new Set([...routes.keys(), ...tails.keys(), ...walk.mislabelled])) {
+    const route = routes.get(entry) ?? {
+      parts: own(survey.runsOf(entry)),
+      cost: 0,
+      guessed: false,
+    };
+    const problem = new FileCase(survey, entry, route).problem();
+    if (problem) problems.set(entry, problem);
+  }
+  return problems;
+}
+
+class FileCase {
+  private readonly runs: Run[];
+  private readonly size: number;
+  private readonly tail: Leftover | undefined;
+
+  constructor(
+    private readonly survey: Survey,
+    private readonly entry: Entry,
+    private readonly route: Route,
+  ) {
+    this.runs = joinRuns(route.parts);
+    this.size = mendedSize(survey, entry, this.runs);
+    this.tail = survey.tails.get(entry);
+  }
+
+  /** Null if some copy of the FAT has each link right, so that merging the copies is enough. */
+  problem(): Problem<Change> | null {
+    const symptom = this.symptom() ?? (this.tail ? HAS_TAIL : null);
+    if (!symptom) return null;
+    const path = this.survey.walk.pathOf(this.entry);
+    const [code, detail] = symptom;
+    const isGuess = this.route.guessed && this.size + this.entry.size > 0;
+    return {
+      code,
+      detail: `${path} ${detail}.`,
+      facts: { path },
+      fix: {
+        description: this.describeFix(code),
+        certainty: isGuess ? "guess" : "certain",
+        action: (edits) => this.apply(edits),
+      },
+    };
+  }
+
+  private symptom(): Symptom | null {
+    const { entry, runs, survey } = this;
+    const { heap } = survey.ground;
+    if (survey.walk.mislabelled.has(entry))
+      return ["file-marked-folder", "is a file, but is marked as a folder"];
+    if (entry.size === 0) {
+      return this.size > 0
+        ? ["size-zero", `has a size of 0, but holds ${formatBytes(this.size)}`]
+        : ["entry-damaged", "is empty, but points at space that is not its own"];
+    }
+    if (!heap.has(entry.first)) return ["chain-broken", "starts outside the card"];
+    if (this.route.parts.some((part) => part.copied && survey.ownedByFiles.has(part.start))) {
+      return RUNS_INTO_ANOTHER;
+    }
+    if (runs.length === 0) {
+      const isTaken = survey.ownedByFiles.has(entry.first);
+      return isTaken ? RUNS_INTO_ANOTHER : ["chain-broken", "starts in space that holds nothing"];
+    }
+    if (this.route.parts.some((part) => part.copied))
+      return ["chain-broken", "lies partly in bad space"];
+    return entry.contiguous ? this.unchainedSymptom() : this.chainSymptom();
+  }
+
+  private unchainedSymptom(): Symptom | null {
+    const { entry, runs, survey } = this;
+    if (runs.length > 1) return ["entry-damaged", "is in pieces, but is marked as being in one"];
+    if (this.size === entry.size) return null;
+    const isBlocked = survey.ownedByFiles.has(endOf(runs[0]));
+    return isBlocked ? RUNS_INTO_ANOTHER : ["chain-short", "has less data than its size says"];
+  }
+
+  private chainSymptom(): Symptom | null {
+    const { runs, survey } = this;
+    const { links } = survey.ground;
+    const short: Symptom = ["chain-short", "stops before its recorded size"];
+    const broken = links.firstBreak(runs);
+    if (!broken) return this.size < this.entry.size ? short : null;
+    const stated = links.stated(broken.cluster);
+    const next = stated.find((value) => value > 0);
+    if (stated.includes(END)) return short;
+    if (stated.length === 0) return ["chain-broken", "runs into space that is marked free"];
+    if (next === undefined) return ["chain-broken", "has a link that leads outside the card"];
+    if (runsInclude(runs, next)) {
+      const isSkip = broken.next !== END && !this.comesBefore(next, broken.cluster);
+      return isSkip
+        ? ["chain-short", "skips part of its data"]
+        : ["chain-loop", "loops back on itself"];
+    }
+    if (this.tail && broken.cluster === lastCluster(runs)) return HAS_TAIL;
+    if (survey.ownedByFiles.has(next)) return RUNS_INTO_ANOTHER;
+    const isBad = links.stated(next).includes(BAD);
+    return ["chain-broken", `has a link into ${isBad ? "bad space" : "space that is not its own"}`];
+  }
+
+  /** Whether `cluster` is at or before `other` along the file. */
+  private comesBefore(cluster: number, other: number): boolean {
+    const [a, b] = [cluster, other].map((at) =>
+      this.runs.findIndex((run) => runsInclude([run], at)),
+    );
+    return a === b ? cluster <= other : a < b;
+  }
+
+  private describeFix(code: FindingCode): string {
+    const { entry, size, tail } = this;
+    const sentences: string[] = [];
+    if (code === "file-marked-folder") sentences.push("Mark it as a file again.");
+    if (size < entry.size) {
+      const lost = formatBytes(entry.size - size);
+      sentences.push(
+        `Keep the first ${formatBytes(size)}. Nothing on the card fits the rest, so ${lost} is lost.`,
+      );
+    } else if (entry.size === 0) {
+      sentences.push(size > 0 ? `Set its size to ${formatBytes(size)}.` : "Clear the pointer.");
+    } else if (this.route.parts.some((part) => part.copied)) {
+      sentences.push("Give it its own copy of that part.");
+    } else if (code !== "file-marked-folder" && code !== "chain-long") {
+      sentences.push(`Rejoin all ${formatBytes(size)} of it.`);
+    }
+    if (tail) sentences.push(`Keep the ${formatBytes(this.bytesIn(tail.runs))} after its end.`);
+    return sentences.join(" ");
+  }
+
+  private apply(edits: Edits): string | undefined {
+    const { entry, size, tail, survey } = this;
+    const { format } = survey.ground;
+    const kind = entry.kind === "system" ? "system" : "file";
+    const runs = edits.separate(this.route.parts);
+    const grown = joinRuns(runs, tail?.runs ?? []);
+    if (tail && edits.growOverTails && this.bytesIn(grown) <= format.maxFileBytes) {
+      edits.place(entry, { kind, runs: grown, size: this.bytesIn(grown) });
+      return undefined;
+    }
+    const saved = tail && this.saveTail(edits, tail);
+    edits.place(entry, { kind, runs, size });
+    return saved && `It is saved as ${saved}.`;
+  }
+
+  private saveTail(edits: Edits, { runs }: Leftover): string {
+    const like = this.survey.ground.format.recordOf(this.entry);
+    const holding = { kind: "file", runs, size: this.bytesIn(runs), like } as const;
+    const name = tailName(this.survey, this.entry);
+    return edits.found.save((parent) => edits.addFile(parent, name, holding));
+  }
+
+  private bytesIn(runs: readonly Run[]): number {
+    return clustersIn(runs) * this.survey.ground.heap.clusterBytes;
+  }
+}

@@ -1,0 +1,125 @@
+import type { FindingCode } from "../../findings/catalogue.js";
+import { countOf } from "../../findings/wording.js";
+import { certain, type Fix, guess, type Problem } from "../../volume/problems.js";
+import { type Entry, type Folder, pathIn, slotsOutside } from "../../volume/tree.js";
+import type { Change, Edits } from "../edit/edits.js";
+import type { Survey } from "../survey.js";
+
+/** Wraps an edit that has nothing to add to its description. */
+export function change(edit: (edits: Edits) => void): Change {
+  return (edits) => void edit(edits);
+}
+
+export function problemAt(
+  path: string,
+  code: FindingCode,
+  detail: string,
+  fix: Fix<Change>,
+): Problem<Change> {
+  const subject = path === "/" ? "The root folder" : path;
+  return { code, detail: `${subject} ${detail}.`, facts: { path }, fix };
+}
+
+/** What is wrong within a folder's slots. These come before the fixes that add or move entries. */
+export function slotProblems(survey: Survey, folder: Folder): Problem<Change>[] {
+  const { walk, ground } = survey;
+  const live = walk.liveEntries(folder);
+  const kept = walk.dangling.size > 0 ? live.filter((entry) => !walk.dangling.has(entry)) : live;
+  const flaws = ground.format.findFlaws(folder, kept).map(({ code, entry, detail, fix }) => {
+    const action: Change = (edits) => fix.action(edits.draftOf(folder));
+    return problemAt(entry ? walk.pathOf(entry) : folder.path, code, detail, { ...fix, action });
+  });
+  return [...endMarkProblems(survey, folder, live), ...garbageProblems(survey, folder), ...flaws];
+}
+
+function endMarkProblems(
+  { ground: { format }, walk }: Survey,
+  folder: Folder,
+  live: readonly Entry[],
+): Problem<Change>[] {
+  const { endSlot, slotCount, bytes } = folder;
+  if (endSlot === slotCount) return [];
+  const action = change((edits) => edits.draftOf(folder).removeEndMarks());
+  const hidden = live.filter(
+    (entry) => entry.slot > endSlot && (entry.kind !== "system" || walk.settled.has(entry)),
+  );
+  if (hidden.length > 0) {
+    const detail = `has ${countOf(hidden.length, "entry", "entries")} behind a stray end mark`;
+    return [
+      problemAt(folder.path, "entries-hidden", detail, certain("Remove the end mark.", action)),
+    ];
+  }
+  const isStale = (slot: number): boolean => slot > endSlot && !format.isUnused(bytes, slot);
+  if (!slotsOutside(live, slotCount).some(isStale)) return [];
+  const code = format.strictEndMark ? "entry-damaged" : "entries-stale";
+  const detail = "has old entries after its end mark, which own no data";
+  return [problemAt(folder.path, code, detail, certain("Mark them as deleted.", action))];
+}
+
+function garbageProblems({ walk }: Survey, folder: Folder): Problem<Change>[] {
+  if (walk.rejected.size === 0) return [];
+  const { endSlot } = folder;
+  const garbage = folder.entries.filter(
+    (entry) => walk.rejected.has(entry) && entry.slot < endSlot && entry.kind !== "system",
+  );
+  if (garbage.length === 0) return [];
+  const action = change((edits) => {
+    for (const entry of garbage) edits.draftOf(folder).remove(entry);
+  });
+  const detail = `has ${countOf(garbage.length, "entry", "entries")} of garbage that lead to no data`;
+  return [
+    problemAt(folder.path, "entry-damaged", detail, certain("Mark them as deleted.", action)),
+  ];
+}
+
+export function danglingProblem({ walk }: Survey, entry: Entry): Problem<Change> {
+  const action = change((edits) => edits.draftOf(entry.parent).remove(entry));
+  const fix = certain("Remove the entry. No file is reached through it alone.", action);
+  return problemAt(walk.pathOf(entry), "folder-link-wrong", "leads to no folder of its own", fix);
+}
+
+/** What is wrong with how a folder hangs in the tree: its entry, its chain, and its `.` and `..`. */
+export function linkProblems(survey: Survey, folder: Folder): Problem<Change>[] {
+  if (folder.lost) return [lostFolderProblem(survey, folder)];
+  const problems = [chainProblem(survey, folder) ?? []].flat();
+  const { parent, bytes, first } = folder;
+  if (parent && !survey.ground.format.isLinked(bytes, first, parent.asParent)) {
+    const fix = certain(
+      "Write both anew.",
+      change((edits) => edits.linkToParent(folder)),
+    );
+    const detail = "does not name itself and its parent as it should";
+    problems.push(problemAt(folder.path, "dot-entries-wrong", detail, fix));
+  }
+  return problems;
+}
+
+function chainProblem({ ground }: Survey, folder: Folder): Problem<Change> | null {
+  const { entry, runs } = folder;
+  const action = change((edits) => edits.placeFolder(folder));
+  if (entry && entry.first !== folder.first) {
+    const fix = guess("Point it at the lost folder that fits it.", action);
+    return problemAt(folder.path, "folder-link-wrong", "leads to no folder of its own", fix);
+  }
+  const isBroken = entry?.contiguous ? runs.length > 1 : ground.links.firstBreak(runs) !== null;
+  if (isBroken) {
+    const fix = certain("Join the parts that hold its entries.", action);
+    return problemAt(folder.path, "folder-chain-broken", "has a broken chain", fix);
+  }
+  const size = ground.format.sizedFolders ? folder.capacity(ground.heap) : 0;
+  if (!entry || entry.size === size) return null;
+  const fix = certain("Correct its size.", action);
+  return problemAt(folder.path, "entry-damaged", "is a folder with a wrong size", fix);
+}
+
+function lostFolderProblem({ walk }: Survey, folder: Folder): Problem<Change> {
+  const { parent } = folder;
+  const count = countOf(walk.liveEntries(folder).length, "entry", "entries");
+  const action: Change = (edits) => {
+    if (parent) return `It becomes ${pathIn(parent, edits.addFolder(parent, folder))}.`;
+    return `It becomes ${edits.found.save((host) => edits.addFolder(host, folder))}.`;
+  };
+  const detail = `No entry leads to a folder with ${count}.`;
+  const fix = certain("Bring it back with all that is in it.", action);
+  return { code: "lost-folder", detail, facts: { path: folder.path }, fix };
+}

@@ -1,0 +1,84 @@
+import { countOf, formatBytes, formatNumber } from "../../findings/wording.js";
+import type { CardReader, Unreadable } from "../../volume/card-reader.js";
+import { addProblem, type Problem } from "../../volume/problems.js";
+import { endOf } from "../../volume/runs.js";
+import type { Survey } from "../survey.js";
+
+/** A dead card fails everywhere, so a finding lists only the first of its sectors. */
+const MAX_LISTED_SECTORS = 64;
+
+/** For a volume that is longer than its device: that, and the files that are not all there. */
+export function cutShortProblems(
+  { region }: CardReader,
+  volumeBytes: number,
+  survey: Survey | null,
+): Problem<never>[] {
+  if (volumeBytes <= region.bytes) return [];
+  const detail = `The volume claims ${formatBytes(volumeBytes)}, but only ${formatBytes(region.bytes)} are there.`;
+  const facts = { stored: volumeBytes, expected: region.bytes };
+  const problems: Problem<never>[] = [{ code: "volume-cut-short", detail, facts }];
+  if (!survey) return problems;
+  const firstMissing = survey.ground.heap.clusterAt(region.bytes);
+  const report = (path: string): void =>
+    addProblem(problems, {
+      code: "file-past-end",
+      detail: `${path} reaches past the end.`,
+      facts: { path },
+    });
+  for (const folder of survey.walk.folders) {
+    if (folder.runs.some((run) => endOf(run) > firstMissing)) report(folder.path);
+  }
+  for (const entry of survey.files()) {
+    if (survey.runsOf(entry).some((run) => endOf(run) > firstMissing))
+      report(survey.walk.pathOf(entry));
+  }
+  return problems;
+}
+
+/** The structures that could not be read, and the files whose links were in them. */
+export function unreadableProblems(reader: CardReader, survey: Survey | null): Problem<never>[] {
+  const problems: Problem<never>[] = [];
+  const seen = new Set<number>();
+  for (const gap of reader.unreadable) {
+    if (seen.has(gap.offset)) continue;
+    seen.add(gap.offset);
+    const { what, path } = gap;
+    addProblem(
+      problems,
+      unreadableSectors(sectorsOf(reader, gap), path ? `the folder ${path}` : what, path),
+    );
+  }
+  if (!survey || reader.lostLinks.length === 0) return problems;
+  const sectors = reader.lostLinks
+    .flatMap((gap) => sectorsOf(reader, gap))
+    .slice(0, MAX_LISTED_SECTORS);
+  for (const entry of survey.routes.keys()) {
+    const path = survey.walk.pathOf(entry);
+    const detail = `The record of where ${path} lies is broken, or cannot be read in any copy.`;
+    addProblem(problems, { code: "sector-unreadable", detail, facts: { path, sectors } });
+  }
+  return problems;
+}
+
+export function unreadableSectors(
+  sectors: readonly number[],
+  what: string,
+  path?: string,
+): Problem<never> {
+  const more = sectors.length > 1 ? ` and ${countOf(sectors.length - 1, "more", "more")}` : "";
+  return {
+    code: "sector-unreadable",
+    detail: `Sector ${formatNumber(sectors[0])}${more}, in ${what}, cannot be read.`,
+    facts: { sectors: sectors.slice(0, MAX_LISTED_SECTORS), ...(path && { path }) },
+  };
+}
+
+function sectorsOf(
+  { region }: CardReader,
+  { offset, bytes }: Pick<Unreadable, "offset" | "bytes">,
+): number[] {
+  const { sectorSize } = region.device;
+  const first = Math.floor((region.offset + offset) / sectorSize);
+  const end = Math.ceil((region.offset + offset + bytes) / sectorSize);
+  return Array.from({ length: end - first }, (_, index) => first + index);
+}

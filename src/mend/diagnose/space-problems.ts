@@ -1,0 +1,90 @@
+import { formatBytes } from "../../findings/wording.js";
+import type { Run } from "../../scan/bitmap.js";
+import { difference } from "../../scan/bulk-bits.js";
+import type { EntryRecord } from "../../volume/checked-volume.js";
+import { certain, type Problem } from "../../volume/problems.js";
+import { clustersIn, endOf } from "../../volume/runs.js";
+import { type Entry, pathIn } from "../../volume/tree.js";
+import type { Change } from "../edit/edits.js";
+import type { Survey } from "../survey.js";
+import { change, problemAt } from "./folder-problems.js";
+
+/** A lost chain, as the file that it will become. */
+export interface FoundFile {
+  readonly name: string;
+  readonly runs: readonly Run[];
+  readonly size: number;
+  readonly like?: EntryRecord;
+}
+
+/** What Windows calls a saved chain of unknown content. */
+const UNKNOWN_EXTENSION = "CHK";
+const BASE_LENGTH = 8;
+
+/** The lost chains that continue no file. */
+export function foundFiles({ ground, leftovers }: Survey): FoundFile[] {
+  const chains = leftovers.chains.filter((chain) => !chain.tailOf);
+  return chains.map(({ runs, record }, index) => {
+    if (record) return { name: record.name, runs, size: record.size, like: record };
+    const extension = ground.content.at(runs[0].start).extension ?? UNKNOWN_EXTENSION;
+    const number = String(index);
+    const base = "FILE0000".slice(0, BASE_LENGTH - number.length) + number;
+    return {
+      name: `${base}.${extension}`,
+      runs,
+      size: clustersIn(runs) * ground.heap.clusterBytes,
+    };
+  });
+}
+
+export function lostChainProblem(file: FoundFile): Problem<Change> {
+  const { name, runs, size, like } = file;
+  const action: Change = (edits) => {
+    const holding = { kind: "file", runs, size, like } as const;
+    return `It becomes ${edits.found.save((parent) => edits.addFile(parent, name, holding))}.`;
+  };
+  const origin = like ? ` It was once ${name}.` : "";
+  return {
+    code: "lost-chain",
+    detail: `${formatBytes(size)} of data belong to no file.${origin}`,
+    facts: { path: pathIn(null, name) },
+    fix: certain("Save it as a file.", action),
+  };
+}
+
+export function lostSpaceProblems({ ground, leftovers: { blank } }: Survey): Problem<Change>[] {
+  if (blank.length === 0) return [];
+  const action = change((edits) => {
+    for (const run of blank) edits.freed.push(run);
+  });
+  const bytes = formatBytes(clustersIn(blank) * ground.heap.clusterBytes);
+  const detail = `${bytes} are marked as used, belong to no file, and are blank in every byte.`;
+  return [{ code: "lost-space", detail, fix: certain("Mark them as free.", action) }];
+}
+
+/** The files and folders whose clusters an allocation bitmap has as free. `mended` are seen to. */
+export function markedFreeProblems(
+  survey: Survey,
+  mended: ReadonlyMap<Entry, unknown>,
+): Problem<Change>[] {
+  const { ground, walk } = survey;
+  const unmarked = ground.bitmapRuns.length > 0 && difference(ground.owned, ground.allocated);
+  if (!unmarked) return [];
+  const problems: Problem<Change>[] = [];
+  const check = (runs: readonly Run[], path: () => string): void => {
+    const count = runs.reduce((sum, run) => sum + unmarked.countRange(run.start, endOf(run)), 0);
+    if (count === 0) return;
+    const detail = `has ${formatBytes(count * ground.heap.clusterBytes)} in space that is marked free`;
+    const fix = certain(
+      "Mark that space as used.",
+      change((edits) => edits.markUsed(runs)),
+    );
+    problems.push(problemAt(path(), "clusters-marked-free", detail, fix));
+  };
+  for (const folder of walk.folders) check(folder.runs, () => folder.path);
+  for (const entry of survey.files()) {
+    if (mended.has(entry) || walk.settled.has(entry)) continue;
+    check(survey.runsOf(entry), () => walk.pathOf(entry));
+  }
+  return problems;
+}

@@ -1,0 +1,56 @@
+import { type Run, WORD_BITS, WORD_SHIFT } from "../../scan/bitmap.js";
+import { BAD } from "../../scan/link-table.js";
+import { FIRST_CLUSTER } from "../../volume/heap.js";
+import { runsOf } from "../../volume/runs.js";
+import type { Ground } from "../ground.js";
+
+/** A fix cannot be made. The message says why, and what to do, to the card's owner. */
+export class NoRoom extends Error {}
+
+export function cardFull(): NoRoom {
+  return new NoRoom(
+    "It cannot be repaired, because the card has no room for that. Nothing is freed: copy the " +
+      "photos off with `cardmend rescue`, delete one that you have copied, and repair again.",
+  );
+}
+
+/** Hands out free clusters from the end of the card, where deleted photos are least likely to be. */
+export class Allocator {
+  /** Every cluster from here on is in use or handed out. */
+  private floor: number;
+  /** A request for this many is known to fail, so the search need not be repeated. */
+  private tooMany = Number.POSITIVE_INFINITY;
+
+  constructor(private readonly ground: Ground) {
+    this.floor = ground.heap.end;
+  }
+
+  /** Takes all that is asked for, or nothing. Drivers expect some tables to be `inOnePiece`. */
+  take(count: number, inOnePiece = false): Run[] {
+    if (count >= this.tooMany) throw cardFull();
+    let clusters: number[] = [];
+    for (let cluster = this.floor; clusters.length < count; ) {
+      cluster = this.freeBelow(cluster);
+      if (cluster < FIRST_CLUSTER) {
+        if (!inOnePiece) this.tooMany = clusters.length + 1;
+        throw cardFull();
+      }
+      if (inOnePiece && clusters.at(-1) !== cluster + 1) clusters = [];
+      clusters.push(cluster);
+    }
+    this.floor = clusters.at(-1) ?? this.floor;
+    return runsOf(clusters.reverse());
+  }
+
+  private freeBelow(limit: number): number {
+    const { allocated, owned, links } = this.ground;
+    let cluster = limit - 1;
+    for (; cluster >= FIRST_CLUSTER; cluster--) {
+      const word = cluster >>> WORD_SHIFT;
+      if ((allocated.words[word] | owned.words[word]) === -1) cluster = word * WORD_BITS;
+      else if (allocated.has(cluster) || owned.has(cluster)) continue;
+      else if (!links.stated(cluster).includes(BAD)) break;
+    }
+    return cluster;
+  }
+}

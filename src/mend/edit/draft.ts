@@ -1,0 +1,137 @@
+import type { Run } from "../../scan/bitmap.js";
+import type { FolderDraft } from "../../volume/folder-format.js";
+import { NameSet } from "../../volume/names.js";
+import { clustersIn, joinRuns } from "../../volume/runs.js";
+import {
+  type Entry,
+  type Folder,
+  SLOT_BYTES,
+  type Span,
+  slotsIn,
+  slotsOutside,
+} from "../../volume/tree.js";
+import type { Ground } from "../ground.js";
+import { cardFull, NoRoom } from "./allocator.js";
+
+/** A folder as the fixes leave it. */
+export class Draft implements FolderDraft {
+  runs: Run[];
+  /** Slots that were unused and now hold entries. They are written before any other change. */
+  readonly inserted: Span[] = [];
+  private buffer: Uint8Array;
+  private slotCount: number;
+  private readonly reservedSlots: number;
+  private readonly moved = new Map<Entry, Span>();
+  private nameSet: NameSet | undefined;
+  private endMarksGone = false;
+  /** No run of this many deleted slots is left. */
+  private tooMany = Number.POSITIVE_INFINITY;
+
+  /** `live` are the entries to keep. `grow` gives new, zeroed clusters. */
+  constructor(
+    private readonly ground: Ground,
+    readonly folder: Folder,
+    private readonly live: readonly Entry[],
+    private readonly grow: (clusters: number) => Run[],
+  ) {
+    this.runs = [...folder.runs];
+    this.reservedSlots = folder.isRoot ? 0 : ground.format.reservedSlots;
+    this.slotCount = Math.max(folder.slotCount, this.reservedSlots);
+    this.buffer = new Uint8Array(this.slotCount * SLOT_BYTES);
+    this.buffer.set(folder.bytes);
+  }
+
+  get bytes(): Uint8Array {
+    return this.buffer.subarray(0, this.slotCount * SLOT_BYTES);
+  }
+
+  get capacity(): number {
+    return this.folder.fixed?.bytes ?? clustersIn(this.runs) * this.ground.heap.clusterBytes;
+  }
+
+  get names(): NameSet {
+    if (!this.nameSet) {
+      const records = this.live.map((entry) => this.ground.format.recordOf(entry));
+      this.nameSet = new NameSet(
+        records.flatMap(({ name, shortName }) => [name, shortName ?? name]),
+      );
+    }
+    return this.nameSet;
+  }
+
+  spanOf(entry: Entry): Span {
+    return this.moved.get(entry) ?? entry;
+  }
+
+  move(entry: Entry, slots: Uint8Array): void {
+    const span = this.insert(slots);
+    this.remove(entry);
+    this.moved.set(entry, span);
+  }
+
+  remove(entry: Entry): void {
+    this.ground.format.markUnused(this.buffer, this.spanOf(entry));
+  }
+
+  /** Deleted entries can still bring photos back, so their slots are taken last. */
+  insert(slots: Uint8Array): Span {
+    const slotCount = slots.length / SLOT_BYTES;
+    this.removeEndMarks();
+    const span = { slot: this.append(slotCount) ?? this.findDeleted(slotCount), slotCount };
+    slotsIn(this.buffer, span).set(slots);
+    this.inserted.push(span);
+    return span;
+  }
+
+  /** Shows the live entries behind a stray end mark, and marks all else there as deleted. */
+  removeEndMarks(): void {
+    if (this.endMarksGone) return;
+    this.endMarksGone = true;
+    const { endSlot, slotCount } = this.folder;
+    for (const slot of slotsOutside(this.live, slotCount)) {
+      if (slot >= endSlot) this.ground.format.markUnused(this.buffer, { slot, slotCount: 1 });
+    }
+  }
+
+  /** Moves the entries that sit where `.` and `..` belong. */
+  clearReservedSlots(): void {
+    for (const entry of this.live) {
+      const span = this.spanOf(entry);
+      if (entry.slot >= this.reservedSlots) return;
+      if (span.slot >= this.reservedSlots) continue;
+      if (this.ground.format.isUnused(this.buffer, span.slot)) continue;
+      this.move(entry, slotsIn(this.buffer, span).slice());
+    }
+  }
+
+  private append(count: number): number | null {
+    const { heap, format } = this.ground;
+    const needed = (this.slotCount + count) * SLOT_BYTES;
+    if (needed > this.capacity) {
+      if (this.folder.fixed || needed > format.maxFolderBytes) return null;
+      try {
+        this.runs = joinRuns(this.runs, this.grow(heap.clustersFor(needed - this.capacity)));
+      } catch (error) {
+        if (error instanceof NoRoom) return null;
+        throw error;
+      }
+    }
+    if (needed > this.buffer.length) {
+      const larger = new Uint8Array(2 * needed);
+      larger.set(this.buffer);
+      this.buffer = larger;
+    }
+    this.slotCount += count;
+    return this.slotCount - count;
+  }
+
+  private findDeleted(count: number): number {
+    let found = 0;
+    for (let slot = this.reservedSlots; slot < this.slotCount && count < this.tooMany; slot++) {
+      found = this.ground.format.isUnused(this.buffer, slot) ? found + 1 : 0;
+      if (found === count) return slot + 1 - count;
+    }
+    this.tooMany = Math.min(this.tooMany, count);
+    throw cardFull();
+  }
+}

@@ -1,0 +1,226 @@
+import { formatBytes } from "../../findings/wording.js";
+import type { Bitmap, Run } from "../../scan/bitmap.js";
+import type { EntryRecord } from "../../volume/checked-volume.js";
+import { BUDGETS } from "../../volume/limits.js";
+import { allowedName } from "../../volume/names.js";
+import { clustersIn, endOf, joinRuns, splitRuns } from "../../volume/runs.js";
+import {
+  type Entry,
+  type EntryKind,
+  Folder,
+  type Placement,
+  type Span,
+} from "../../volume/tree.js";
+import type { Ground } from "../ground.js";
+import type { Part } from "../route/route.js";
+import type { Walk } from "../walk/walk.js";
+import { Allocator, NoRoom } from "./allocator.js";
+import { Draft } from "./draft.js";
+import { FoundFolders } from "./found-folders.js";
+
+/** One fix to the files. It may return a sentence on what it chose, and may throw `NoRoom`. */
+export type Change = (edits: Edits) => string | undefined;
+
+/** What a new entry is to lead to. */
+export interface Holding {
+  readonly kind: EntryKind;
+  readonly runs: readonly Run[];
+  readonly size: number;
+  /** The entry whose times it takes. */
+  readonly like?: EntryRecord;
+}
+
+interface Listing {
+  readonly parent: Folder;
+  readonly span: Span;
+}
+
+/** Collects the fixes to files and folders in memory. `writeEdits` puts them in a safe order. */
+export class Edits {
+  readonly drafts = new Map<Folder, Draft>();
+  /** Folders that no entry led to before, and whose clusters were free. */
+  readonly created = new Set<Folder>();
+  /** Clusters to fill, with zeros after `bytes`. */
+  readonly fills: { runs: readonly Run[]; bytes: Uint8Array }[] = [];
+  readonly copies: { from: Run; to: readonly Run[] }[] = [];
+  /** By their first cluster, so that a later version of a chain replaces an earlier one. */
+  readonly chains = new Map<number, readonly Run[]>();
+  readonly freed: Run[] = [];
+  readonly found: FoundFolders;
+  /** Where the allocation bitmap is, if the format has one. */
+  bitmapRuns: readonly Run[];
+
+  private readonly used: (readonly Run[])[] = [];
+  private readonly allocator: Allocator;
+  private readonly listings = new Map<Folder, Listing>();
+  private readonly toLink = new Set<Folder>();
+  private copiedBytes = 0;
+
+  constructor(
+    readonly ground: Ground,
+    private readonly walk: Walk,
+    readonly growOverTails: boolean,
+  ) {
+    this.allocator = new Allocator(ground);
+    this.found = new FoundFolders(this, walk.folders);
+    this.bitmapRuns = ground.bitmapRuns;
+  }
+
+  draftOf(folder: Folder): Draft {
+    let draft = this.drafts.get(folder);
+    if (!draft) {
+      const grow = (clusters: number): Run[] => this.store(new Uint8Array(0), clusters);
+      draft = new Draft(this.ground, folder, this.walk.liveEntries(folder), grow);
+      this.drafts.set(folder, draft);
+    }
+    return draft;
+  }
+
+  /** Puts bytes in new clusters. */
+  store(bytes: Uint8Array, clusters: number, inOnePiece = false): Run[] {
+    const runs = this.allocator.take(clusters, inOnePiece);
+    this.fills.push({ runs, bytes });
+    this.markUsed(runs);
+    return runs;
+  }
+
+  markUsed(runs: readonly Run[]): void {
+    this.used.push(runs);
+  }
+
+  chain(runs: readonly Run[]): void {
+    if (runs.length > 0) this.chains.set(runs[0].start, runs);
+    this.markUsed(runs);
+  }
+
+  /** The clusters of a route, with new ones in place of those that have to be copied. */
+  separate(parts: readonly Part[]): Run[] {
+    const count = clustersIn(parts.filter((part) => part.copied));
+    const bytes = count * this.ground.heap.clusterBytes;
+    if (this.copiedBytes + bytes > BUDGETS.copyBytes) {
+      throw new NoRoom(
+        `It cannot be repaired in this run, which copies at most ${formatBytes(BUDGETS.copyBytes)} ` +
+          "to separate files. `cardmend rescue` copies it off the card.",
+      );
+    }
+    let fresh = this.allocator.take(count);
+    this.copiedBytes += bytes;
+    const pieces = parts.flatMap((part): Run[] => {
+      if (!part.copied) return [part];
+      const [to, rest] = splitRuns(fresh, part.count);
+      fresh = rest;
+      this.copies.push({ from: part, to });
+      return to;
+    });
+    return joinRuns(pieces);
+  }
+
+  /** Makes an entry lead to these clusters. */
+  place(entry: Entry, holding: Holding): void {
+    const draft = this.draftOf(entry.parent);
+    const placement = this.allocate(holding, entry.contiguous);
+    this.ground.format.setPlacement(draft.bytes, draft.spanOf(entry), placement);
+  }
+
+  /** Makes the FAT and the folder's entry agree with the clusters that the folder has. */
+  placeFolder(folder: Folder): void {
+    const holding = this.holdingOf(folder);
+    const listing = this.listings.get(folder);
+    if (listing) {
+      const { bytes } = this.draftOf(listing.parent);
+      this.ground.format.setPlacement(bytes, listing.span, this.allocate(holding, false));
+    } else if (folder.entry) {
+      this.place(folder.entry, holding);
+    } else {
+      this.chain(holding.runs);
+    }
+  }
+
+  /** Adds a file to a folder, and returns the name that it got. */
+  addFile(parent: Folder, name: string, holding: Holding): string {
+    return this.addEntry(parent, name, holding, this.ground.format.sizedFolders).name;
+  }
+
+  /** Gives a folder that has no entry one in `parent`, and returns the name that it got. */
+  addFolder(parent: Folder, folder: Folder): string {
+    this.draftOf(folder).clearReservedSlots();
+    const { name, span } = this.addEntry(parent, folder.name, this.holdingOf(folder), false);
+    this.listings.set(folder, { parent, span });
+    this.linkToParent(folder);
+    return name;
+  }
+
+  /** A new, empty folder. It takes its cluster for good only once `addFolder` lists it. */
+  createFolder(name: string): Folder {
+    const runs = this.allocator.take(1);
+    const folder = new Folder(runs[0].start, name);
+    folder.runs = runs;
+    folder.lost = true;
+    return folder;
+  }
+
+  /** The writing waits for `finish`, since other fixes may still touch those slots. */
+  linkToParent(folder: Folder): void {
+    this.draftOf(folder).clearReservedSlots();
+    this.toLink.add(folder);
+  }
+
+  finish(): void {
+    for (const folder of this.toLink) {
+      const parent = this.listings.get(folder)?.parent ?? folder.parent;
+      if (parent)
+        this.ground.format.link(this.draftOf(folder).bytes, folder.first, parent.asParent);
+    }
+    for (const { folder, runs } of [...this.drafts.values()]) {
+      if (clustersIn(runs) > clustersIn(folder.runs)) this.placeFolder(folder);
+    }
+  }
+
+  /** What is in use before, or after, the clusters to be freed are. */
+  space(stage: "before-freeing" | "at-the-end"): Bitmap {
+    const space = this.ground.allocated.clone();
+    for (const runs of this.used) for (const run of runs) space.addRange(run.start, endOf(run));
+    if (stage === "at-the-end")
+      for (const run of this.freed) space.removeRange(run.start, endOf(run));
+    return space;
+  }
+
+  private holdingOf(folder: Folder): Holding {
+    const { format, heap } = this.ground;
+    const runs = this.drafts.get(folder)?.runs ?? folder.runs;
+    const size = format.sizedFolders ? clustersIn(runs) * heap.clusterBytes : 0;
+    return { kind: "folder", runs, size };
+  }
+
+  private addEntry(
+    parent: Folder,
+    wanted: string,
+    holding: Holding,
+    mayBeUnchained: boolean,
+  ): { name: string; span: Span } {
+    const draft = this.draftOf(parent);
+    const name = draft.names.take(allowedName(wanted));
+    const placement = placementOf(holding, mayBeUnchained);
+    const span = draft.insert(
+      this.ground.format.encodeEntry(name, placement, draft.names, holding.like),
+    );
+    this.allocate(holding, mayBeUnchained);
+    return { name, span };
+  }
+
+  private allocate(holding: Holding, mayBeUnchained: boolean): Placement {
+    const placement = placementOf(holding, mayBeUnchained);
+    if (placement.contiguous) this.markUsed(holding.runs);
+    else this.chain(holding.runs);
+    return placement;
+  }
+}
+
+function placementOf({ kind, runs, size }: Holding, mayBeUnchained: boolean): Placement {
+  return {
+    kind,
+    size,
+    first: runs[0]?.start ?? 0,
+    contiguous: mayBeUnchained && runs.length === 1,
+  };
+}

@@ -1,0 +1,72 @@
+import { type Folder, pathIn } from "../../volume/tree.js";
+import { cardFull, NoRoom } from "./allocator.js";
+import type { Edits } from "./edits.js";
+
+const NUMBER_DIGITS = 3;
+/** With a full root or card, this many other folders are tried. */
+const MAX_HOSTS = 32;
+
+/** Finds a place for what has lost its own: a new FOUND.nnn, or failing that any folder with room. */
+export class FoundFolders {
+  private current: { folder: Folder; path: string } | null = null;
+  private canCreate = true;
+
+  constructor(
+    private readonly edits: Edits,
+    private readonly folders: readonly Folder[],
+  ) {}
+
+  /** `add` makes the entry in the folder that it is given and returns its name. Returns its path. */
+  save(add: (parent: Folder) => string): string {
+    const inCurrent = (): string | null => {
+      const { current } = this;
+      return current && unlessNoRoom(() => `${current.path}/${add(current.folder)}`);
+    };
+    const path = inCurrent() ?? (this.createNext() ? inCurrent() : null);
+    return path ?? this.inAnyFolder((host) => pathIn(host, add(host)));
+  }
+
+  private createNext(): boolean {
+    if (!this.canCreate) return false;
+    const { edits } = this;
+    const created = unlessNoRoom(() => {
+      const folder = edits.createFolder("");
+      const path = this.inAnyFolder((host) => {
+        folder.name = this.unusedNameIn(host);
+        return pathIn(host, edits.addFolder(host, folder));
+      });
+      edits.created.add(folder);
+      return { folder, path };
+    });
+    this.canCreate = created !== null;
+    this.current = created ?? this.current;
+    return this.canCreate;
+  }
+
+  private unusedNameIn(host: Folder): string {
+    const { names } = this.edits.draftOf(host);
+    for (let number = 0; ; number++) {
+      const name = `FOUND.${String(number).padStart(NUMBER_DIGITS, "0")}`;
+      if (!names.has(name)) return name;
+    }
+  }
+
+  private inAnyFolder(attempt: (host: Folder) => string): string {
+    for (const host of this.folders.slice(0, MAX_HOSTS)) {
+      // Lost folders come after all that the root leads to.
+      if (host.lost) break;
+      const path = unlessNoRoom(() => attempt(host));
+      if (path) return path;
+    }
+    throw cardFull();
+  }
+}
+
+export function unlessNoRoom<Result>(attempt: () => Result): Result | null {
+  try {
+    return attempt();
+  } catch (error) {
+    if (error instanceof NoRoom) return null;
+    throw error;
+  }
+}

@@ -1,0 +1,105 @@
+import type { BlockDevice } from "../block/block-device.js";
+import { CardError } from "../block/card-error.js";
+import { Region } from "../block/region.js";
+import { EXFAT } from "../exfat/exfat.js";
+import { FAT } from "../fat/fat.js";
+import { isFault } from "../findings/finding.js";
+import { formatBytes } from "../findings/wording.js";
+import { unreadableSectors } from "../mend/diagnose/missing-data.js";
+import type { VolumePlace } from "../partition/disk.js";
+import { type Disk, findVolumes } from "../partition/find-volumes.js";
+import type { Evidence } from "../partition/probe.js";
+import type { CheckedVolume, VolumeFormat } from "../volume/checked-volume.js";
+import type { Problem } from "../volume/problems.js";
+import { RememberingDevice } from "./remembering-device.js";
+
+export interface AuditOptions {
+  /** Reads the boot area and the FATs, and no folder. */
+  readonly quick?: boolean;
+  /** Checks this partition alone. */
+  readonly partition?: number;
+  /** The system has the card mounted, so its dirty flag is normal. */
+  readonly mounted?: boolean;
+  /** The DOS code page in which to show short names. */
+  readonly codePage?: number;
+  readonly onProgress?: (fraction: number) => void;
+  readonly signal?: AbortSignal;
+}
+
+export interface Audit {
+  readonly disk: Disk;
+  readonly volumes: readonly CheckedVolume[];
+}
+
+const FORMATS: readonly VolumeFormat[] = [EXFAT, FAT];
+
+/** Checks every FAT and exFAT volume on a device. It only reads. */
+export async function auditDevice(base: BlockDevice, options: AuditOptions = {}): Promise<Audit> {
+  const device = new RememberingDevice(base);
+  const formats = new Map<number, VolumeFormat>();
+  const disk = await findVolumes(device, (region) => recognise(region, formats));
+  device.stopRemembering();
+
+  const places = choosePlaces(disk, options.partition);
+  const volumes: CheckedVolume[] = [];
+  let shown = 0;
+  for (const [index, { partition, offset, bytes }] of places.entries()) {
+    const onProgress = (fraction: number): void => {
+      shown = Math.max(shown, (index + fraction) / places.length);
+      options.onProgress?.(shown);
+    };
+    const request = { ...options, partition, onProgress, diskProblems: diskProblems(disk, offset) };
+    const format = formats.get(offset) as VolumeFormat;
+    volumes.push(await format.check(new Region(device, offset, bytes), request));
+    onProgress(1);
+  }
+  device.forget();
+  return { disk, volumes };
+}
+
+export function hasFaults({ volumes }: Audit): boolean {
+  return volumes.some(({ findings }) => findings.some(isFault));
+}
+
+/** Notes in `formats` what it found where. A main boot sector outranks any format's backup. */
+async function recognise(region: Region, formats: Map<number, VolumeFormat>): Promise<Evidence> {
+  for (const copy of ["main", "backup"] as const) {
+    for (const format of FORMATS) {
+      if (!(await format.hasBootSector(region, copy))) continue;
+      formats.set(region.offset, format);
+      return copy;
+    }
+  }
+  return null;
+}
+
+function choosePlaces({ volumes }: Disk, wanted: number | undefined): readonly VolumePlace[] {
+  if (wanted === undefined) return volumes;
+  const chosen = volumes.filter(({ partition }) => partition === wanted);
+  if (chosen.length > 0) return chosen;
+  const numbers = volumes.flatMap(({ partition }) => partition ?? []);
+  const advice =
+    numbers.length > 0
+      ? `Those that do: ${numbers.join(", ")}.`
+      : "The target is one volume with no partition table, so leave out --partition.";
+  throw new CardError(
+    "no-such-partition",
+    `Partition ${wanted} holds no FAT or exFAT volume. ${advice}`,
+  );
+}
+
+function diskProblems(
+  { scheme, unreadableSectors: sectors }: Disk,
+  offset: number,
+): Problem<never>[] {
+  if (sectors.length > 0) return [unreadableSectors(sectors, "the partition table")];
+  if (scheme !== "missing") return [];
+  const problem: Problem<never> = {
+    code: "partition-table-missing",
+    detail: `No partition table leads to the volume that starts ${formatBytes(offset)} into the card.`,
+    obstacle:
+      "cardmend does not write partition tables: copy the photos off with `cardmend rescue`, " +
+      "then format the card in the camera.",
+  };
+  return [problem];
+}

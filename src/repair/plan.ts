@@ -1,0 +1,71 @@
+import type { BlockDevice } from "../block/block-device.js";
+import { bytesWrittenBy, Overlay } from "../block/overlay.js";
+import { Region } from "../block/region.js";
+import { type Finding, isFault, type Selection } from "../findings/finding.js";
+import type { CheckedVolume, PhasedWriter } from "../volume/checked-volume.js";
+import { type Audit, type AuditOptions, auditDevice } from "./audit.js";
+
+/** A repair that has been made in memory. */
+export interface RepairPlan {
+  /** Its phases are the writes. */
+  readonly overlay: Overlay;
+  /** The check of the card as those writes would leave it. */
+  readonly after: Audit;
+  /** The findings of the first audit that are gone from it. */
+  readonly fixed: ReadonlySet<Finding>;
+}
+
+/** One fix can uncover another fault, or make room for another fix. */
+const MAX_PASSES = 4;
+
+/** Applies the selected fixes to an overlay and checks it again. It only reads the device. */
+export async function planRepair(
+  device: BlockDevice,
+  audit: Audit,
+  selection: Selection,
+  options: AuditOptions = {},
+): Promise<RepairPlan> {
+  const overlay = new Overlay(device);
+  const writerFor = ({ region }: CheckedVolume): PhasedWriter => ({
+    region: new Region(overlay, region.offset, region.bytes),
+    beginPhase: (purpose) => overlay.beginPhase(purpose),
+  });
+  let after = audit;
+  /** Runs a step on each volume, and checks again if it wrote anything. */
+  const apply = async (
+    step: (volume: CheckedVolume, index: number) => Promise<void>,
+  ): Promise<boolean> => {
+    const before = bytesWrittenBy(overlay.phases);
+    for (const [index, volume] of after.volumes.entries()) await step(volume, index);
+    if (bytesWrittenBy(overlay.phases) === before) return false;
+    after = await auditDevice(overlay, { ...options, quick: false });
+    return true;
+  };
+
+  for (let pass = 0; pass < MAX_PASSES; pass++) {
+    if (!(await apply((volume) => volume.mend(writerFor(volume), selection)))) break;
+  }
+  await apply(async (volume, index) => {
+    const wasFlagged = audit.volumes[index].findings.some(isFlag);
+    const mayClear = wasFlagged ? selection.faults.includes("dirty") : true;
+    const faults = volume.findings.filter(isFault);
+    const isFlagged = faults.length > 0 || (after !== audit && options.mounted);
+    if (mayClear && isFlagged && faults.every(isFlag))
+      await volume.markClean(writerFor(volume), wasFlagged);
+  });
+  return { overlay, after, fixed: findingsGone(audit, after) };
+}
+
+function isFlag(finding: Finding): boolean {
+  return isFault(finding) && finding.group === "dirty";
+}
+
+/** The findings of one audit of a card that a later one no longer has. */
+export function findingsGone(before: Audit, after: Audit): Set<Finding> {
+  const keyed = ({ volumes }: Audit): (readonly [string, Finding])[] =>
+    volumes.flatMap(({ summary, findings }) =>
+      findings.map((one) => [`${summary.offset} ${one.code} ${one.path}`, one] as const),
+    );
+  const left = new Map(keyed(after));
+  return new Set(keyed(before).flatMap(([key, finding]) => (left.has(key) ? [] : [finding])));
+}

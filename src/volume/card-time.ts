@@ -1,0 +1,54 @@
+import type { CardTime } from "./checked-volume.js";
+
+/** The parts of a 32-bit timestamp, which FAT and exFAT share, as lowest bit and width. */
+const PARTS = {
+  year: [25, 7],
+  month: [21, 4],
+  day: [16, 5],
+  hour: [11, 5],
+  minute: [5, 6],
+  twoSeconds: [0, 5],
+} as const;
+const FIRST_YEAR = 1980;
+const HIGHEST = { month: 12, hour: 23, minute: 59, twoSeconds: 29, hundredths: 199 } as const;
+const PER_SECOND = 100;
+
+/** 1 January 1980, the earliest that can be stored, stands for a time that is not known. */
+export const UNKNOWN_STAMP: number = (1 << PARTS.month[0]) | (1 << PARTS.day[0]);
+
+function partOf(stamp: number, part: keyof typeof PARTS): number {
+  return (stamp >>> PARTS[part][0]) & ((1 << PARTS[part][1]) - 1);
+}
+
+export function isRealTime(stamp: number): boolean {
+  if (partOf(stamp, "month") === 0 || partOf(stamp, "day") === 0) return false;
+  const bounded = ["month", "hour", "minute", "twoSeconds"] as const;
+  return bounded.every((part) => partOf(stamp, part) <= HIGHEST[part]);
+}
+
+/** Null if the stamp is unset or is no time. */
+export function decodeTime(
+  stamp: number,
+  hundredths = 0,
+  utcOffsetMinutes: number | null = null,
+): CardTime | null {
+  if (!isRealTime(stamp)) return null;
+  const extra = hundredths <= HIGHEST.hundredths ? hundredths : 0;
+  const pad = (value: number): string => String(value).padStart(2, "0");
+  const seconds = 2 * partOf(stamp, "twoSeconds") + Math.floor(extra / PER_SECOND);
+  const date = [FIRST_YEAR + partOf(stamp, "year"), partOf(stamp, "month"), partOf(stamp, "day")];
+  const time = [partOf(stamp, "hour"), partOf(stamp, "minute"), seconds];
+  const local = `${date.map(pad).join("-")}T${time.map(pad).join(":")}.${pad(extra % PER_SECOND)}0`;
+  return { local, utcOffsetMinutes };
+}
+
+export function encodeTime(time: CardTime | null | undefined): number {
+  if (!time) return UNKNOWN_STAMP;
+  const [year, month, day, hour, minute, second] = time.local.split(/\D/).map(Number);
+  const values = { year: year - FIRST_YEAR, month, day, hour, minute, twoSeconds: second >>> 1 };
+  let stamp = 0;
+  for (const [part, value] of Object.entries(values)) {
+    stamp |= value << PARTS[part as keyof typeof PARTS][0];
+  }
+  return stamp >>> 0;
+}
