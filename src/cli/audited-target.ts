@@ -1,7 +1,7 @@
 import { type OpenedTarget, openTarget } from "../../drivers/open-target.js";
 import { type Audit, auditDevice } from "../repair/audit.js";
 import { holding } from "./interrupt.js";
-import type { Invocation } from "./options.js";
+import { type Invocation, readingOf } from "./options.js";
 import { withProgress } from "./progress.js";
 
 export interface AuditedTarget {
@@ -19,7 +19,7 @@ export async function withAudit<Result>(
   return holding(opened.device, async () => {
     const audit = await withProgress("Checking the card", (onProgress) =>
       auditDevice(opened.device, {
-        partition: options.partition,
+        ...readingOf(options),
         mounted: opened.mountpoints.length > 0,
         onProgress,
         signal,

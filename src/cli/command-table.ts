@@ -12,6 +12,7 @@ export interface Command {
 }
 
 const PARTITION = "take only this partition, not every FAT volume";
+const CODE_PAGE = "read short names in this DOS code page, such as 437 or 932";
 const JOURNAL = "the folder of journals, if not the usual one";
 const UNMOUNT = "unmount the card first if it is mounted";
 const JSON_REPORT = "print one line of JSON for each card";
@@ -42,6 +43,7 @@ export const COMMANDS = {
     options: {
       quick: "read the boot area and the FATs, and no folder",
       partition: PARTITION,
+      "code-page": CODE_PAGE,
       json: JSON_REPORT,
       html: HTML,
     },
@@ -61,6 +63,7 @@ export const COMMANDS = {
       grow: "join an interrupted recording to its tail, instead of saving the tail in FOUND.nnn",
       unmount: UNMOUNT,
       partition: PARTITION,
+      "code-page": CODE_PAGE,
       journal: JOURNAL,
       json: "print the report as one line of JSON",
       html: HTML,
@@ -90,7 +93,7 @@ export const COMMANDS = {
     examples: ["history", "history /dev/sdb"],
   },
   rescue: {
-    summary: "copy the files off a card, even one that will not mount",
+    summary: "copy the files off a card, even if it will not mount",
     operands: ["TARGET"],
     about:
       "Copies every file to a folder, as a repair would leave it. It never writes to the card, " +
@@ -100,6 +103,7 @@ export const COMMANDS = {
       deleted: "also recover deleted files and folders",
       carve: "also search the free space for photos and clips",
       partition: PARTITION,
+      "code-page": CODE_PAGE,
       json: "print the result as JSON",
     },
     required: ["out"],
@@ -115,6 +119,7 @@ export const COMMANDS = {
       cluster: "show this cluster's FAT entries and the file that owns it",
       predict: "show where the next file of this size (300M, 1.5GiB) would land",
       partition: PARTITION,
+      "code-page": CODE_PAGE,
       json: "print the result as JSON",
     },
     examples: [

@@ -17,9 +17,7 @@ const TARGET_HELP =
   "a card's mount point or drive letter, or usb:VID:PID[:SERIAL][/LUN]. " +
   "A real card needs sudo, or an administrator's terminal on Windows.";
 
-const EXIT_HELP =
-  "Exit codes, added up: 0 clean, 1 repaired, 4 faults left, 8 could not run, 16 usage, " +
-  "32 cancelled.";
+const EXIT_HELP = "0 clean, 1 repaired, 4 faults left, 8 could not run, 16 usage, 32 cancelled";
 
 const EXAMPLES = [
   ["cardmend demo", "see how it works, with no card"],
@@ -51,8 +49,9 @@ function overview(): Line[] {
     ...table(commands, INDENT),
     ...section("Examples"),
     ...table(EXAMPLES, INDENT),
+    ...section("Exit codes, added up"),
+    INDENT + EXIT_HELP,
     ...paragraph(TARGET_HELP),
-    ...paragraph(EXIT_HELP),
     ...paragraph("`cardmend COMMAND --help` lists a command's options."),
   ];
 }

@@ -1,3 +1,4 @@
+import { CODE_PAGES } from "../fat/code-page.js";
 import { FIX_GROUPS, type FixGroup } from "../findings/finding.js";
 import { usageError } from "./exit-code.js";
 
@@ -36,11 +37,18 @@ function parseGroups(value: string, name: string): FixGroup[] {
   });
 }
 
+function parseCodePage(value: string, name: string): number {
+  const page = CODE_PAGES.find((known) => String(known) === value);
+  if (page) return page;
+  throw usageError(`--${name} takes one of ${CODE_PAGES.join(", ")}, not "${value}".`);
+}
+
 /** Every option of every command. A name means the same wherever it is taken. */
 export const OPTIONS = {
   all: FLAG,
   carve: FLAG,
   cluster: wholeNumber(0),
+  "code-page": { placeholder: "N", parse: parseCodePage },
   deleted: FLAG,
   "dry-run": FLAG,
   grow: FLAG,
@@ -66,6 +74,11 @@ export type Options = {
     ? Value
     : boolean;
 };
+
+/** The options that say how to read a card, as an audit takes them. */
+export function readingOf(options: Options): { partition?: number; codePage?: number } {
+  return { partition: options.partition, codePage: options["code-page"] };
+}
 
 /** What a command is run with. The operands have been counted, and the options checked. */
 export interface Invocation {

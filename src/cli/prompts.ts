@@ -79,12 +79,14 @@ function showAnswer(message: string, answer: string): void {
   print(wrap(`${message} ${answer}`, textWidth(), "? ").map((line) => [toned("strong", line)]));
 }
 
-function fitChoice(choice: Choice<unknown>, width: number): Choice<unknown> {
-  const { name, short, description } = choice;
+function fitChoice(choice: Choice<unknown>, width: number): object {
+  const { name, short, description, disabled } = choice;
   return {
     ...choice,
     name: clip(safeText(name), width - CHOICE_MARGIN),
     short: safeText(short),
+    // Inquirer shows this in place of "(disabled)": the name already says why.
+    disabled: disabled && " ",
     description: description && wrap(safeText(description), width).join("\n"),
   };
 }

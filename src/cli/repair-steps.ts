@@ -10,9 +10,10 @@ import type { RepairSession } from "../repair/session.js";
 import { type Line, wrap } from "../report/lines.js";
 import type { Report } from "../report/report.js";
 import { describeVolumes } from "../report/volume-text.js";
-import type { Invocation } from "./options.js";
+import { type Invocation, readingOf } from "./options.js";
 import { withProgress } from "./progress.js";
-import { describeAudit, describeRepair, explainDirtyKept, suggest } from "./verdict-text.js";
+import { suggest } from "./suggest.js";
+import { describeAudit, describeRepair, explainDirtyKept } from "./verdict-text.js";
 
 const STAGE_NAMES = {
   verify: "making sure of the card",
@@ -33,7 +34,7 @@ export class RepairSteps {
   static async begin(card: Card, invocation: Invocation): Promise<RepairSteps> {
     const { options, signal } = invocation;
     const session = await withProgress("Checking the card", (onProgress) =>
-      beginRepair(card, { ...options, signal, onProgress }),
+      beginRepair(card, { ...readingOf(options), journal: options.journal, signal, onProgress }),
     );
     const report = await withEarlierRepairs(auditReport(card, session.audit), options.journal);
     return new RepairSteps(card, session, report, invocation);
@@ -91,13 +92,13 @@ export class RepairSteps {
     const { journal } = this.invocation.options;
     return [
       ...describeRepair(report, width),
-      suggest("To take it back:", "undo", lastingName(this.card), { journal }),
+      ...suggest("To take it back:", ["undo", lastingName(this.card)], { journal }, width),
     ];
   }
 }
 
 /** A mount point stops naming the card once it is unmounted. */
-export function lastingName({ target, given }: Card): string {
+function lastingName({ target, given }: Card): string {
   return target.kind === "raw" ? target.name : given;
 }
 

@@ -5,6 +5,7 @@ import { type Line, type Tone, toned, wrap } from "../report/lines.js";
 import type { Report } from "../report/report.js";
 import { faultsLeft, findingsOf, isFailing, recurringAdvice } from "../report/verdict.js";
 import type { Options } from "./options.js";
+import { suggest } from "./suggest.js";
 
 /** What an audit comes to, in a sentence or three. */
 export function describeAudit(report: Report, width: number): Line[] {
@@ -26,17 +27,18 @@ export function describeAudit(report: Report, width: number): Line[] {
 }
 
 /** What to do about a damaged card that has not been written to. */
-export function adviseNextStep(report: Report, options: Options): Line[] {
+export function adviseNextStep(report: Report, options: Options, width: number): Line[] {
+  const repair = ["repair", report.target];
   const faults = faultsLeft(report);
   const repairable = faults.filter((fault) => fault.repairable);
   const rescueFirst = isFailing(report) || repairable.length < faults.length;
   // A quick check cannot tell what is repairable: that takes the folders.
   if (report.quick && faults.length > 0) {
-    return [suggest("To check it fully and fix it:", "repair", report.target, options)];
+    return suggest("To check it fully and fix it:", repair, options, width);
   }
   return [
-    ...(rescueFirst ? [suggestRescue(report.target)] : []),
-    ...(repairable.length > 0 ? [suggest("To fix it:", "repair", report.target, options)] : []),
+    ...(rescueFirst ? suggestRescue(report.target, width) : []),
+    ...(repairable.length > 0 ? suggest("To fix it:", repair, options, width) : []),
   ];
 }
 
@@ -76,22 +78,8 @@ export function explainDirtyKept(findings: readonly Finding[], width: number): L
   );
 }
 
-export function suggestRescue(target: string): Line {
-  return suggest("To copy the photos off first:", "rescue", target, { out: "photos" });
-}
-
-/** A command that can be pasted, with the options that decide which card and journal it means. */
-export function suggest(purpose: string, command: string, target: string, options: Options): Line {
-  const carried = (["out", "partition", "journal"] as const).flatMap((name) =>
-    options[name] === undefined ? [] : [`--${name}`, String(options[name])],
-  );
-  const words = ["cardmend", command, target, ...carried].map(quoteForShell);
-  return [`${purpose} `, toned("strong", (process.env.SUDO_USER ? "sudo " : "") + words.join(" "))];
-}
-
-function quoteForShell(word: string): string {
-  if (process.platform === "win32") return /^[\w./:\\-]+$/.test(word) ? word : `"${word}"`;
-  return /^[\w./:-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+export function suggestRescue(target: string, width: number): Line[] {
+  return suggest("To copy the photos off first:", ["rescue", target], { out: "photos" }, width);
 }
 
 function tallyFaults(report: Report): string {

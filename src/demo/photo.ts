@@ -29,9 +29,9 @@ const END_OF_BLOCK = "0";
  * as `time` runs from 0 to 1. Comments pad it to about `bytes`.
  */
 export function drawPhoto(time: number, bytes: number): Uint8Array {
-  const comments = Array.from({ length: Math.floor(bytes / PADDING_PER_COMMENT) }, () =>
-    segment(MARKER.comment, asciiBytes("".padEnd(PADDING_PER_COMMENT, `sunset ${time} `))),
-  );
+  const padding = asciiBytes("".padEnd(PADDING_PER_COMMENT, `sunset ${time} `));
+  const comment = segment(MARKER.comment, padding);
+  const comments = new Array(Math.floor(bytes / PADDING_PER_COMMENT)).fill(comment);
   const size = [BLOCKS_HIGH, BLOCKS_WIDE].flatMap((blocks) => bigEndian(blocks * BLOCK_SIDE));
   const sampling = COMPONENTS.flatMap((id) => [id, 0x11, 0]);
   return concatBytes([

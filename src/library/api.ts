@@ -4,6 +4,8 @@ import type { Report } from "../report/report.js";
 export interface OpenOptions {
   /** Takes only this partition, not every FAT volume. */
   readonly partition?: number;
+  /** The DOS code page of short names, such as 437 or 932. The default is a guess. */
+  readonly codePage?: number;
   /** The folder of journals. The default is the command line's, so each can undo the other. */
   readonly journal?: string;
   /** Lets `repair` and `undo` unmount a mounted card, which they otherwise refuse. */

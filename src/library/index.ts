@@ -13,7 +13,7 @@ export type { AuditOptions, OpenCard, OpenOptions, RepairOptions, UndoOptions } 
 
 /** Finds an image file, drive, mount point or `usb:` reader. Failures are `CardError`s. */
 export async function open(target: string, options: OpenOptions = {}): Promise<OpenCard> {
-  const { partition, journal } = options;
+  const { partition, codePage, journal } = options;
   const located = (await Card.locate(target)).target;
 
   async function withCard<Result>(job: (card: Card) => Promise<Result>): Promise<Result> {
@@ -27,7 +27,9 @@ export async function open(target: string, options: OpenOptions = {}): Promise<O
 
   return {
     audit: ({ quick, signal } = {}) =>
-      withCard(async (card) => auditReport(card, await card.audit({ partition, quick, signal }))),
+      withCard(async (card) =>
+        auditReport(card, await card.audit({ partition, codePage, quick, signal })),
+      ),
     repair: (fixes = {}) => withCard((card) => repair(card, options, fixes)),
     undo: ({ signal } = {}) =>
       withCard(async (card) => {

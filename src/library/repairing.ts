@@ -1,8 +1,7 @@
 import { mountedError } from "../../drivers/target-errors.js";
 import { FIX_GROUPS, type FixGroup, type Selection } from "../findings/finding.js";
-import type { AuditOptions } from "../repair/audit.js";
 import type { RepairPlan } from "../repair/plan.js";
-import { RepairSession } from "../repair/session.js";
+import { RepairSession, type SessionOptions } from "../repair/session.js";
 import type { Report } from "../report/report.js";
 import { listSectorChanges } from "../report/sector-changes.js";
 import type { Card } from "./card.js";
@@ -31,12 +30,11 @@ export async function prepareToWrite(card: Card, agree: () => Promise<boolean>):
 /** Audits the card, read-only. Closing the card ends the session. */
 export async function beginRepair(
   card: Card,
-  options: AuditOptions & { readonly journal?: string },
+  { journal, ...options }: SessionOptions & { readonly journal?: string },
 ): Promise<RepairSession> {
-  const { partition, signal, onProgress } = options;
-  const journals = await journalsFor(card, options.journal);
+  const journals = await journalsFor(card, journal);
   const mounted = card.mountpoints.length > 0;
-  return RepairSession.begin(card, journals, { partition, mounted, signal, onProgress });
+  return RepairSession.begin(card, journals, { ...options, mounted });
 }
 
 /** An interrupted repair is committed even with nothing left to write: that closes its journal. */

@@ -49,7 +49,7 @@ export class RepairSession {
     private readonly card: CardAccess,
     private readonly journals: JournalStore,
     private readonly reader: WitnessedDevice,
-    private readonly scope: Pick<AuditOptions, "partition" | "mounted">,
+    private readonly scope: Pick<AuditOptions, "partition" | "mounted" | "codePage">,
     private readonly match: Match | null,
     /** Its volumes can be read from until `commit`. */
     readonly audit: Audit,
@@ -70,7 +70,7 @@ export class RepairSession {
   ): Promise<RepairSession> {
     const io = noIo();
     const device = new WitnessedDevice(new CountingDevice(await card.open(false), io));
-    const { partition, mounted, signal } = options;
+    const { partition, mounted, codePage, signal } = options;
     const look = (audit?: Audit): Promise<Match | null> => {
       const volumes = audit?.volumes.map((volume) => volume.summary) ?? [];
       return device.record(() =>
@@ -83,7 +83,7 @@ export class RepairSession {
         .catch(async (error: unknown) => {
           throw isCardError(error, "not-fat") && (await look()) ? cutInBootSector() : error;
         });
-      const scope = { partition, mounted };
+      const scope = { partition, mounted, codePage };
       return new RepairSession(card, journals, device, scope, await look(audit), audit, io);
     } catch (error) {
       await device.close();
@@ -173,6 +173,7 @@ export class RepairSession {
   ): Promise<Audit> {
     const after = await auditDevice(device, {
       partition: this.scope.partition,
+      codePage: this.scope.codePage,
       signal,
       onProgress: (fraction) => onProgress?.("check", fraction),
     }).catch((error: unknown) => {

@@ -16,6 +16,8 @@ export type Line = string | readonly Piece[];
 const WIDE =
   /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff00-\uff60\u{1f300}-\u{3fffd}]/gu;
 const COMBINING = /[\u0300-\u036f]/g;
+/** A space, but not the one in a quoted command such as `cardmend undo`. */
+const BREAK = /(?<!`cardmend) /;
 const COLUMN_GAP = "  ";
 
 export function toned(tone: Tone, text: string): Span {
@@ -34,7 +36,7 @@ export function widthOf(text: string): number {
 /** Breaks text between words. The first line starts with `lead`, and the others line up with it. */
 export function wrap(text: string, width: number, lead = ""): string[] {
   const indent = " ".repeat(widthOf(lead));
-  const [firstWord, ...words] = text.split(" ");
+  const [firstWord, ...words] = text.split(BREAK);
   const lines: string[] = [];
   let line = lead + firstWord;
   for (const word of words) {

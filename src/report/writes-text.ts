@@ -9,6 +9,8 @@ const VALUES_SHOWN = 6;
 
 /** From here up a number is a signature, a mark or a set of flags, which read better in hex. */
 const LEAST_HEX_NUMBER = 0x07ff_fff0;
+const NAME_LIKE = /\w{3}|^\.+ {3}/;
+const NOT_PRINTABLE = /[^ -~]/g;
 
 /** What a dry run would write, step by step. */
 export function describeWrites(writes: readonly SectorChange[], width: number): Line[] {
@@ -44,15 +46,20 @@ function describeWrite(write: SectorChange, width: number): Line[] {
   return [...lines, [toned("dim", `    … ${countOf(write.bytesChanged, "byte")} change in all`)]];
 }
 
-function describeValue(change: ValueChange): string {
-  const inHex = [change.old, change.new].some(
-    (value) => typeof value === "number" && value >= LEAST_HEX_NUMBER,
-  );
-  const spell = (value: number | string): string => {
-    if (typeof value === "string") return value;
-    return inHex ? `0x${value.toString(16).toUpperCase()}` : formatNumber(value);
-  };
-  return `${change.field ? `${change.field}: ` : ""}${spell(change.old)} → ${spell(change.new)}`;
+function describeValue({ field, old, new: updated }: ValueChange): string {
+  return `${field ? `${field}: ` : ""}${spell(old)} → ${spell(updated)}`;
+}
+
+function spell(value: number | string): string {
+  if (typeof value === "string") return spellBytes(value);
+  return value >= LEAST_HEX_NUMBER ? `0x${value.toString(16).toUpperCase()}` : formatNumber(value);
+}
+
+/** Bytes that hold a name are also shown as text. */
+function spellBytes(hex: string): string {
+  if (/^(00){2,}$/.test(hex)) return "zeros";
+  const text = hex.replace(/../g, (byte) => String.fromCharCode(Number.parseInt(byte, 16)));
+  return NAME_LIKE.test(text) ? `${hex} "${text.replace(NOT_PRINTABLE, "·")}"` : hex;
 }
 
 function nameTheRest(rest: readonly SectorChange[], width: number): Line[] {

@@ -32,6 +32,7 @@ test.for([
   ["repair a --journal --yes", "--journal needs a value"],
   ["audit a --partition 0", "whole number from 1"],
   ["audit a --partition 1.5", "whole number from 1"],
+  ["audit a --code-page 1", "takes one of 437, 850"],
   ["rescue a", "needs --out DIR"],
   ["repiar a.img", 'There is no command "repiar"'],
 ])("`%s` is refused", ([line, complaint]) => {

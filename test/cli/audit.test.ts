@@ -52,6 +52,15 @@ test("a quick audit says that it read no folder", async () => {
   expect(reportsOf(await runCli(["audit", path, "--quick", "--json"]))[0].quick).toBe(true);
 });
 
+test("--code-page decides how a label reads, before and after a repair", async () => {
+  const { path } = cardFile(["free-count"], { label: "\x8a\x80\x90" });
+  const labelBy = async (...args) =>
+    reportsOf(await runCli([...args, path, "--json"]))[0].volumes[0].label;
+  expect(await labelBy("audit")).toBe("èÇÉ");
+  expect(await labelBy("audit", "--code-page", "866")).toBe("КАР");
+  expect(await labelBy("repair", "--yes", "--code-page", "866")).toBe("КАР");
+});
+
 test("no label, name or path puts a control character on the terminal", async () => {
   const name = "\u001b]0;title\u0007\u009b2J\u202egpj.\nexit";
   const { path, card, folder } = cardFile(["lost-chain"], {

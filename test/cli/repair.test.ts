@@ -87,7 +87,10 @@ test("a dry run lists exactly the sectors that the repair then writes", async ()
 });
 
 test("a dry run that rewrites a whole FAT stays short", async () => {
-  const { path } = cardFile(["fat2-erased"], { clusters: 66_000 });
+  const { path, card } = cardFile([], { clusters: 66_000 });
+  const { fatOffsets, fatBytes } = card.geometry;
+  card.fill(fatOffsets[1], fatBytes, 0xff);
+  writeFileSync(path, card.image);
   const text = await runCli(["repair", path, "--dry-run"]);
   expect(text.stdout).toMatch(/sectors \d+-\d+ \(.*FAT/);
   expect(text.stdout.split("\n").length).toBeLessThan(80);

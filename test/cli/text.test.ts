@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { FINDINGS_PAGE, renderFindingsPage } from "../../scripts/findings-page.js";
 import { COMMANDS } from "../../src/cli/command-table.js";
 import { describeDrives } from "../../src/cli/drive-text.js";
+import { suggest } from "../../src/cli/suggest.js";
 import { CATALOGUE } from "../../src/findings/catalogue.js";
 import { describeFindings } from "../../src/report/findings-text.js";
 import { clip, textOf, widthOf, wrap } from "../../src/report/lines.js";
@@ -65,9 +66,24 @@ test("a dry run of thousands of scattered sectors fits a few screens", () => {
     changes,
   }));
   const lines = flatten(describeWrites(writes, 79));
-  expect(lines).toContain("    at 0: entry 2: 0x0 → 0xFFFFFFF");
+  expect(lines).toContain("    at 0: entry 2: 0 → 0xFFFFFFF");
   expect(lines.join(" ").replace(/ +/g, " ")).toContain("and 19,788 sectors more");
   expect(lines.length).toBeLessThan(50);
+});
+
+test("a dry run shows the name in a folder entry", () => {
+  const changes = [{ offset: 64, field: null, old: "00000000", new: "494d471b" }];
+  const lines = flatten(describeWrites([{ step: "add", sector: 9, count: 1, changes }], 79));
+  expect(lines).toContain('    at 64: zeros → 494d471b "IMG·"');
+});
+
+test("a suggested command keeps its options, and is not broken over lines", () => {
+  const options = { only: ["fsinfo", "dirty"], grow: true, "dry-run": true };
+  expect(flatten(suggest("To fix it:", ["repair", "a.img"], options, 40))).toEqual([
+    "To fix it:",
+    expect.stringMatching(/^ .*cardmend repair a.img --only "?fsinfo,dirty"? --grow$/),
+  ]);
+  expect(wrap("Run `cardmend undo` now.", 16)).toEqual(["Run", "`cardmend undo`", "now."]);
 });
 
 test("the list of drives shows what a person recognises, and why a drive is left out", () => {

@@ -6,7 +6,7 @@ import type { Report } from "../../report/report.js";
 import { shortVerdict } from "../../report/verdict.js";
 import { describeVolumes, nameVolumes } from "../../report/volume-text.js";
 import { EXIT, exitCodeOfReport } from "../exit-code.js";
-import type { Invocation, Options } from "../options.js";
+import { type Invocation, type Options, readingOf } from "../options.js";
 import { type Outcome, runOnCard } from "../outcome.js";
 import { print, printJson, warn } from "../output.js";
 import { withProgress } from "../progress.js";
@@ -48,10 +48,10 @@ function auditOne(
   { options, signal }: Invocation,
   onProgress: (fraction: number) => void,
 ): Promise<Outcome> {
-  const { quick, partition } = options;
+  const reading = { ...readingOf(options), quick: options.quick };
   return runOnCard(target, async (card, audited) => {
     throwIfCancelled(signal);
-    const audit = await card.audit({ quick, partition, onProgress, signal });
+    const audit = await card.audit({ ...reading, onProgress, signal });
     audited(audit);
     const report = auditReport(card, audit);
     if (report.status === "clean") return report;
@@ -73,7 +73,7 @@ function show({ report, volumes }: Outcome, options: Options, oneOfMany: boolean
     print([
       ...describeVolumes(target, volumes, width),
       ...describeAudit(report, width),
-      ...adviseNextStep(report, options),
+      ...adviseNextStep(report, options, width),
       ...(oneOfMany ? [""] : []),
     ]);
   }

@@ -11,7 +11,7 @@ import { runOnCard } from "../outcome.js";
 import { print, printJson, warn } from "../output.js";
 import { RepairSteps, safeToRemove } from "../repair-steps.js";
 import { isTerminal, STDERR, STDIN, STDOUT, textWidth } from "../terminal.js";
-import { suggestRescue } from "../verdict-text.js";
+import { adviseNextStep, suggestRescue } from "../verdict-text.js";
 
 /** Where the text goes, and how wide it may be. */
 interface Narrator {
@@ -57,6 +57,7 @@ async function repair(steps: RepairSteps, invocation: Invocation): Promise<Repor
     const { writes = [] } = report;
     const verdict = `a repair would write ${writes.length > 0 ? countSectors(writes) : "nothing"}`;
     tell([...describeWrites(writes, width), "", `Dry run: ${verdict}. Nothing was written.`]);
+    if (writes.length > 0) tell(adviseNextStep(report, invocation.options, width));
     return report;
   }
   if (hasWork(session, plan)) {
@@ -69,7 +70,7 @@ async function repair(steps: RepairSteps, invocation: Invocation): Promise<Repor
     }
   }
   const beyondRepair = faultsLeft(steps.report).some((fault) => !fault.repairable);
-  tell(["Nothing was written.", ...(beyondRepair ? [suggestRescue(card.given)] : [])]);
+  tell(["Nothing was written.", ...(beyondRepair ? suggestRescue(card.given, width) : [])]);
   return { ...steps.report, io: card.io };
 }
 

@@ -32,7 +32,7 @@ async function undo(card: Card, invocation: Invocation): Promise<void> {
   );
   const { repair, bytesToWrite } = session;
   say(`The card's last repair was on ${formatTime(repair.time)}: ${nameFixes(repair)}.`);
-  say(`Undoing it writes ${formatBytes(bytesToWrite)}, and brings back what it fixed.`);
+  say(`Undoing it writes ${formatBytes(bytesToWrite)}, and brings those faults back.`);
   if (!(await consents("Undo the repair?", invocation))) {
     throw new CardError("cancelled", "Nothing was written.");
   }

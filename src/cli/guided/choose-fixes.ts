@@ -14,11 +14,11 @@ interface Offer {
   readonly severity: Severity;
 }
 
-const GROUP_NAMES: Record<FixGroup, string> = {
-  fsinfo: "free space",
-  backups: "backup copies",
-  files: "files and folders",
-  dirty: "unsafe-removal flag",
+const GROUP_NAMES: Record<FixGroup, { readonly full: string; readonly short: string }> = {
+  fsinfo: { full: "free space", short: "free space" },
+  backups: { full: "backup copies", short: "backups" },
+  files: { full: "files and folders", short: "files" },
+  dirty: { full: "unsafe-removal flag", short: "removal flag" },
 };
 
 /** Offers each group's faults ticked and its notes unticked. */
@@ -49,11 +49,12 @@ function choiceFor(offer: Offer, findings: readonly Finding[]): Choice<Offer>[] 
   const guesses = offered.filter(isGuess).length;
   const sureness = guesses > 0 ? countOf(guesses, "best guess", "best guesses") : "certain";
   const verb = severity === "fault" ? "Fix" : "Tidy";
+  const { full, short } = GROUP_NAMES[group];
   return [
     {
       value: offer,
-      name: `${verb} ${GROUP_NAMES[group]}: ${countOf(offered.length, severity)}, ${sureness}`,
-      short: group,
+      name: `${verb} ${full}: ${countOf(offered.length, severity)}, ${sureness}`,
+      short: severity === "fault" ? short : `tidy ${short}`,
       description: groupByKind(offered).map(titleOf).join("; "),
       checked: severity === "fault",
     },
@@ -70,8 +71,8 @@ async function offerToGrow(ask: Asker, chosen: readonly Finding[]): Promise<bool
   return ask.pick(`Where should the data past the end of ${which} go?`, [
     {
       value: false,
-      name: "Save it under FOUND.nnn, and leave the file as it is",
-      short: "FOUND.nnn",
+      name: "Save it apart, in a FOUND folder, and leave the file as it is",
+      short: "Save it apart",
       description: "Nothing is lost, and you can still join the two later.",
     },
     {

@@ -13,7 +13,10 @@ export async function pickDrive(ask: Asker, list: () => Promise<DriveList>): Pro
     warnings.forEach(warn);
     const slots = drives.filter(isCardSlot);
     if (slots.length === 0) throw new CardError("no-card", NO_CARD_ADVICE);
-    const picked = await ask.pick("Which card?", [...slots.map(choiceOf), LOOK_AGAIN]);
+    const choices = [...slots.map(choiceOf), LOOK_AGAIN];
+    // The cursor starts on the first line, and a multi-slot reader lists its empty slots too.
+    choices.sort((a, b) => Number(a.disabled ?? false) - Number(b.disabled ?? false));
+    const picked = await ask.pick("Which card?", choices);
     if (picked !== null) return picked;
   }
 }

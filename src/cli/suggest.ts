@@ -1,0 +1,35 @@
+import { type Line, toned, widthOf } from "../report/lines.js";
+import type { Options } from "./options.js";
+
+/** The options that decide which card, journal and fixes a command means. */
+const CARRIED = ["out", "partition", "code-page", "journal", "only", "tidy", "grow"] as const;
+
+/** A command that can be pasted. It gets a line to itself if it does not fit after `purpose`. */
+export function suggest(
+  purpose: string,
+  words: readonly string[],
+  options: Options,
+  width: number,
+): Line[] {
+  const carried = CARRIED.flatMap((name) => {
+    const value = options[name];
+    if (value === undefined) return [];
+    return value === true ? [`--${name}`] : [`--${name}`, String(value)];
+  });
+  const text = [programName(), ...[...words, ...carried].map(quoteForShell)].join(" ");
+  const command = toned("strong", text);
+  const fits = widthOf(`${purpose} ${text}`) <= width;
+  return fits ? [[`${purpose} `, command]] : [purpose, ["  ", command]];
+}
+
+/** As the user ran it: in a checkout, there may be no `cardmend` on the path. */
+function programName(): string {
+  const { npm_lifecycle_event: script, npm_package_name: owner, SUDO_USER } = process.env;
+  const name = owner === "cardmend" && script === "start" ? "npm start --" : "cardmend";
+  return SUDO_USER ? `sudo ${name}` : name;
+}
+
+function quoteForShell(word: string): string {
+  if (process.platform === "win32") return /^[\w./:\\-]+$/.test(word) ? word : `"${word}"`;
+  return /^[\w./:,-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
