@@ -28,6 +28,8 @@ export interface Measure {
   readonly bytes: number;
   /** Its picture or sound data, in order. No other file starts there unless this one is damaged. */
   readonly payload: readonly Extent[];
+  /** The JPEGs that a raw file holds besides. */
+  readonly previews?: readonly Extent[];
 }
 
 export function isSound(measure: Measure): boolean {

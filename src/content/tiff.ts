@@ -54,6 +54,7 @@ export async function measureTiff(
     verdict: walk.end > source.bytes || walk.lostDirectory ? "broken" : "complete",
     bytes: Math.min(walk.end, source.bytes),
     payload: walk.images.sort((a, b) => a.offset - b.offset),
+    previews: walk.previews,
   };
 }
 
@@ -61,6 +62,7 @@ class TiffWalk {
   end: number = TIFF_HEADER_BYTES;
   lostDirectory = false;
   readonly images: Extent[] = [];
+  readonly previews: Extent[] = [];
   /** A set's iterator also visits what is added on the way, and each offset only once. */
   private readonly directories = new Set<number>();
 
@@ -101,7 +103,7 @@ class TiffWalk {
     for (const tag of tags.values()) this.include(tag);
 
     for (const preview of await this.extentsIn(tags, TAG.jpegOffset, TAG.jpegBytes)) {
-      this.include(preview);
+      if (this.include(preview)) this.previews.push(preview);
     }
     for (const [offsets, lengths] of IMAGE_TAGS) {
       for (const image of await this.extentsIn(tags, offsets, lengths)) {

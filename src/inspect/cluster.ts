@@ -1,7 +1,7 @@
 import type { Run } from "../scan/bitmap.js";
 import type { TableEntry } from "../volume/checked-volume.js";
 import { endOf, runsInclude } from "../volume/runs.js";
-import { type Condition, conditionOf, faultyPaths, walkFiles } from "./files.js";
+import { type Condition, faultyPaths, walkFiles } from "./files.js";
 import type { Position, Subject } from "./subject.js";
 
 export interface TableEntryView extends Position {
@@ -76,10 +76,9 @@ async function ownersOf(
   for (const { name, runs } of contents.systemFiles) {
     consider(runs, { path: name, condition: "system", contiguous: false });
   }
-  const faulty = faultyPaths(volume);
-  for (const file of walkFiles(contents)) {
+  for (const { file, condition } of walkFiles(contents, faultyPaths(volume))) {
     const contiguous = file.entry?.contiguous ?? false;
-    consider(file.runs, { path: file.path, condition: conditionOf(file, faulty), contiguous });
+    consider(file.runs, { path: file.path, condition, contiguous });
   }
   return owners;
 }

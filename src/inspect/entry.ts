@@ -2,6 +2,7 @@ import type { Finding } from "../findings/finding.js";
 import type { DeletedFile } from "../rescue/deleted.js";
 import type { Run } from "../scan/bitmap.js";
 import type { CardFile, Contents, EntryRecord } from "../volume/checked-volume.js";
+import { FOUND_PATH } from "../volume/tree.js";
 import { type Condition, conditionOf, faultyPaths } from "./files.js";
 import type { Position, Subject } from "./subject.js";
 
@@ -14,6 +15,9 @@ const ATTRIBUTE_BITS = {
   folder: 0x10,
   archive: 0x20,
 } as const;
+
+/** The findings give the folder's number, which what is lost does not know. */
+const NUMBERED_FOUND_FOLDER = /^FOUND\.\d{3}(?=\/)/;
 
 export interface ListedEntry {
   readonly name: string;
@@ -92,7 +96,10 @@ function findLive(contents: Contents, names: readonly string[]): CardFile[] {
       (child) => fold(child.name) === name || (child.entry && answersTo(child.entry, name)),
     );
     // What is lost is in no folder yet, but goes by the path that a repair would give it.
-    const soFar = names.slice(0, depth + 1).join("/");
+    const soFar = names
+      .slice(0, depth + 1)
+      .join("/")
+      .replace(NUMBERED_FOUND_FOLDER, namesIn(FOUND_PATH)[0]);
     files.push(...contents.found.filter((found) => namesIn(found.path).join("/") === soFar));
   }
   return files;

@@ -1,16 +1,28 @@
 import { isFault } from "../findings/finding.js";
 import type { CardFile, CheckedVolume, Contents } from "../volume/checked-volume.js";
 
+export type Condition = "sound" | "damaged" | "lost";
+
+export interface JudgedFile {
+  readonly file: CardFile;
+  readonly condition: Condition;
+}
+
 /** Every file and folder, the lost ones last. Only folders that `enter` accepts are listed. */
 export function* walkFiles(
   contents: Contents,
-  enter: (folder: CardFile) => boolean = () => true,
-): Generator<CardFile> {
-  const pending = [contents.root, ...contents.found].reverse();
-  for (let file = pending.pop(); file; file = pending.pop()) {
-    yield file;
-    if (!file.isFolder || !enter(file)) continue;
-    for (const child of contents.list(file).toReversed()) pending.push(child);
+  faulty: ReadonlySet<string>,
+  enter: (folder: JudgedFile) => boolean = () => true,
+): Generator<JudgedFile> {
+  const judge = (file: CardFile, parent?: JudgedFile): JudgedFile => ({
+    file,
+    condition: parent?.condition === "lost" ? "lost" : conditionOf(file, faulty),
+  });
+  const pending = [contents.root, ...contents.found].map((file) => judge(file)).reverse();
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    yield next;
+    if (!next.file.isFolder || !enter(next)) continue;
+    for (const child of contents.list(next.file).toReversed()) pending.push(judge(child, next));
   }
 }
 
@@ -18,8 +30,6 @@ export function* walkFiles(
 export function faultyPaths(volume: CheckedVolume): Set<string> {
   return new Set(volume.findings.filter(isFault).flatMap((finding) => finding.path ?? []));
 }
-
-export type Condition = "sound" | "damaged" | "lost";
 
 export function conditionOf(file: CardFile, faulty: ReadonlySet<string>): Condition {
   if (file.state === "found") return "lost";

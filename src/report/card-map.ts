@@ -1,8 +1,8 @@
 import { roundDown, roundUp } from "../block/bytes.js";
-import { conditionOf, faultyPaths, walkFiles } from "../inspect/files.js";
+import { faultyPaths, type JudgedFile, walkFiles } from "../inspect/files.js";
 import { Bitmap, type Run, WORD_BITS } from "../scan/bitmap.js";
 import { countAll } from "../scan/bulk-bits.js";
-import type { CardFile, CheckedVolume, Contents } from "../volume/checked-volume.js";
+import type { CheckedVolume, Contents } from "../volume/checked-volume.js";
 import { FIRST_CLUSTER, type Heap } from "../volume/heap.js";
 
 /** From least to most worth showing: a cell shows the last of these that any cluster in it has. */
@@ -65,10 +65,9 @@ export class CardMap {
   private markTrouble(volume: CheckedVolume, contents: Contents): void {
     const faulty = faultyPaths(volume);
     const folders = foldersLeadingTo(faulty);
-    const leadsToTrouble = (folder: CardFile): boolean =>
-      folder.state === "found" || folders.has(folder.path);
-    for (const file of walkFiles(contents, leadsToTrouble)) {
-      const condition = conditionOf(file, faulty);
+    const leadsToTrouble = ({ file, condition }: JudgedFile): boolean =>
+      condition === "lost" || folders.has(file.path);
+    for (const { file, condition } of walkFiles(contents, faulty, leadsToTrouble)) {
       if (condition !== "sound") this.mark(file.runs, condition);
     }
   }

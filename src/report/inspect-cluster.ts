@@ -26,8 +26,10 @@ export function describeCluster(cluster: ClusterView, type: VolumeType, width: n
   const place =
     data &&
     `sector ${formatNumber(data.sector)}, at byte ${formatNumber(data.targetOffset)} of the target`;
+  const isUnchained = tableEntries.every(({ meaning }) => meaning === "free");
   const entriesUnused =
-    type === "exfat" && (state === "free" || owners.some(({ contiguous }) => contiguous));
+    type === "exfat" &&
+    (state === "free" || isUnchained || owners.some(({ contiguous }) => contiguous));
   const isMeaningful = state !== "reserved" && !entriesUnused;
   const entries = tableEntries.flatMap((entry) => {
     const value = hexNumber(entry.value, ENTRY_DIGITS[type]);

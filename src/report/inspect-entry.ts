@@ -27,12 +27,17 @@ export function describeEntry(view: EntryView, width: number): Line[] {
     ...heading(`${path}: ${kind}`, width),
     ...labelled("Size", isFolder ? null : describeSize(view), width),
     ...(entry ? describeRecord(entry, view, width) : []),
-    ...labelled("Recovery", recovery && `${recovery.state}: ${recovery.reason}`, width),
+    ...labelled("Recovery", recovery && describeRecovery(recovery), width),
     ...describeRuns("Clusters", view.runs, width),
+    ...(view.tail.length > 0 ? [""] : []),
     ...describeRuns("Past its end", view.tail, width),
     ...describeFindings(view.findings, width),
     ...(listing ? describeListing(listing, width) : []),
   ];
+}
+
+function describeRecovery({ state, reason }: NonNullable<EntryView["recovery"]>): string {
+  return reason ? `${state}: ${reason}` : state;
 }
 
 function describeSize({ size, entry }: EntryView): string {

@@ -50,8 +50,9 @@ function showValue(field: FieldView, { hex, value }: FieldValue): string {
     return isPattern ? hexNumber(value, field.bytes * 2) : formatNumber(value);
   }
   if (hex.length <= VALUE_COLUMNS) return hex;
-  if (/^[0 ]+$/.test(hex)) return "zeros";
-  if (!field.differs || !field.backup) return countOf(field.bytes, "byte");
+  if (!field.differs || !field.backup) {
+    return /^[0 ]+$/.test(hex) ? "zeros" : countOf(field.bytes, "byte");
+  }
   // Too long to show, so show where the copies part.
   const [ours, theirs] = [field.main.hex, field.backup.hex].map((copy) => copy.split(" "));
   const at = ours.findIndex((byte, index) => byte !== theirs[index]);

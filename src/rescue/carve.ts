@@ -10,7 +10,7 @@ import {
 } from "../content/find-file.js";
 import { BLOCK_BYTES, CardBytes } from "./card-bytes.js";
 import { bytesIn, subtractExtents } from "./extents.js";
-import type { RescuedFile } from "./result.js";
+import type { Judgement } from "./result.js";
 import type { Recovered } from "./save-deleted.js";
 import { type FolderTree, type Saver, withRemark } from "./saver.js";
 
@@ -23,8 +23,6 @@ const ENOUGH_STARTS = 12;
 const UNBOUNDED_MARGIN = 64 * KIB;
 const MAX_HEADER_BYTES = 8 * MIB;
 const MAX_NESTING = 4;
-
-type Judgement = Pick<RescuedFile, "state" | "reason">;
 
 const INTRUDED: Judgement = {
   state: "partial",
@@ -53,6 +51,14 @@ interface Start extends FoundFile {
   /** The next file to start, and the end of the last sector before it that is not blank. */
   next: Start | null;
   dataEnd: number;
+}
+
+/** Whether what was found is a picture that the file around it lists as its own. */
+function isPartOf(outer: Start, position: number, { extension, measure }: FoundFile): boolean {
+  const { payload, previews = [] } = outer.measure;
+  const isListed = ({ offset, bytes }: Extent): boolean =>
+    outer.position + offset === position && measure.bytes <= bytes;
+  return extension === "JPG" && [...payload, ...previews].some(isListed);
 }
 
 /** Finds files in free space by their structure, in one pass and a second look at the broken ones. */
@@ -102,7 +108,7 @@ export class Carver {
     const withinAnother =
       open !== null && open.extension !== "JPG" && position < open.position + open.measure.bytes;
     const found = await findFile(sourceFrom(space, position), withinAnother);
-    if (!found) {
+    if (!found || (withinAnother && isPartOf(open, position, found))) {
       if (open) open.dataEnd = position + START_ALIGNMENT;
       return position + START_ALIGNMENT;
     }

@@ -7,11 +7,11 @@ import { cameAfter, type Evidence, SUPPORT } from "./evidence.js";
 const PARTLY_IN_USE = "Another file has taken part of its space.";
 const IN_PIECES = "It was stored in pieces, and which pieces are its own is a guess.";
 
-/** The first `count` clusters from `start` on that are not in `taken`. */
-function stepRound(taken: Bitmap, heap: Heap, { start, count }: Run): Run[] {
-  const runs: Run[] = [{ start, count: 1 }];
-  let wanted = count - 1;
-  for (let at = start + 1; wanted > 0 && at < heap.end; ) {
+/** `count` clusters from `start` on: the first `head` as they come, then those not in `taken`. */
+function stepRound(taken: Bitmap, heap: Heap, { start, count }: Run, head = 1): Run[] {
+  const runs: Run[] = [{ start, count: head }];
+  let wanted = count - head;
+  for (let at = start + head; wanted > 0 && at < heap.end; ) {
     const from = taken.nextClear(at, heap.end);
     at = taken.nextSet(from, Math.min(heap.end, from + wanted));
     appendRun(runs, from, at - from);
@@ -53,6 +53,11 @@ export class Placer {
         return !isClear && !claim.recorded;
       }),
     );
+    // A file that starts where a shorter one does shares all of that one's space, whichever is newer.
+    const sharedHeads = new Map<number, number>();
+    for (const { start, count } of credible.filter((it) => !obstructed.has(it) && !it.recorded)) {
+      sharedHeads.set(start, Math.max(count, sharedHeads.get(start) ?? 1));
+    }
     const take = (claim: Claim): void => {
       if (claim.opening === "foreign") return;
       for (const run of claim.outcome.runs) claimed.addRange(run.start, endOf(run));
@@ -64,7 +69,7 @@ export class Placer {
     }
     for (const claim of obstructed) {
       this.checkCancelled();
-      await this.placeInPieces(claim, claimed);
+      await this.placeInPieces(claim, claimed, sharedHeads.get(claim.start));
       if (claim.outcome.state !== "overwritten") take(claim);
     }
   }
@@ -81,10 +86,10 @@ export class Placer {
   }
 
   /** It either went round what is in its way, or that came later or earlier and shares its space. */
-  private async placeInPieces(claim: Claim, claimed: Bitmap): Promise<void> {
+  private async placeInPieces(claim: Claim, claimed: Bitmap, head?: number): Promise<void> {
     const { evidence, heap } = this;
     const roundLive = stepRound(this.inUse, heap, claim);
-    const roundAll = stepRound(claimed, heap, claim);
+    const roundAll = stepRound(claimed, heap, claim, head);
     let runs = roundLive;
     let support = await evidence.supportFor(claim.entry, runs);
     if (support !== SUPPORT.proven && !sameRuns(roundLive, roundAll)) {

@@ -22,6 +22,8 @@ export interface RescuedFile {
   readonly unreadableBytes: number;
 }
 
+export type Judgement = Pick<RescuedFile, "state" | "reason">;
+
 export interface RescueResult {
   readonly files: readonly RescuedFile[];
   /** How many of them the destination refused. */

@@ -6,7 +6,9 @@ import type { CardFile, CheckedVolume, EntryRecord } from "../volume/checked-vol
 import { clustersIn, joinRuns } from "../volume/runs.js";
 import { CardBytes, peek } from "./card-bytes.js";
 import { extentEnd, extentsOfRuns } from "./extents.js";
+import { judgeOfLiveFiles } from "./judge-live.js";
 import { type LiveItem, listLiveTree, pathOf } from "./live-tree.js";
+import type { Judgement } from "./result.js";
 import { type Description, type FolderTree, NOT_COPIED, type Saver, withRemark } from "./saver.js";
 
 /** A file's data, as far as the target has it. */
@@ -98,6 +100,8 @@ export async function saveLiveFiles(
   tree: FolderTree,
   saver: Saver,
 ): Promise<void> {
+  const files = tasks.map(({ item }) => item.file);
+  const judge = judgeOfLiveFiles(volume.findings, files);
   for (const task of tasks) {
     const { item, joined } = task;
     if (item.file.isFolder) {
@@ -105,7 +109,7 @@ export async function saveLiveFiles(
       continue;
     }
     const source = liveData(volume, item.file, joined);
-    const description = describe(volume, task, source);
+    const description = describe(volume, task, source, judge(item.file));
     const subject = pathOf(item);
     await saver.advance(0, subject);
     if (source.missingBytes > 0 && source.data.bytes === 0) {
@@ -128,6 +132,7 @@ function describe(
   volume: CheckedVolume,
   { item, joined }: LiveTask,
   source: FileData,
+  judgement: Judgement,
 ): Description {
   const { file } = item;
   const kind = item.isFound ? "found" : "file";
@@ -143,7 +148,8 @@ function describe(
   if (source.missingBytes > 0)
     return { ...known, state: "partial", reason: cutShortReason(source) };
   if (joined) {
-    const reason = "A second copy, with the data past its end: the rest of a cut-off recording?";
+    const reason =
+      "A second copy, with the data past its end. Try it if the recording was cut off.";
     return { ...known, state: "uncertain", reason };
   }
   if (shortBy > 0) {
@@ -153,15 +159,5 @@ function describe(
       reason: `Its last ${formatBytes(shortBy)} cannot be found.`,
     };
   }
-  if (file.state === "mended") {
-    return {
-      ...known,
-      state: "mended",
-      reason: "It is damaged on the card, and was pieced together.",
-    };
-  }
-  if (file.state === "found") {
-    return { ...known, state: "uncertain", reason: "No folder lists it, so its name is lost." };
-  }
-  return { ...known, state: "intact", reason: "" };
+  return { ...known, ...judgement };
 }

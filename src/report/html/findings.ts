@@ -18,32 +18,42 @@ export function renderFindings(findings: readonly Finding[], share: number): Mar
 
 function renderKind(kind: readonly Finding[], allowance: number): Markup {
   const [first] = kind;
+  // Several findings of a kind say once, above them all, what it means for the photos.
+  const sharedMeaning = kind.length > 1 ? CATALOGUE[first.code].meaning : "";
   const items: Markup[] = [];
   let spent = 0;
   for (const finding of kind.toSorted((a, b) => Number(isGuess(b)) - Number(isGuess(a)))) {
     if (spent > allowance) break;
-    const item = renderFinding(finding);
+    const item = renderFinding(finding, sharedMeaning);
     items.push(item);
     spent += item.source.length;
   }
   const hidden = kind.length - items.length;
   return html`<div class="kind ${first.severity}">
     <h4><span class="tag">${isFault(first) ? "Fault" : "Note"}</span> ${titleOf(kind)}</h4>
-    <p class="quiet">${CATALOGUE[first.code].meaning}</p>
+    ${sharedMeaning && html`<p class="quiet">${sharedMeaning}</p>`}
     <ul>${items}</ul>
     ${hidden > 0 && html`<p>And ${formatNumber(hidden)} more, which <code>--json</code> lists.</p>`}
   </div>`;
 }
 
-function renderFinding(finding: Finding): Markup {
+function renderFinding(finding: Finding, sharedMeaning: string): Markup {
   const { path, fix } = finding;
-  const message = finding.message.replace(CATALOGUE[finding.code].meaning, "").trim();
+  const message = finding.message.replace(sharedMeaning, "").trim();
   const outcome = outcomeOf(finding);
   return html`<li>
-    ${path !== undefined && html`<p class="path"><bdi>${shorten(path, LONGEST_TEXT)}</bdi></p>`}
-    <p>${shorten(message, LONGEST_TEXT)}</p>
+    <p>${path === undefined ? shorten(message, LONGEST_TEXT) : withPath(message, path)}</p>
     ${outcome && html`<p><strong>${outcome}</strong> ${fix && shorten(fix, LONGEST_TEXT)}</p>`}
   </li>`;
+}
+
+/** Sets the path off where the message names it, or puts it first if the message does not. */
+function withPath(message: string, path: string): Markup {
+  const at = path === "/" ? -1 : message.indexOf(path);
+  const parts =
+    at < 0 ? ["", ` ${message}`] : [message.slice(0, at), message.slice(at + path.length)];
+  const [before, name, after] = [parts[0], path, parts[1]].map((it) => shorten(it, LONGEST_TEXT));
+  return html`${before}<bdi class="path">${name}</bdi>${after}`;
 }
 
 function outcomeOf(finding: Finding): string | null {

@@ -1,4 +1,4 @@
-import { type Condition, conditionOf, faultyPaths, walkFiles } from "../../inspect/files.js";
+import { type Condition, faultyPaths, walkFiles } from "../../inspect/files.js";
 import type { Run } from "../../scan/bitmap.js";
 import type { CheckedVolume, Contents } from "../../volume/checked-volume.js";
 import type { CardMap } from "../card-map.js";
@@ -85,11 +85,10 @@ function findTenants(volume: CheckedVolume, contents: Contents, map: CardMap): T
   for (const { name, runs } of contents.systemFiles) {
     add({ path: name, name, condition: "sound" }, runs);
   }
-  const faulty = faultyPaths(volume);
-  for (const file of walkFiles(contents)) {
+  for (const { file, condition } of walkFiles(contents, faultyPaths(volume))) {
     const mark = file.isFolder && file !== contents.root ? "/" : "";
     const [path, name] = [file.path + mark, (file.name || file.path) + mark];
-    add({ path, name, condition: conditionOf(file, faulty) }, file.runs);
+    add({ path, name, condition }, file.runs);
   }
   return tenancies;
 }
