@@ -8,10 +8,12 @@ export const TYPE = {
   stream: 0xc0,
   name: 0xc1,
 } as const;
+export const VENDOR_TYPES: readonly number[] = [0xe0, 0xe1];
 
 /** Bits of a slot's type. An entry that is not `benign` must be understood to use its folder. */
 export const TYPE_BIT = { inUse: 0x80, secondary: 0x40, benign: 0x20 } as const;
 export const ALLOCATION = { possible: 0x01, contiguous: 0x02 } as const;
+export const ALL_FLAGS: number = ALLOCATION.possible | ALLOCATION.contiguous;
 
 /** What any entry that owns clusters has. */
 export const OWNER = { first: u32(20), size: u64(24) } as const;

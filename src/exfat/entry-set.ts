@@ -62,10 +62,11 @@ export function nameUnits(
   bytes: Uint8Array,
   span: Span,
   limit: number = MAX_NAME_LENGTH,
+  anyType = false,
 ): number[] {
   const units: number[] = [];
   for (let slot = span.slot + FIRST_NAME_SLOT; slot < span.slot + span.slotCount; slot++) {
-    if ((typeAt(bytes, slot) | TYPE_BIT.inUse) !== TYPE.name) break;
+    if (!anyType && (typeAt(bytes, slot) | TYPE_BIT.inUse) !== TYPE.name) break;
     const end = (slot + 1) * SLOT_BYTES;
     for (let at = slot * SLOT_BYTES + NAME.letters.offset; at < end; at += UNIT_BYTES) {
       const unit = bytes[at] | (bytes[at + 1] << BYTE_BITS);
@@ -76,14 +77,18 @@ export function nameUnits(
   return units;
 }
 
-/** A set's name. Where its stated length is wrong, the hash tells. */
+/** A set's name. Where its stated length or the type of a slot is wrong, the hash tells. */
 export function trueNameUnits(bytes: Uint8Array, span: Span, capitals: Uint16Array): number[] {
   const stream = streamAt(span);
   const hash = STREAM.nameHash.get(bytes, stream);
-  const stated = nameUnits(bytes, span, STREAM.nameLength.get(bytes, stream));
-  if (stated.length > 0 && nameHash(stated, capitals) === hash) return stated;
+  const length = STREAM.nameLength.get(bytes, stream);
+  const fits = (units: number[]): boolean => units.length > 0 && nameHash(units, capitals) === hash;
+  const stated = nameUnits(bytes, span, length);
+  if (fits(stated)) return stated;
   const whole = nameUnits(bytes, span);
-  return stated.length === 0 || nameHash(whole, capitals) === hash ? whole : stated;
+  const expected = { slot: span.slot, slotCount: FIRST_NAME_SLOT + slotsForName(length) };
+  const untyped = nameUnits(bytes, expected, length, true);
+  return [whole, untyped].find(fits) ?? (stated.length > 0 ? stated : whole);
 }
 
 /** A sealed set of a file slot and a stream slot (`head`), a name, and any vendor's slots. */

@@ -1,4 +1,4 @@
-import { isFilledWith, MIB } from "../block/bytes.js";
+import { MIB } from "../block/bytes.js";
 import { encode } from "../block/layout.js";
 import { ATTRIBUTE } from "../volume/attributes.js";
 import { decodeTime, encodeTime } from "../volume/card-time.js";
@@ -8,11 +8,9 @@ import {
   classifySlots,
   type Flaw,
   type FolderFormat,
-  type SlotTally,
 } from "../volume/folder-format.js";
 import type { NameSet } from "../volume/names.js";
 import {
-  END_MARK,
   type Entry,
   type Folder,
   type Placement,
@@ -20,7 +18,9 @@ import {
   type Span,
   slotsIn,
 } from "../volume/tree.js";
+import { findDebris } from "./debris.js";
 import {
+  ALL_FLAGS,
   ALLOCATION,
   FILE,
   FIRST_NAME_SLOT,
@@ -34,10 +34,10 @@ import {
 import { buildSet, isLiveSecondary, seal, streamAt, trueNameUnits, typeAt } from "./entry-set.js";
 import { readEntries, sizesOf } from "./read-entries.js";
 import { findSetFlaws } from "./set-flaws.js";
+import { gradeSlot } from "./slot-quality.js";
 
 const KNOWN_TYPES: readonly number[] = Object.values(TYPE);
 const UNUSED_NAME = TYPE.name & ~TYPE_BIT.inUse;
-const ALL_FLAGS = ALLOCATION.possible | ALLOCATION.contiguous;
 /** A zone is a signed count of quarter hours, in 7 bits under a bit that says it is set. */
 const ZONE = { isSet: 0x80, sign: 0x40, magnitude: 0x3f, minutes: 15 } as const;
 
@@ -106,7 +106,7 @@ export class ExfatFolders implements FolderFormat {
   }
 
   findFlaws(folder: Folder, live: readonly Entry[]): Flaw[] {
-    return findSetFlaws(folder, live, this, this.capitals);
+    return [...findDebris(folder, live, this), ...findSetFlaws(folder, live, this, this.capitals)];
   }
 
   isUnused(bytes: Uint8Array, slot: number): boolean {
@@ -122,7 +122,10 @@ export class ExfatFolders implements FolderFormat {
 
   setPlacement(bytes: Uint8Array, span: Span, to: Placement): void {
     const flags = ALLOCATION.possible | (to.contiguous ? ALLOCATION.contiguous : 0);
-    if (to.kind === "system") return placeSystemEntry(bytes, span, to, flags);
+    if (to.kind === "system") {
+      placeSystemEntry(bytes, span, to, flags);
+      return;
+    }
     const set = slotsIn(bytes, span);
     const { size, validSize } = sizesOf(bytes, span);
     const isAllValid =
@@ -194,20 +197,4 @@ function placeSystemEntry(
   let slot = span.slot;
   while (slot > 0 && isLiveSecondary(typeAt(bytes, slot))) slot--;
   seal(bytes, { slot, slotCount: PRIMARY.secondaries.get(bytes, slot * SLOT_BYTES) + 1 });
-}
-
-/** How much a slot looks like a folder's, for telling entries from a file's data. */
-function gradeSlot(bytes: Uint8Array, slot: number): keyof SlotTally | "end" | "empty" {
-  if (typeAt(bytes, slot) === END_MARK)
-    return isFilledWith(slotsIn(bytes, { slot, slotCount: 1 }), 0) ? "empty" : "end";
-  const [type, next] = [slot, slot + 1].map((at) => typeAt(bytes, at) | TYPE_BIT.inUse);
-  const flags = SECONDARY.flags.get(bytes, slot * SLOT_BYTES);
-  const nextFlags = bytes[(slot + 1) * SLOT_BYTES + SECONDARY.flags.offset];
-  if (type === TYPE.file) return next === TYPE.stream && nextFlags <= ALL_FLAGS ? "good" : "fair";
-  if (type === TYPE.stream && flags <= ALL_FLAGS)
-    return next === TYPE.name && nextFlags === 0 ? "good" : "fair";
-  if (type === TYPE.name) return flags === 0 ? "fair" : "bad";
-  const isVendors =
-    isLiveSecondary(typeAt(bytes, slot)) && (type & TYPE_BIT.benign) !== 0 && flags <= ALL_FLAGS;
-  return isVendors ? "fair" : "bad";
 }

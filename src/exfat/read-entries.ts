@@ -1,3 +1,4 @@
+import { isFilledWith } from "../block/bytes.js";
 import { ATTRIBUTE } from "../volume/attributes.js";
 import {
   END_MARK,
@@ -51,7 +52,7 @@ export function readEntries(folder: Folder): Entry[] {
         SECONDARY.flags.get(bytes, slot * SLOT_BYTES),
         ended,
       );
-      if (owner.first !== 0) entries.push(owner);
+      if (owner.first + owner.size > 0) entries.push(owner);
     }
   }
   return entries;
@@ -96,7 +97,8 @@ function otherAt(folder: Folder, slot: number, type: number, ended: boolean): En
   if (ROOT_ONLY.includes(type) && folder.isRoot) {
     return systemEntry(folder, single, type === TYPE.label ? 0 : ALLOCATION.possible, ended);
   }
-  if (type === PADDING) return systemEntry(folder, single, 0, ended);
+  const isPadding = type === PADDING && isFilledWith(slotsIn(bytes, single).subarray(1), 0);
+  if (isPadding) return systemEntry(folder, single, 0, ended);
   if ((type & KIND_BITS) !== BENIGN_PRIMARY) return null;
   const span = { slot, slotCount: PRIMARY.secondaries.get(bytes, slot * SLOT_BYTES) + 1 };
   for (let inner = 1; inner < span.slotCount; inner++)

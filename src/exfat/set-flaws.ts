@@ -1,19 +1,25 @@
 import { encode } from "../block/layout.js";
 import type { FindingCode } from "../findings/catalogue.js";
-import { countOf } from "../findings/wording.js";
 import type { Flaw, FolderDraft, FolderFormat } from "../volume/folder-format.js";
 import { allowedName, isForbiddenUnit, Repeats } from "../volume/names.js";
 import { certain } from "../volume/problems.js";
 import { rewriteEntry } from "../volume/rewrite-entry.js";
-import { type Entry, type Folder, SLOT_BYTES, slotsIn, slotsOutside } from "../volume/tree.js";
+import { type Entry, type Folder, SLOT_BYTES, slotsIn } from "../volume/tree.js";
 import { nameHash } from "./checksums.js";
-import { ALLOCATION, FIRST_NAME_SLOT, PRIMARY, STREAM, TYPE } from "./entry-layout.js";
+import {
+  ALLOCATION,
+  FIRST_NAME_SLOT,
+  PRIMARY,
+  STREAM,
+  TYPE,
+  VENDOR_TYPES,
+} from "./entry-layout.js";
 import { buildSet, isSealed, nameUnits, slotsForName, streamAt, typeAt } from "./entry-set.js";
 import { isBenignSecondary, sizesOf } from "./read-entries.js";
 
 const LONGEST_DOT_NAME = 2;
 
-/** One flaw for each set that has any, and one for the slots that belong to no set. */
+/** One flaw for each set that has any. */
 export function findSetFlaws(
   folder: Folder,
   live: readonly Entry[],
@@ -21,7 +27,7 @@ export function findSetFlaws(
   capitals: Uint16Array,
 ): Flaw[] {
   const { bytes } = folder;
-  const flaws = debrisFlaws(folder, format);
+  const flaws: Flaw[] = [];
   const inCapitals = (entry: Entry): string => {
     const { name } = format.recordOf(entry);
     return Array.from(
@@ -33,7 +39,10 @@ export function findSetFlaws(
   const report = (entry: Entry, code: FindingCode, detail: string, renames: boolean): void => {
     const description = renames ? "Rename it." : "Write the entry anew from its sound fields.";
     const fix = certain(description, (draft: FolderDraft) =>
-      rebuild(draft, entry, format, capitals, renames),
+      rebuild(draft, entry, format, capitals, {
+        renames,
+        isIntact: renames && isSealed(bytes, entry),
+      }),
     );
     flaws.push({ code, entry, detail, fix });
   };
@@ -80,7 +89,7 @@ function rebuild(
   entry: Entry,
   format: FolderFormat,
   capitals: Uint16Array,
-  renames: boolean,
+  { renames, isIntact }: { renames: boolean; isIntact: boolean },
 ): string | undefined {
   const span = draft.spanOf(entry);
   const old = slotsIn(draft.bytes, span);
@@ -95,32 +104,15 @@ function rebuild(
     SLOT_BYTES,
   );
 
+  const { name: oldName } = format.recordOf(entry);
   const extras: Uint8Array[] = [];
   for (let slot = FIRST_NAME_SLOT; slot < span.slotCount; slot++) {
-    if (isBenignSecondary(typeAt(old, slot))) extras.push(slotsIn(old, { slot, slotCount: 1 }));
+    // In a damaged set, a slot of unknown type is more likely to be part of the damage.
+    const type = typeAt(old, slot);
+    const isKept = isIntact ? isBenignSecondary(type) : VENDOR_TYPES.includes(type);
+    if (isKept) extras.push(slotsIn(old, { slot, slotCount: 1 }));
   }
-  const { name: oldName } = format.recordOf(entry);
   const name = renames ? draft.names.take(allowedName(oldName)) : oldName;
   rewriteEntry(draft, entry, buildSet(head, name, capitals, extras));
   return renames ? `It becomes ${name}.` : undefined;
-}
-
-function debrisFlaws(folder: Folder, format: FolderFormat): Flaw[] {
-  const debris = slotsOutside(folder.entries, folder.endSlot).filter(
-    (slot) => !format.isUnused(folder.bytes, slot),
-  );
-  if (debris.length === 0) return [];
-  const fix = certain(
-    "Mark them as deleted. Any data that they led to is saved.",
-    (draft: FolderDraft): undefined => {
-      for (const slot of debris) format.markUnused(draft.bytes, { slot, slotCount: 1 });
-    },
-  );
-  return [
-    {
-      code: "entry-damaged",
-      detail: `has pieces of broken entries in ${countOf(debris.length, "slot")}`,
-      fix,
-    },
-  ];
 }

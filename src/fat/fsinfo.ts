@@ -54,7 +54,7 @@ export class Fsinfo {
     const damaged: Problem<FatTask> = {
       code: "fsinfo-damaged",
       detail: "The card's record of its free space (FSInfo) is unreadable.",
-      fix: certain(`Write it anew, with ${this.describe(space.freeClusters)} free.`, "fsinfo"),
+      fix: certain("Write it anew, with the real free space.", "fsinfo"),
     };
     const ofMain = this.isValid
       ? [this.countProblem(space), this.hintProblem(space, used)]
@@ -83,18 +83,15 @@ export class Fsinfo {
     const stored = this.stored("freeClusters");
     if (stored === freeClusters) return null;
     const real = this.describe(freeClusters);
-    const fix = certain<FatTask>(
-      `Record the real count: ${formatNumber(freeClusters)} free clusters.`,
-      "fsinfo",
-    );
+    const fix = certain<FatTask>("Record the real free space.", "fsinfo");
     if (stored === null) {
       const detail = `The card does not record its free space, which is ${real}.`;
       return { code: "free-count-unknown", detail, facts: { expected: freeClusters }, fix };
     }
     const detail =
       this.describe(stored) === real
-        ? `The card says that ${formatNumber(stored)} clusters are free, but ${formatNumber(freeClusters)} are.`
-        : `The card says that ${this.describe(stored)} is free, but ${real} is.`;
+        ? `The card records ${formatNumber(stored)} clusters as free, but ${formatNumber(freeClusters)} are.`
+        : `The card records ${this.describe(stored)} as free, but ${real} is free.`;
     return { code: "free-count-wrong", detail, facts: { stored, expected: freeClusters }, fix };
   }
 

@@ -27,6 +27,7 @@ export async function bestReading(
 
 function isBetter(a: Reading, b: Reading): boolean {
   if (a.soundCount !== b.soundCount) return a.soundCount > b.soundCount;
-  if (a.cutShort !== b.cutShort) return b.cutShort;
+  // With no file to tell by, a volume that claims too much may well be a fake card.
+  if (a.cutShort !== b.cutShort) return b.cutShort && a.soundCount > 1;
   return a.faultCount < b.faultCount;
 }

@@ -30,7 +30,8 @@ export async function expectNoHarm(card: Card) {
   const image = new Uint8Array(card.image.length + (offset > 0 ? GUARD_BYTES : 0));
   image.set(card.image);
   const watched = new WatchedCard(image, sectorBytes);
-  const whole = wholeFiles(card, readFiles(image, offset));
+  // An empty file that has been made to point at data is rightly given that data.
+  const whole = wholeFiles(card, readFiles(image, offset)).filter((file) => file.size > 0);
 
   const first = await watched.repair().catch((error) => {
     if (!isCardError(error)) throw error;

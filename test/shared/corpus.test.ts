@@ -21,7 +21,7 @@ const EXIT_CODES = { healthy: [0], damaged: [4], "not-fat": [8], either: [0, 4] 
 
 /** What fsck.fat says of a label, which a repair never changes. */
 const LABEL_REMARKS = [
-  /^(Volume label|Label in boot sector|There is no label in boot sector)/,
+  /^(Volume label|Label in boot sector|Label '.*' stored in boot sector|There is no label in boot sector)/,
   /^ {2}Auto-(removing|copying) .*label/,
   /^Leaving filesystem unchanged/,
 ];

@@ -90,9 +90,9 @@ class FileCase {
     if (this.route.parts.some((part) => part.copied && survey.ownedByFiles.has(part.start))) {
       return RUNS_INTO_ANOTHER;
     }
-    if (runs.length === 0) {
+    if (runs[0]?.start !== entry.first && !this.route.parts[0]?.copied) {
       const isTaken = survey.ownedByFiles.has(entry.first);
-      return isTaken ? RUNS_INTO_ANOTHER : ["chain-broken", "starts in space that holds nothing"];
+      return isTaken ? RUNS_INTO_ANOTHER : ["chain-broken", "starts in space that is not its own"];
     }
     if (this.route.parts.some((part) => part.copied))
       return ["chain-broken", "lies partly in bad space"];
@@ -144,15 +144,14 @@ class FileCase {
     if (code === "file-marked-folder") sentences.push("Mark it as a file again.");
     if (size < entry.size) {
       const lost = formatBytes(entry.size - size);
-      sentences.push(
-        `Keep the first ${formatBytes(size)}. Nothing on the card fits the rest, so ${lost} is lost.`,
-      );
+      const kept = size > 0 ? `Keep the first ${formatBytes(size)}.` : "Leave it empty.";
+      sentences.push(`${kept} Nothing on the card fits what is missing, so ${lost} is lost.`);
     } else if (entry.size === 0) {
       sentences.push(size > 0 ? `Set its size to ${formatBytes(size)}.` : "Clear the pointer.");
     } else if (this.route.parts.some((part) => part.copied)) {
       sentences.push("Give it its own copy of that part.");
     } else if (code !== "file-marked-folder" && code !== "chain-long") {
-      sentences.push(`Rejoin all ${formatBytes(size)} of it.`);
+      sentences.push(`Mend its links, keeping all ${formatBytes(size)} of it.`);
     }
     if (tail) sentences.push(`Keep the ${formatBytes(this.bytesIn(tail.runs))} after its end.`);
     return sentences.join(" ");
@@ -170,7 +169,7 @@ class FileCase {
     }
     const saved = tail && this.saveTail(edits, tail);
     edits.place(entry, { kind, runs, size });
-    return saved && `It is saved as ${saved}.`;
+    return saved && `That becomes ${saved}, unless you choose to grow the file over it.`;
   }
 
   private saveTail(edits: Edits, { runs }: Leftover): string {
