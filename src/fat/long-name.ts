@@ -7,7 +7,7 @@ import { isLongSlot } from "./slots.js";
 const UNIT_BYTES = 2;
 const BYTE_BITS = 8;
 const PADDING_UNIT = 0xffff;
-const PLAIN_FIRST_LETTER = /[!-)\-0-9@-Z^-`{}~\x05\x80-\xff]/;
+const PLAIN_FIRST_LETTER = /[!-)\-0-9@-Z^-`{}~\x80-\xff]/;
 
 /** Where in a slot each of its letters is. */
 const LETTER_OFFSETS = [LONG_ENTRY.letters1, LONG_ENTRY.letters2, LONG_ENTRY.letters3].flatMap(
