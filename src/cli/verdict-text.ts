@@ -87,8 +87,9 @@ function tallyFaults(report: Report): string {
   const found = `${countOf(faults.length, "fault")} found.`;
   const repairable = faults.filter((fault) => fault.repairable);
   if (report.quick) return found;
-  if (repairable.length === 0) return `${found} A repair cannot fix that.`;
-  const whole = faults.length === 1 ? "it" : "them all";
+  const single = faults.length === 1;
+  if (repairable.length === 0) return `${found} A repair cannot fix ${single ? "it" : "them"}.`;
+  const whole = single ? "it" : "them all";
   const share = repairable.length === faults.length ? whole : formatNumber(repairable.length);
   const guesses = repairable.filter(isGuess).length;
   const doubt = guesses > 0 ? `, with ${countOf(guesses, "best guess", "best guesses")}` : "";

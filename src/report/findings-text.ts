@@ -71,7 +71,8 @@ function describeFix(finding: Finding, width: number, indent: string): Line[] {
   if (!finding.repairable) {
     return isFault(finding) ? [[indent, toned("bad", "A repair cannot fix this.")]] : [];
   }
-  const label = `Fix (${isGuess(finding) ? "best guess" : "certain"}):`;
+  const sureness = isGuess(finding) ? "best guess" : "certain";
+  const label = isFault(finding) ? `Fix (${sureness}):` : "Tidy (optional):";
   const [first, ...rest] = wrap(`${label} ${finding.fix}`, width, indent);
   const tone = isGuess(finding) ? "warn" : "good";
   return [[indent, toned(tone, label), first.slice(indent.length + label.length)], ...rest];

@@ -58,14 +58,32 @@ export function clip(text: string, width: number): string {
   return `${kept.join("")}…`;
 }
 
-/** Lines up cells in columns. */
-export function table(rows: readonly (readonly Piece[])[], indent = ""): Line[] {
+/** As `clip`, but it keeps the end. */
+export function clipStart(text: string, width: number): string {
+  const reversed = (letters: string): string => [...letters].reverse().join("");
+  return reversed(clip(reversed(safeText(text)), width));
+}
+
+type Rows = readonly (readonly Piece[])[];
+
+function columnWidths(rows: Rows): number[] {
   const widths: number[] = [];
   for (const row of rows) {
     row.forEach((cell, column) => {
       widths[column] = Math.max(widths[column] ?? 0, widthOf(textOf(cell)));
     });
   }
+  return widths;
+}
+
+/** How wide one more column of a table may be. */
+export function widthLeftBy(rows: Rows, width: number): number {
+  return columnWidths(rows).reduce((left, column) => left - column - COLUMN_GAP.length, width);
+}
+
+/** Lines up cells in columns. */
+export function table(rows: Rows, indent = ""): Line[] {
+  const widths = columnWidths(rows);
   return rows.map((row) => [
     indent,
     ...row.flatMap((cell, column) => {

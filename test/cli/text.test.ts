@@ -8,7 +8,9 @@ import { suggest } from "../../src/cli/suggest.js";
 import { CATALOGUE } from "../../src/findings/catalogue.js";
 import { describeFindings } from "../../src/report/findings-text.js";
 import { clip, textOf, widthOf, wrap } from "../../src/report/lines.js";
+import { emptyReport } from "../../src/report/report.js";
 import { safeText } from "../../src/report/safe-text.js";
+import { summarise } from "../../src/report/summary-text.js";
 import { describeWrites } from "../../src/report/writes-text.js";
 import { fakeDrive } from "./fake-drives.js";
 
@@ -84,6 +86,16 @@ test("a suggested command keeps its options, and is not broken over lines", () =
     expect.stringMatching(/^ .*cardmend repair a.img --only "?fsinfo,dirty"? --grow$/),
   ]);
   expect(wrap("Run `cardmend undo` now.", 16)).toEqual(["Run", "`cardmend undo`", "now."]);
+});
+
+test("the summary of many targets fits the terminal, and keeps the end of a long path", () => {
+  const failure = { code: "not-found", message: "" };
+  const reports = [`${"/cards".repeat(20)}/夕焼け.img`, "b.img"].map((it) =>
+    emptyReport(it, failure),
+  );
+  const lines = flatten(summarise(reports, 79));
+  expect(Math.max(...lines.map(widthOf))).toBeLessThanOrEqual(79);
+  expect(lines[1]).toMatch(/^….*\/cards\/夕焼け.img +- +error: not-found$/);
 });
 
 test("the list of drives shows what a person recognises, and why a drive is left out", () => {

@@ -1,10 +1,8 @@
 import { throwIfCancelled } from "../../block/card-error.js";
-import { countOf } from "../../findings/wording.js";
 import { auditReport } from "../../library/reports.js";
-import { type Line, table, toned } from "../../report/lines.js";
 import type { Report } from "../../report/report.js";
-import { shortVerdict } from "../../report/verdict.js";
-import { describeVolumes, nameVolumes } from "../../report/volume-text.js";
+import { summarise } from "../../report/summary-text.js";
+import { describeVolumes } from "../../report/volume-text.js";
 import { EXIT, exitCodeOfReport } from "../exit-code.js";
 import { type Invocation, type Options, readingOf } from "../options.js";
 import { type Outcome, runOnCard } from "../outcome.js";
@@ -38,7 +36,7 @@ export async function run(invocation: Invocation): Promise<number> {
   });
 
   if (reports.some(({ error }) => error?.code === "cancelled")) warn("Cancelled.");
-  else if (targets.length > 1 && !options.json) print(summarise(reports));
+  else if (targets.length > 1 && !options.json) print(summarise(reports, textWidth()));
   const saved = (await html?.saveHtmlFile(options.html ?? "", pages)) ?? EXIT.clean;
   return reports.reduce((code, report) => code | exitCodeOfReport(report), saved);
 }
@@ -74,21 +72,7 @@ function show({ report, volumes }: Outcome, options: Options, oneOfMany: boolean
       ...describeVolumes(target, volumes, width),
       ...describeAudit(report, width),
       ...adviseNextStep(report, options, width),
-      ...(oneOfMany ? [""] : []),
     ]);
   }
-}
-
-function summarise(reports: readonly Report[]): Line[] {
-  const tally = (["clean", "damaged", "error"] as const).flatMap((status) => {
-    const count = reports.filter((report) => report.status === status).length;
-    return count > 0 ? [`${count} ${status === "error" ? "could not be checked" : status}`] : [];
-  });
-  return [
-    ...table([
-      ["TARGET", "CARD", "VERDICT"].map((heading) => toned("dim", heading)),
-      ...reports.map((report) => [report.target, nameVolumes(report), shortVerdict(report)]),
-    ]),
-    [toned("strong", `${countOf(reports.length, "target")}: ${tally.join(", ")}.`)],
-  ];
+  if (oneOfMany && !options.json) print([""]);
 }
