@@ -87,7 +87,8 @@ export async function bearsOut(
   sightings: readonly Sighting[],
   onProgress?: (fraction: number) => void,
 ): Promise<boolean> {
-  const buffer = new Uint8Array(MAX_SIGHTING_BYTES);
+  const longest = sightings.reduce((most, { count }) => Math.max(most, count), 0);
+  const buffer = new Uint8Array(Math.min(longest * device.sectorSize, MAX_SIGHTING_BYTES));
   for (const [index, { sector, count, digest }] of sightings.entries()) {
     onProgress?.(index / sightings.length);
     if (sector < 0 || sector + count > device.sectorCount) return false;

@@ -1,22 +1,27 @@
-// Preloaded into the program: sends it a real signal as it makes its nth call of a file method.
-const { writeSync } = require("node:fs");
-const { open } = require("node:fs/promises");
-const { setTimeout: pause } = require("node:timers/promises");
+// Preloaded into the program: sends it a real signal as it starts its nth write to a card or journal.
+const fs = require("node:fs");
+const { syncBuiltinESMExports } = require("node:module");
 
-const [method, count, signal] = process.env.SIGNAL_AT.split(" ");
-const DELIVERY_MS = 50;
+const [place, count, signal] = process.env.SIGNAL_AT.split(" ");
 
-open(__filename).then((file) => {
-  const prototype = Object.getPrototypeOf(file);
-  const original = prototype[method];
+function signalAtNthCall(owner, method) {
+  const original = owner[method];
   let calls = 0;
-  prototype[method] = async function (...args) {
+  owner[method] = function (...args) {
     if (++calls === Number(count)) {
-      writeSync(2, `sending ${signal}\n`);
+      fs.writeSync(2, `sending ${signal}\n`);
       process.kill(process.pid, signal);
-      await pause(DELIVERY_MS);
     }
     return original.apply(this, args);
   };
-  return file.close();
-});
+}
+
+if (place === "card") {
+  signalAtNthCall(fs, "write");
+  syncBuiltinESMExports();
+} else {
+  fs.promises.open(__filename).then((file) => {
+    signalAtNthCall(Object.getPrototypeOf(file), "writeFile");
+    return file.close();
+  });
+}

@@ -40,7 +40,7 @@ describe.for(["fat32", "exfat"])("the real program, on %s", (type) => {
     const whole = wholeFiles(card, readFiles(card.image));
     const stopDuring = async (command) => {
       const before = now();
-      const result = await start(command, `write 3 ${signal}`).finished;
+      const result = await start(command, `card 3 ${signal}`).finished;
       expect(result.code).toBe(code);
       if (signal === "SIGINT") expect(result.stderr).toMatch(/unfinished/);
       expect(now().equals(before) || now().equals(original)).toBe(false);
@@ -60,7 +60,7 @@ describe.for(["fat32", "exfat"])("the real program, on %s", (type) => {
 describe("the real program", () => {
   test("killed while it writes the journal has not touched the card", async (context) => {
     const { original, journals, now, run, start } = setUp(context, "fat32");
-    expect((await start("repair", "writeFile 1 SIGKILL").finished).code).toBeNull();
+    expect((await start("repair", "journal 1 SIGKILL").finished).code).toBeNull();
     expect(readdirSync(journals)).toEqual([expect.stringMatching(/\.partial$/)]);
     expect(now().equals(original)).toBe(true);
     expect((await run("repair")).code).toBe(1);
@@ -70,7 +70,7 @@ describe("the real program", () => {
 
   test("refuses a second repair while one runs, by any name and journal", async (context) => {
     const { image, now, start } = setUp(context, "fat32");
-    const first = start("repair", "write 3 SIGSTOP");
+    const first = start("repair", "card 3 SIGSTOP");
     onTestFinished(() => void first.child.kill("SIGKILL"));
     await once(first.child.stderr, "data");
     const paused = now();
