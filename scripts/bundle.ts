@@ -1,8 +1,13 @@
 import { chmod, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { type BuildOptions, build } from "esbuild";
+import { COMMANDS_BUNDLE } from "../src/cli/load-commands.js";
+import { saveCodeCache } from "./code-cache.js";
 
 export const LIBRARY_ENTRY = "src/library/index.ts";
+
+/** Once bundled, the only imports left are those of packages and of Node's own modules. */
+const PACKAGE_IMPORT = /\bimport(?=\(")/g;
 
 const SHARED_OPTIONS: BuildOptions = {
   bundle: true,
@@ -14,8 +19,7 @@ const SHARED_OPTIONS: BuildOptions = {
 
 /**
  * Bundles the program, since Node takes longer to load many small modules than to audit a card. It
- * is CommonJS, which Node starts sooner. Within it, a module that is imported dynamically is still
- * set up only when it is asked for.
+ * is CommonJS, which Node starts sooner, and in two parts, so that `--help` reads only a small one.
  */
 export async function bundle(outdir: string): Promise<void> {
   await rm(outdir, { recursive: true, force: true });
@@ -26,8 +30,22 @@ export async function bundle(outdir: string): Promise<void> {
     outfile: program,
     format: "cjs",
   });
-  await markModuleType(outdir, "commonjs");
   await chmod(program, 0o755);
+  await markModuleType(outdir, "commonjs");
+  await bundleCommands(join(outdir, COMMANDS_BUNDLE));
+  await saveCodeCache(program);
+}
+
+/** As one function, which `src/cli/load-commands.ts` calls. */
+async function bundleCommands(outfile: string): Promise<void> {
+  const { outputFiles } = await build({
+    ...SHARED_OPTIONS,
+    entryPoints: ["src/cli/run-command.ts"],
+    format: "cjs",
+    write: false,
+  });
+  const code = outputFiles[0].text.replaceAll(PACKAGE_IMPORT, "importPackage");
+  await writeFile(outfile, `(function (module, require, importPackage) {\n${code}})\n`);
 }
 
 export async function bundleLibrary(outdir: string): Promise<void> {

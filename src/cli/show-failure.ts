@@ -1,10 +1,19 @@
 import { describeFailure } from "../report/failure.js";
-import { print, warn } from "./output.js";
+import { EXIT } from "./exit-code.js";
+import { outputFailure, print, warn } from "./output.js";
 import { STDERR } from "./terminal.js";
 
 export function showFailure(error: unknown): void {
   showStack(error);
   warn(describeFailure(error).message);
+}
+
+/** A reader that has seen enough, such as `head`, is no failure. A full disk is. */
+export function checkOutput(): number {
+  const failure = outputFailure();
+  if (!failure || failure.code === "EPIPE") return EXIT.clean;
+  warn(`The output could not be written: ${failure.message}.`);
+  return EXIT.couldNotRun;
 }
 
 /** Only for whoever asks for it. */

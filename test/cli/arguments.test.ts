@@ -1,5 +1,7 @@
-import { readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { spawnSync } from "node:child_process";
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { Script } from "node:vm";
 import { expect, test } from "vitest";
 import manifest from "../../package.json" with { type: "json" };
 import { COMMANDS } from "../../src/cli/command-table.js";
@@ -66,6 +68,24 @@ test("with no terminal, the guided flow says what a script should run", async ()
   const { code, stderr } = await runCli([]);
   expect(code).toBe(16);
   expect(stderr).toContain("cardmend repair TARGET --yes");
+});
+
+test("the build saves compiled code that V8 accepts, and the program runs without it", () => {
+  const [built, copy] = [dirname(process.env.CARDMEND_CLI), scratchFolder()];
+  const cache = readdirSync(built).find((name) => name.endsWith(".cache"));
+  const cachedData = readFileSync(join(built, cache));
+  const source = readFileSync(join(built, "commands.js"), "utf8");
+  expect(new Script(source, { cachedData }).cachedDataRejected).toBe(false);
+
+  for (const name of ["cli.js", "commands.js"]) cpSync(join(built, name), join(copy, name));
+  const { path } = cardFile(["dirty-boot"]);
+  const audit = () => spawnSync(process.execPath, [join(copy, "cli.js"), "audit", path]).status;
+  expect(audit()).toBe(4);
+  writeFileSync(join(copy, cache), "not compiled code");
+  expect(audit()).toBe(4);
+  // A broken install must not exit 1, which means "repaired".
+  rmSync(join(copy, "commands.js"));
+  expect(audit()).toBe(8);
 });
 
 test("--help and a piped audit load no package and no heavy built-in module", async () => {

@@ -73,7 +73,7 @@ test("the packed package is small and typed, and works without the native addons
   const tarball = join(folder, readdirSync(folder)[0]);
   const files = (await succeed(folder, "tar", "-tf", tarball)).trim().split("\n");
   const needed =
-    /^package\/(LICENSE|README.md|package.json|schema\/.*|dist\/.*(\.js|\.json|\.d\.ts))$/;
+    /^package\/(LICENSE|README.md|package.json|schema\/.*|dist\/.*(\.js|\.json|\.d\.ts|\.cache))$/;
   expect(files.filter((file) => !needed.test(file))).toEqual([]);
   expect(files.length).toBeLessThan(30);
 

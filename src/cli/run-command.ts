@@ -1,0 +1,45 @@
+import { describeFailure } from "../report/failure.js";
+import { emptyReport } from "../report/report.js";
+import { type CommandName, DEFAULT_COMMAND } from "./command-table.js";
+import { exitCodeOfFailure } from "./exit-code.js";
+import { listenForInterrupt } from "./interrupt.js";
+import type { CommandModule } from "./options.js";
+import { print, printJson } from "./output.js";
+import { type CommandLine, checkCommandLine } from "./parse-arguments.js";
+import { checkOutput, showFailure } from "./show-failure.js";
+import { STDERR } from "./terminal.js";
+
+/** Each command's code is set up only when it runs. */
+const LOADERS: Record<CommandName, () => Promise<CommandModule>> = {
+  guided: () => import("./commands/guided.js"),
+  list: () => import("./commands/list.js"),
+  audit: () => import("./commands/audit.js"),
+  repair: () => import("./commands/repair.js"),
+  undo: () => import("./commands/undo.js"),
+  history: () => import("./commands/history.js"),
+  rescue: () => import("./commands/rescue.js"),
+  inspect: () => import("./commands/inspect.js"),
+  watch: () => import("./commands/watch.js"),
+  demo: () => import("./commands/demo.js"),
+};
+
+/** Resolves to the exit code, whatever goes wrong. */
+export async function runCommand(line: CommandLine): Promise<number> {
+  try {
+    const options = checkCommandLine(line);
+    const signal = listenForInterrupt();
+    const command = await LOADERS[line.name]();
+    return (await command.run({ operands: line.operands, options, signal })) | checkOutput();
+  } catch (error) {
+    showFailure(error);
+    const failure = describeFailure(error);
+    if (line.given.some(({ name }) => name === "json")) {
+      printJson(emptyReport(line.operands[0] ?? "", failure));
+    }
+    if (failure.code === "usage") {
+      const command = line.name === DEFAULT_COMMAND ? "" : ` ${line.name}`;
+      print([`See \`cardmend${command} --help\`.`], STDERR);
+    }
+    return exitCodeOfFailure(failure);
+  }
+}
