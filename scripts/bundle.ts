@@ -44,8 +44,16 @@ async function bundleCommands(outfile: string): Promise<void> {
     format: "cjs",
     write: false,
   });
-  const code = outputFiles[0].text.replaceAll(PACKAGE_IMPORT, "importPackage");
+  const code = asAscii(outputFiles[0].text).replaceAll(PACKAGE_IMPORT, "importPackage");
   await writeFile(outfile, `(function (module, require, importPackage) {\n${code}})\n`);
+}
+
+/** ASCII is read faster than UTF-8. esbuild escapes all but regular expressions and tagged text. */
+function asAscii(code: string): string {
+  return code.replace(
+    /[\u0080-\uffff]/g,
+    (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
 }
 
 export async function bundleLibrary(outdir: string): Promise<void> {

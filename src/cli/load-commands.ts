@@ -17,7 +17,7 @@ export function loadCommands(): Commands {
   const filename = join(__dirname, COMMANDS_BUNDLE);
   const cache = join(__dirname, `${process.version}-${process.platform}-${process.arch}.cache`);
   const cachedData = existsSync(cache) ? readFileSync(cache) : undefined;
-  const script = new Script(readFileSync(filename, "utf8"), { filename, cachedData });
+  const script = new Script(readFileSync(filename, "latin1"), { filename, cachedData });
   if (process.env[SAVE_CODE_CACHE]) {
     process.on("exit", () => writeFileSync(cache, script.createCachedData()));
   }

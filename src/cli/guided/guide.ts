@@ -44,7 +44,7 @@ async function guideOn(card: Card, guidance: Guidance): Promise<number> {
   print([...steps.describeCard(textWidth()), ""]);
 
   const rescue = new RescueOffer(card, guidance);
-  if (isFailing(report)) {
+  if (isFailing(report) && card.target.kind !== "image") {
     await rescue.beforeRepair(
       "This card may be failing, so its photos are not safe on it.",
       session.audit,
