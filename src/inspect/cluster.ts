@@ -1,3 +1,4 @@
+import { isCardError } from "../block/card-error.js";
 import type { Run } from "../scan/bitmap.js";
 import type { TableEntry } from "../volume/checked-volume.js";
 import { endOf, runsInclude } from "../volume/runs.js";
@@ -26,6 +27,7 @@ export interface ClusterView {
   /** Entries 0 and 1 of the FAT are `reserved`: they have no cluster. */
   readonly state: "free" | "used" | "bad" | "reserved";
   readonly data: Position | null;
+  /** Empty if a copy of the FAT is unreadable there, or lies past the end of the target. */
   readonly tableEntries: readonly TableEntryView[];
   /** More than one if files are cross-linked. For a free cluster, the deleted files that had it. */
   readonly owners: readonly OwnerView[];
@@ -33,7 +35,7 @@ export interface ClusterView {
 
 export async function viewCluster(subject: Subject, cluster: number): Promise<ClusterView> {
   const { anatomy, heap } = subject.volume;
-  const entries = await anatomy.readTableEntries(cluster);
+  const entries = await anatomy.readTableEntries(cluster).catch(noneIfOutOfReach);
   const state = stateOf(subject, cluster);
   return {
     number: cluster,
@@ -47,6 +49,11 @@ export async function viewCluster(subject: Subject, cluster: number): Promise<Cl
     })),
     owners: await ownersOf(subject, cluster, state),
   };
+}
+
+function noneIfOutOfReach(error: unknown): TableEntry[] {
+  if (isCardError(error, "unreadable") || isCardError(error, "out-of-bounds")) return [];
+  throw error;
 }
 
 function stateOf({ volume, contents }: Subject, cluster: number): ClusterView["state"] {

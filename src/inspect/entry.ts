@@ -1,5 +1,6 @@
 import type { Finding } from "../findings/finding.js";
 import type { DeletedFile } from "../rescue/deleted.js";
+import { type Place, pathOf } from "../rescue/live-tree.js";
 import type { Run } from "../scan/bitmap.js";
 import type { CardFile, Contents, EntryRecord } from "../volume/checked-volume.js";
 import { FOUND_PATH } from "../volume/tree.js";
@@ -63,11 +64,24 @@ export async function viewPath(subject: Subject, path: string): Promise<EntryVie
       .filter((entry) => answersTo(entry, names[names.length - 1]))
       .map((entry) => ({ entry, path: `${parent.path.replace(/\/$/, "")}/${entry.name}` })),
   );
-  const matches =
-    inLiveFolders.length > 0
-      ? inLiveFolders
-      : deleted.filter((file) => namesIn(file.path).join("/") === names.join("/"));
+  const matches = inLiveFolders.length > 0 ? inLiveFolders : findInDeletedFolders(deleted, names);
   return matches.map((match) => viewDeleted(subject, match, deleted));
+}
+
+/** Only files are listed as deleted, so a folder is found among their ancestors. */
+function findInDeletedFolders(
+  deleted: readonly DeletedFile[],
+  names: readonly string[],
+): Pick<DeletedFile, "path" | "entry">[] {
+  const places = new Set<Place>();
+  for (const file of deleted) {
+    let place: Place | null = file.place;
+    for (; place && !places.has(place); place = place.parent) places.add(place);
+  }
+  return [...places].flatMap((place) => {
+    const [path, entry] = [pathOf(place), place.file?.entry];
+    return entry && namesIn(path).join("/") === names.join("/") ? { path, entry } : [];
+  });
 }
 
 /** macOS hands over accents decomposed, whichever way the card holds them. */

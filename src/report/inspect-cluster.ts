@@ -26,7 +26,7 @@ export function describeCluster(cluster: ClusterView, type: VolumeType, width: n
   const place =
     data &&
     `sector ${formatNumber(data.sector)}, at byte ${formatNumber(data.targetOffset)} of the target`;
-  const isUnchained = tableEntries.every(({ meaning }) => meaning === "free");
+  const isUnchained = tableEntries.some(({ meaning }) => meaning === "free");
   const entriesUnused =
     type === "exfat" &&
     (state === "free" || isUnchained || owners.some(({ contiguous }) => contiguous));
@@ -42,6 +42,11 @@ export function describeCluster(cluster: ClusterView, type: VolumeType, width: n
     ...heading(`Cluster ${formatNumber(number)}: ${STATES[state]}`, width),
     ...labelled("Data", place, width),
     ...entries,
+    ...labelled(
+      "FAT",
+      entries.length === 0 ? "Its entry cannot be read in every copy." : null,
+      width,
+    ),
     ...labelled("", differ ? "The copies differ." : null, width),
     ...labelled("", entriesUnused ? unused : null, width),
     ...owners.flatMap((owner) =>

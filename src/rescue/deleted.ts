@@ -159,7 +159,9 @@ class DeletedSearch {
     }
     if (this.taken.has(start)) {
       const live = this.liveByStart.get(start);
-      const mayBeRenamed = live?.size === entry.size ? ", or is the same file renamed" : "";
+      const isAlike =
+        live?.size === entry.size && live.entry?.modified?.local === entry.modified?.local;
+      const mayBeRenamed = isAlike ? ", or is the same file renamed" : "";
       return gone(`${live?.path ?? "Another file or folder"} has taken its space${mayBeRenamed}.`);
     }
 

@@ -1,11 +1,13 @@
 import type { Bitmap, Run } from "../scan/bitmap.js";
 import type { Heap } from "../volume/heap.js";
 import { appendRun, clustersIn, endOf, indexFrom } from "../volume/runs.js";
-import { type Claim, markDown } from "./claims.js";
+import { type Claim, markDown, type Outcome } from "./claims.js";
 import { cameAfter, type Evidence, SUPPORT } from "./evidence.js";
 
 const PARTLY_IN_USE = "Another file has taken part of its space.";
 const IN_PIECES = "It was stored in pieces, and which pieces are its own is a guess.";
+/** Each file that is untangled may free the way for another. */
+const MAX_ROUNDS = 4;
 
 /** `count` clusters from `start` on: the first `head` as they come, then those not in `taken`. */
 function stepRound(taken: Bitmap, heap: Heap, { start, count }: Run, head = 1): Run[] {
@@ -18,6 +20,10 @@ function stepRound(taken: Bitmap, heap: Heap, { start, count }: Run, head = 1): 
     wanted -= at - from;
   }
   return runs;
+}
+
+function addRuns(bitmap: Bitmap, runs: readonly Run[]): void {
+  for (const run of runs) bitmap.addRange(run.start, endOf(run));
 }
 
 function sameRuns(a: readonly Run[], b: readonly Run[]): boolean {
@@ -44,6 +50,8 @@ export class Placer {
     const credible = this.claims.filter((claim) => claim.opening !== "foreign");
     const claimed = this.inUse.clone();
     for (const claim of credible) claimed.add(claim.start);
+    const beyondDoubt = claimed.clone();
+    const unplaced = new Map(credible.map((claim) => [claim, claim.outcome]));
 
     // Files that lie in one clear piece come first: the others were written round them.
     const obstructed = new Set(
@@ -58,20 +66,54 @@ export class Placer {
     for (const { start, count } of credible.filter((it) => !obstructed.has(it) && !it.recorded)) {
       sharedHeads.set(start, Math.max(count, sharedHeads.get(start) ?? 1));
     }
-    const take = (claim: Claim): void => {
-      if (claim.opening === "foreign") return;
-      for (const run of claim.outcome.runs) claimed.addRange(run.start, endOf(run));
-    };
     for (const claim of this.claims) {
       if (obstructed.has(claim)) continue;
       this.placeInOnePiece(claim);
-      take(claim);
+      if (claim.opening !== "foreign") addRuns(claimed, claim.outcome.runs);
     }
     for (const claim of obstructed) {
       this.checkCancelled();
       await this.placeInPieces(claim, claimed, sharedHeads.get(claim.start));
-      if (claim.outcome.state !== "overwritten") take(claim);
+      if (claim.outcome.state !== "overwritten") addRuns(claimed, claim.outcome.runs);
     }
+    if (obstructed.size > 0) await this.untangle(unplaced, beyondDoubt);
+  }
+
+  /**
+   * A wrong guess at one file misleads those that go round it. So each file whose end is not where
+   * it was put tries again, round only the files whose end is. `unplaced` has their first outcomes.
+   */
+  private async untangle(unplaced: ReadonlyMap<Claim, Outcome>, firm: Bitmap): Promise<void> {
+    const doubtful = new Map(unplaced);
+    const settle = (claim: Claim): void => {
+      addRuns(firm, claim.outcome.runs);
+      doubtful.delete(claim);
+    };
+    for (const claim of unplaced.keys()) {
+      this.checkCancelled();
+      if (await this.isBorneOut(claim)) settle(claim);
+    }
+    for (let round = 0, before = 0; round < MAX_ROUNDS && doubtful.size !== before; round++) {
+      before = doubtful.size;
+      for (const [claim, outcome] of doubtful) {
+        this.checkCancelled();
+        const runs = stepRound(firm, this.heap, claim);
+        if (sameRuns(runs, claim.outcome.runs)) continue;
+        if (!(await this.evidence.endFits(claim.entry, runs))) continue;
+        const support = await this.evidence.supportFor(claim.entry, runs);
+        if (support === SUPPORT.refuted) continue;
+        claim.outcome = { ...outcome, runs };
+        claim.support = support;
+        if (support !== SUPPORT.proven) markDown(claim, "uncertain", IN_PIECES);
+        settle(claim);
+      }
+    }
+  }
+
+  private async isBorneOut({ recorded, support, entry, outcome }: Claim): Promise<boolean> {
+    if (recorded) return true;
+    if (support !== undefined) return support >= SUPPORT.endFits;
+    return this.evidence.endFits(entry, outcome.runs);
   }
 
   private placeInOnePiece(claim: Claim): void {

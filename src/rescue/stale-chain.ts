@@ -7,6 +7,8 @@ import { CardBytes } from "./card-bytes.js";
 const LINK = u32(0);
 const END_OF_CHAIN = 0xffffffff;
 const MAX_RUNS = 4096;
+/** It follows the reserved area. */
+const FIRST_FAT_AREA = 1;
 
 /** exFAT frees clusters in its bitmap, and most drivers leave the chain in the FAT as it was. */
 export class StaleChains {
@@ -36,8 +38,7 @@ export class StaleChains {
   private async linkOf(cluster: number): Promise<number> {
     if (!this.table) {
       const { anatomy, region, heap } = this.volume;
-      const [entry] = await anatomy.readTableEntries(cluster);
-      const offset = entry.offset - cluster * LINK.size;
+      const { offset } = anatomy.areas[FIRST_FAT_AREA];
       this.table = new CardBytes(region, [{ offset, bytes: heap.end * LINK.size }]);
     }
     return LINK.get(await this.table.read(cluster * LINK.size, LINK.size));

@@ -7,6 +7,7 @@ import { describeInspection } from "../../src/report/inspect-text.js";
 import { textOf, widthOf } from "../../src/report/lines.js";
 import { BACKUP_BOOT_SECTOR } from "../support/cards/fields.js";
 import {
+  buildCard,
   CARD_TYPES,
   cameraCard,
   damagedCard,
@@ -16,6 +17,7 @@ import {
   sameBytes,
 } from "../support/cards/index.js";
 import { saveImage } from "../support/cards/judges.js";
+import { FaultyDevice } from "../support/faulty-device.js";
 import { runCli, scratchFolder } from "../support/run-cli.js";
 import { deviceOf, inspectCard } from "./support.js";
 
@@ -74,6 +76,36 @@ describe.for(CARD_TYPES)("%s", (type) => {
       }
     }
   });
+});
+
+test("lost data goes by the path that the findings give it", async () => {
+  const audit = await auditDevice(
+    deviceOf(damagedCard(damageNamed("lost-chain", "fat32"), "fat32")),
+  );
+  const { fix } = audit.volumes[0].findings.find(({ code }) => code === "lost-chain");
+  const [path] = fix.match(/\/FOUND\.000\/\w+\.\w+/);
+  expect((await inspect(audit, { path })).volumes[0].entries).toMatchObject([
+    { condition: "lost" },
+  ]);
+});
+
+test("a deleted folder inside a deleted folder is listed", async () => {
+  const folders = ["/Old trip", "/Old trip/Day one"].map((path) => ({ path, folder: true }));
+  const files = [...folders, { path: "/Old trip/Day one/The harbour.jpg", size: 900 }];
+  const card = buildCard({ type: "fat16", files: files.map((it) => ({ ...it, deleted: true })) });
+  const { entries } = await inspectCard(card, { path: "old trip/day one" });
+  expect(entries).toMatchObject([{ isFolder: true, listing: [{ name: "The harbour.jpg" }] }]);
+});
+
+test("a cluster's owner is named though a copy of its FAT entry is unreadable", async () => {
+  const card = cameraCard("fat32");
+  const { path, clusters } = card.victim();
+  const { tableEntries } = (await inspectCard(card, { cluster: clusters[0] })).cluster;
+  const unreadable = (sector: number) => sector === tableEntries[1].sector;
+  const audit = await auditDevice(new FaultyDevice(deviceOf(card), { unreadable }));
+  const text = (await linesFor(audit, { cluster: clusters[0] })).join("\n");
+  expect(text).toContain("cannot be read");
+  expect(text).toContain(path);
 });
 
 describe("the command", () => {

@@ -1,6 +1,9 @@
 import { describe, expect, test } from "vitest";
-import { fixture, noise, photo, rawFile } from "../content/samples.js";
+import { auditDevice } from "../../src/repair/audit.js";
+import { fixture, noise, padded, photo, rawFile } from "../content/samples.js";
 import { buildCard, CARD_TYPES, type FileSpec, sequence } from "../support/cards/index.js";
+import { FaultyDevice } from "../support/faulty-device.js";
+import { MemoryDevice } from "../support/memory-device.js";
 import { needTools } from "../support/tools.js";
 import { digest, digestsOf, mtoolsCard, rescued } from "./support.js";
 
@@ -53,7 +56,7 @@ describe.each(CARD_TYPES)("on %s", (type) => {
     const card = buildCard({ type, files });
     const [first, second, raw, erased] = files.map(({ path }) => card.entry(path));
     card.writeClusters(first.clusters.slice(6, 10), noise(2048));
-    card.writeClusters(second.clusters.slice(6, 7), photo(0).subarray(4096, 4608));
+    card.writeClusters(second.clusters.slice(6, 7), photo(0).subarray(2048, 2560));
     card.writeClusters(raw.clusters.slice(20, 32), photo(1));
     card.writeClusters(erased.clusters, Buffer.alloc(erased.size));
     const { named } = await rescued(card.image, DELETED);
@@ -86,6 +89,38 @@ test("exFAT's old chain leads through a deleted file's pieces, in any order", as
   card.linkChain(card.entry("/Pieces.bin").clusters);
   const { named } = await rescued(card.image, DELETED);
   expect(named("/Pieces.bin")).toMatchObject({ state: "intact", digest: digest(content) });
+});
+
+test("an unreadable FAT does not stop the search for deleted files", async () => {
+  const files = [deletedFile("/A.JPG", photo(0), { chained: true })];
+  const card = buildCard({ type: "exfat", files });
+  const { areas } = (await auditDevice(MemoryDevice.fromBytes(card.image))).volumes[0].anatomy;
+  const unreadable = (sector: number) => sector === areas[1].offset / 512;
+  const device = new FaultyDevice(MemoryDevice.fromBytes(card.image), { unreadable });
+  expect((await rescued(device, DELETED)).named("/A.JPG").digest).toBe(digest(photo(0)));
+});
+
+test("two deleted files that were written in turns are told apart by where they end", async () => {
+  const [first, second, third] = [noise(900, 1), noise(1900, 2), noise(700, 3)];
+  const files = [first, second, third].map((bytes, at) => deletedFile(`/File ${at}.bin`, bytes));
+  const card = buildCard({ type: "fat16", files });
+  const [base] = card.entry(files[0].path).clusters;
+  const layouts = [
+    [0, 2],
+    [1, 3, 4, 7],
+    [5, 6],
+  ];
+  for (const [at, { path, content }] of files.entries()) {
+    const clusters = layouts[at].map((step) => base + step);
+    card.writeClusters(clusters, padded(content, 512));
+    card.setFirstCluster(card.entry(path), clusters[0]);
+  }
+  const { named } = await rescued(card.image, DELETED);
+  expect(files.map(({ path }) => named(path))).toMatchObject([
+    { state: "uncertain", digest: digest(first) },
+    { state: "uncertain", digest: digest(second) },
+    { state: "intact", digest: digest(third) },
+  ]);
 });
 
 test("FAT32 files and folders are found though Windows zeroed their high word", async () => {

@@ -42,7 +42,12 @@ describe.each(CARD_TYPES)("on %s", (type) => {
     });
     const [clip] = card.files;
     card.setSize(clip, 3000);
-    const { saved } = await rescued(card.image);
+    const { saved, files } = await rescued(card.image);
+    expect(files).toMatchObject([
+      { kind: "file", state: "intact" },
+      { kind: "joined", state: "uncertain" },
+      { kind: "found", reason: expect.stringContaining("past the end of /CLIP.MP4") },
+    ]);
     expect(digest(saved.get("/CLIP.MP4"))).toBe(digest(clip.bytes.subarray(0, 3000)));
     expect(digest(saved.get("/CLIP (joined).MP4"))).toBe(digest(clip.bytes));
   });

@@ -28,7 +28,8 @@ async function recoverWithBoth(name: string) {
   expect(result.code).toBe(0);
   run("tsk_recover", image, theirs);
   const [{ files }] = result.json();
-  return { ours: digestTree(join(ours, "DELETED")), theirs: digestTree(theirs), files };
+  const live = digestTree(ours);
+  return { ours: digestTree(join(ours, "DELETED")), live, theirs: digestTree(theirs), files };
 }
 
 test("all six files of the FAT undelete test come back, where tsk_recover gets three", async (context) => {
@@ -41,14 +42,21 @@ test("all six files of the FAT undelete test come back, where tsk_recover gets t
   expect(intact.map((file) => file.path).sort()).toEqual(theirsRight.sort());
 });
 
-test.for([
-  ["fatcat/deleted", 1],
-  ["go-exfat/test", 3],
-] as const)("%s gives the same %i as tsk_recover", async ([name, count], context) => {
+test("fatcat's deleted file comes back as with tsk_recover", async (context) => {
   needTools(context, "xz", "tsk_recover");
-  const { ours, theirs } = await recoverWithBoth(name);
-  expect(Object.keys(theirs)).toHaveLength(count);
+  const { ours, theirs } = await recoverWithBoth("fatcat/deleted");
+  expect(Object.keys(theirs)).toEqual(["/deleted/file.txt"]);
   expect(ours).toMatchObject(theirs);
+});
+
+test("go-exfat's two come back, and tsk_recover's third is another file's data", async (context) => {
+  needTools(context, "xz", "tsk_recover");
+  const { ours, theirs, live, files } = await recoverWithBoth("go-exfat/test");
+  const { "/testdirectory2/file1": third, ...others } = theirs;
+  expect(Object.keys(others)).toHaveLength(2);
+  expect(ours).toEqual(others);
+  expect(third).toBe(live["/testdirectory/300daec8-cec3-11e9-bfa2-0f240e41d1d8"]);
+  expect(files.find(({ path }) => path === "/testdirectory2/file1").state).toBe("overwritten");
 });
 
 test("the corpus's two photographs come back after a format, as with PhotoRec", async (context) => {

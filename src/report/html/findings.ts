@@ -51,7 +51,7 @@ function renderFinding(finding: Finding, sharedMeaning: string): Markup {
 function withPath(message: string, path: string): Markup {
   const at = path === "/" ? -1 : message.indexOf(path);
   const parts =
-    at < 0 ? ["", ` ${message}`] : [message.slice(0, at), message.slice(at + path.length)];
+    at < 0 ? ["", `: ${message}`] : [message.slice(0, at), message.slice(at + path.length)];
   const [before, name, after] = [parts[0], path, parts[1]].map((it) => shorten(it, LONGEST_TEXT));
   return html`${before}<bdi class="path">${name}</bdi>${after}`;
 }
