@@ -45,16 +45,49 @@ class IntegerField implements Field<number> {
   }
 }
 
-type IntegerDeclaration = (offset: number, meaning?: string) => Field<number>;
+// Every folder entry is read through these, so each has a getter without a loop.
 
-function integer(size: number, bigEndian = false): IntegerDeclaration {
-  return (offset, meaning = "") => new IntegerField(offset, size, meaning, bigEndian);
+class ByteField extends IntegerField {
+  override get(bytes: Uint8Array, base = 0): number {
+    return bytes[base + this.offset];
+  }
 }
 
-export const u8: IntegerDeclaration = integer(1);
-export const u16: IntegerDeclaration = integer(2);
-export const u32: IntegerDeclaration = integer(4);
-export const u64: IntegerDeclaration = integer(8);
+class HalfWordField extends IntegerField {
+  override get(bytes: Uint8Array, base = 0): number {
+    const at = base + this.offset;
+    return bytes[at] + bytes[at + 1] * BYTE_VALUES;
+  }
+}
+
+class WordField extends IntegerField {
+  override get(bytes: Uint8Array, base = 0): number {
+    return wordAt(bytes, base + this.offset);
+  }
+}
+
+class DoubleWordField extends IntegerField {
+  override get(bytes: Uint8Array, base = 0): number {
+    const at = base + this.offset;
+    const high = wordAt(bytes, at + 4);
+    return high === 0 ? wordAt(bytes, at) : high * 2 ** 32 + wordAt(bytes, at);
+  }
+}
+
+function wordAt(bytes: Uint8Array, at: number): number {
+  return (bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24)) >>> 0;
+}
+
+type IntegerDeclaration = (offset: number, meaning?: string) => Field<number>;
+
+function integer(size: number, bigEndian: boolean, Kind = IntegerField): IntegerDeclaration {
+  return (offset, meaning = "") => new Kind(offset, size, meaning, bigEndian);
+}
+
+export const u8: IntegerDeclaration = integer(1, false, ByteField);
+export const u16: IntegerDeclaration = integer(2, false, HalfWordField);
+export const u32: IntegerDeclaration = integer(4, false, WordField);
+export const u64: IntegerDeclaration = integer(8, false, DoubleWordField);
 export const u16be: IntegerDeclaration = integer(2, true);
 export const u32be: IntegerDeclaration = integer(4, true);
 export const u64be: IntegerDeclaration = integer(8, true);

@@ -1,3 +1,4 @@
+import type { NameBuffer } from "../volume/names.js";
 import { BOOT } from "./boot-layout.js";
 import { PRIMARY } from "./entry-layout.js";
 
@@ -38,11 +39,11 @@ export function setChecksum(bytes: Uint8Array, start: number, end: number): numb
   return sum;
 }
 
-export function nameHash(units: readonly number[], upcase: Uint16Array): number {
+export function nameHash({ units, length }: NameBuffer, capitals: Uint16Array): number {
   let hash = 0;
-  for (const unit of units) {
-    const upper = upcase[unit];
-    hash = step16(step16(hash, upper & BYTE_MASK), upper >>> BYTE_BITS);
+  for (let index = 0; index < length; index++) {
+    const capital = capitals[units[index]];
+    hash = step16(step16(hash, capital & BYTE_MASK), capital >>> BYTE_BITS);
   }
   return hash;
 }

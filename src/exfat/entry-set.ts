@@ -1,7 +1,7 @@
 import { concatBytes } from "../block/bytes.js";
 import { encode } from "../block/layout.js";
-import { MAX_NAME_LENGTH } from "../volume/names.js";
-import { SLOT_BYTES, type Span } from "../volume/tree.js";
+import { MAX_NAME_LENGTH, NameBuffer } from "../volume/names.js";
+import { END_MARK, SLOT_BYTES, type Span } from "../volume/tree.js";
 import { nameHash, setChecksum } from "./checksums.js";
 import {
   FIRST_NAME_SLOT,
@@ -18,8 +18,11 @@ const BYTE_BITS = 8;
 const MAX_SECONDARIES = 255;
 const LIVE_SECONDARY = TYPE_BIT.inUse | TYPE_BIT.secondary;
 
+const scratch = new NameBuffer();
+
 export function typeAt(bytes: Uint8Array, slot: number): number {
-  return bytes[slot * SLOT_BYTES] ?? 0;
+  const at = slot * SLOT_BYTES;
+  return at < bytes.length ? bytes[at] : END_MARK;
 }
 
 export function isLiveSecondary(type: number): boolean {
@@ -57,38 +60,46 @@ export function slotsForName(length: number): number {
   return Math.ceil(length / LETTERS_PER_SLOT);
 }
 
-/** Up to `limit` UTF-16 units of a set's name, as far as its slots hold one. */
-export function nameUnits(
+/** Reads up to `limit` units of a set's name, as far as its slots hold one. */
+export function readName(
   bytes: Uint8Array,
   span: Span,
-  limit: number = MAX_NAME_LENGTH,
+  limit: number,
+  into: NameBuffer,
   anyType = false,
-): number[] {
-  const units: number[] = [];
+): void {
+  const { units } = into;
+  let length = 0;
+  into.length = 0;
   for (let slot = span.slot + FIRST_NAME_SLOT; slot < span.slot + span.slotCount; slot++) {
-    if (!anyType && (typeAt(bytes, slot) | TYPE_BIT.inUse) !== TYPE.name) break;
+    if (!anyType && (typeAt(bytes, slot) | TYPE_BIT.inUse) !== TYPE.name) return;
     const end = (slot + 1) * SLOT_BYTES;
     for (let at = slot * SLOT_BYTES + NAME.letters.offset; at < end; at += UNIT_BYTES) {
       const unit = bytes[at] | (bytes[at + 1] << BYTE_BITS);
-      if (unit === 0 || units.length === limit) return units;
-      units.push(unit);
+      if (unit === 0 || length === limit) return;
+      units[length++] = unit;
+      into.length = length;
     }
   }
-  return units;
 }
 
 /** A set's name. Where its stated length or the type of a slot is wrong, the hash tells. */
-export function trueNameUnits(bytes: Uint8Array, span: Span, capitals: Uint16Array): number[] {
-  const stream = streamAt(span);
-  const hash = STREAM.nameHash.get(bytes, stream);
-  const length = STREAM.nameLength.get(bytes, stream);
-  const fits = (units: number[]): boolean => units.length > 0 && nameHash(units, capitals) === hash;
-  const stated = nameUnits(bytes, span, length);
-  if (fits(stated)) return stated;
-  const whole = nameUnits(bytes, span);
+export function decodeName(bytes: Uint8Array, span: Span, capitals: Uint16Array): string {
+  const hash = STREAM.nameHash.get(bytes, streamAt(span));
+  const length = STREAM.nameLength.get(bytes, streamAt(span));
   const expected = { slot: span.slot, slotCount: FIRST_NAME_SLOT + slotsForName(length) };
-  const untyped = nameUnits(bytes, expected, length, true);
-  return [whole, untyped].find(fits) ?? (stated.length > 0 ? stated : whole);
+  const readings = [
+    [span, length, false],
+    [span, MAX_NAME_LENGTH, false],
+    [expected, length, true],
+  ] as const;
+  let fallback = "";
+  for (const [slots, limit, anyType] of readings) {
+    readName(bytes, slots, limit, scratch, anyType);
+    if (scratch.length > 0 && nameHash(scratch, capitals) === hash) return scratch.toString();
+    if (!anyType) fallback ||= scratch.toString();
+  }
+  return fallback;
 }
 
 /** A sealed set of a file slot and a stream slot (`head`), a name, and any vendor's slots. */
@@ -115,10 +126,11 @@ export function buildSet(
     ...extras.slice(0, MAX_SECONDARIES - 1 - nameSlots.length),
   ]);
   const slotCount = set.length / SLOT_BYTES;
+  readName(set, { slot: 0, slotCount }, units.length, scratch);
   encode(PRIMARY, { type: TYPE.file, secondaries: slotCount - 1 }, set);
   encode(
     STREAM,
-    { type: TYPE.stream, nameLength: units.length, nameHash: nameHash(units, capitals) },
+    { type: TYPE.stream, nameLength: units.length, nameHash: nameHash(scratch, capitals) },
     set,
     SLOT_BYTES,
   );

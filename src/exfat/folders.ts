@@ -31,7 +31,7 @@ import {
   TYPE,
   TYPE_BIT,
 } from "./entry-layout.js";
-import { buildSet, isLiveSecondary, seal, streamAt, trueNameUnits, typeAt } from "./entry-set.js";
+import { buildSet, decodeName, isLiveSecondary, seal, streamAt, typeAt } from "./entry-set.js";
 import { readEntries, sizesOf } from "./read-entries.js";
 import { findSetFlaws } from "./set-flaws.js";
 import { gradeSlot } from "./slot-quality.js";
@@ -169,8 +169,7 @@ export class ExfatFolders implements FolderFormat {
       slotCount: span.slotCount,
       deleted: file[0] !== TYPE.file,
       isFolder: (attributes & ATTRIBUTE.folder) !== 0,
-      name:
-        String.fromCharCode(...trueNameUnits(bytes, span, this.capitals)) || `FILE${firstCluster}`,
+      name: decodeName(bytes, span, this.capitals) || `FILE${firstCluster}`,
       shortName: null,
       attributes,
       ...sizesOf(bytes, span),

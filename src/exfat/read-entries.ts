@@ -63,15 +63,17 @@ function fileAt(folder: Folder, slot: number, ended: boolean): Entry | null {
   const hasStream = typeAt(bytes, slot + 1) === TYPE.stream;
   // A slot between a file slot and a name is its stream, whatever its type has become.
   if (!hasStream && typeAt(bytes, slot + FIRST_NAME_SLOT) !== TYPE.name) return null;
-  const span = { slot, slotCount: countSetSlots(bytes, slot, FIRST_NAME_SLOT) };
-  const stream = streamAt(span);
+  const slotCount = countSetSlots(bytes, slot, FIRST_NAME_SLOT);
+  const stream = (slot + 1) * SLOT_BYTES;
+  const size = STREAM.size.get(bytes, stream);
+  const isAllValid = size === STREAM.validSize.get(bytes, stream);
   return {
     kind: FILE.attributes.get(bytes, slot * SLOT_BYTES) & ATTRIBUTE.folder ? "folder" : "file",
     first: STREAM.first.get(bytes, stream),
-    size: sizesOf(bytes, span).size,
+    size: isAllValid ? size : sizesOf(bytes, { slot, slotCount }).size,
     contiguous: (STREAM.flags.get(bytes, stream) & ALLOCATION.contiguous) !== 0,
     slot,
-    slotCount: span.slotCount,
+    slotCount,
     parent: folder,
     doubtful: ended || !hasStream,
   };

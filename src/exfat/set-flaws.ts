@@ -1,8 +1,9 @@
 import { encode } from "../block/layout.js";
 import type { FindingCode } from "../findings/catalogue.js";
 import type { Flaw, FolderDraft, FolderFormat } from "../volume/folder-format.js";
-import { allowedName, isForbiddenUnit, Repeats } from "../volume/names.js";
+import { allowedName, NameBuffer } from "../volume/names.js";
 import { certain } from "../volume/problems.js";
+import { hashOf, Repeats } from "../volume/repeats.js";
 import { rewriteEntry } from "../volume/rewrite-entry.js";
 import { type Entry, type Folder, SLOT_BYTES, slotsIn } from "../volume/tree.js";
 import { nameHash } from "./checksums.js";
@@ -14,12 +15,20 @@ import {
   TYPE,
   VENDOR_TYPES,
 } from "./entry-layout.js";
-import { buildSet, isSealed, nameUnits, slotsForName, streamAt, typeAt } from "./entry-set.js";
+import {
+  buildSet,
+  decodeName,
+  isSealed,
+  readName,
+  slotsForName,
+  streamAt,
+  typeAt,
+} from "./entry-set.js";
 import { isBenignSecondary, sizesOf } from "./read-entries.js";
 
-const LONGEST_DOT_NAME = 2;
+const nameBuffer = new NameBuffer();
 
-/** One flaw for each set that has any. */
+/** One flaw for each set that has any. It decodes a name only to report it. */
 export function findSetFlaws(
   folder: Folder,
   live: readonly Entry[],
@@ -28,39 +37,43 @@ export function findSetFlaws(
 ): Flaw[] {
   const { bytes } = folder;
   const flaws: Flaw[] = [];
-  const inCapitals = (entry: Entry): string => {
-    const { name } = format.recordOf(entry);
-    return Array.from(
-      { length: name.length },
-      (_, index) => capitals[name.charCodeAt(index)],
-    ).join();
-  };
-  const names = new Repeats<Entry>(inCapitals);
-  const report = (entry: Entry, code: FindingCode, detail: string, renames: boolean): void => {
+  const names = new Repeats(live.length, (index) => {
+    const name = decodeName(bytes, live[index], capitals);
+    return Array.from({ length: name.length }, (_, at) => capitals[name.charCodeAt(at)]).join();
+  });
+  const report = (entry: Entry, code: FindingCode, detail: string): void => {
+    const renames = code !== "entry-damaged";
+    const how = { renames, isIntact: renames && isSealed(bytes, entry) };
     const description = renames ? "Rename it." : "Write the entry anew from its sound fields.";
     const fix = certain(description, (draft: FolderDraft) =>
-      rebuild(draft, entry, format, capitals, {
-        renames,
-        isIntact: renames && isSealed(bytes, entry),
-      }),
+      rebuild(draft, entry, format, capitals, how),
     );
     flaws.push({ code, entry, detail, fix });
   };
 
-  for (const entry of live) {
+  for (let index = 0; index < live.length; index++) {
+    const entry = live[index];
     if (entry.kind === "system") continue;
-    const units = nameUnits(bytes, entry, STREAM.nameLength.get(bytes, streamAt(entry)));
-    const hash = nameHash(units, capitals);
-    const damage = damageTo(entry, units.length, hash);
-    const isDots =
-      units.length <= LONGEST_DOT_NAME && /^\.\.?$/.test(String.fromCharCode(...units));
-    if (isDots || units.some(isForbiddenUnit))
-      report(entry, "name-invalid", "has a name that exFAT does not allow", true);
-    else if (names.isRepeat(hash, entry))
-      report(entry, "name-duplicate", "has the name of another entry in its folder", true);
-    else if (damage) report(entry, "entry-damaged", `has an entry with ${damage}`, false);
+    readName(bytes, entry, STREAM.nameLength.get(bytes, streamAt(entry)), nameBuffer);
+    const damage = damageTo(entry, nameBuffer.length, nameHash(nameBuffer, capitals));
+    if (!nameBuffer.isAllowed) {
+      report(entry, "name-invalid", "has a name that is not allowed");
+    } else if (
+      nameBuffer.length > 0 &&
+      names.isRepeat(hashInCapitals(nameBuffer, capitals), index)
+    ) {
+      report(entry, "name-duplicate", "has the name of another entry");
+    } else if (damage) {
+      report(entry, "entry-damaged", `has an entry with ${damage}`);
+    }
   }
   return flaws;
+}
+
+/** The format's own 16-bit hash is the same for too many of a camera's names. */
+function hashInCapitals({ units, length }: NameBuffer, capitals: Uint16Array): number {
+  for (let index = 0; index < length; index++) units[index] = capitals[units[index]];
+  return hashOf(units, 0, length);
 }
 
 function damageTo(entry: Entry, nameLength: number, hash: number): string | null {

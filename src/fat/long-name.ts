@@ -1,4 +1,5 @@
 import { encode } from "../block/layout.js";
+import { NameBuffer } from "../volume/names.js";
 import { SLOT_BYTES } from "../volume/tree.js";
 import { DELETED, LONG_ENTRY, LONG_NAME } from "./entry-layout.js";
 import { firstByteFor, shortNameChecksum } from "./short-name.js";
@@ -8,6 +9,8 @@ const UNIT_BYTES = 2;
 const BYTE_BITS = 8;
 const PADDING_UNIT = 0xffff;
 const PLAIN_FIRST_LETTER = /[!-)\-0-9@-Z^-`{}~\x80-\xff]/;
+
+const scratch = new NameBuffer();
 
 /** Where in a slot each of its letters is. */
 const LETTER_OFFSETS = [LONG_ENTRY.letters1, LONG_ENTRY.letters2, LONG_ENTRY.letters3].flatMap(
@@ -50,22 +53,22 @@ export function countDeletedParts(bytes: Uint8Array, at: number): number {
   return parts;
 }
 
-/** The UTF-16 units of the name in the `parts` slots before `at`. */
-export function longNameUnits(bytes: Uint8Array, at: number, parts: number): number[] {
-  const units: number[] = [];
+/** Reads the name in the `parts` slots before `at`. */
+export function readLongName(bytes: Uint8Array, at: number, parts: number, into: NameBuffer): void {
+  into.length = 0;
   for (let part = 1; part <= parts; part++) {
-    for (const offset of LETTER_OFFSETS) {
-      const position = at - part * SLOT_BYTES + offset;
+    for (let letter = 0; letter < LONG_NAME.letters; letter++) {
+      const position = at - part * SLOT_BYTES + LETTER_OFFSETS[letter];
       const unit = bytes[position] | (bytes[position + 1] << BYTE_BITS);
-      if (unit === 0 || unit === PADDING_UNIT) return units;
-      units.push(unit);
+      if (unit === 0 || unit === PADDING_UNIT) return;
+      into.units[into.length++] = unit;
     }
   }
-  return units;
 }
 
 export function decodeLongName(bytes: Uint8Array, at: number, parts: number): string {
-  return String.fromCharCode(...longNameUnits(bytes, at, parts));
+  readLongName(bytes, at, parts, scratch);
+  return scratch.toString();
 }
 
 export function encodeLongName(name: string, checksum: number): Uint8Array {

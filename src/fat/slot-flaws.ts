@@ -2,7 +2,7 @@ import { encode } from "../block/layout.js";
 import { ATTRIBUTE } from "../volume/attributes.js";
 import type { Flaw, FolderDraft } from "../volume/folder-format.js";
 import { certain, guess } from "../volume/problems.js";
-import { END_MARK, type Entry, type Folder, SLOT_BYTES, slotsOutside } from "../volume/tree.js";
+import { type Entry, type Folder, SLOT_BYTES, slotsOutside } from "../volume/tree.js";
 import { DELETED, DOT_NAMES, LONG_ENTRY, LONG_NAME, SHORT_ENTRY } from "./entry-layout.js";
 import { countParts, decodeLongName } from "./long-name.js";
 import { decodeShortName, shortened, shortNameChecksum } from "./short-name.js";
@@ -14,10 +14,10 @@ const BARE_LONG_SLOT = { attributes: LONG_NAME.attributes, type: 0, cluster: 0 }
 export function findSlotFlaws(folder: Folder, live: readonly Entry[]): Flaw[] {
   const { bytes } = folder;
   const flaws: Flaw[] = [];
-  const isInUse = (slot: number): boolean =>
-    ![DELETED, END_MARK].includes(bytes[slot * SLOT_BYTES]);
+  const isInUse = (slot: number): boolean => bytes[slot * SLOT_BYTES] !== DELETED;
   const strays = new Set(slotsOutside(folder.entries, folder.endSlot).filter(isInUse));
-  for (const entry of live) {
+  for (let index = 0; index < live.length; index++) {
+    const entry = live[index];
     const at = shortEntryAt(entry);
     if (entry.kind === "system") continue;
     if (bytes[at + SHORT_ENTRY.attributes.offset] & ATTRIBUTE.label)

@@ -4,6 +4,7 @@ import { type Kernel, LINE_BYTES, WORKSPACE_START } from "./kernel.js";
 
 const CHUNK_BYTES = 128 * 1024;
 const CHUNK_WORDS = CHUNK_BYTES / WORD_BYTES;
+const PAGE_BYTES = 4096;
 const LEFT = WORKSPACE_START;
 const RIGHT = LEFT + CHUNK_BYTES;
 
@@ -49,6 +50,19 @@ export function difference(a: Bitmap, b: Bitmap): Bitmap | null {
     result.words.set(new Int32Array(kernel.memory, LEFT, words), word);
   }
   return result;
+}
+
+/** Where the zeros at the end start. */
+export function lengthWithoutZeros(bytes: Uint8Array): number {
+  const kernel = sharedKernel();
+  const work = new Uint8Array(kernel.memory, LEFT, PAGE_BYTES);
+  let end = bytes.length;
+  for (; end >= PAGE_BYTES; end -= PAGE_BYTES) {
+    work.set(bytes.subarray(end - PAGE_BYTES, end));
+    if (kernel.countBits(LEFT, PAGE_BYTES) > 0) break;
+  }
+  while (end > 0 && bytes[end - 1] === 0) end--;
+  return end;
 }
 
 export function union(a: Bitmap, b: Bitmap): Bitmap {

@@ -11,6 +11,7 @@ const PARTS = {
 } as const;
 const FIRST_YEAR = 1980;
 const HIGHEST = { month: 12, hour: 23, minute: 59, twoSeconds: 29, hundredths: 199 } as const;
+const BOUNDED = ["month", "hour", "minute", "twoSeconds"] as const;
 const PER_SECOND = 100;
 
 /** 1 January 1980, the earliest that can be stored, stands for a time that is not known. */
@@ -22,8 +23,7 @@ function partOf(stamp: number, part: keyof typeof PARTS): number {
 
 export function isRealTime(stamp: number): boolean {
   if (partOf(stamp, "month") === 0 || partOf(stamp, "day") === 0) return false;
-  const bounded = ["month", "hour", "minute", "twoSeconds"] as const;
-  return bounded.every((part) => partOf(stamp, part) <= HIGHEST[part]);
+  return BOUNDED.every((part) => partOf(stamp, part) <= HIGHEST[part]);
 }
 
 /** Null if the stamp is unset or is no time. */

@@ -72,6 +72,7 @@ export interface SlotTally {
 
 /** A folder may have a sector of garbage in it, but file data hardly ever holds a good entry. */
 const BAD_PER_GOOD = 4;
+const ENOUGH_GOOD = 3;
 
 /** Judges a cluster by its slots. Those before the first end mark get the first say. */
 export function classifySlots(
@@ -89,7 +90,7 @@ export function classifySlots(
       ended = true;
     } else {
       tally[quality]++;
-      if (tally.good * BAD_PER_GOOD >= slotCount) return "entries";
+      if (tally.good >= ENOUGH_GOOD && tally.bad === 0) return "entries";
     }
   }
   if (empty) return "blank";

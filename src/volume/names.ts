@@ -2,11 +2,31 @@
 export const MAX_NAME_LENGTH = 255;
 
 const FIRST_PRINTABLE = 0x20;
-const FORBIDDEN = new Set(Array.from('"*/:<>?\\|', (character) => character.charCodeAt(0)));
+const ASCII_UNITS = 0x80;
+const DOT = 0x2e;
 const STAND_IN = "_";
+const FORBIDDEN = Uint8Array.from({ length: ASCII_UNITS }, (_, unit) =>
+  Number(unit < FIRST_PRINTABLE || '"*/:<>?\\|'.includes(String.fromCharCode(unit))),
+);
 
 export function isForbiddenUnit(unit: number): boolean {
-  return unit < FIRST_PRINTABLE || FORBIDDEN.has(unit);
+  return unit < ASCII_UNITS && FORBIDDEN[unit] === 1;
+}
+
+/** A name's UTF-16 units, in a buffer that is reused: checking a folder makes no object per name. */
+export class NameBuffer {
+  readonly units: Uint16Array = new Uint16Array(2 * MAX_NAME_LENGTH);
+  length = 0;
+
+  get isAllowed(): boolean {
+    const { units, length } = this;
+    for (let index = 0; index < length; index++) if (isForbiddenUnit(units[index])) return false;
+    return length === 0 || length > 2 || units[0] !== DOT || units[length - 1] !== DOT;
+  }
+
+  toString(): string {
+    return String.fromCharCode(...this.units.subarray(0, this.length));
+  }
 }
 
 /** The name itself if it is allowed, or one of the same length that is. */
@@ -51,23 +71,5 @@ export class NameSet {
     }
     this.taken.add(chosen.toUpperCase());
     return chosen;
-  }
-}
-
-/** Finds repeated names by their hashes, and decodes a name only when two hashes meet. */
-export class Repeats<Item> {
-  private readonly byHash = new Map<number, Item | null>();
-  private readonly names = new Set<string>();
-
-  constructor(private readonly nameOf: (item: Item) => string) {}
-
-  /** Whether an earlier item had this one's name. */
-  isRepeat(hash: number, item: Item): boolean {
-    const earlier = this.byHash.get(hash);
-    this.byHash.set(hash, earlier === undefined ? item : null);
-    if (earlier === undefined) return false;
-    if (earlier !== null) this.names.add(this.nameOf(earlier));
-    const before = this.names.size;
-    return this.names.add(this.nameOf(item)).size === before;
   }
 }

@@ -32,7 +32,8 @@ export function slotsIn(bytes: Uint8Array, { slot, slotCount }: Span): Uint8Arra
 export function slotsOutside(spans: readonly Span[], end: number): number[] {
   const outside: number[] = [];
   let next = 0;
-  for (const { slot, slotCount } of spans) {
+  for (let index = 0; index < spans.length; index++) {
+    const { slot, slotCount } = spans[index];
     for (; next < slot && next < end; next++) outside.push(next);
     next = Math.max(next, slot + slotCount);
   }
@@ -60,6 +61,8 @@ export class Folder {
   fixed: Extent | null = null;
   /** No entry leads to it, so a repair must give it one. */
   lost = false;
+  /** No end mark lies before this byte. `bytes` only ever grows. */
+  private searched = 0;
 
   /** `first` is its first cluster, or 0 for a fixed root. */
   constructor(
@@ -86,9 +89,10 @@ export class Folder {
 
   /** The slot of the first end mark, or `slotCount`. */
   get endSlot(): number {
-    let at = 0;
-    while (at < this.bytes.length && this.bytes[at] !== END_MARK) at += SLOT_BYTES;
-    return at / SLOT_BYTES;
+    const { bytes } = this;
+    while (this.searched < bytes.length && bytes[this.searched] !== END_MARK)
+      this.searched += SLOT_BYTES;
+    return this.searched / SLOT_BYTES;
   }
 
   capacity(heap: Heap): number {

@@ -14,7 +14,7 @@ export function cutShortProblems(
   survey: Survey | null,
 ): Problem<never>[] {
   if (volumeBytes <= region.bytes) return [];
-  const detail = `The volume claims ${formatBytes(volumeBytes)}, but only ${formatBytes(region.bytes)} are there.`;
+  const detail = `The volume claims ${formatBytes(volumeBytes)}, but the last ${formatBytes(volumeBytes - region.bytes)} of it are not there.`;
   const facts = { stored: volumeBytes, expected: region.bytes };
   const problems: Problem<never>[] = [{ code: "volume-cut-short", detail, facts }];
   if (!survey) return problems;

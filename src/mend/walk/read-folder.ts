@@ -1,5 +1,5 @@
 import { concatBytes, isBlank, KIB, roundUp } from "../../block/bytes.js";
-import { WORD_BYTES } from "../../scan/bitmap.js";
+import { lengthWithoutZeros } from "../../scan/bulk-bits.js";
 import { END } from "../../scan/link-table.js";
 import type { ClusterKind } from "../../volume/folder-format.js";
 import { LIMITS, requireWithin } from "../../volume/limits.js";
@@ -33,10 +33,7 @@ const MAX_STRAY_CLUSTERS = 4;
 
 /** Drops the empty slots at the end, which are most of a large cluster. */
 export function trimSlots(bytes: Uint8Array): Uint8Array {
-  const words = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length / WORD_BYTES);
-  let end = words.length;
-  while (end > 0 && words[end - 1] === 0) end--;
-  return bytes.subarray(0, roundUp(end * WORD_BYTES, SLOT_BYTES));
+  return bytes.subarray(0, roundUp(lengthWithoutZeros(bytes), SLOT_BYTES));
 }
 
 /** Lets go of a buffer that is mostly unused. */
@@ -51,6 +48,7 @@ export async function readFolder(ground: Ground, start: FolderStart): Promise<Fo
 
 class FolderReader {
   private readonly loaded = new Map<number, Uint8Array>();
+  private readonly kinds = new Map<number, ClusterKind>();
   private readonly unreadable = new Set<number>();
   private readonly visited = new Set<number>();
 
@@ -124,9 +122,14 @@ class FolderReader {
   }
 
   private async kindOf(cluster: number): Promise<ClusterKind> {
+    const known = this.kinds.get(cluster);
+    if (known) return known;
     const bytes = this.loaded.get(cluster) ?? (await this.load(cluster));
-    if (this.unreadable.has(cluster)) return "entries";
-    return this.ground.format.classify(trimSlots(bytes));
+    // A cluster that starts with an entry is judged long before its empty end is reached.
+    const slots = bytes[0] === END_MARK ? trimSlots(bytes) : bytes;
+    const kind = this.unreadable.has(cluster) ? "entries" : this.ground.format.classify(slots);
+    this.kinds.set(cluster, kind);
+    return kind;
   }
 
   /** Reads a cluster along with those that are said to follow it directly. */

@@ -89,9 +89,10 @@ export class Walk {
     const entries = this.ground.format.readEntries(folder);
     this.entryCount += entries.length - known;
     requireWithin(this.entryCount, LIMITS.entries, "files and folders");
+    if (known === 0) folder.entries = entries;
     for (let index = known; index < entries.length; index++) {
       const entry = entries[index];
-      folder.entries.push(entry);
+      if (known > 0) folder.entries.push(entry);
       if (entry.doubtful) this.doubtful.push(entry);
       else this.accept(entry);
     }
