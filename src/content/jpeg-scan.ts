@@ -44,7 +44,7 @@ export async function findScanEnd(source: ByteSource, start: number): Promise<nu
 /**
  * Whether a sequential scan holds exactly the blocks that its picture needs. It follows the Huffman
  * codes and computes no pixel. A stretch of another photo in the middle passes every check of the
- * markers, but hardly ever this one.
+ * markers, but this one only if it happens to hold as many blocks as it replaced.
  */
 export async function scanDecodes(
   source: ByteSource,

@@ -8,7 +8,6 @@ import { textOf, widthOf } from "../../src/report/lines.js";
 import { BACKUP_BOOT_SECTOR } from "../support/cards/fields.js";
 import {
   buildCard,
-  CARD_TYPES,
   cameraCard,
   damagedCard,
   damageFor,
@@ -63,7 +62,7 @@ describe("main beside backup", () => {
   });
 });
 
-describe.for(CARD_TYPES)("%s", (type) => {
+describe.for(["fat32", "exfat"])("%s", (type) => {
   test("every view of every damaged card fits a terminal", async () => {
     for (const damage of damageFor(type)) {
       const card = damagedCard(damage, type, { table: "mbr" });

@@ -56,7 +56,8 @@ describe.each(CARD_TYPES)("on %s", (type) => {
     const card = buildCard({ type, files });
     const [first, second, raw, erased] = files.map(({ path }) => card.entry(path));
     card.writeClusters(first.clusters.slice(6, 10), noise(2048));
-    card.writeClusters(second.clusters.slice(6, 7), photo(0).subarray(2048, 2560));
+    // Not any sector will do: in so small a picture, some make another valid JPEG.
+    card.writeClusters(second.clusters.slice(6, 7), photo(0).subarray(2560, 3072));
     card.writeClusters(raw.clusters.slice(20, 32), photo(1));
     card.writeClusters(erased.clusters, Buffer.alloc(erased.size));
     const { named } = await rescued(card.image, DELETED);

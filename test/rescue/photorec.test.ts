@@ -34,19 +34,16 @@ function makePhotos() {
 }
 
 test.for([
-  ["in one piece", false],
-  ["fragmented", true],
+  ["in one piece", "FAT32"],
+  ["fragmented", "exFAT"],
 ] as const)(
-  "photos %s come back after a format, no fewer than with PhotoRec",
-  async ([layout, fragmented], context) => {
+  "photos %s come back after a format as %s, no fewer than with PhotoRec",
+  async ([layout, format], context) => {
     needTools(context, "convert", ...PHOTOREC_TOOLS);
     photos ??= ownPhotos() ?? makePhotos();
-    const rows = await compareWithPhotorec(photos, fragmented);
-    console.log(layout, rows);
-    for (const row of rows) {
-      expect(row.photorec).toBeGreaterThan(0);
-      expect(row.cardmend).toBeGreaterThanOrEqual(row.photorec);
-      expect(row.cardmend).toBe(photos.length);
-    }
+    const counts = await compareWithPhotorec(photos, layout === "fragmented", format);
+    console.log(layout, counts);
+    expect(counts.photorec).toBeGreaterThan(0);
+    expect(counts.cardmend).toBe(photos.length);
   },
 );

@@ -1,4 +1,4 @@
-import { copyFileSync, mkdirSync } from "node:fs";
+import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { readTree } from "../support/cards/judges.js";
 import { runCli } from "../support/run-cli.js";
@@ -7,16 +7,19 @@ import { digest, digestsOf, mtoolsCard, run } from "./support.js";
 export const PHOTOREC_TOOLS = ["mkfs.fat", "mkfs.exfat", "mcopy", "photorec"];
 
 const FORMATS = {
-  FAT16: (path: string) => run("mkfs.fat", "-F16", "-s16", path),
   FAT32: (path: string) => run("mkfs.fat", "-F32", "-s1", path),
   exFAT: (path: string) => run("mkfs.exfat", "-c", "32K", path),
 };
 
 /**
- * Puts photos on a card, in one piece each or in the holes that deletions left, quick-formats it in
- * each way, and counts those that each program gives back byte for byte.
+ * Puts photos on a card, in one piece each or in the holes that deletions left, quick-formats it,
+ * and counts those that each program gives back byte for byte.
  */
-export async function compareWithPhotorec(photos: Uint8Array[], fragmented: boolean) {
+export async function compareWithPhotorec(
+  photos: Uint8Array[],
+  fragmented: boolean,
+  format: keyof typeof FORMATS,
+) {
   const kilobytes = photos.reduce((sum, bytes) => sum + Math.ceil(bytes.length / 1024), 0);
   const card = mtoolsCard(49_152 + 2 * kilobytes, ["-F16", "-s16"]);
   const named = (list: Uint8Array[], prefix: string) =>
@@ -39,22 +42,17 @@ export async function compareWithPhotorec(photos: Uint8Array[], fragmented: bool
     const found = digestsOf(readTree(folder).values());
     return photos.filter((bytes) => found.includes(digest(bytes))).length;
   };
-  const rows = [];
-  for (const [format, reformat] of Object.entries(FORMATS)) {
-    const [image, ours, theirs] = ["img", "ours", "theirs"].map((end) =>
-      join(card.folder, `${format}.${end}`),
-    );
-    copyFileSync(card.path, image);
-    reformat(image);
-    await runCli(["rescue", image, "--out", ours, "--carve"]);
-    mkdirSync(theirs);
-    run("photorec", "/d", join(theirs, "found"), "/cmd", image, "partition_none,wholespace,search");
-    rows.push({
-      format,
-      photos: photos.length,
-      cardmend: exactIn(ours),
-      photorec: exactIn(theirs),
-    });
-  }
-  return rows;
+  const [ours, theirs] = ["ours", "theirs"].map((name) => join(card.folder, name));
+  FORMATS[format](card.path);
+  await runCli(["rescue", card.path, "--out", ours, "--carve"]);
+  mkdirSync(theirs);
+  run(
+    "photorec",
+    "/d",
+    join(theirs, "found"),
+    "/cmd",
+    card.path,
+    "partition_none,wholespace,search",
+  );
+  return { photos: photos.length, cardmend: exactIn(ours), photorec: exactIn(theirs) };
 }

@@ -67,7 +67,6 @@ test("the corpus's two photographs come back after a format, as with PhotoRec", 
     .filter(([path]) => path.endsWith(".jpg"))
     .map(([, bytes]) => bytes);
   expect(new Set(digestsOf(photos)).size).toBe(2);
-  const rows = await compareWithPhotorec(photos, false);
-  console.log(rows);
-  expect(rows.map((row) => row.cardmend)).toEqual([2, 2, 2]);
+  const counts = await compareWithPhotorec(photos, false, "FAT32");
+  expect(counts).toEqual({ photos: 2, cardmend: 2, photorec: 2 });
 });

@@ -27,10 +27,13 @@ export function rescueText(report: RescueReport, options: Options, width: number
       ? []
       : [[toned("strong", title)], ...files.flatMap((file) => fileLines(file, width)), ""];
 
+  // A rescue that stopped may not have come to a search, so cannot say that it found nothing.
+  const total = (title: string, files: readonly RescuedFile[], asked?: boolean): string[] =>
+    asked && (files.length > 0 || !report.error) ? [`${title}: ${tally(files)}`] : [];
   const totals = [
     report.volumes.length > 0 ? `Files: ${tally(live)}` : "No FAT or exFAT volume was found.",
-    ...(options.deleted && report.volumes.length > 0 ? [`Deleted files: ${tally(deleted)}`] : []),
-    ...(options.carve ? [`Found in the free space: ${tally(carved)}`] : []),
+    ...total("Deleted files", deleted, options.deleted && report.volumes.length > 0),
+    ...total("Found in the free space", carved, options.carve),
   ];
   return [
     ...section("Files to look at", live.filter(needsALook)),
