@@ -1,24 +1,19 @@
 import { countOf } from "../findings/wording.js";
 import type { Flaw, FolderDraft, FolderFormat } from "../volume/folder-format.js";
 import { certain } from "../volume/problems.js";
-import { type Entry, type Folder, slotsOutside } from "../volume/tree.js";
+import { type Entry, type Listing, slotsOutside } from "../volume/tree.js";
 import { TYPE_BIT } from "./entry-layout.js";
 import { typeAt } from "./entry-set.js";
 
 const NO_CLAIM = { kind: "system", first: 0, size: 0, contiguous: false } as const;
 
 /** Slots in use that are no entry, and entries other than files that claim what is not theirs. */
-export function findDebris(
-  folder: Folder,
-  accepted: readonly Entry[],
-  format: FolderFormat,
-): Flaw[] {
-  const { bytes, entries, endSlot } = folder;
-  const debris = slotsOutside(entries, endSlot).filter((slot) => !format.isUnused(bytes, slot));
+export function findDebris({ folder, all, live }: Listing, format: FolderFormat): Flaw[] {
+  const { bytes, endSlot } = folder;
+  const debris = slotsOutside(all, endSlot).filter((slot) => !format.isUnused(bytes, slot));
   const flaws: Flaw[] = [];
-  const kept = new Set(accepted.length < entries.length ? accepted : []);
-  for (const entry of accepted.length < entries.length ? entries : []) {
-    if (entry.kind !== "system" || kept.has(entry) || entry.slot > endSlot) continue;
+  for (const entry of refused(all, live)) {
+    if (entry.kind !== "system" || entry.slot > endSlot) continue;
     if (typeAt(bytes, entry.slot) & TYPE_BIT.benign) flaws.push(falseClaim(entry, format));
     else debris.push(entry.slot);
   }
@@ -29,6 +24,12 @@ export function findDebris(
   const detail = `has pieces of broken entries in ${countOf(debris.length, "slot")}`;
   const fix = certain("Mark them as deleted. Any data that they led to is saved.", remove);
   return [{ code: "entry-damaged", detail, fix }, ...flaws];
+}
+
+function refused(all: readonly Entry[], live: readonly Entry[]): Entry[] {
+  if (all.length === live.length) return [];
+  const accepted = new Set(live);
+  return all.filter((entry) => !accepted.has(entry));
 }
 
 function falseClaim(entry: Entry, format: FolderFormat): Flaw {

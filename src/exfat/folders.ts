@@ -13,6 +13,7 @@ import type { NameSet } from "../volume/names.js";
 import {
   type Entry,
   type Folder,
+  type Listing,
   type Placement,
   SLOT_BYTES,
   type Span,
@@ -105,8 +106,8 @@ export class ExfatFolders implements FolderFormat {
     return records;
   }
 
-  findFlaws(folder: Folder, live: readonly Entry[]): Flaw[] {
-    return [...findDebris(folder, live, this), ...findSetFlaws(folder, live, this, this.capitals)];
+  findFlaws(listing: Listing): Flaw[] {
+    return [...findDebris(listing, this), ...findSetFlaws(listing, this, this.capitals)];
   }
 
   isUnused(bytes: Uint8Array, slot: number): boolean {

@@ -6,11 +6,12 @@ import { clustersIn, endOf, lastCluster } from "../volume/runs.js";
 import { type Entry, type Folder, SLOT_BYTES } from "../volume/tree.js";
 import { TABLE, TYPE_BIT } from "./entry-layout.js";
 import { typeAt } from "./entry-set.js";
+import { readEntries } from "./read-entries.js";
 
 /** What the bitmap and the up-case table share: each is a chain that an entry in the root leads to. */
 
 export function tableEntry(root: Folder, type: number): Entry | undefined {
-  return root.entries.find((entry) => typeAt(root.bytes, entry.slot) === type);
+  return root.list({ readEntries }).find((entry) => typeAt(root.bytes, entry.slot) === type);
 }
 
 /** The chain from `first`, if it has exactly this many clusters and they are nobody's. */

@@ -5,7 +5,7 @@ import { allowedName, NameBuffer } from "../volume/names.js";
 import { certain } from "../volume/problems.js";
 import { hashOf, Repeats } from "../volume/repeats.js";
 import { rewriteEntry } from "../volume/rewrite-entry.js";
-import { type Entry, type Folder, SLOT_BYTES, slotsIn } from "../volume/tree.js";
+import { type Entry, type Listing, SLOT_BYTES, slotsIn } from "../volume/tree.js";
 import { nameHash } from "./checksums.js";
 import {
   ALLOCATION,
@@ -30,8 +30,7 @@ const nameBuffer = new NameBuffer();
 
 /** One flaw for each set that has any. It decodes a name only to report it. */
 export function findSetFlaws(
-  folder: Folder,
-  live: readonly Entry[],
+  { folder, live }: Listing,
   format: FolderFormat,
   capitals: Uint16Array,
 ): Flaw[] {

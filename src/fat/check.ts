@@ -48,7 +48,12 @@ export async function checkFat(
   if (!survey) links.weigh(ground.owned);
 
   const space = spaceOf(heap, links.used);
-  const { label, notes } = readLabel(geometry, boot.right, root, request.codePage);
+  const { label, notes } = readLabel(
+    geometry,
+    boot.right,
+    root && walk.list(root),
+    request.codePage,
+  );
   const serial = hasExtendedFields(geometry, boot.right)
     ? geometry.layout.serial.get(boot.right)
     : 0;

@@ -16,6 +16,7 @@ import {
   type Entry,
   type EntryKind,
   type Folder,
+  type Listing,
   type Placement,
   SLOT_BYTES,
   type Span,
@@ -123,8 +124,8 @@ export class FatFolders implements FolderFormat {
     return records;
   }
 
-  findFlaws(folder: Folder, live: readonly Entry[]): Flaw[] {
-    return [...findSlotFlaws(folder, live), ...findNameFlaws(folder, live, this)];
+  findFlaws(listing: Listing): Flaw[] {
+    return [...findSlotFlaws(listing), ...findNameFlaws(listing, this)];
   }
 
   isUnused(bytes: Uint8Array, slot: number): boolean {

@@ -1,6 +1,6 @@
 import { ATTRIBUTE } from "../volume/attributes.js";
 import type { Problem } from "../volume/problems.js";
-import type { Folder } from "../volume/tree.js";
+import type { Listing } from "../volume/tree.js";
 import { EXTENDED_SIGNATURE, NO_LABEL } from "./boot-layout.js";
 import { decodeOem } from "./code-page.js";
 import { SHORT_ENTRY } from "./entry-layout.js";
@@ -12,7 +12,7 @@ import { shortEntryAt } from "./slots.js";
 export function readLabel(
   { layout }: Geometry,
   bootSector: Uint8Array,
-  root: Folder | null,
+  root: Listing | null,
   codePage: number | undefined,
 ): { label: string; notes: Problem<never>[] } {
   const textOf = (bytes: Uint8Array): string =>
@@ -22,12 +22,12 @@ export function readLabel(
   const inBoot = stored === NO_LABEL ? "" : stored;
   if (!root) return { label: inBoot, notes: [] };
 
-  const entry = root.entries.find(
+  const entry = root.all.find(
     (one) =>
-      SHORT_ENTRY.attributes.get(root.bytes, shortEntryAt(one)) & ATTRIBUTE.label &&
+      SHORT_ENTRY.attributes.get(root.folder.bytes, shortEntryAt(one)) & ATTRIBUTE.label &&
       one.kind === "system",
   );
-  const label = entry ? textOf(SHORT_ENTRY.name.get(root.bytes, shortEntryAt(entry))) : "";
+  const label = entry ? textOf(SHORT_ENTRY.name.get(root.folder.bytes, shortEntryAt(entry))) : "";
   if (!hasLabel || label === inBoot || label === stored) return { label, notes: [] };
   const quoted = (text: string): string => (text ? `"${text}"` : "none");
   const detail = `The label is ${quoted(label)} in the root folder and ${quoted(inBoot)} in the boot sector.`;

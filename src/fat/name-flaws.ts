@@ -4,7 +4,7 @@ import { allowedName, NameBuffer } from "../volume/names.js";
 import { certain } from "../volume/problems.js";
 import { hashOf, Repeats } from "../volume/repeats.js";
 import { rewriteEntry } from "../volume/rewrite-entry.js";
-import { type Entry, type Folder, SLOT_BYTES } from "../volume/tree.js";
+import { type Entry, type Listing, SLOT_BYTES } from "../volume/tree.js";
 import { SHORT_ENTRY, SHORT_NAME } from "./entry-layout.js";
 import { decodeLongName, encodeLongName, readLongName } from "./long-name.js";
 import {
@@ -24,11 +24,7 @@ interface Wrong {
 const nameBuffer = new NameBuffer();
 
 /** Names that are not allowed, or that an earlier entry has. It decodes a name only to report it. */
-export function findNameFlaws(
-  folder: Folder,
-  live: readonly Entry[],
-  format: FolderFormat,
-): Flaw[] {
+export function findNameFlaws({ folder, live }: Listing, format: FolderFormat): Flaw[] {
   const { bytes } = folder;
   const flaws: Flaw[] = [];
   const shortNames = new Repeats(live.length, (index) =>

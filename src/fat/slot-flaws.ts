@@ -2,7 +2,7 @@ import { encode } from "../block/layout.js";
 import { ATTRIBUTE } from "../volume/attributes.js";
 import type { Flaw, FolderDraft } from "../volume/folder-format.js";
 import { certain, guess } from "../volume/problems.js";
-import { type Entry, type Folder, SLOT_BYTES, slotsOutside } from "../volume/tree.js";
+import { type Entry, type Listing, SLOT_BYTES, slotsOutside } from "../volume/tree.js";
 import { DELETED, DOT_NAMES, LONG_ENTRY, LONG_NAME, SHORT_ENTRY } from "./entry-layout.js";
 import { countParts, decodeLongName } from "./long-name.js";
 import { decodeShortName, shortened, shortNameChecksum } from "./short-name.js";
@@ -11,11 +11,11 @@ import { isLongSlot, shortEntryAt } from "./slots.js";
 const BARE_LONG_SLOT = { attributes: LONG_NAME.attributes, type: 0, cluster: 0 } as const;
 
 /** Slots that belong to no entry, and entries with bits that they should not have. */
-export function findSlotFlaws(folder: Folder, live: readonly Entry[]): Flaw[] {
+export function findSlotFlaws({ folder, all, live }: Listing): Flaw[] {
   const { bytes } = folder;
   const flaws: Flaw[] = [];
   const isInUse = (slot: number): boolean => bytes[slot * SLOT_BYTES] !== DELETED;
-  const strays = new Set(slotsOutside(folder.entries, folder.endSlot).filter(isInUse));
+  const strays = new Set(slotsOutside(all, folder.endSlot).filter(isInUse));
   for (let index = 0; index < live.length; index++) {
     const entry = live[index];
     const at = shortEntryAt(entry);

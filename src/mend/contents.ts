@@ -72,8 +72,8 @@ export class SurveyContents implements Contents {
     const folder = this.folders.get(file);
     if (!folder) return [];
     const entries = walk
-      .liveEntries(folder)
-      .filter((entry) => entry.kind !== "system" && !walk.dangling.has(entry));
+      .list(folder)
+      .live.filter((entry) => entry.kind !== "system" && !walk.dangling.has(entry));
     return [...entries.map((entry) => this.listed(entry)), ...this.lostIn(folder)];
   }
 

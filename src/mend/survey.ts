@@ -56,7 +56,7 @@ export class Survey {
   *files(): Generator<Entry> {
     const { walk } = this;
     for (const folder of walk.folders) {
-      for (const entry of walk.liveEntries(folder)) {
+      for (const entry of walk.list(folder).live) {
         if (entry.kind !== "folder" || walk.mislabelled.has(entry)) yield entry;
       }
     }
@@ -93,7 +93,8 @@ export class Survey {
       ground.isUnowned(cluster) && allocated.has(cluster);
     const offer = async (cluster: number, entry: Entry): Promise<void> => {
       await content.look(cluster);
-      if (!starts.has(cluster) && !content.startsSomething(cluster)) starts.set(cluster, entry);
+      if (!starts.has(cluster) && !content.startsSomething(cluster))
+        starts.set(cluster, entry.parent.keep(entry));
     };
     for (const [entry, { parts }] of this.routes) {
       if (entry.contiguous || parts.length === 0 || entry.kind === "system") continue;

@@ -2,7 +2,7 @@ import { Bitmap, WORD_BYTES } from "./bitmap.js";
 import { createKernel } from "./create-kernel.js";
 import { type Kernel, LINE_BYTES, WORKSPACE_START } from "./kernel.js";
 
-const CHUNK_BYTES = 128 * 1024;
+const CHUNK_BYTES = 32 * 1024;
 const CHUNK_WORDS = CHUNK_BYTES / WORD_BYTES;
 const PAGE_BYTES = 4096;
 const LEFT = WORKSPACE_START;
@@ -52,7 +52,7 @@ export function difference(a: Bitmap, b: Bitmap): Bitmap | null {
   return result;
 }
 
-/** Where the zeros at the end start. */
+/** Where the zero words at the end start. `bytes` must start and end on a word. */
 export function lengthWithoutZeros(bytes: Uint8Array): number {
   const kernel = sharedKernel();
   const work = new Uint8Array(kernel.memory, LEFT, PAGE_BYTES);
@@ -61,8 +61,10 @@ export function lengthWithoutZeros(bytes: Uint8Array): number {
     work.set(bytes.subarray(end - PAGE_BYTES, end));
     if (kernel.countBits(LEFT, PAGE_BYTES) > 0) break;
   }
-  while (end > 0 && bytes[end - 1] === 0) end--;
-  return end;
+  const words = new Int32Array(bytes.buffer, bytes.byteOffset, end / WORD_BYTES);
+  let count = words.length;
+  while (count > 0 && words[count - 1] === 0) count--;
+  return count * WORD_BYTES;
 }
 
 export function union(a: Bitmap, b: Bitmap): Bitmap {

@@ -13,9 +13,12 @@ export interface Marks {
 }
 
 const LOWEST_LINK = 2;
-/** A running count of jumps is kept for every 2^3 words, and the rest is counted when asked. */
-const RANK_SHIFT = 3;
-const FIRST_CAPACITY = 4096;
+/** Where jumps are few, their running count is kept for every 2^3 words and the rest is counted. */
+const SPARSE_RANK_SHIFT = 3;
+const DENSE_JUMPS_PER_WORD = 1;
+/** Jumps are kept in pages of 2^14, so that adding more never moves them. */
+const PAGE_SHIFT = 14;
+const PAGE_JUMPS = 1 << PAGE_SHIFT;
 
 export function meaningOf(value: number, marks: Marks, end: number): number {
   if (value === 0) return FREE;
@@ -31,9 +34,10 @@ export function meaningOf(value: number, marks: Marks, end: number): number {
 export class LinkTable {
   readonly used: Bitmap;
   readonly sequential: Bitmap;
-  private jumps = new Uint32Array(FIRST_CAPACITY);
+  private readonly pages: Uint32Array[] = [];
   private jumpCount = 0;
-  private ranks = new Uint32Array(0);
+  private ranks: Uint32Array = new Uint32Array(0);
+  private rankShift = 0;
 
   /** `end` is one more than the last cluster. */
   constructor(
@@ -56,7 +60,10 @@ export class LinkTable {
   /** A copy of what has been appended so far. */
   fork(): LinkTable {
     const copy = new LinkTable(this.end, this.marks);
-    copy.append(0, this.used.words, this.sequential.words, this.jumps.subarray(0, this.jumpCount));
+    copy.used.words.set(this.used.words);
+    copy.sequential.words.set(this.sequential.words);
+    for (const page of this.pages)
+      copy.appendJumps(page.subarray(0, this.jumpCount - copy.jumpCount));
     return copy;
   }
 
@@ -68,43 +75,57 @@ export class LinkTable {
       this.sequential.remove(last);
       this.appendJumps(Uint32Array.of(this.end));
     }
-    const used = this.used.words;
-    const sequential = this.sequential.words;
-    const ranks = new Uint32Array((used.length >>> RANK_SHIFT) + 1);
-    let rank = 0;
-    // Nothing asks for the rank of a word after the last jump.
-    for (let word = 0; rank < this.jumpCount; word++) {
-      if (word % (1 << RANK_SHIFT) === 0) ranks[word >>> RANK_SHIFT] = rank;
-      const jumps = used[word] ^ sequential[word];
-      if (jumps !== 0) rank += countBits(jumps);
-    }
-    this.ranks = ranks;
+    const { used, sequential, jumpCount } = this;
+    this.rankShift = jumpCount > DENSE_JUMPS_PER_WORD * used.words.length ? 0 : SPARSE_RANK_SHIFT;
+    this.ranks = countRanks(used.words, sequential.words, jumpCount, this.rankShift);
   }
 
   /** The next cluster, or FREE, END, BAD or INVALID. */
   get(cluster: number): number {
-    if (this.sequential.has(cluster)) return cluster + 1;
-    if (!this.used.has(cluster)) return FREE;
     const used = this.used.words;
     const sequential = this.sequential.words;
     const word = cluster >>> WORD_SHIFT;
-    let rank = this.ranks[word >>> RANK_SHIFT];
-    for (let before = (word >>> RANK_SHIFT) << RANK_SHIFT; before < word; before++) {
+    const bit = 1 << cluster;
+    if ((sequential[word] & bit) !== 0) return cluster + 1;
+    if ((used[word] & bit) === 0) return FREE;
+    const group = word >>> this.rankShift;
+    let rank = this.ranks[group] + countBits((used[word] ^ sequential[word]) & ~(-1 << cluster));
+    for (let before = group << this.rankShift; before < word; before++) {
       const jumps = used[before] ^ sequential[before];
       if (jumps !== 0) rank += countBits(jumps);
     }
-    rank += countBits((used[word] ^ sequential[word]) & ~(-1 << cluster));
-    return meaningOf(this.jumps[rank], this.marks, this.end);
+    return meaningOf(
+      this.pages[rank >>> PAGE_SHIFT][rank & (PAGE_JUMPS - 1)],
+      this.marks,
+      this.end,
+    );
   }
 
   private appendJumps(values: Uint32Array): void {
-    const needed = this.jumpCount + values.length;
-    if (needed > this.jumps.length) {
-      const larger = new Uint32Array(Math.min(this.end, 2 * needed));
-      larger.set(this.jumps.subarray(0, this.jumpCount));
-      this.jumps = larger;
+    for (let done = 0; done < values.length; ) {
+      const at = this.jumpCount % PAGE_JUMPS;
+      if (at === 0) this.pages.push(new Uint32Array(PAGE_JUMPS));
+      const part = values.subarray(done, done + PAGE_JUMPS - at);
+      this.pages[this.pages.length - 1].set(part, at);
+      done += part.length;
+      this.jumpCount += part.length;
     }
-    this.jumps.set(values, this.jumpCount);
-    this.jumpCount = needed;
   }
+}
+
+/** How many jumps come before every 2^shift words. Nothing asks about words after the last jump. */
+function countRanks(
+  used: Int32Array,
+  sequential: Int32Array,
+  total: number,
+  shift: number,
+): Uint32Array {
+  const ranks = new Uint32Array((used.length >>> shift) + 1);
+  const withinGroup = (1 << shift) - 1;
+  for (let word = 0, rank = 0; rank < total; word++) {
+    if ((word & withinGroup) === 0) ranks[word >>> shift] = rank;
+    const jumps = used[word] ^ sequential[word];
+    if (jumps !== 0) rank += countBits(jumps);
+  }
+  return ranks;
 }

@@ -2,7 +2,7 @@ import type { FindingCode } from "../findings/catalogue.js";
 import type { EntryRecord } from "./checked-volume.js";
 import type { NameSet } from "./names.js";
 import type { Fix } from "./problems.js";
-import type { Entry, Folder, Placement, Span } from "./tree.js";
+import type { Entry, Folder, Listing, Placement, Span } from "./tree.js";
 
 export type ClusterKind = "folder-start" | "entries" | "blank" | "data";
 
@@ -47,8 +47,8 @@ export interface FolderFormat {
   recordOf(entry: Entry): EntryRecord;
   /** Every file and folder in these slots, live or deleted. */
   decodeFolder(bytes: Uint8Array): EntryRecord[];
-  /** Checks names, checksums and the like. `live` are the entries that the walk accepted. */
-  findFlaws(folder: Folder, live: readonly Entry[]): Flaw[];
+  /** Checks names, checksums and the like. */
+  findFlaws(listing: Listing): Flaw[];
 
   isUnused(bytes: Uint8Array, slot: number): boolean;
   /** Marks slots as deleted, so that they neither show nor end the folder. */

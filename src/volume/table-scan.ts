@@ -1,4 +1,4 @@
-import { MIB, roundUp, viewOf } from "../block/bytes.js";
+import { KIB, roundUp, viewOf } from "../block/bytes.js";
 import type { Extent } from "../block/region.js";
 import { Bitmap, WORD_BITS, WORD_BYTES } from "../scan/bitmap.js";
 import { createKernel } from "../scan/create-kernel.js";
@@ -31,7 +31,7 @@ export interface TableScan {
 export const BLOCK_ENTRIES = 128;
 const BLOCK_BYTES = BLOCK_ENTRIES * WORD_BYTES;
 /** Holds all of a FAT12 or FAT16, so those never straddle chunks. */
-const CHUNK_BYTES = MIB;
+const CHUNK_BYTES = 512 * KIB;
 const PAGE_BYTES = 4096;
 const SMALLEST_SECTOR = 512;
 /** One set of buffers is being read while the other is scanned. */

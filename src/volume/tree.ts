@@ -41,19 +41,27 @@ export function slotsOutside(spans: readonly Span[], end: number): number[] {
   return outside;
 }
 
-/** A file or folder in its parent. There is one for every file, so names are decoded on demand. */
+/** A file or folder in its parent. Its name is decoded only on demand. */
 export interface Entry extends Placement, Span {
   readonly parent: Folder;
   /** It may be a leftover, and counts only if its clusters are in use and nobody else's. */
   readonly doubtful: boolean;
 }
 
+/** A folder's entries. */
+export interface Listing {
+  readonly folder: Folder;
+  readonly all: readonly Entry[];
+  /** Those that stand for something. */
+  readonly live: readonly Entry[];
+}
+
 export class Folder {
   runs: Run[] = [];
   /** Its slots, less the zeros at the end. */
   bytes: Uint8Array = new Uint8Array(0);
-  /** All that it lists, the doubtful ones too. */
-  entries: Entry[] = [];
+  /** How many entries it lists, the doubtful ones too. */
+  entryCount = 0;
   /** Null for the root, and for a lost folder whose parent is unknown. */
   parent: Folder | null = null;
   entry: Entry | null = null;
@@ -63,6 +71,7 @@ export class Folder {
   lost = false;
   /** No end mark lies before this byte. `bytes` only ever grows. */
   private searched = 0;
+  private readonly kept = new Map<number, Entry>();
 
   /** `first` is its first cluster, or 0 for a fixed root. */
   constructor(
@@ -93,6 +102,22 @@ export class Folder {
     while (this.searched < bytes.length && bytes[this.searched] !== END_MARK)
       this.searched += SLOT_BYTES;
     return this.searched / SLOT_BYTES;
+  }
+
+  /**
+   * Decodes its entries. A card can hold a million sound files, so their objects are not held on
+   * to: only those given to `keep` are the same objects next time.
+   */
+  list(format: { readEntries(folder: Folder): Entry[] }): Entry[] {
+    const entries = format.readEntries(this);
+    if (this.kept.size === 0) return entries;
+    return entries.map((entry) => this.kept.get(entry.slot) ?? entry);
+  }
+
+  /** Call this before an entry goes into a set or a map. */
+  keep(entry: Entry): Entry {
+    this.kept.set(entry.slot, entry);
+    return entry;
   }
 
   capacity(heap: Heap): number {

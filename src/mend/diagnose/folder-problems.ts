@@ -23,13 +23,19 @@ export function problemAt(
 /** What is wrong within a folder's slots. These come before the fixes that add or move entries. */
 export function slotProblems(survey: Survey, folder: Folder): Problem<Change>[] {
   const { walk, ground } = survey;
-  const live = walk.liveEntries(folder);
+  const { all, live } = walk.list(folder);
   const kept = walk.dangling.size > 0 ? live.filter((entry) => !walk.dangling.has(entry)) : live;
-  const flaws = ground.format.findFlaws(folder, kept).map(({ code, entry, detail, fix }) => {
-    const action: Change = (edits) => fix.action(edits.draftOf(folder));
-    return problemAt(entry ? walk.pathOf(entry) : folder.path, code, detail, { ...fix, action });
-  });
-  return [...endMarkProblems(survey, folder, live), ...garbageProblems(survey, folder), ...flaws];
+  const flaws = ground.format
+    .findFlaws({ folder, all, live: kept })
+    .map(({ code, entry, detail, fix }) => {
+      const action: Change = (edits) => fix.action(edits.draftOf(folder));
+      return problemAt(entry ? walk.pathOf(entry) : folder.path, code, detail, { ...fix, action });
+    });
+  return [
+    ...endMarkProblems(survey, folder, live),
+    ...garbageProblems(survey, folder, all),
+    ...flaws,
+  ];
 }
 
 function endMarkProblems(
@@ -56,10 +62,14 @@ function endMarkProblems(
   return [problemAt(folder.path, code, detail, certain("Mark them as deleted.", action))];
 }
 
-function garbageProblems({ walk }: Survey, folder: Folder): Problem<Change>[] {
+function garbageProblems(
+  { walk }: Survey,
+  folder: Folder,
+  all: readonly Entry[],
+): Problem<Change>[] {
   if (walk.rejected.size === 0) return [];
   const { endSlot } = folder;
-  const garbage = folder.entries.filter(
+  const garbage = all.filter(
     (entry) => walk.rejected.has(entry) && entry.slot < endSlot && entry.kind !== "system",
   );
   if (garbage.length === 0) return [];
@@ -114,7 +124,7 @@ function chainProblem({ ground }: Survey, folder: Folder): Problem<Change> | nul
 
 function lostFolderProblem({ walk }: Survey, folder: Folder): Problem<Change> {
   const { parent } = folder;
-  const count = countOf(walk.liveEntries(folder).length, "entry", "entries");
+  const count = countOf(walk.list(folder).live.length, "entry", "entries");
   const action: Change = (edits) => {
     if (parent) return `It becomes ${pathIn(parent, edits.addFolder(parent, folder))}.`;
     return `It becomes ${edits.found.save((host) => edits.addFolder(host, folder))}.`;

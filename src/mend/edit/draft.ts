@@ -21,7 +21,8 @@ export class Draft implements FolderDraft {
   private buffer: Uint8Array;
   private slotCount: number;
   private readonly reservedSlots: number;
-  private readonly moved = new Map<Entry, Span>();
+  /** By the slot that the entry had. */
+  private readonly moved = new Map<number, Span>();
   private nameSet: NameSet | undefined;
   private endMarksGone = false;
   /** No run of this many deleted slots is left. */
@@ -60,13 +61,13 @@ export class Draft implements FolderDraft {
   }
 
   spanOf(entry: Entry): Span {
-    return this.moved.get(entry) ?? entry;
+    return this.moved.get(entry.slot) ?? entry;
   }
 
   move(entry: Entry, slots: Uint8Array): void {
     const span = this.insert(slots);
     this.remove(entry);
-    this.moved.set(entry, span);
+    this.moved.set(entry.slot, span);
   }
 
   remove(entry: Entry): void {

@@ -70,7 +70,7 @@ export class Edits {
     let draft = this.drafts.get(folder);
     if (!draft) {
       const grow = (clusters: number): Run[] => this.store(new Uint8Array(0), clusters);
-      draft = new Draft(this.ground, folder, this.walk.liveEntries(folder), grow);
+      draft = new Draft(this.ground, folder, this.walk.list(folder).live, grow);
       this.drafts.set(folder, draft);
     }
     return draft;

@@ -64,6 +64,9 @@ class Trace {
   }
 }
 
+/** Decodes some entries, afresh each time. */
+export type Batch = () => readonly Entry[];
+
 const NO_FIT = -1;
 const RIVAL_FITS = -2;
 
@@ -75,36 +78,46 @@ export class Claims {
   readonly troubled = new Set<Entry>();
   /** Two copies of the FAT give some file different chains, and both fit. */
   hadRivalFits = false;
+  /** The clusters of the files that fit, but that overlap another. */
+  private contested: Bitmap | null = null;
   private readonly trace = new Trace();
   private readonly rival = new Trace();
 
   constructor(private readonly ground: Ground) {}
 
   /** Entries of one call have equal standing: where two overlap, the first has no better right. */
-  claimAll(entries: readonly Entry[]): void {
-    const { owned, heap } = this.ground;
-    let contested: Bitmap | null = null;
-    for (const entry of entries) {
-      const copy = this.fit(entry);
-      if (copy >= 0 && !this.trace.overlaps(owned)) {
-        this.trace.addTo(owned);
-        if (this.ground.links.vindicated.length > 0) {
-          this.trace.addTo(this.ground.links.vindicated[copy]);
-        }
-        continue;
-      }
-      this.troubled.add(entry);
-      if (copy === RIVAL_FITS) this.hadRivalFits = true;
-      if (copy < 0) continue;
-      contested ??= new Bitmap(heap.end);
-      this.trace.addTo(contested);
-    }
-    if (contested) this.reopen(entries, contested);
+  claimAll(batches: readonly Batch[]): void {
+    this.contested = null;
+    for (const batch of batches) this.claim(batch());
+    const { contested } = this;
+    if (contested) for (const batch of batches) this.reopen(batch(), contested);
   }
 
   /** The clusters of an entry that was found sound. */
   runsOf(entry: Entry): Run[] {
     return this.fit(entry) >= 0 ? this.trace.toRuns() : [];
+  }
+
+  private claim(entries: readonly Entry[]): void {
+    const { owned, links } = this.ground;
+    const { trace } = this;
+    for (let index = 0; index < entries.length; index++) {
+      const copy = this.fit(entries[index]);
+      if (copy < 0 || trace.overlaps(owned)) {
+        this.refuse(entries[index], copy);
+      } else {
+        trace.addTo(owned);
+        if (links.vindicated.length > 0) trace.addTo(links.vindicated[copy]);
+      }
+    }
+  }
+
+  private refuse(entry: Entry, copy: number): void {
+    this.troubled.add(entry.parent.keep(entry));
+    if (copy === RIVAL_FITS) this.hadRivalFits = true;
+    if (copy < 0) return;
+    this.contested ??= new Bitmap(this.ground.heap.end);
+    this.trace.addTo(this.contested);
   }
 
   private reopen(entries: readonly Entry[], contested: Bitmap): void {
@@ -113,10 +126,11 @@ export class Claims {
       if (this.troubled.has(entry)) continue;
       this.fit(entry);
       if (!this.trace.overlaps(contested)) continue;
-      this.troubled.add(entry);
+      this.troubled.add(entry.parent.keep(entry));
       for (const run of this.trace.toRuns()) {
-        for (const bitmap of [owned, ...links.vindicated])
+        for (const bitmap of [owned, ...links.vindicated]) {
           bitmap.removeRange(run.start, endOf(run));
+        }
       }
     }
   }

@@ -36,8 +36,15 @@ export function trimSlots(bytes: Uint8Array): Uint8Array {
   return bytes.subarray(0, roundUp(lengthWithoutZeros(bytes), SLOT_BYTES));
 }
 
-/** Lets go of a buffer that is mostly unused. */
-function compact(bytes: Uint8Array): Uint8Array {
+/** Copies clusters only if they were not read as one, or to let go of a mostly unused buffer. */
+function joinSlots(parts: readonly Uint8Array[]): Uint8Array {
+  const [{ buffer, byteOffset, length }] = parts;
+  const inRow = parts.every(
+    (part, index) => part.buffer === buffer && part.byteOffset === byteOffset + index * length,
+  );
+  const bytes = trimSlots(
+    inRow ? new Uint8Array(buffer, byteOffset, parts.length * length) : concatBytes(parts),
+  );
   return 2 * bytes.length < bytes.buffer.byteLength ? bytes.slice() : bytes;
 }
 
@@ -81,7 +88,7 @@ class FolderReader {
     }
     const clusters = chain.slice(0, filled);
     const parts = clusters.map((cluster) => this.bytesOf(cluster));
-    const bytes = compact(trimSlots(parts.length === 1 ? parts[0] : concatBytes(parts)));
+    const bytes = joinSlots(parts);
     return { kind, clusters, spare: chain.slice(filled), bytes };
   }
 

@@ -4,14 +4,18 @@ import { extensionOf } from "../../content/signature.js";
 import { LIMITS, requireWithin } from "../../volume/limits.js";
 import { splitName } from "../../volume/names.js";
 import { appendRun, runsOf } from "../../volume/runs.js";
-import { type Entry, Folder, pathIn } from "../../volume/tree.js";
+import { type Entry, Folder, type Listing, pathIn } from "../../volume/tree.js";
 import type { Ground } from "../ground.js";
-import { Claims } from "./claims.js";
+import { type Batch, Claims } from "./claims.js";
 import { type FolderReading, readFolder, trimSlots } from "./read-folder.js";
 
 interface Candidate {
   readonly entry: Entry;
   readonly reading: FolderReading;
+}
+
+function isPlainFile({ kind, doubtful }: Entry): boolean {
+  return kind === "file" && !doubtful;
 }
 
 /**
@@ -33,7 +37,9 @@ export class Walk {
   fileCount = 0;
 
   private entryCount = 0;
-  private files: Entry[] = [];
+  /** The plain files that are still to be given their clusters, a folder at a time. */
+  private readonly batches: Batch[] = [];
+  private readonly otherFiles: Entry[] = [];
   private subfolders: Entry[] = [];
   private doubtful: Entry[] = [];
   /** Folder entries whose first cluster holds no entries. */
@@ -78,7 +84,7 @@ export class Walk {
 
   /** Adds clusters to the end of a folder. */
   extend(folder: Folder, reading: FolderReading): void {
-    const known = folder.entries.length;
+    const known = folder.entryCount;
     const added = runsOf(reading.clusters);
     for (const run of added) appendRun(folder.runs, run.start, run.count);
     this.ground.claimStructure(added);
@@ -86,33 +92,34 @@ export class Walk {
       folder.bytes.length > 0 ? concatBytes([folder.bytes, reading.bytes]) : reading.bytes;
     if (reading.spare.length > 0) this.spare.set(folder, reading.spare);
 
-    const entries = this.ground.format.readEntries(folder);
+    const entries = folder.list(this.ground.format);
+    folder.entryCount = entries.length;
     this.entryCount += entries.length - known;
     requireWithin(this.entryCount, LIMITS.entries, "files and folders");
-    if (known === 0) folder.entries = entries;
     for (let index = known; index < entries.length; index++) {
       const entry = entries[index];
-      if (known > 0) folder.entries.push(entry);
-      if (entry.doubtful) this.doubtful.push(entry);
-      else this.accept(entry);
+      if (isPlainFile(entry)) this.fileCount++;
+      else if (entry.doubtful) this.doubtful.push(folder.keep(entry));
+      else this.accept(folder.keep(entry));
     }
+    const end = entries.length;
+    this.batches.push(() => folder.list(this.ground.format).slice(known, end).filter(isPlainFile));
   }
 
   async run(): Promise<void> {
     while (this.hasWorkLeft()) {
       await this.openSubfolders();
-      const { files, settled } = this;
-      this.files = [];
-      this.claims.claimAll(settled.size > 0 ? files.filter((file) => !settled.has(file)) : files);
+      const others = this.otherFiles.splice(0).filter((entry) => !this.settled.has(entry));
+      this.claims.claimAll([...this.batches.splice(0), () => others]);
       this.settleUnproven();
       this.settleDoubtful();
     }
   }
 
-  /** The entries of a folder that stand for something. */
-  liveEntries(folder: Folder): readonly Entry[] {
-    if (this.rejected.size === 0) return folder.entries;
-    return folder.entries.filter((entry) => !this.rejected.has(entry));
+  list(folder: Folder): Listing {
+    const all = folder.list(this.ground.format);
+    const live = this.rejected.size > 0 ? all.filter((entry) => !this.rejected.has(entry)) : all;
+    return { folder, all, live };
   }
 
   nameOf(entry: Entry): string {
@@ -124,12 +131,16 @@ export class Walk {
   }
 
   private hasWorkLeft(): boolean {
-    return this.subfolders.length + this.files.length + this.doubtful.length + this.spare.size > 0;
+    return this.hasSureWorkLeft() || this.doubtful.length + this.spare.size > 0;
+  }
+
+  private hasSureWorkLeft(): boolean {
+    return this.subfolders.length + this.batches.length + this.otherFiles.length > 0;
   }
 
   private accept(entry: Entry): void {
     if (entry.kind === "folder") this.subfolders.push(entry);
-    else this.files.push(entry);
+    else this.otherFiles.push(entry);
     if (entry.kind === "file") this.fileCount++;
   }
 
@@ -202,7 +213,7 @@ export class Walk {
       } else if (isData) {
         this.mislabelled.add(entry);
         this.fileCount++;
-        this.claims.claimAll([entry]);
+        this.claims.claimAll([() => [entry]]);
       } else {
         this.enterSubfolder({ entry, reading });
       }
@@ -219,7 +230,7 @@ export class Walk {
 
   private settleDoubtful(): void {
     // Wait until all that is not in doubt has its clusters.
-    if (this.doubtful.length === 0 || this.subfolders.length + this.files.length > 0) return;
+    if (this.doubtful.length === 0 || this.hasSureWorkLeft()) return;
     const { ground } = this;
     const spokenFor = new Set([...this.claims.troubled].map((entry) => entry.first));
     for (const entry of this.doubtful.splice(0)) {
