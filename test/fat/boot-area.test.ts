@@ -118,7 +118,8 @@ describe("known volumes", () => {
         { path: "", folder: true, placement: "backwards" },
         { path: "/A.JPG", size: 900 },
       ],
-      spareSlots: 100,
+      // More clusters than one fragment holds, so that the first of them is not the lowest.
+      spareSlots: 200,
     });
     expect(card.root.clusters[0]).toBeGreaterThan(2);
     await expectHealthy(WatchedCard.of(card));

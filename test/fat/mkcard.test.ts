@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { runTool } from "../support/cards/judges.js";
@@ -11,7 +11,7 @@ import {
   expectRepaired,
   faultsOf,
 } from "../support/proof/expectations.js";
-import { cutOutVolume, openImage } from "../support/proof/images.js";
+import { copyImage, cutOutVolume, expectSameImage, openImage } from "../support/proof/images.js";
 import { WatchedCard } from "../support/proof/watched-card.js";
 import { runCli, scratchFolder } from "../support/run-cli.js";
 import { needTools } from "../support/tools.js";
@@ -97,26 +97,26 @@ function figuresOf({ offset, clusters, freeClusters, firstFree }) {
 describe("the command line", () => {
   test.for(Object.keys(CODES))("finds, repairs and undoes %s", async (fault, context) => {
     const card = mkcard(context, FAT32, [fault]);
-    const original = readFileSync(card.path);
+    const original = copyImage(card.path);
 
     const audit = await runCli(["audit", card.path, "--json"]);
     const [volume] = audit.json()[0].volumes;
     expect(audit.code).toBe(4);
     expect(codesOf(volume.findings)).toContain(CODES[fault]);
     expect(volume).toMatchObject(figuresOf(card.truth));
-    expect(original.equals(readFileSync(card.path))).toBe(true);
+    expectSameImage(card.path, original);
 
     expect((await runCli(["repair", card.path, "--yes"])).code).toBe(1);
     expect((await runCli(["audit", card.path])).code).toBe(0);
     expectEveryPhotoKept(card, [fault]);
 
     expect((await runCli(["undo", card.path, "--yes"])).code).toBe(0);
-    expect(original.equals(readFileSync(card.path))).toBe(true);
+    expectSameImage(card.path, original);
   });
 
   test.for(HEALTHY)("passes %s and writes nothing to it", async (oddity, context) => {
     const { path, truth } = mkcard(context, FAT32, [oddity]);
-    const original = readFileSync(path);
+    const original = copyImage(path);
     for (const command of [["audit"], ["repair", "--yes"]]) {
       const result = await runCli([...command, path, "--json"]);
       expect(result.code).toBe(0);
@@ -124,7 +124,7 @@ describe("the command line", () => {
         { status: "clean", volumes: [figuresOf(truth)], io: { bytesWritten: 0 } },
       ]);
     }
-    expect(original.equals(readFileSync(path))).toBe(true);
+    expectSameImage(path, original);
   });
 });
 
@@ -143,12 +143,13 @@ describe("one fault at a time", () => {
 
 describe.for(Object.keys(SHAPES))("faults together on %s", (shape) => {
   const all = shape.includes("FAT16") ? FAT16_FAULTS : Object.keys(CODES);
-  // One boot sector must be left. fat1 and fat2 name the same sector, so both lose that stretch.
+  // fat1 and fat2 name the same sector, so in the second set both copies lose that stretch. A photo
+  // in it whose entry is marked deleted as well cannot be told from one that its owner deleted.
   const omissions = [
     ["boot-wiped", "fat2-zeroed"],
-    ["backup-boot-wiped", "fat1-erased"],
+    ["backup-boot-wiped", "fat1-erased", "lost-chain"],
   ];
-  test.for(omissions)("all but %s and %s", async (omitted, context) => {
+  test.for(omissions.map((omitted) => [omitted]))("all but %s", async ([omitted], context) => {
     const faults = all.filter((fault) => !omitted.includes(fault));
     expectOneOf(["dirty"], await proveInProcess(context, SHAPES[shape], faults));
   });

@@ -65,7 +65,8 @@ function plantTree(files: readonly FileSpec[]): TreeNode[] {
     nodes.set(spec.path, node);
     return node;
   };
-  for (const spec of [{ path: "", folder: true }, ...files]) plant(spec);
+  const root = files.find(({ path }) => path === "") ?? { path: "", folder: true };
+  for (const spec of [root, ...files]) plant(spec);
   return [...nodes.values()];
 }
 

@@ -20,7 +20,7 @@ const ESCAPED_E5 = 0x05;
 const SECONDARY = 0x40;
 
 export interface Listed {
-  /** `system` owns clusters but is no file: a bitmap, an up-case table or a vendor's entry. */
+  /** `system` owns clusters but is no file: an up-case table, a vendor's entry or a FAT label. */
   readonly kind: "file" | "folder" | "system" | "bitmap" | "broken";
   readonly name: string;
   readonly cluster: number;
@@ -47,9 +47,9 @@ export function listFatFolder(bytes: Buffer, wide: boolean): Listed[] {
     const name = longName || shortNameOf(slot);
     const size = get(slot, SHORT.size);
     longSlots = [];
-    if (slot[0] === DELETED || attributes & ATTRIBUTE.label || /^\.\.?$/.test(name)) continue;
+    if (slot[0] === DELETED || /^\.\.?$/.test(name)) continue;
     listed.push({
-      kind: attributes & ATTRIBUTE.folder ? "folder" : "file",
+      kind: kindOf(attributes),
       name,
       cluster: (wide ? get(slot, SHORT.clusterHigh) * 0x10000 : 0) + get(slot, SHORT.clusterLow),
       size,
@@ -60,6 +60,12 @@ export function listFatFolder(bytes: Buffer, wide: boolean): Listed[] {
     });
   }
   return listed;
+}
+
+/** A label that names a first cluster owns that chain, as it does for fsck.fat. */
+function kindOf(attributes: number): Listed["kind"] {
+  if (attributes & ATTRIBUTE.label) return "system";
+  return attributes & ATTRIBUTE.folder ? "folder" : "file";
 }
 
 function longNameOf(slots: Buffer[], entry: Buffer): string {

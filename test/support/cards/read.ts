@@ -24,7 +24,6 @@ export class MountedCard extends Volume {
   readonly entries: SeenEntry[] = [];
   /** Whether the boot sector or the live FAT asks for a check. */
   readonly dirty: boolean;
-  private readonly activeFat: number;
   private readonly owners = new Map<number, string>();
   private readonly walkProblems: string[] = [];
 
@@ -45,10 +44,6 @@ export class MountedCard extends Volume {
     });
   }
 
-  override next(cluster: number, copy: number = this.activeFat): number {
-    return super.next(cluster, copy);
-  }
-
   /** A file's bytes, as far as its chain goes. */
   contents({ clusters, size, validSize }: SeenEntry): Uint8Array {
     const bytes = this.readClusters(clusters.slice(0, this.clustersFor(size))).subarray(0, size);
@@ -61,9 +56,10 @@ export class MountedCard extends Volume {
     if (this.isExfat && this.bitmapClusters.length < this.clustersFor(this.geometry.clusters / 8)) {
       return [...problems, "the bitmap is missing or short"];
     }
+    const isUsed = this.usage();
     for (let cluster = FIRST_CLUSTER; cluster <= this.lastCluster; cluster++) {
       const owner = this.owners.get(cluster);
-      if (this.isUsed(cluster) === (owner !== undefined)) continue;
+      if (isUsed(cluster) === (owner !== undefined)) continue;
       if (owner) problems.push(`${owner}: cluster ${cluster} is marked free`);
       else if (this.next(cluster) !== this.badMark) problems.push(`cluster ${cluster} is lost`);
     }
@@ -81,7 +77,7 @@ export class MountedCard extends Volume {
       }
       const isFolder = kind === "folder";
       const isNew = !this.owners.has(listed.cluster);
-      const needed = isFolder && !this.isExfat ? null : this.clustersFor(size);
+      const needed = kind === "file" || this.isExfat ? this.clustersFor(size) : null;
       const clusters = this.follow(path, listed.cluster, chained, needed);
       const slots = sequence(listed.slot, listed.slotCount).map((slot) =>
         this.slotOffset(folder.clusters, slot),

@@ -33,6 +33,8 @@ export class Volume {
   readonly lastCluster: number;
   /** The clusters of exFAT's allocation bitmap. */
   bitmapClusters: readonly number[] = [];
+  /** The copy of the table that is read unless another is named. */
+  protected activeFat = 0;
 
   constructor(medium: Medium, geometry: Geometry) {
     this.medium = medium;
@@ -110,9 +112,8 @@ export class Volume {
   }
 
   /** A cluster's table entry, without FAT32's top four bits. */
-  next(cluster: number, copy: number = 0): number {
-    const stored = this.get(this.geometry.fatOffsets[copy], this.entryField(cluster));
-    return ((stored >>> this.entryShift(cluster)) & this.endMark) >>> 0;
+  next(cluster: number, copy: number = this.activeFat): number {
+    return this.decode(cluster, this.get(this.geometry.fatOffsets[copy], this.entryField(cluster)));
   }
 
   /** Sets a cluster's table entry, in every copy unless some are named. */
@@ -149,11 +150,26 @@ export class Volume {
   }
 
   freeClusters(): number[] {
-    const free = [];
-    for (let cluster = FIRST_CLUSTER; cluster <= this.lastCluster; cluster++) {
-      if (!this.isUsed(cluster)) free.push(cluster);
+    const isUsed = this.usage();
+    return sequence(FIRST_CLUSTER, this.geometry.clusters).filter((cluster) => !isUsed(cluster));
+  }
+
+  /** `isUsed` as it stands now, from one read instead of one for each cluster. */
+  protected usage(): (cluster: number) => boolean {
+    if (this.isExfat) {
+      const bitmap = this.readClusters(this.bitmapClusters);
+      return (cluster) => {
+        const bit = cluster - FIRST_CLUSTER;
+        return (bitmap[bit >>> 3] & (1 << (bit & 7))) !== 0;
+      };
     }
-    return free;
+    const [lastOffset, width] = this.entryField(this.lastCluster);
+    const table = this.medium.read(this.geometry.fatOffsets[this.activeFat], lastOffset + width);
+    return (cluster) => this.decode(cluster, get(table, this.entryField(cluster))) !== 0;
+  }
+
+  private decode(cluster: number, stored: number): number {
+    return ((stored >>> this.entryShift(cluster)) & this.endMark) >>> 0;
   }
 
   private bitmapPlace(cluster: number): { offset: number; mask: number } {

@@ -1,8 +1,9 @@
 import { execFileSync } from "node:child_process";
 import { closeSync, openSync } from "node:fs";
 import { join } from "node:path";
-import { onTestFinished } from "vitest";
+import { expect, onTestFinished } from "vitest";
 import { buildCard, type CardSpec, FileMedium } from "../cards/index.js";
+import { runTool } from "../cards/judges.js";
 import { scratchFolder } from "../run-cli.js";
 
 /** An image file that is closed when the running test ends. */
@@ -34,4 +35,14 @@ export function cutOutVolume(path: string, offset: number) {
   const options = ["bs=1M", "iflag=skip_bytes", "conv=sparse", "status=none"];
   execFileSync("dd", [`if=${path}`, `of=${volume}`, `skip=${offset}`, ...options]);
   return volume;
+}
+
+export function copyImage(path: string) {
+  const copy = `${path}.copy`;
+  execFileSync("cp", [path, copy]);
+  return copy;
+}
+
+export function expectSameImage(path: string, other: string) {
+  expect(runTool("cmp", [path, other])).toEqual({ status: 0, output: "" });
 }
