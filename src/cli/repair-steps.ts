@@ -7,6 +7,7 @@ import { beginRepair } from "../library/repairing.js";
 import { auditReport, repairReport } from "../library/reports.js";
 import type { RepairPlan } from "../repair/plan.js";
 import type { RepairSession } from "../repair/session.js";
+import { describeCuts } from "../report/cautions-text.js";
 import { type Line, wrap } from "../report/lines.js";
 import type { Report } from "../report/report.js";
 import { describeVolumes } from "../report/volume-text.js";
@@ -60,14 +61,13 @@ export class RepairSteps {
     );
   }
 
-  describePlan({ overlay }: RepairPlan, width: number): Line[] {
+  describePlan({ overlay, fixed }: RepairPlan, width: number): Line[] {
     const bytes = bytesWrittenBy(overlay.phases);
     const size = `${countOf(bytes / overlay.sectorSize, "sector")} (${formatBytes(bytes)})`;
-    return wrap(
+    const writes =
       `The repair writes ${size}. Their old bytes are saved on this computer first, so that it ` +
-        "can be undone.",
-      width,
-    );
+      "can be undone.";
+    return [...describeCuts([...fixed], width), ...wrap(writes, width)];
   }
 
   /** Says so if the dirty flag was to be cleared, and has to stay. */

@@ -1,6 +1,7 @@
 import { type Finding, isFault } from "../findings/finding.js";
 import { countOf, formatNumber } from "../findings/wording.js";
-import { groupByKind, isGuess, titleOf } from "../report/findings-text.js";
+import { describeCuts, describeGuesses } from "../report/cautions-text.js";
+import { cutsShort, groupByKind, isGuess, titleOf } from "../report/findings-text.js";
 import { type Line, type Tone, toned, wrap } from "../report/lines.js";
 import type { Report } from "../report/report.js";
 import { faultsLeft, findingsOf, isFailing, recurringAdvice } from "../report/verdict.js";
@@ -51,11 +52,13 @@ export function describeRepair(report: Report, width: number): Line[] {
     ...(fixed.length > faults ? [`${countOf(fixed.length - faults, "note")} tidied`] : []),
   ].join(", ");
   const left = faultsLeft(report);
+  const cautions = [...describeCuts(fixed, width), ...describeGuesses(fixed, width)];
   if (left.length === 0) {
     return [
       "",
       ...headline("good", done === "" ? "Repaired." : `Repaired: ${done}.`, width),
       ...wrap("Every write was read back, and a second check found no fault.", width),
+      ...cautions,
     ];
   }
   const tally = [done, `${countOf(left.length, "fault")} left`].filter(Boolean).join(", ");
@@ -63,6 +66,7 @@ export function describeRepair(report: Report, width: number): Line[] {
     "",
     ...headline("warn", `Partly repaired: ${tally}.`, width),
     ...groupByKind(left).map((kind) => `  - ${titleOf(kind)}`),
+    ...cautions,
   ];
 }
 
@@ -93,7 +97,9 @@ function tallyFaults(report: Report): string {
   const share = repairable.length === faults.length ? whole : formatNumber(repairable.length);
   const guesses = repairable.filter(isGuess).length;
   const doubt = guesses > 0 ? `, with ${countOf(guesses, "best guess", "best guesses")}` : "";
-  return `${found} A repair can fix ${share}${doubt}.`;
+  const cuts = repairable.filter(cutsShort).length;
+  const cost = cuts > 0 ? ` It would cut ${countOf(cuts, "file")} short.` : "";
+  return `${found} A repair can fix ${share}${doubt}.${cost}`;
 }
 
 function headline(tone: Tone, text: string, width: number): Line[] {

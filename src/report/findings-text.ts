@@ -33,6 +33,10 @@ export function isGuess(finding: Finding): boolean {
   return finding.certainty === "guess";
 }
 
+export function cutsShort({ bytesLost = 0 }: Finding): boolean {
+  return bytesLost > 0;
+}
+
 function describeKind(kind: readonly Finding[], width: number): Line[] {
   const [first] = kind;
   const heading = [
@@ -46,10 +50,12 @@ function describeKind(kind: readonly Finding[], width: number): Line[] {
       ...describeFix(first, width, INDENT),
     ];
   }
-  // Whoever agrees to the fixes should have seen the guesses among them.
-  const shown = [...kind]
-    .sort((a, b) => Number(isGuess(b)) - Number(isGuess(a)))
-    .slice(0, SHOWN_OF_EACH_KIND);
+  // Whoever agrees to the fixes should have seen every loss among them, and then the guesses.
+  const cuts = kind.filter(cutsShort);
+  const others = kind
+    .filter((finding) => !cutsShort(finding))
+    .sort((a, b) => Number(isGuess(b)) - Number(isGuess(a)));
+  const shown = [...cuts, ...others].slice(0, Math.max(SHOWN_OF_EACH_KIND, cuts.length));
   const { meaning } = CATALOGUE[first.code];
   const hidden = kind.length - shown.length;
   return [

@@ -18,6 +18,7 @@ const WIDE =
 const COMBINING = /[\u0300-\u036f]/g;
 /** A space, but not the one in a quoted command such as `cardmend undo`. */
 const BREAK = /(?<!`cardmend) /;
+const PLAIN_ASCII = /^[ -~]*$/;
 const COLUMN_GAP = "  ";
 
 export function toned(tone: Tone, text: string): Span {
@@ -30,6 +31,7 @@ export function textOf(piece: Piece): string {
 
 /** How many columns the text takes once printed. */
 export function widthOf(text: string): number {
+  if (PLAIN_ASCII.test(text)) return text.length;
   return safeText(text).replace(COMBINING, "").replace(WIDE, "  ").length;
 }
 

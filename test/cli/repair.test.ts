@@ -99,6 +99,17 @@ test("a dry run that rewrites a whole FAT stays short", async () => {
   expect(json.stdout.length).toBeLessThan(20_000);
 });
 
+test("a repair names the file that it cuts short, and the one that it guessed", async () => {
+  const { path } = cardFile(["size-too-large", "zero-size"]);
+  const faults = faultsOf(reportsOf(await runCli(["audit", path, "--json"]))[0]);
+  const cut = faults.find(({ bytesLost }) => bytesLost > 0).path;
+  const guessed = faults.find(({ code }) => code === "size-zero").path;
+  const [before, after] = (await runCli(["repair", path, "--yes"])).stdout.split("Repaired:");
+  expect(before).toContain(`The repair cuts 1 file short:\n  - ${cut}, by `);
+  expect(after).toContain(`The repair cut 1 file short:\n  - ${cut}, by `);
+  expect(after).toContain(`before you use the card:\n  - ${guessed}\n`);
+});
+
 test("--grow joins a recording to its tail", async () => {
   const { path, card } = cardFile(["chain-long"]);
   const clip = card.files.find((file) => file.touched);

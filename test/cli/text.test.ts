@@ -6,6 +6,7 @@ import { COMMANDS } from "../../src/cli/command-table.js";
 import { describeDrives } from "../../src/cli/drive-text.js";
 import { suggest } from "../../src/cli/suggest.js";
 import { CATALOGUE } from "../../src/findings/catalogue.js";
+import { describeCuts } from "../../src/report/cautions-text.js";
 import { describeFindings } from "../../src/report/findings-text.js";
 import { clip, textOf, widthOf, wrap } from "../../src/report/lines.js";
 import { emptyReport } from "../../src/report/report.js";
@@ -56,6 +57,22 @@ test("many findings of a kind take a few lines, with the guesses first", () => {
     "    Fix (best guess): Rejoin it.",
   ]);
   expect(lines.slice(-2)).toEqual(["  - and 9,995 more, which --json lists", `  ${meaning}`]);
+});
+
+test("a file that would be cut short is never folded away", () => {
+  const findings = Array.from({ length: 40 }, (_, index) => ({
+    code: "chain-short",
+    message: "It stops.",
+    path: `/IMG_${index}.JPG`,
+    ...(index >= 28 && { bytesLost: 2000 }),
+  }));
+  const text = flatten(describeFindings(findings, 79)).join("\n");
+  for (const { path } of findings.slice(28)) expect(text).toContain(path);
+  expect(text).toContain("and 28 more");
+  expect(flatten(describeCuts(findings, 79)).slice(0, 2)).toEqual([
+    "The repair cuts 12 files short:",
+    "  - /IMG_28.JPG, by 2.0 KB",
+  ]);
 });
 
 test("a dry run of thousands of scattered sectors fits a few screens", () => {
