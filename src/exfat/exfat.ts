@@ -3,7 +3,7 @@ import type { Region } from "../block/region.js";
 import { bestReading } from "../mend/best-reading.js";
 import type { Reading } from "../mend/conclude.js";
 import { CardReader } from "../volume/card-reader.js";
-import type { CheckedVolume, CheckRequest, VolumeFormat } from "../volume/checked-volume.js";
+import type { CheckedVolume, CheckRequest, Clue, VolumeFormat } from "../volume/checked-volume.js";
 import { BOOT_BYTES, REGION_SECTORS } from "./boot-layout.js";
 import { BootPair } from "./boot-pair.js";
 import {
@@ -17,10 +17,11 @@ import {
 import { checkExfat } from "./check.js";
 
 export const EXFAT: VolumeFormat = {
-  async hasBootSector(region: Region, copy: "main" | "backup"): Promise<boolean> {
+  async isShownBy(clue: Clue, region: Region): Promise<boolean> {
+    if (clue === "tables") return false;
     const read = (offset: number): Promise<Uint8Array> =>
       new CardReader(region).readCopy(offset, BOOT_BYTES, "the boot area");
-    if (copy === "main") return namesExfat(await read(0));
+    if (clue === "main") return namesExfat(await read(0));
     for (const sectorBytes of SECTOR_SIZES) {
       if (readGeometry(await read(REGION_SECTORS * sectorBytes))?.sectorBytes === sectorBytes)
         return true;

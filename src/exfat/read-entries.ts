@@ -12,6 +12,8 @@ import {
   ALLOCATION,
   FILE,
   FIRST_NAME_SLOT,
+  LABEL,
+  LETTERS_PER_SLOT,
   OWNER,
   PRIMARY,
   SECONDARY,
@@ -36,12 +38,14 @@ export function readEntries(folder: Folder): Entry[] {
   const { bytes, slotCount } = folder;
   const entries: Entry[] = [];
   let ended = false;
+  let hasLabel = false;
   for (let slot = 0; slot < slotCount; ) {
     const type = typeAt(bytes, slot);
     if (type === END_MARK) ended = true;
     const entry =
       type === TYPE.file ? fileAt(folder, slot, ended) : otherAt(folder, slot, type, ended);
-    if (entry) entries.push(entry);
+    if (entry && !(type === TYPE.label && hasLabel)) entries.push(entry);
+    hasLabel ||= entry !== null && type === TYPE.label;
     const end = slot + (entry?.slotCount ?? 1);
     for (slot++; slot < end; slot++) {
       const inner = typeAt(bytes, slot);
@@ -96,6 +100,8 @@ export function sizesOf(bytes: Uint8Array, span: Span): { size: number; validSiz
 function otherAt(folder: Folder, slot: number, type: number, ended: boolean): Entry | null {
   const { bytes } = folder;
   const single = { slot, slotCount: 1 };
+  if (type === TYPE.label && LABEL.length.get(bytes, slot * SLOT_BYTES) > LETTERS_PER_SLOT)
+    return null;
   if (ROOT_ONLY.includes(type) && folder.isRoot) {
     return systemEntry(folder, single, type === TYPE.label ? 0 : ALLOCATION.possible, ended);
   }

@@ -155,7 +155,7 @@ export class BootSectors {
     return {
       code,
       detail,
-      fix: guess("Correct its one wrong figure to the one that the files bear out.", "boot"),
+      fix: guess("Write it with the figures that the tables and files bear out.", "boot"),
     };
   }
 

@@ -3,19 +3,21 @@ import type { Region } from "../block/region.js";
 import { bestReading } from "../mend/best-reading.js";
 import type { Reading } from "../mend/conclude.js";
 import { CardReader } from "../volume/card-reader.js";
-import type { CheckedVolume, CheckRequest, VolumeFormat } from "../volume/checked-volume.js";
+import type { CheckedVolume, CheckRequest, Clue, VolumeFormat } from "../volume/checked-volume.js";
 import { BootSectors, blemishesOf, type Candidate, findBackup } from "./boot-sectors.js";
 import { checkFat } from "./check.js";
 import { type Geometry, readGeometry, sameGeometry } from "./geometry.js";
 import { claimsToBeFat, guessBootSectors } from "./guess-geometry.js";
+import { rebuildBootSectors, withLabel } from "./rebuild-boot.js";
 
 /** FAT12, FAT16 and FAT32. */
 export const FAT: VolumeFormat = {
-  async hasBootSector(region: Region, copy: "main" | "backup"): Promise<boolean> {
+  async isShownBy(clue: Clue, region: Region): Promise<boolean> {
+    if (clue === "tables") return (await rebuildBootSectors(region)).length > 0;
     const read = (offset: number): Promise<Uint8Array> =>
       BootSectors.readSector(new CardReader(region), offset);
     const main = await read(0);
-    if (copy === "main") return readGeometry(main) !== null;
+    if (clue === "main") return readGeometry(main) !== null;
     if (await findBackup(read, null)) return true;
     return claimsToBeFat(main) && (await guessBootSectors(region, main)).length > 0;
   },
@@ -50,12 +52,18 @@ class BootChoice {
       candidates.length > 0 ? await this.bestOf(agree ? candidates.slice(0, 1) : candidates) : null;
     if (stored && (backup || !this.isSuspect(stored))) return stored;
 
-    const guessed = await this.guess(bytes);
-    if (guessed && (!stored || isFarBetter(guessed, stored))) return guessed;
+    const mayBeClose = stored !== null || claimsToBeFat(bytes);
+    const guessed = mayBeClose
+      ? await this.guess(await guessBootSectors(this.region, bytes))
+      : null;
+    if (guessed && (!stored || isFarBetter(guessed, stored.soundCount))) return guessed;
     if (stored) return stored;
+    const rebuilt = await this.rebuild();
+    if (rebuilt) return rebuilt;
     throw new CardError(
       "not-fat",
-      "The boot sector is too damaged to find the files. `cardmend rescue --carve` may still find photos.",
+      "The boot sector is too damaged to find the files. Do not format the card: " +
+        "a carving tool such as PhotoRec may still find photos on it.",
     );
   }
 
@@ -72,8 +80,16 @@ class BootChoice {
     return !this.request.quick && (faultCount > 0 || cutShort) && soundCount <= 2 * faultCount + 1;
   }
 
-  private async guess(main: Uint8Array): Promise<Reading | null> {
-    const guesses = (await guessBootSectors(this.region, main)).map((bytes): Candidate => {
+  /** The label is known only once the root folder has been found. */
+  private async rebuild(): Promise<Reading | null> {
+    const sectors = await rebuildBootSectors(this.region);
+    const unlabelled = await this.guess(sectors);
+    if (!unlabelled || !isFarBetter(unlabelled, 1)) return null;
+    return this.guess(sectors.map((sector) => withLabel(sector, unlabelled.volume.summary.label)));
+  }
+
+  private async guess(sectors: readonly Uint8Array[]): Promise<Reading | null> {
+    const guesses = sectors.map((bytes): Candidate => {
       return { source: "guess", bytes, geometry: readGeometry(bytes) as Geometry };
     });
     return guesses.length > 0 ? this.bestOf(guesses) : null;
@@ -104,7 +120,7 @@ class BootChoice {
 }
 
 /** A guess must explain nearly everything, or it only hides real damage. */
-function isFarBetter(guessed: Reading, stored: Reading): boolean {
-  const gain = guessed.soundCount - stored.soundCount;
+function isFarBetter(guessed: Reading, soundWithout: number): boolean {
+  const gain = guessed.soundCount - soundWithout;
   return gain > 2 * guessed.faultCount + 1;
 }

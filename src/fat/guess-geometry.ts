@@ -1,4 +1,4 @@
-import { hasAscii, MIB, viewOf } from "../block/bytes.js";
+import { hasAscii, viewOf } from "../block/bytes.js";
 import { decode, encode } from "../block/layout.js";
 import type { Region } from "../block/region.js";
 import { BOOT_BYTES, BOOT_FAT16, BOOT_FAT32 } from "./boot-layout.js";
@@ -9,12 +9,11 @@ import {
   readGeometry,
   SECTOR_SIZES,
 } from "./geometry.js";
+import { findTableStarts } from "./rebuild-boot.js";
 import { startsLikeATable } from "./table-header.js";
 
 const USUAL_ROOT_ENTRIES = [512, 224, 112, 256, 1024, 0];
 const USUAL_ROOT_CLUSTER = 2;
-/** Far enough to find both copies of any FAT12 or FAT16, and the first of an SD card's FAT32. */
-const SEARCH_BYTES = 8 * MIB;
 const MAX_SECTORS_16 = 0xffff;
 
 /** Whether the sector calls itself FAT, whatever its figures say. */
@@ -27,24 +26,14 @@ export function claimsToBeFat(sector: Uint8Array): boolean {
  * have a FAT starting wherever they say that one does.
  */
 export async function guessBootSectors(region: Region, sector: Uint8Array): Promise<Uint8Array[]> {
-  const head = new Uint8Array(SEARCH_BYTES);
-  await region.readAround(0, head);
   const boot = decode(BOOT_FAT32, sector);
   const guesses: Uint8Array[] = [];
-  for (const change of oneFieldChanges(boot, tableStartsIn(head), region.bytes)) {
+  for (const change of oneFieldChanges(boot, await findTableStarts(region), region.bytes)) {
     const guess = encode(BOOT_FAT32, change, sector.slice(0, BOOT_BYTES));
     const geometry = readGeometry(guess);
     if (geometry && (await fitsRegion(region, geometry))) guesses.push(guess);
   }
   return guesses;
-}
-
-function tableStartsIn(head: Uint8Array): number[] {
-  const starts: number[] = [];
-  for (let at = BOOT_BYTES; at < head.length && starts.length < 2; at += BOOT_BYTES) {
-    if (startsLikeATable(viewOf(head.subarray(at)))) starts.push(at);
-  }
-  return starts;
 }
 
 function oneFieldChanges(

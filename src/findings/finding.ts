@@ -25,6 +25,8 @@ export interface Finding {
   /** The figure on the card, and the figure that it should be. */
   readonly stored?: number;
   readonly expected?: number;
+  /** How much of the file the fix cuts off, because nothing on the card fits it. */
+  readonly bytesLost?: number;
   /** Sectors of the device that could not be read. */
   readonly sectors?: readonly number[];
 }

@@ -91,7 +91,10 @@ export function conclude<Task>(check: FormatCheck<Task>, request: CheckRequest):
     isStuck && problem.fix ? { ...problem, obstacle: STAYS_DIRTY } : problem,
   );
   const isBlocked = blockers.length > 0;
-  const findings = [...blockers, ...damage, ...flags].map((problem) =>
+  const lossesFirst = damage.toSorted(
+    (a, b) => Number(!a.facts?.bytesLost) - Number(!b.facts?.bytesLost),
+  );
+  const findings = [...blockers, ...lossesFirst, ...flags].map((problem) =>
     toFinding(isBlocked && problem.fix ? { ...problem, obstacle: NOT_WRITTEN } : problem),
   );
 

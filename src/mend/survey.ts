@@ -5,6 +5,7 @@ import type { Entry } from "../volume/tree.js";
 import { findDeletedEntries } from "./evidence/deleted-entries.js";
 import { Pool } from "./evidence/pool.js";
 import type { Ground } from "./ground.js";
+import { claimIntactChains } from "./route/intact-chains.js";
 import { gatherLeftovers, type Leftover, type Leftovers } from "./route/leftovers.js";
 import { placeFiles } from "./route/place-files.js";
 import type { Route } from "./route/route.js";
@@ -69,7 +70,9 @@ export class Survey {
     const troubled = [...walk.claims.troubled];
     const deleted = findDeletedEntries(ground, walk.folders);
     // The search asks whether a lost chain starts like a file, and cannot wait for a read.
-    for (const { start } of new Pool(ground, troubled).heads()) await ground.content.look(start);
+    const pool = new Pool(ground, troubled);
+    for (const { start } of pool.heads()) await ground.content.look(start);
+    const intact = await claimIntactChains(ground, pool, troubled);
     this.routes = await placeFiles(ground, troubled, deleted);
 
     const tailStarts = await this.findTailStarts(interrupted);
@@ -77,7 +80,8 @@ export class Survey {
       if (tailStarts.get(first)?.contiguous) tailStarts.delete(first);
     }
     this.ownedByFiles = ground.owned.clone();
-    this.leftovers = await gatherLeftovers(ground, tailStarts, deleted);
+    const leftovers = await gatherLeftovers(ground, tailStarts, deleted);
+    this.leftovers = { ...leftovers, chains: [...intact, ...leftovers.chains] };
     for (const leftover of this.leftovers.chains) {
       ground.links.vindicateChain(leftover.runs);
       if (leftover.tailOf) this.tails.set(leftover.tailOf, leftover);

@@ -1,5 +1,5 @@
 import type { BlockDevice } from "../block/block-device.js";
-import { CardError } from "../block/card-error.js";
+import { CardError, isCardError } from "../block/card-error.js";
 import { Region } from "../block/region.js";
 import { EXFAT } from "../exfat/exfat.js";
 import { FAT } from "../fat/fat.js";
@@ -9,7 +9,7 @@ import { unreadableSectors } from "../mend/diagnose/missing-data.js";
 import type { VolumePlace } from "../partition/disk.js";
 import { type Disk, findVolumes } from "../partition/find-volumes.js";
 import type { Evidence } from "../partition/probe.js";
-import type { CheckedVolume, VolumeFormat } from "../volume/checked-volume.js";
+import type { CheckedVolume, Clue, VolumeFormat } from "../volume/checked-volume.js";
 import type { Problem } from "../volume/problems.js";
 import { RememberingDevice } from "./remembering-device.js";
 
@@ -37,8 +37,7 @@ const FORMATS: readonly VolumeFormat[] = [EXFAT, FAT];
 export async function auditDevice(base: BlockDevice, options: AuditOptions = {}): Promise<Audit> {
   const device = new RememberingDevice(base);
   const formats = new Map<number, VolumeFormat>();
-  const disk = await findVolumes(device, (region) => recognise(region, formats));
-  device.stopRemembering();
+  const disk = await locateVolumes(device, formats);
 
   const places = choosePlaces(disk, options.partition);
   const volumes: CheckedVolume[] = [];
@@ -61,16 +60,36 @@ export function hasFaults({ volumes }: Audit): boolean {
   return volumes.some(({ findings }) => findings.some(isFault));
 }
 
-/** Notes in `formats` what it found where. A main boot sector outranks any format's backup. */
-async function recognise(region: Region, formats: Map<number, VolumeFormat>): Promise<Evidence> {
-  for (const copy of ["main", "backup"] as const) {
+/** Notes in `formats` what it finds where. A main boot sector outranks any format's backup. */
+async function locateVolumes(
+  device: RememberingDevice,
+  formats: Map<number, VolumeFormat>,
+): Promise<Disk> {
+  const isShown = async (clue: Clue, region: Region): Promise<boolean> => {
     for (const format of FORMATS) {
-      if (!(await format.hasBootSector(region, copy))) continue;
+      if (!(await format.isShownBy(clue, region))) continue;
       formats.set(region.offset, format);
-      return copy;
+      return true;
     }
+    return false;
+  };
+  try {
+    return await findVolumes(device, async (region): Promise<Evidence> => {
+      if (await isShown("main", region)) return "main";
+      return (await isShown("backup", region)) ? "backup" : null;
+    });
+  } catch (error) {
+    if (!isCardError(error, "not-fat")) throw error;
+  } finally {
+    device.stopRemembering();
   }
-  return null;
+  // Searching for FATs is slow, so it stops at the start of the device, which comes after any partitions.
+  let isLast = false;
+  return findVolumes(device, async (region): Promise<Evidence> => {
+    if (isLast) return null;
+    isLast = region.offset === 0;
+    return (await isShown("tables", region)) ? "backup" : null;
+  });
 }
 
 function choosePlaces({ volumes }: Disk, wanted: number | undefined): readonly VolumePlace[] {

@@ -164,9 +164,12 @@ export interface Contents {
   classifyCluster(bytes: Uint8Array): "folder-start" | "entries" | "blank" | "data";
 }
 
+/** A copy of the boot sector, or with both gone, the FATs. */
+export type Clue = "main" | "backup" | "tables";
+
 /** A file system that can be checked. */
 export interface VolumeFormat {
-  /** Whether a volume starts with the region, going by that copy of its boot sector. */
-  hasBootSector(region: Region, copy: "main" | "backup"): Promise<boolean>;
+  /** Whether the clue shows that a volume starts with the region. */
+  isShownBy(clue: Clue, region: Region): Promise<boolean>;
   check(region: Region, request: CheckRequest): Promise<CheckedVolume>;
 }

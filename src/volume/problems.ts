@@ -14,7 +14,7 @@ export interface Problem<Action> {
   readonly code: FindingCode;
   /** A sentence on what is wrong here. The catalogue adds what that means. */
   readonly detail: string;
-  readonly facts?: Pick<Finding, "path" | "stored" | "expected" | "sectors">;
+  readonly facts?: Pick<Finding, "path" | "stored" | "expected" | "bytesLost" | "sectors">;
   readonly fix?: Fix<Action>;
   /** Why a fault cannot be repaired. */
   readonly obstacle?: string;

@@ -63,11 +63,12 @@ class FileCase {
     if (!symptom) return null;
     const path = this.survey.walk.pathOf(this.entry);
     const [code, detail] = symptom;
+    const bytesLost = this.entry.size - this.size;
     const isGuess = this.route.guessed && this.size + this.entry.size > 0;
     return {
       code,
       detail: `${path} ${detail}.`,
-      facts: { path },
+      facts: { path, ...(bytesLost > 0 && { bytesLost }) },
       fix: {
         description: this.describeFix(code),
         certainty: isGuess ? "guess" : "certain",

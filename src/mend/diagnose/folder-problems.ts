@@ -111,6 +111,10 @@ function chainProblem({ ground }: Survey, folder: Folder): Problem<Change> | nul
     const fix = guess("Point it at the lost folder that fits it.", action);
     return problemAt(folder.path, "folder-link-wrong", "leads to no folder of its own", fix);
   }
+  if (entry && !ground.format.recordOf(entry).isFolder) {
+    const fix = certain("Mark it as a folder again, so that its files show.", action);
+    return problemAt(folder.path, "entry-damaged", "is a folder, but is marked as a file", fix);
+  }
   const isBroken = entry?.contiguous ? runs.length > 1 : ground.links.firstBreak(runs) !== null;
   if (isBroken) {
     const fix = certain("Join the parts that hold its entries.", action);
@@ -124,12 +128,12 @@ function chainProblem({ ground }: Survey, folder: Folder): Problem<Change> | nul
 
 function lostFolderProblem({ walk }: Survey, folder: Folder): Problem<Change> {
   const { parent } = folder;
-  const count = countOf(walk.list(folder).live.length, "entry", "entries");
+  const count = walk.list(folder).live.length;
   const action: Change = (edits) => {
     if (parent) return `It becomes ${pathIn(parent, edits.addFolder(parent, folder))}.`;
     return `It becomes ${edits.found.save((host) => edits.addFolder(host, folder))}.`;
   };
-  const detail = `No entry leads to a folder with ${count}.`;
+  const detail = `A folder${count > 0 ? ` with ${countOf(count, "item")} in it` : ""} has lost its place on the card.`;
   const fix = certain("Bring it back with all that is in it.", action);
   return { code: "lost-folder", detail, facts: { path: folder.path }, fix };
 }

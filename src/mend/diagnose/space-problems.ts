@@ -2,6 +2,7 @@ import { formatBytes } from "../../findings/wording.js";
 import type { Run } from "../../scan/bitmap.js";
 import { difference } from "../../scan/bulk-bits.js";
 import type { EntryRecord } from "../../volume/checked-volume.js";
+import { splitName } from "../../volume/names.js";
 import { certain, type Problem } from "../../volume/problems.js";
 import { clustersIn, endOf } from "../../volume/runs.js";
 import { type Entry, pathIn } from "../../volume/tree.js";
@@ -43,10 +44,13 @@ export function lostChainProblem(file: FoundFile): Problem<Change> {
     const holding = { kind: "file", runs, size, like } as const;
     return `It becomes ${edits.found.save((parent) => edits.addFile(parent, name, holding))}.`;
   };
-  const origin = like ? ` It was once ${name}.` : "";
+  const what = name.endsWith(UNKNOWN_EXTENSION) ? "data" : `${splitName(name)[1].slice(1)} data`;
+  const detail = like
+    ? `${name} (${formatBytes(size)}) has dropped out of its folder.`
+    : `No file owns ${formatBytes(size)} of ${what}.`;
   return {
     code: "lost-chain",
-    detail: `${formatBytes(size)} of data belong to no file.${origin}`,
+    detail,
     facts: { path: pathIn(null, name) },
     fix: certain("Save it as a file.", action),
   };

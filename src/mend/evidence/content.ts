@@ -19,6 +19,7 @@ export interface Glimpse {
 
 const DATA: Glimpse = { kind: "data", extension: null, parent: null };
 const BLANK: Glimpse = { ...DATA, kind: "blank" };
+const PADDING_BYTES = 4;
 /** Up to this size, reading whole clusters in bulk is quicker than a request for each. */
 const SMALL_CLUSTER_BYTES = 16 * KIB;
 
@@ -84,6 +85,17 @@ export class Content {
     if (this.glimpseBytes === this.heap.clusterBytes) return true;
     const bytes = await this.read(cluster, this.heap.clusterBytes);
     return bytes !== null && isBlank(bytes);
+  }
+
+  /**
+   * Whether a photo or clip that starts at `first` seems to go on at `next`: it fills the cluster
+   * before to the last byte, which few files do, and nothing else starts there.
+   */
+  async isCutBefore(first: number, next: number): Promise<boolean> {
+    await this.look(next);
+    if (!(await this.look(first)).extension || this.startsSomething(next)) return false;
+    const last = await this.read(next - 1, this.heap.clusterBytes);
+    return last !== null && !isBlank(last.subarray(-PADDING_BYTES));
   }
 
   private record(cluster: number, head: Uint8Array): void {

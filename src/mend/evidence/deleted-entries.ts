@@ -7,12 +7,12 @@ export interface DeletedEntry {
   readonly folder: Folder;
 }
 
-/** The deleted entries whose first cluster is still in use and nobody's, by that cluster. */
+/** The deleted entries whose first or last cluster is still in use and nobody's, by their first. */
 export function findDeletedEntries(
   ground: Ground,
   folders: readonly Folder[],
 ): Map<number, DeletedEntry> {
-  const { format } = ground;
+  const { format, heap, allocated, links } = ground;
   const found = new Map<number, DeletedEntry>();
   for (const folder of folders) {
     let slot = 0;
@@ -20,9 +20,10 @@ export function findDeletedEntries(
     if (slot === folder.slotCount) continue;
     for (const record of format.decodeFolder(folder.bytes)) {
       const first = record.firstCluster;
-      if (record.deleted && ground.isUnowned(first) && ground.allocated.has(first)) {
-        found.set(first, { record, folder });
-      }
+      if (!record.deleted || !ground.isUnowned(first)) continue;
+      const last = first + Math.max(0, heap.clustersFor(record.size) - 1);
+      const endIsLost = ground.isUnowned(last) && allocated.has(last) && links.endsAt(last);
+      if (allocated.has(first) || endIsLost) found.set(first, { record, folder });
     }
   }
   return found;

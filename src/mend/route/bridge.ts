@@ -19,7 +19,9 @@ export interface Gap {
 }
 
 /** How many stretches of other files' clusters a camera may have stepped over. */
-const MAX_SKIPS = 8;
+const MAX_SKIPS = 256;
+/** After this many, one more says nothing new: the camera was filling holes. */
+const DOUBTFUL_SKIPS = 8;
 /** Blank clusters may be holes between fragments, so look this far past the size. */
 const LOOK_AHEAD_FACTOR = 2;
 const LOOK_AHEAD_CLUSTERS = 16;
@@ -79,7 +81,8 @@ export class Bridges {
     if (runs.length === 0) return [];
     const allLoose = runs.every((run) => allocated.nextClear(run.start, endOf(run)) === endOf(run));
     const skips = runs.slice(1).filter((run) => !this.isUnlinked(run.start - 1)).length;
-    const cost = (allLoose ? COST.overLoose : COST.overFree) + skips * COST.skip;
+    const cost =
+      (allLoose ? COST.overLoose : COST.overFree) + Math.min(skips, DOUBTFUL_SKIPS) * COST.skip;
     if (clustersIn(runs) < gap.wanted) {
       return stop && stop !== "file" ? [{ runs, cost, into: stop }] : [];
     }

@@ -1,17 +1,11 @@
 import type { Run } from "../../scan/bitmap.js";
 import type { EntryRecord } from "../../volume/checked-volume.js";
-import {
-  appendRun,
-  clustersIn,
-  endOf,
-  joinRuns,
-  lastCluster,
-  splitRuns,
-} from "../../volume/runs.js";
+import { appendRun, clustersIn, endOf, lastCluster, splitRuns } from "../../volume/runs.js";
 import type { Entry } from "../../volume/tree.js";
 import type { DeletedEntry } from "../evidence/deleted-entries.js";
 import { type Piece, Pool } from "../evidence/pool.js";
 import type { Ground } from "../ground.js";
+import { claimDescribed } from "./described-chains.js";
 
 /** Data that no file owns, to be saved as a file of its own. */
 export interface Leftover {
@@ -38,93 +32,119 @@ export async function gatherLeftovers(
   tails: ReadonlyMap<number, Entry>,
   deleted: ReadonlyMap<number, DeletedEntry>,
 ): Promise<Leftovers> {
-  const { content, links, separateAllocation } = ground;
-  const chains = claimDescribed(ground, deleted);
+  const described = await claimDescribed(ground, deleted);
   const pool = new Pool(ground, []);
-  const start = (runs: Run[]): Leftover => ({ runs, tailOf: tails.get(runs[0].start) });
-
-  const unnamed: Leftover[] = [];
-  // Tails first, then chains from their heads. What is left after that goes round in circles.
-  const tailPieces = pool.pieces.filter((piece) => tails.has(piece.start));
-  for (const piece of [...tailPieces, ...pool.heads(), ...pool.pieces]) {
-    if (ground.owned.has(piece.start)) continue;
-    await content.look(piece.start);
-    unnamed.push(start(claimChain(ground, pool, piece)));
-  }
-
-  const blank: Run[] = [];
-  // exFAT needs no links, so there a cluster without one is no sign of a wiped FAT.
-  const isWaste = async (cluster: number): Promise<boolean> =>
-    !separateAllocation && !tails.has(cluster) && (await content.isWhollyBlank(cluster));
-  for (const run of pool.loose) {
-    await content.lookAtRun(run);
-    ground.claim([run]);
-    let current: Leftover | null = null;
-    for (let cluster = run.start; cluster < endOf(run); cluster++) {
-      if (await isWaste(cluster)) {
-        appendRun(blank, cluster, 1);
-        current = null;
-      } else if (current && !content.startsSomething(cluster) && !deleted.has(cluster)) {
-        appendRun(current.runs, cluster, 1);
-      } else {
-        current = start([{ start: cluster, count: 1 }]);
-        unnamed.push(current);
-      }
-    }
-  }
-
-  const byEnd = new Map<number, Leftover>();
-  for (const chain of unnamed.sort((a, b) => a.runs[0].start - b.runs[0].start)) {
-    const first = chain.runs[0].start;
-    const single = clustersIn(chain.runs) === 1;
-    const before = byEnd.get(first);
-    const standsAlone = chain.tailOf || content.startsSomething(first) || deleted.has(first);
-    // A recording that was cut off may have been given one more cluster that was never linked.
-    const unfinished =
-      before && (separateAllocation || !links.endsAt(first - 1) || (before.tailOf && single));
-    if (unfinished && !standsAlone) {
-      before.runs = joinRuns(before.runs, chain.runs);
-      byEnd.set(lastCluster(before.runs) + 1, before);
-    } else if (single && (await isWaste(first))) {
-      blank.push(chain.runs[0]);
-    } else {
-      chains.push(chain);
-      byEnd.set(lastCluster(chain.runs) + 1, chain);
-    }
-  }
+  const gathering = new Gathering(ground, tails, deleted);
+  await gathering.takeLinked(pool);
+  for (const run of pool.loose) await gathering.takeLoose(run);
+  const chains = [...described, ...(await gathering.joinNeighbours())];
   return {
     chains: chains.flatMap((chain) => withinFileLimit(ground, chain)),
-    blank,
+    blank: gathering.blank,
     bad: pool.bad,
   };
 }
 
-/** The chains that a deleted entry still describes exactly. */
-function claimDescribed(ground: Ground, deleted: ReadonlyMap<number, DeletedEntry>): Leftover[] {
-  const { heap, links, allocated } = ground;
-  const lostPrefix = (run: Run): number =>
-    allocated.nextClear(run.start, run.start + ground.unownedPrefix(run)) - run.start;
-  const chains: Leftover[] = [];
-  for (const [first, { record }] of deleted) {
-    const clusters = heap.clustersFor(record.size);
-    if (record.isFolder || clusters === 0) continue;
-    const whole = { start: first, count: clusters };
-    const runs = record.contiguous
-      ? [{ start: first, count: lostPrefix(whole) }]
-      : links.follow(first, clusters, lostPrefix);
-    if (clustersIn(runs) < clusters) continue;
-    if (!record.contiguous && !links.endsAt(lastCluster(runs))) continue;
-    // An old entry may point into the middle of a newer chain.
-    const inMidChain =
-      !ground.owned.has(first - 1) && allocated.has(first - 1) && links.sequential.has(first - 1);
-    if (inMidChain && !ground.separateAllocation) continue;
-    ground.claim(runs);
-    chains.push({ runs, record });
+class Gathering {
+  readonly blank: Run[] = [];
+  private readonly chains: Leftover[] = [];
+
+  constructor(
+    private readonly ground: Ground,
+    private readonly tails: ReadonlyMap<number, Entry>,
+    private readonly deleted: ReadonlyMap<number, DeletedEntry>,
+  ) {}
+
+  /** Tails first, then chains from their heads. What is left after that goes round in circles. */
+  async takeLinked(pool: Pool): Promise<void> {
+    const { ground } = this;
+    const tailPieces = pool.pieces.filter((piece) => this.tails.has(piece.start));
+    for (const piece of [...tailPieces, ...pool.heads(), ...pool.pieces]) {
+      if (ground.owned.has(piece.start)) continue;
+      await ground.content.look(piece.start);
+      this.add(claimChain(ground, pool, piece));
+    }
   }
-  return chains;
+
+  async takeLoose(run: Run): Promise<void> {
+    const { ground } = this;
+    await ground.content.lookAtRun(run);
+    ground.claim([run]);
+    let current: Leftover | null = null;
+    for (let cluster = run.start; cluster < endOf(run); cluster++) {
+      // exFAT needs no links, so there a blank cluster may well lie within a file.
+      const mayBeWaste = !ground.separateAllocation || current === null;
+      if (mayBeWaste && (await this.isWaste(cluster))) {
+        appendRun(this.blank, cluster, 1);
+        current = null;
+      } else if (current && !this.standsAlone(cluster)) {
+        appendRun(current.runs, cluster, 1);
+      } else {
+        current = this.add([{ start: cluster, count: 1 }]);
+      }
+    }
+  }
+
+  /** Joins each chain to the one that it directly follows, if that one was cut off. */
+  async joinNeighbours(): Promise<Leftover[]> {
+    const joined: Leftover[] = [];
+    const byEnd = new Map<number, Leftover>();
+    for (const chain of this.chains.sort((a, b) => a.runs[0].start - b.runs[0].start)) {
+      const first = chain.runs[0].start;
+      const before = byEnd.get(first);
+      if (before && !this.standsAlone(first) && (await this.goesOnIn(before, chain))) {
+        for (const run of chain.runs) appendRun(before.runs, run.start, run.count);
+        byEnd.set(lastCluster(before.runs) + 1, before);
+      } else if (clustersIn(chain.runs) === 1 && (await this.isWaste(first))) {
+        this.blank.push(chain.runs[0]);
+      } else {
+        joined.push(chain);
+        byEnd.set(lastCluster(chain.runs) + 1, chain);
+      }
+    }
+    return joined.map((chain) => this.named(chain));
+  }
+
+  private add(runs: Run[]): Leftover {
+    const chain = { runs, tailOf: this.tails.get(runs[0].start) };
+    this.chains.push(chain);
+    return chain;
+  }
+
+  private standsAlone(cluster: number): boolean {
+    return (
+      this.tails.has(cluster) ||
+      this.deleted.has(cluster) ||
+      this.ground.content.startsSomething(cluster)
+    );
+  }
+
+  private async isWaste(cluster: number): Promise<boolean> {
+    return !this.tails.has(cluster) && (await this.ground.content.isWhollyBlank(cluster));
+  }
+
+  private async goesOnIn(before: Leftover, { runs }: Leftover): Promise<boolean> {
+    const { separateAllocation, links, content } = this.ground;
+    if (separateAllocation || !links.endsAt(runs[0].start - 1)) return true;
+    // A recording that was cut off may have been given one more cluster that was never linked.
+    if (before.tailOf && clustersIn(runs) === 1) return true;
+    return content.isCutBefore(before.runs[0].start, runs[0].start);
+  }
+
+  /** A chain that was cut in two may fit its deleted entry once it is whole again. */
+  private named(chain: Leftover): Leftover {
+    const record = this.deleted.get(chain.runs[0].start)?.record;
+    const fits =
+      record &&
+      !record.isFolder &&
+      this.ground.heap.clustersFor(record.size) === clustersIn(chain.runs);
+    return fits && !chain.tailOf && this.ground.content.at(record.firstCluster).extension
+      ? { ...chain, record }
+      : chain;
+  }
 }
 
-function claimChain(ground: Ground, pool: Pool, head: Piece): Run[] {
+export function claimChain(ground: Ground, pool: Pool, head: Piece): Run[] {
   const runs: Run[] = [];
   for (let piece: Piece | undefined = head; piece; ) {
     appendRun(runs, piece.start, piece.count);

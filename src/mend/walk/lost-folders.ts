@@ -9,6 +9,7 @@ import type { Walk } from "./walk.js";
 /** Cameras keep photos in DCIM, in folders named like 100CANON (the DCF standard). */
 const CAMERA_ROOT = "DCIM";
 const CAMERA_FOLDER = /^[1-9]\d\d\w{1,5}$/;
+const CAMERA_NUMBERS = { first: 100, count: 900 } as const;
 const LOST_LETTER = "_";
 
 /**
@@ -47,6 +48,7 @@ function readLost(ground: Ground, first: number): Promise<FolderReading> {
 class Adoption {
   private readonly deleted: Map<number, DeletedEntry>;
   private readonly byFirst = new Map<number, Folder>();
+  private readonly freeNumbers = new Map<Folder, number[]>();
   private indexed = 0;
 
   constructor(
@@ -113,6 +115,8 @@ class Adoption {
     folder.lost = true;
     folder.parent = parent;
     if (deleted) folder.name = restoreFirstLetter(deleted.record.name);
+    else if (parent?.name.toUpperCase() === CAMERA_ROOT)
+      folder.name = this.cameraNameIn(parent) ?? folder.name;
     else if ((!parent || parent.isRoot) && this.isCameraRoot(reading)) {
       folder.name = CAMERA_ROOT;
       folder.parent = this.walk.root;
@@ -125,6 +129,23 @@ class Adoption {
     const entries = [...this.walk.dangling];
     if (parent) return entries.find((entry) => entry.parent === parent);
     return entries.length === 1 ? entries[0] : undefined;
+  }
+
+  /** A camera shows only folders named like its own, each with a number of its own. */
+  private cameraNameIn(parent: Folder): string | undefined {
+    let numbers = this.freeNumbers.get(parent);
+    if (!numbers) {
+      const taken = new Set(
+        this.ground.format.decodeFolder(parent.bytes).map(({ name }) => Number.parseInt(name, 10)),
+      );
+      const all = Array.from(
+        { length: CAMERA_NUMBERS.count },
+        (_, index) => CAMERA_NUMBERS.first + index,
+      );
+      numbers = all.filter((number) => !taken.has(number));
+      this.freeNumbers.set(parent, numbers);
+    }
+    return numbers.length > 0 ? `${numbers.shift()}FOUND` : undefined;
   }
 
   private isCameraRoot(reading: FolderReading): boolean {

@@ -14,8 +14,8 @@ interface Candidate {
   readonly reading: FolderReading;
 }
 
-function isPlainFile({ kind, doubtful }: Entry): boolean {
-  return kind === "file" && !doubtful;
+function isPlainFile({ kind, doubtful, size, first }: Entry): boolean {
+  return kind === "file" && !doubtful && (size > 0 || first === 0);
 }
 
 /**
@@ -109,7 +109,10 @@ export class Walk {
   async run(): Promise<void> {
     while (this.hasWorkLeft()) {
       await this.openSubfolders();
-      const others = this.otherFiles.splice(0).filter((entry) => !this.settled.has(entry));
+      const others: Entry[] = [];
+      for (const entry of this.otherFiles.splice(0)) {
+        if (!this.settled.has(entry) && !(await this.takeAsFolder(entry))) others.push(entry);
+      }
       this.claims.claimAll([...this.batches.splice(0), () => others]);
       this.settleUnproven();
       this.settleDoubtful();
@@ -142,6 +145,16 @@ export class Walk {
     if (entry.kind === "folder") this.subfolders.push(entry);
     else this.otherFiles.push(entry);
     if (entry.kind === "file") this.fileCount++;
+  }
+
+  /** A folder that has lost its attribute looks like a file of size 0, but still names its parent. */
+  private async takeAsFolder(entry: Entry): Promise<boolean> {
+    const { ground } = this;
+    if (entry.kind !== "file" || entry.size > 0 || !ground.isUnowned(entry.first)) return false;
+    if ((await ground.content.look(entry.first)).parent !== entry.parent.asParent) return false;
+    this.fileCount--;
+    this.subfolders.push(entry.parent.keep({ ...entry, kind: "folder" }));
+    return true;
   }
 
   private async openSubfolders(): Promise<void> {

@@ -1,0 +1,99 @@
+import { asciiBytes, MIB, viewOf } from "../block/bytes.js";
+import { encode } from "../block/layout.js";
+import type { Region } from "../block/region.js";
+import { entriesInBytes } from "../volume/entry-codec.js";
+import {
+  BOOT_BYTES,
+  BOOT_FAT16,
+  BOOT_FAT32,
+  BOOT_SIGNATURE,
+  EXTENDED_SIGNATURE,
+  NO_LABEL,
+  USUAL_BACKUP_SECTOR,
+} from "./boot-layout.js";
+import { CLUSTER_SECTORS, readGeometry } from "./geometry.js";
+import { startsLikeATable } from "./table-header.js";
+
+/** SD cards pad the reserved area, and put the volume 4 MiB in. */
+const FIRST_TABLE_WITHIN = 12 * MIB;
+/** A FAT takes at most 4 bytes for each 512 that it maps. */
+const BYTES_PER_TABLE_BYTE = 128;
+const LARGEST_TABLE = 256 * MIB;
+const MAX_16_BITS = 0xffff;
+const MAX_32_BITS = 0xffffffff;
+
+/** What formatters write where the card itself gives no clue. */
+const USUAL = {
+  jump: Uint8Array.of(0xeb, 0xfe, 0x90),
+  maker: asciiBytes("MSWIN4.1"),
+  fatCount: 2,
+  trackSectors: 63,
+  heads: 255,
+  drive: 0x80,
+  extendedSignature: EXTENDED_SIGNATURE.full,
+  label: asciiBytes(NO_LABEL.padEnd(BOOT_FAT16.label.size)),
+  signature: BOOT_SIGNATURE,
+} as const;
+const USUAL_ROOT = { rootEntries: 512, rootCluster: 2, fsinfoSector: 1 } as const;
+
+/** Where the first two FATs start, as far as they can be found. */
+export async function findTableStarts(region: Region): Promise<number[]> {
+  const starts: number[] = [];
+  const chunk = new Uint8Array(MIB);
+  let end = Math.min(region.bytes, FIRST_TABLE_WITHIN);
+  for (let offset = 0; offset < end; offset += chunk.length) {
+    await region.readAround(offset, chunk);
+    for (let at = 0; at < chunk.length; at += BOOT_BYTES) {
+      if (offset + at === 0 || !startsLikeATable(viewOf(chunk.subarray(at)))) continue;
+      if (starts.push(offset + at) === 2) return starts;
+      end = starts[0] + Math.min(LARGEST_TABLE, region.bytes / BYTES_PER_TABLE_BYTE) + chunk.length;
+    }
+  }
+  return starts;
+}
+
+/** With no boot sector left: one for each cluster size and type that two FATs there could serve. */
+export async function rebuildBootSectors(region: Region): Promise<Uint8Array[]> {
+  const [first, second] = await findTableStarts(region);
+  if (second === undefined) return [];
+  const sectorBytes = region.device.sectorSize;
+  const [media] = await region.read(first, 1);
+  const reservedSectors = first / sectorBytes;
+  const fatSectors = (second - first) / sectorBytes;
+  const sectors32 = Math.min(MAX_32_BITS, Math.floor(region.bytes / sectorBytes));
+  if (!Number.isInteger(reservedSectors) || !Number.isInteger(fatSectors)) return [];
+
+  const sectors = CLUSTER_SECTORS.flatMap((clusterSectors) => {
+    const common = { ...USUAL, sectorBytes, clusterSectors, reservedSectors, media, sectors32 };
+    const { rootEntries, rootCluster, fsinfoSector } = USUAL_ROOT;
+    const wide = {
+      fatSectors32: fatSectors,
+      rootCluster,
+      fsinfoSector,
+      backupSector: USUAL_BACKUP_SECTOR,
+    };
+    const narrow = { fatSectors16: fatSectors, rootEntries };
+    return [
+      encode(BOOT_FAT32, { ...common, ...wide }, new Uint8Array(BOOT_BYTES)),
+      ...(fatSectors <= MAX_16_BITS
+        ? [encode(BOOT_FAT16, { ...common, ...narrow }, new Uint8Array(BOOT_BYTES))]
+        : []),
+    ];
+  });
+  return sectors.filter(nameIfFitting);
+}
+
+/** A formatter makes a FAT about as long as its clusters need. Also fills in the type's name. */
+function nameIfFitting(sector: Uint8Array): boolean {
+  const geometry = readGeometry(sector);
+  if (!geometry) return false;
+  const { layout, type, table, fatBytes, roomForClusters } = geometry;
+  layout.typeName.set(sector, asciiBytes(type.toUpperCase().padEnd(layout.typeName.size)));
+  return roomForClusters < 2 * entriesInBytes(table.codec, fatBytes);
+}
+
+export function withLabel(sector: Uint8Array, label: string): Uint8Array {
+  const field = readGeometry(sector)?.layout.label;
+  if (field && /^[ -~]+$/.test(label)) field.set(sector, asciiBytes(label.padEnd(field.size)));
+  return sector;
+}

@@ -1,0 +1,49 @@
+import type { Run } from "../../scan/bitmap.js";
+import { clustersIn, endOf, lastCluster } from "../../volume/runs.js";
+import type { DeletedEntry } from "../evidence/deleted-entries.js";
+import type { Ground } from "../ground.js";
+
+import type { Leftover } from "./leftovers.js";
+
+/** Claims the lost chains that a deleted entry still describes exactly. */
+export async function claimDescribed(
+  ground: Ground,
+  deleted: ReadonlyMap<number, DeletedEntry>,
+): Promise<Leftover[]> {
+  const chains: Leftover[] = [];
+  for (const { record } of deleted.values()) {
+    const whole = { start: record.firstCluster, count: ground.heap.clustersFor(record.size) };
+    if (record.isFolder || whole.count === 0) continue;
+    const isLinked = ground.allocated.has(whole.start);
+    const runs = isLinked
+      ? describedChain(ground, whole, record.contiguous)
+      : await halfFreed(ground, whole);
+    if (!runs) continue;
+    ground.claim(runs);
+    chains.push({ runs, record });
+  }
+  return chains;
+}
+
+function describedChain(ground: Ground, whole: Run, contiguous: boolean): Run[] | null {
+  const { links, allocated, owned } = ground;
+  const lostPrefix = (run: Run): number =>
+    allocated.nextClear(run.start, run.start + ground.unownedPrefix(run)) - run.start;
+  if (contiguous) return lostPrefix(whole) === whole.count ? [whole] : null;
+  const runs = links.follow(whole.start, whole.count, lostPrefix);
+  if (clustersIn(runs) < whole.count || !links.endsAt(lastCluster(runs))) return null;
+  // An old entry may point into the middle of a newer chain.
+  const before = whole.start - 1;
+  const inMidChain = !owned.has(before) && allocated.has(before) && links.sequential.has(before);
+  return inMidChain && !ground.separateAllocation ? null : runs;
+}
+
+/** A file whose first links are gone, and whose lost end lies just where its size puts it. */
+async function halfFreed(ground: Ground, whole: Run): Promise<Run[] | null> {
+  const { content, allocated } = ground;
+  if (ground.unownedPrefix(whole) < whole.count) return null;
+  const rest = allocated.nextSet(whole.start, endOf(whole));
+  await content.look(rest);
+  const isItsOwn = (await content.look(whole.start)).extension && !content.startsSomething(rest);
+  return isItsOwn && allocated.nextClear(rest, endOf(whole)) === endOf(whole) ? [whole] : null;
+}
