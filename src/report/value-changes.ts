@@ -69,7 +69,7 @@ function fieldsOf(layout: Layout, start: number): Pick<Place, "numberAt" | "name
 }
 
 function isNumeric(field: Layout[string]): field is Field<number> {
-  return typeof field.get(new Uint8Array(0)) === "number";
+  return typeof field.get(new Uint8Array(field.offset + field.size)) === "number";
 }
 
 function areaAt(offset: number, volume: CheckedVolume): Place | undefined {

@@ -71,6 +71,7 @@ test("a dry run lists exactly the sectors that the repair then writes", async ()
   const text = await runCli(["repair", path, "--dry-run"]);
   expect([dryRun.code, text.code, isUnchanged()]).toEqual([4, 4, true]);
   expect(text.stdout).toMatch(new RegExp(`at 488: .*free.*: ${stored} → ${expected}\n`, "i"));
+  expect(text.stdout).toContain("at 65: Dirty flags: 1 → 0\n");
   expect(text.stdout).toMatch(/at \d+: entry \d+: \S+ → \S+\n/);
 
   await runCli(["repair", path, "--yes"]);
