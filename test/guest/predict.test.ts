@@ -29,7 +29,7 @@ const CARDS = {
   "fat32-fsinfo-erased": () => fat32((card) => card.fillSector(FSINFO_SECTOR, 0xff)),
 };
 
-test("Linux puts the next file in exactly the predicted clusters", async (context) => {
+test("Linux puts the next file in the predicted clusters, and a rescue gets it back", async (context) => {
   needTools(context, ...GUEST_TOOLS);
   const folder = scratchFolder();
   const cases = [];
@@ -54,4 +54,20 @@ test("Linux puts the next file in exactly the predicted clusters", async (contex
     medium.close();
     expect.soft(written?.clusters, name).toEqual(predicted);
   }
+
+  const drive = await guest.must(`for drive in /dev/sd?; do
+    if head -c 512 "$drive" | grep -qa FAT12; then mount "$drive" /mnt; echo "$drive"; fi
+  done`);
+  const refused = await guest.run(`cardmend rescue ${drive} --out /mnt/saved`);
+  expect(refused).toMatchObject({
+    status: 8,
+    stderr: expect.stringContaining("on the card itself"),
+  });
+  await guest.must(`test ! -e /mnt/saved
+    head -c ${NEW_FILE_BYTES} /dev/urandom | tee original >/mnt/NEW.BIN
+    sync
+    rm /mnt/NEW.BIN
+    umount /mnt
+    cardmend rescue ${drive} --out saved --deleted
+    cmp original saved/DELETED/_EW.BIN`);
 });

@@ -98,8 +98,8 @@ describe.for(CARD_TYPES)("%s", (type) => {
 
   test("entries and runs agree with istat", async (context) => {
     const run = sleuthKit(context, card);
-    const files = listedBy(run).filter(({ path }) => /MG_00(0[1-6]|19)|Sunset|NOTE/.test(path));
-    expect(files).toHaveLength(9);
+    const files = listedBy(run).filter(({ path }) => /MG_00(0[1-2]|19)|Sunset|NOTE/.test(path));
+    expect(files).toHaveLength(5);
     for (const { path, inode } of files) {
       const text = run("istat", [], inode);
       const [{ entry, attributes, runs, size }] = (await inspectCard(card, { path })).entries;

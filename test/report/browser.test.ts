@@ -1,12 +1,22 @@
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { expect, test } from "vitest";
+import type { Browser } from "playwright-core";
+import { afterAll, expect, test } from "vitest";
 import { launchBrowser } from "../support/browser.js";
 import { cameraCard, damagedCard, damageNamed } from "../support/cards/index.js";
 import { saveImage } from "../support/cards/judges.js";
 import { runCli, scratchFolder } from "../support/run-cli.js";
 
 const COLUMNS = 64;
+
+let launched: Browser | undefined;
+afterAll(() => launched?.close());
+
+/** Starting Chromium costs more than the tests do, so it outlives each one. */
+async function sharedBrowser({ skip }) {
+  launched ??= await launchBrowser({ skip, onTestFinished: () => {} });
+  return launched;
+}
 
 /** Runs a command with --html on the cards, and returns the page's address. */
 async function reportOn(command: string[], cards) {
@@ -39,7 +49,7 @@ async function spotOf(page, cluster: number) {
 }
 
 test("the map names files by mouse, keyboard and touch, and prints", async (context) => {
-  const browser = await launchBrowser(context);
+  const browser = await sharedBrowser(context);
   const card = damagedCard(damageNamed("loop", "fat32"), "fat32");
   const damaged = card.files.find(({ touched }) => touched);
   const sound = card.files.findLast(({ clusters }) => clusters.length > 1);
@@ -83,7 +93,7 @@ test("the map names files by mouse, keyboard and touch, and prints", async (cont
 });
 
 test("names stay text, and the policy stops what is put in afterwards", async (context) => {
-  const browser = await launchBrowser(context);
+  const browser = await sharedBrowser(context);
   const names = [
     "<img src=x onerror=alert(1)>.jpg",
     "<!--<script>alert(2)",
@@ -119,7 +129,7 @@ test("names stay text, and the policy stops what is put in afterwards", async (c
 });
 
 test("a repair's page, and one for several cards, read without the script", async (context) => {
-  const browser = await launchBrowser(context);
+  const browser = await sharedBrowser(context);
   const damaged = damagedCard(damageNamed("photo-marked-free", "exfat"), "exfat");
   const noScript = { javaScriptEnabled: false };
 

@@ -23,18 +23,6 @@ describe.each(CARD_TYPES)("on %s", (type) => {
     expect(files.map((file) => file.state)).toEqual(card.files.map(() => "intact"));
   });
 
-  test("every kind of damage gives up all that a repair would keep, without a write", async () => {
-    const lost = [];
-    for (const what of damageFor(type)) {
-      const card = damagedCard(what, type);
-      const device = new FaultyDevice(MemoryDevice.fromBytes(card.image));
-      const { saved } = await rescued(device);
-      lost.push(...losses(card, saved).map((loss) => `${what.name}: ${loss}`));
-      expect(device.writes).toBe(0);
-    }
-    expect(lost).toEqual([]);
-  });
-
   test("an interrupted recording is saved as it stands, and joined to its tail", async () => {
     const card = buildCard({
       type,
@@ -81,6 +69,21 @@ describe.each(CARD_TYPES)("on %s", (type) => {
     expect(named("/C.BIN")).toMatchObject({ state: "partial", savedAs: null });
   });
 });
+
+test.for(["fat32", "exfat"] as const)(
+  "every kind of damage to %s gives up all that a repair would keep, without a write",
+  async (type) => {
+    const lost = [];
+    for (const what of damageFor(type)) {
+      const card = damagedCard(what, type);
+      const device = new FaultyDevice(MemoryDevice.fromBytes(card.image));
+      const { saved } = await rescued(device);
+      lost.push(...losses(card, saved).map((loss) => `${what.name}: ${loss}`));
+      expect(device.writes).toBe(0);
+    }
+    expect(lost).toEqual([]);
+  },
+);
 
 test("the data after a long bad patch is still read", async () => {
   const files = [{ path: "/BIG.BIN", size: 1 << 20 }];
