@@ -1,5 +1,6 @@
+import { sameBytes } from "../block/bytes.js";
 import type { FolderDraft } from "./folder-format.js";
-import { type Entry, SLOT_BYTES, slotsIn } from "./tree.js";
+import { type Entry, SLOT_BYTES, type Span, slotsIn } from "./tree.js";
 
 const SLOTS_PER_SECTOR = 512 / SLOT_BYTES;
 
@@ -10,4 +11,15 @@ export function rewriteEntry(draft: FolderDraft, entry: Entry, slots: Uint8Array
   if (isInOneSector && slots.length === span.slotCount * SLOT_BYTES)
     slotsIn(draft.bytes, span).set(slots);
   else draft.move(entry, slots);
+}
+
+/** Whether two versions of a folder differ, within these slots, in more than one sector. */
+export function changesAcrossSectors(before: Uint8Array, after: Uint8Array, span: Span): boolean {
+  const sectors = new Set<number>();
+  for (let slot = span.slot; slot < span.slot + span.slotCount; slot++) {
+    const one = { slot, slotCount: 1 };
+    if (sameBytes(slotsIn(before, one), slotsIn(after, one))) continue;
+    sectors.add(Math.floor(slot / SLOTS_PER_SECTOR));
+  }
+  return sectors.size > 1;
 }

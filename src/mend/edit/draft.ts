@@ -1,10 +1,12 @@
 import type { Run } from "../../scan/bitmap.js";
 import type { FolderDraft } from "../../volume/folder-format.js";
 import { NameSet } from "../../volume/names.js";
+import { changesAcrossSectors } from "../../volume/rewrite-entry.js";
 import { clustersIn, joinRuns } from "../../volume/runs.js";
 import {
   type Entry,
   type Folder,
+  type Placement,
   SLOT_BYTES,
   type Span,
   slotsIn,
@@ -18,6 +20,8 @@ export class Draft implements FolderDraft {
   runs: Run[];
   /** Slots that were unused and now hold entries. They are written before any other change. */
   readonly inserted: Span[] = [];
+  /** Slots that entries have moved out of. They are written after every other change. */
+  readonly vacated: Span[] = [];
   private buffer: Uint8Array;
   private slotCount: number;
   private readonly reservedSlots: number;
@@ -68,6 +72,19 @@ export class Draft implements FolderDraft {
     const span = this.insert(slots);
     this.remove(entry);
     this.moved.set(entry.slot, span);
+    this.vacated.push(entry);
+  }
+
+  /** An entry that would change in two sectors moves instead: a torn one opens nowhere. */
+  setPlacement(entry: Entry, placement: Placement): void {
+    this.ground.format.setPlacement(this.bytes, this.spanOf(entry), placement);
+    if (this.moved.has(entry.slot)) return;
+    if (!changesAcrossSectors(this.folder.bytes, this.bytes, entry)) return;
+    try {
+      this.move(entry, slotsIn(this.buffer, entry).slice());
+    } catch (error) {
+      if (!(error instanceof NoRoom)) throw error;
+    }
   }
 
   remove(entry: Entry): void {

@@ -45,6 +45,8 @@ export class Edits {
   readonly copies: { from: Run; to: readonly Run[] }[] = [];
   /** By their first cluster, so that a later version of a chain replaces an earlier one. */
   readonly chains = new Map<number, readonly Run[]>();
+  /** The entries that were given a placement, by its first cluster. */
+  readonly placed = new Map<number, Entry>();
   readonly freed: Run[] = [];
   readonly found: FoundFolders;
   /** Where the allocation bitmap is, if the format has one. */
@@ -117,9 +119,9 @@ export class Edits {
 
   /** Makes an entry lead to these clusters. */
   place(entry: Entry, holding: Holding): void {
-    const draft = this.draftOf(entry.parent);
     const placement = this.allocate(holding, entry.contiguous);
-    this.ground.format.setPlacement(draft.bytes, draft.spanOf(entry), placement);
+    this.draftOf(entry.parent).setPlacement(entry, placement);
+    this.placed.set(placement.first, entry);
   }
 
   /** Makes the FAT and the folder's entry agree with the clusters that the folder has. */
@@ -171,8 +173,11 @@ export class Edits {
       if (parent)
         this.ground.format.link(this.draftOf(folder).bytes, folder.first, parent.asParent);
     }
-    for (const { folder, runs } of [...this.drafts.values()]) {
-      if (clustersIn(runs) > clustersIn(folder.runs)) this.placeFolder(folder);
+    for (const folder of [...this.drafts.keys()]) {
+      // Placing a folder can move its entry, and so grow its parent.
+      for (let at: Folder | null = folder; at && this.hasGrown(at); at = at.parent) {
+        this.placeFolder(at);
+      }
     }
   }
 
@@ -183,6 +188,11 @@ export class Edits {
     if (stage === "at-the-end")
       for (const run of this.freed) space.removeRange(run.start, endOf(run));
     return space;
+  }
+
+  private hasGrown(folder: Folder): boolean {
+    const draft = this.drafts.get(folder);
+    return draft !== undefined && clustersIn(draft.runs) > clustersIn(folder.runs);
   }
 
   private holdingOf(folder: Folder): Holding {

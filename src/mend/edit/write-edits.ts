@@ -1,3 +1,4 @@
+import { sameBytes } from "../../block/bytes.js";
 import type { Region } from "../../block/region.js";
 import type { Run } from "../../scan/bitmap.js";
 import { FREE } from "../../scan/link-table.js";
@@ -6,9 +7,11 @@ import type { PhasedWriter } from "../../volume/checked-volume.js";
 import type { Heap } from "../../volume/heap.js";
 import { clustersIn } from "../../volume/runs.js";
 import { stretchesOf, writeStretches } from "../../volume/table-editor.js";
-import { slotsIn } from "../../volume/tree.js";
+import type { Entry, Folder } from "../../volume/tree.js";
 import type { Draft } from "./draft.js";
 import type { Edits } from "./edits.js";
+import { folderSteps } from "./folder-steps.js";
+import { stillShared, turnsOf } from "./turns.js";
 
 /**
  * Writes the edits so that a cut at any point does no harm: nothing is pointed at before it is on
@@ -18,28 +21,26 @@ export async function writeEdits(writer: PhasedWriter, edits: Edits): Promise<vo
   const { region } = writer;
   const { heap, links, separateAllocation, allocated } = edits.ground;
   const { place } = links.scan;
-  const stretches = [...edits.chains.values()].flatMap(stretchesOf);
-  const drafts = [...edits.drafts.values()].filter(({ folder }) => !edits.created.has(folder));
+  const chains = [...edits.chains.values()];
 
   writer.beginPhase("fill new clusters");
   await fillClusters(region, edits);
 
   writer.beginPhase("mark clusters as used");
-  await writeStretches(region, place, stretches, (cluster) => !allocated.has(cluster));
+  const shared = stillShared(edits, chains);
+  const isNew = (cluster: number): boolean => !allocated.has(cluster) && !shared.has(cluster);
+  await writeStretches(region, place, chains.flatMap(stretchesOf), isNew);
   if (separateAllocation) {
     await writeBitmap(region, heap, edits.bitmapRuns, edits.space("before-freeing"));
   }
 
-  writer.beginPhase("join chains");
-  await writeStretches(region, place, stretches, (cluster) => allocated.has(cluster));
-
-  writer.beginPhase("add folder entries");
-  for (const draft of drafts) {
-    if (draft.inserted.length > 0) await writeFolder(region, heap, draft, withInsertions(draft));
+  const written = new Map<Draft, Uint8Array>();
+  for (const { ready, waiting } of turnsOf(edits)) {
+    writer.beginPhase("join chains");
+    await writeStretches(region, place, ready.flatMap(stretchesOf), (cluster) => !isNew(cluster));
+    const entries = waiting.flatMap(([{ start }]) => edits.placed.get(start) ?? []);
+    await writeFolders(writer, edits, entries, written);
   }
-
-  writer.beginPhase("correct folder entries");
-  for (const draft of drafts) await writeFolder(region, heap, draft, draft.bytes);
 
   if (edits.freed.length === 0) return;
   writer.beginPhase("free blank space");
@@ -69,11 +70,42 @@ async function fillClusters(region: Region, edits: Edits): Promise<void> {
   }
 }
 
-function withInsertions({ folder, bytes, inserted }: Draft): Uint8Array {
-  const staged = new Uint8Array(bytes.length);
-  staged.set(folder.bytes);
-  for (const span of inserted) slotsIn(staged, span).set(slotsIn(bytes, span));
-  return staged;
+/** Writes all but the `waiting` entries, and keeps in `written` what each folder then holds. */
+async function writeFolders(
+  writer: PhasedWriter,
+  { ground, drafts, created }: Edits,
+  waiting: readonly Entry[],
+  written: Map<Draft, Uint8Array>,
+): Promise<void> {
+  const folders = [...drafts.values()]
+    .filter(({ folder }) => !created.has(folder))
+    .map((draft) => ({ draft, ...folderSteps(ground.format, draft, waiting, written.get(draft)) }));
+  const advance = async (draft: Draft, from: Uint8Array, to: Uint8Array): Promise<void> => {
+    if (!sameBytes(from, to)) await writeFolder(writer.region, ground.heap, draft, to);
+    written.set(draft, to);
+  };
+
+  writer.beginPhase("add folder entries");
+  for (const { draft, before, added } of folders) await advance(draft, before, added);
+
+  writer.beginPhase("correct folder entries");
+  for (const { draft, added, corrected } of folders) await advance(draft, added, corrected);
+
+  // A folder's old entry may give too small a size for what has moved within it, so it goes first.
+  const moves = folders.filter(({ draft }) => draft.vacated.length > 0);
+  const depths = new Set(moves.map(({ draft }) => depthOf(draft.folder)));
+  for (const depth of [...depths].sort((a, b) => a - b)) {
+    writer.beginPhase("remove entries that have moved");
+    for (const { draft, corrected, finished } of moves) {
+      if (depthOf(draft.folder) === depth) await advance(draft, corrected, finished);
+    }
+  }
+}
+
+function depthOf(folder: Folder): number {
+  let depth = 0;
+  for (let above = folder.parent; above; above = above.parent) depth++;
+  return depth;
 }
 
 function writeFolder(region: Region, heap: Heap, draft: Draft, bytes: Uint8Array): Promise<void> {

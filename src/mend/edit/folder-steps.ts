@@ -1,0 +1,44 @@
+import type { FolderFormat } from "../../volume/folder-format.js";
+import { type Entry, type Span, slotsIn } from "../../volume/tree.js";
+import type { Draft } from "./draft.js";
+
+/** A folder's bytes after each step on the way to its draft. */
+export interface FolderSteps {
+  readonly before: Uint8Array;
+  /** With its new entries, and the new places of those that move. */
+  readonly added: Uint8Array;
+  /** With every change but the removal of what has moved. */
+  readonly corrected: Uint8Array;
+  readonly finished: Uint8Array;
+}
+
+/** The entries in `waiting` stay as they are. `soFar` is what an earlier turn has written. */
+export function folderSteps(
+  format: FolderFormat,
+  draft: Draft,
+  waiting: readonly Entry[],
+  soFar: Uint8Array = draft.folder.bytes,
+): FolderSteps {
+  const before = new Uint8Array(draft.bytes.length);
+  before.set(soFar);
+  const held = waiting.filter(({ parent }) => parent === draft.folder);
+  const unfinished = draft.bytes.slice();
+  // Left blank, the new place of one that is to move would end the folder.
+  for (const entry of held) format.markUnused(unfinished, draft.spanOf(entry));
+  const finished = withSlots(unfinished, before, held);
+
+  const { inserted, vacated } = draft;
+  return {
+    before,
+    added: withSlots(withSlots(before, finished, inserted), before, vacated),
+    corrected: withSlots(finished, before, vacated),
+    finished,
+  };
+}
+
+function withSlots(base: Uint8Array, source: Uint8Array, spans: readonly Span[]): Uint8Array {
+  if (spans.length === 0) return base;
+  const bytes = base.slice();
+  for (const span of spans) slotsIn(bytes, span).set(slotsIn(source, span));
+  return bytes;
+}

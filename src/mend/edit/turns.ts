@@ -1,0 +1,45 @@
+import { Bitmap, type Run } from "../../scan/bitmap.js";
+import { endOf } from "../../volume/runs.js";
+import type { Edits } from "./edits.js";
+
+type Chain = readonly Run[];
+
+/** Some of the chains to write, and those that must stay as they are until these are in place. */
+export interface Turn {
+  readonly ready: readonly Chain[];
+  readonly waiting: readonly Chain[];
+}
+
+/** Each turn costs several flushes. What is still tangled after these goes in one. */
+const MAX_TURNS = 8;
+
+/**
+ * A file that is getting its own copy of some clusters still reads through their links. So the file
+ * that keeps those clusters waits, and changes their links only once the other has left.
+ */
+export function* turnsOf(edits: Edits): Generator<Turn> {
+  const folders = new Set([...edits.drafts.keys()].map(({ first }) => first));
+  let pending: Chain[] = [...edits.chains.values()];
+  for (let turn = 1; turn < MAX_TURNS && edits.copies.length > 0; turn++) {
+    const shared = stillShared(edits, pending);
+    // Entries that are added to a folder show only once its chain is written.
+    const mustWait = (chain: Chain): boolean =>
+      !folders.has(chain[0].start) && chain.some((run) => shared.hasAny(run.start, endOf(run)));
+    const waiting = pending.filter(mustWait);
+    if (waiting.length === 0 || waiting.length === pending.length) break;
+    yield { ready: pending.filter((chain) => !mustWait(chain)), waiting };
+    pending = waiting;
+  }
+  yield { ready: pending, waiting: [] };
+}
+
+/** The clusters that these chains have copies of. */
+export function stillShared({ copies, ground }: Edits, chains: readonly Chain[]): Bitmap {
+  const inChains = new Bitmap(ground.heap.end);
+  for (const run of chains.flat()) inChains.addRange(run.start, endOf(run));
+  const shared = new Bitmap(ground.heap.end);
+  for (const { from, to } of copies) {
+    if (inChains.has(to[0].start)) shared.addRange(from.start, endOf(from));
+  }
+  return shared;
+}
