@@ -57,6 +57,7 @@ export async function checkExfat(
   return conclude(
     {
       ground,
+      heap,
       survey,
       identity: {
         type: "exfat",

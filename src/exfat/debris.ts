@@ -1,11 +1,9 @@
 import { countOf } from "../findings/wording.js";
 import type { Flaw, FolderDraft, FolderFormat } from "../volume/folder-format.js";
 import { certain } from "../volume/problems.js";
-import { type Entry, type Listing, slotsOutside } from "../volume/tree.js";
+import { type Entry, type Listing, NO_CLAIM, slotsOutside } from "../volume/tree.js";
 import { TYPE_BIT } from "./entry-layout.js";
 import { typeAt } from "./entry-set.js";
-
-const NO_CLAIM = { kind: "system", first: 0, size: 0, contiguous: false } as const;
 
 /** Slots in use that are no entry, and entries other than files that claim what is not theirs. */
 export function findDebris({ folder, all, live }: Listing, format: FolderFormat): Flaw[] {

@@ -68,6 +68,7 @@ export async function checkFat(
   return conclude(
     {
       ground,
+      heap,
       survey,
       identity: { type, label, serial: formatSerial(serial) },
       space,

@@ -1,6 +1,6 @@
 import { CardError } from "../block/card-error.js";
 import type { Region } from "../block/region.js";
-import { bestReading } from "../mend/best-reading.js";
+import { bestReading, findsFarMore } from "../mend/best-reading.js";
 import type { Reading } from "../mend/conclude.js";
 import { CardReader } from "../volume/card-reader.js";
 import type { CheckedVolume, CheckRequest, Clue, VolumeFormat } from "../volume/checked-volume.js";
@@ -9,6 +9,7 @@ import { checkFat } from "./check.js";
 import { type Geometry, readGeometry, sameGeometry } from "./geometry.js";
 import { claimsToBeFat, guessBootSectors } from "./guess-geometry.js";
 import { rebuildBootSectors, withLabel } from "./rebuild-boot.js";
+import { isMediaByte } from "./table-header.js";
 
 /** FAT12, FAT16 and FAT32. */
 export const FAT: VolumeFormat = {
@@ -27,6 +28,9 @@ export const FAT: VolumeFormat = {
   },
 };
 
+/** FSInfo and its backup usually go with the boot sectors. */
+const REBUILT_FAULTS = 2;
+
 /** Decides which boot sector describes the volume. None is trusted by its position. */
 class BootChoice {
   private readonly reader: CardReader;
@@ -42,21 +46,22 @@ class BootChoice {
   async make(): Promise<Reading> {
     const bytes = await this.sectorAt(0);
     const geometry = readGeometry(bytes);
-    const main: Candidate | null = geometry && { source: "main", bytes, geometry };
     const backup = await this.findAnyBackup(geometry);
+    let main: Candidate | null = geometry && { source: "main", bytes, geometry };
+    if (main && !backup) main = await this.withMediaOfTable(main);
     const candidates = [main, backup]
       .filter((one) => one !== null)
       .sort((a, b) => blemishesOf(a) - blemishesOf(b));
     const agree = main && backup && sameGeometry(main.geometry, backup.geometry);
     const stored =
       candidates.length > 0 ? await this.bestOf(agree ? candidates.slice(0, 1) : candidates) : null;
-    if (stored && (backup || !this.isSuspect(stored))) return stored;
+    if (stored && (backup || !(await this.isSuspect(stored)))) return stored;
 
     const mayBeClose = stored !== null || claimsToBeFat(bytes);
     const guessed = mayBeClose
       ? await this.guess(await guessBootSectors(this.region, bytes))
       : null;
-    if (guessed && (!stored || isFarBetter(guessed, stored.soundCount))) return guessed;
+    if (guessed && (!stored || (await overrules(guessed, stored)))) return guessed;
     if (stored) return stored;
     const rebuilt = await this.rebuild();
     if (rebuilt) return rebuilt;
@@ -76,15 +81,32 @@ class BootChoice {
   }
 
   /** A wrong figure shows as damage everywhere, and mending that would wreck the card. */
-  private isSuspect({ faultCount, soundCount, cutShort }: Reading): boolean {
-    return !this.request.quick && (faultCount > 0 || cutShort) && soundCount <= 2 * faultCount + 1;
+  private async isSuspect(reading: Reading): Promise<boolean> {
+    const { faultCount, soundCount, cutShort } = reading;
+    if (this.request.quick || (faultCount === 0 && !cutShort)) return false;
+    const { found, sought } = await reading.landmarks();
+    return 2 * found <= sought || soundCount <= 2 * faultCount + 1;
+  }
+
+  /** Systems refuse a volume with no valid media byte. The FAT repeats it. */
+  private async withMediaOfTable(main: Candidate): Promise<Candidate> {
+    const { geometry } = main;
+    if (isMediaByte(geometry.media)) return main;
+    const [media] = await this.reader.readCopy(geometry.table.copies[0], 1, "allocation table 1");
+    if (!isMediaByte(media)) return main;
+    const bytes = main.bytes.slice();
+    geometry.layout.media.set(bytes, media);
+    return { source: "guess", bytes, geometry: { ...geometry, media } };
   }
 
   /** The label is known only once the root folder has been found. */
   private async rebuild(): Promise<Reading | null> {
     const sectors = await rebuildBootSectors(this.region);
     const unlabelled = await this.guess(sectors);
-    if (!unlabelled || !isFarBetter(unlabelled, 1)) return null;
+    if (!unlabelled) return null;
+    const { found, sought } = await unlabelled.landmarks();
+    const isFaultless = unlabelled.faultCount <= REBUILT_FAULTS && unlabelled.soundCount > 1;
+    if (found < 2 || (2 * found <= sought && !isFaultless)) return null;
     return this.guess(sectors.map((sector) => withLabel(sector, unlabelled.volume.summary.label)));
   }
 
@@ -92,11 +114,14 @@ class BootChoice {
     const guesses = sectors.map((bytes): Candidate => {
       return { source: "guess", bytes, geometry: readGeometry(bytes) as Geometry };
     });
-    return guesses.length > 0 ? this.bestOf(guesses) : null;
+    return guesses.length > 0 ? this.bestOf(guesses, true) : null;
   }
 
-  private bestOf(candidates: readonly Candidate[]): Promise<Reading> {
-    return bestReading(candidates.map((candidate) => () => this.check(candidate)));
+  private bestOf(candidates: readonly Candidate[], tryAll = false): Promise<Reading> {
+    return bestReading(
+      candidates.map((candidate) => () => this.check(candidate)),
+      tryAll,
+    );
   }
 
   private async check(candidate: Candidate): Promise<Reading> {
@@ -120,7 +145,10 @@ class BootChoice {
 }
 
 /** A guess must explain nearly everything, or it only hides real damage. */
-function isFarBetter(guessed: Reading, soundWithout: number): boolean {
-  const gain = guessed.soundCount - soundWithout;
-  return gain > 2 * guessed.faultCount + 1;
+async function overrules(guessed: Reading, stored: Reading): Promise<boolean> {
+  if (await findsFarMore(guessed, stored)) return true;
+  // Counting sound chains cannot show that the data area starts elsewhere.
+  if (guessed.volume.heap.offset !== stored.volume.heap.offset) return false;
+  const gain = guessed.soundCount - stored.soundCount;
+  return gain > 2 * guessed.faultCount + 1 && !(await findsFarMore(stored, guessed));
 }

@@ -37,6 +37,9 @@ import { fieldSigns, GARBAGE_SIGNS, gradeSlot } from "./slot-quality.js";
 import { firstClusterOf, isDotSlot, isLongSlot, setFirstCluster, shortEntryAt } from "./slots.js";
 
 const DATE_SHIFT = 16;
+const SMALLEST_SECTOR = 512;
+/** With this many slots of garbage, a sector has been overwritten. */
+const GARBAGE_PER_SECTOR = 3;
 
 /** The folders of FAT12, FAT16 and FAT32. */
 export class FatFolders implements FolderFormat {
@@ -66,6 +69,7 @@ export class FatFolders implements FolderFormat {
   readEntries(folder: Folder): Entry[] {
     const { bytes } = folder;
     const entries: Entry[] = [];
+    const garbage: number[] = [];
     let ended = false;
     let mayBeLabel = folder.isRoot;
     for (let at = 0; at < bytes.length; at += SLOT_BYTES) {
@@ -82,6 +86,7 @@ export class FatFolders implements FolderFormat {
       const size = SHORT_ENTRY.size.get(bytes, at);
       const signs = fieldSigns(this.heap, attributes, first, size);
       const isGarbage = signs > 0 && signs + Number(!isLegalShortName(bytes, at)) >= GARBAGE_SIGNS;
+      if (isGarbage) garbage.push(at);
       let kind: EntryKind = attributes & ATTRIBUTE.folder ? "folder" : "file";
       const isMarkedLabel = (attributes & ATTRIBUTE.label) !== 0;
       // Any other entry with the label's mark and data of its own is a file that no system shows.
@@ -103,7 +108,7 @@ export class FatFolders implements FolderFormat {
         doubtful,
       });
     }
-    return entries;
+    return garbage.length < GARBAGE_PER_SECTOR ? entries : this.doubtNeighbours(entries, garbage);
   }
 
   recordOf(entry: Entry): EntryRecord {
@@ -125,7 +130,7 @@ export class FatFolders implements FolderFormat {
   }
 
   findFlaws(listing: Listing): Flaw[] {
-    return [...findSlotFlaws(listing), ...findNameFlaws(listing, this)];
+    return [...findSlotFlaws(listing, this), ...findNameFlaws(listing, this)];
   }
 
   isUnused(bytes: Uint8Array, slot: number): boolean {
@@ -170,6 +175,19 @@ export class FatFolders implements FolderFormat {
       if (this.dotTarget(bytes, slot) !== null)
         this.setPlacement(bytes, { slot, slotCount: 1 }, placement);
       else bytes.set(this.newSlot(asciiBytes(DOT_NAMES[slot]), placement), slot * SLOT_BYTES);
+    });
+  }
+
+  /** In a sector of garbage, some slots pass for entries or labels by chance. */
+  private doubtNeighbours(entries: Entry[], garbage: readonly number[]): Entry[] {
+    const sectorOf = (at: number): number => Math.floor(at / SMALLEST_SECTOR);
+    const counts = new Map<number, number>();
+    for (const at of garbage) counts.set(sectorOf(at), (counts.get(sectorOf(at)) ?? 0) + 1);
+    return entries.map((entry): Entry => {
+      const at = shortEntryAt(entry);
+      if ((counts.get(sectorOf(at)) ?? 0) < GARBAGE_PER_SECTOR) return entry;
+      if (gradeSlot(this.heap, this.isFat32, entry.parent.bytes, at) === "good") return entry;
+      return { ...entry, kind: entry.kind === "system" ? "file" : entry.kind, doubtful: true };
     });
   }
 

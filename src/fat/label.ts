@@ -29,7 +29,7 @@ export function readLabel(
   );
   const label = entry ? textOf(SHORT_ENTRY.name.get(root.folder.bytes, shortEntryAt(entry))) : "";
   if (!hasLabel || label === inBoot || label === stored) return { label, notes: [] };
-  const quoted = (text: string): string => (text ? `"${text}"` : "none");
-  const detail = `The label is ${quoted(label)} in the root folder and ${quoted(inBoot)} in the boot sector.`;
+  const quoted = (text: string): string => (text ? `the label "${text}"` : "no label");
+  const detail = `The root folder has ${quoted(label)}, and the boot sector ${quoted(inBoot)}.`;
   return { label, notes: [{ code: "label-odd", detail }] };
 }

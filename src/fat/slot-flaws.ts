@@ -1,8 +1,8 @@
 import { encode } from "../block/layout.js";
 import { ATTRIBUTE } from "../volume/attributes.js";
-import type { Flaw, FolderDraft } from "../volume/folder-format.js";
+import type { Flaw, FolderDraft, FolderFormat } from "../volume/folder-format.js";
 import { certain, guess } from "../volume/problems.js";
-import { type Entry, type Listing, SLOT_BYTES, slotsOutside } from "../volume/tree.js";
+import { type Entry, type Listing, NO_CLAIM, SLOT_BYTES, slotsOutside } from "../volume/tree.js";
 import { DELETED, DOT_NAMES, LONG_ENTRY, LONG_NAME, SHORT_ENTRY } from "./entry-layout.js";
 import { countParts, decodeLongName } from "./long-name.js";
 import { decodeShortName, shortened, shortNameChecksum } from "./short-name.js";
@@ -11,7 +11,7 @@ import { isLongSlot, shortEntryAt } from "./slots.js";
 const BARE_LONG_SLOT = { attributes: LONG_NAME.attributes, type: 0, cluster: 0 } as const;
 
 /** Slots that belong to no entry, and entries with bits that they should not have. */
-export function findSlotFlaws({ folder, all, live }: Listing): Flaw[] {
+export function findSlotFlaws({ folder, all, live }: Listing, format: FolderFormat): Flaw[] {
   const { bytes } = folder;
   const flaws: Flaw[] = [];
   const isInUse = (slot: number): boolean => bytes[slot * SLOT_BYTES] !== DELETED;
@@ -28,6 +28,10 @@ export function findSlotFlaws({ folder, all, live }: Listing): Flaw[] {
     for (let part = 1; part <= parts; part++) strays.delete(entry.slot - part);
     flaws.push(detachedLongName(entry, parts));
   }
+
+  const label = all.length > live.length && all.find((entry) => entry.kind === "system");
+  if (label && label.slot < folder.endSlot && !live.includes(label))
+    flaws.push(falseClaim(label, format));
 
   const orphans = [...strays].filter((slot) => isLongSlot(bytes, slot * SLOT_BYTES));
   if (orphans.length > 0) {
@@ -46,6 +50,17 @@ export function findSlotFlaws({ folder, all, live }: Listing): Flaw[] {
     });
   }
   return flaws;
+}
+
+function falseClaim(label: Entry, format: FolderFormat): Flaw {
+  const fix = certain("Clear the claim. The label stays.", (draft: FolderDraft): undefined => {
+    format.setPlacement(draft.bytes, draft.spanOf(label), NO_CLAIM);
+  });
+  return {
+    code: "entry-damaged",
+    detail: "has a label that claims space which is not its own",
+    fix,
+  };
 }
 
 function removal(slots: readonly number[]): Flaw["fix"] {

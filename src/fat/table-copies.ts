@@ -1,7 +1,7 @@
 import { countOf, formatNumber } from "../findings/wording.js";
 import type { Links } from "../mend/evidence/links.js";
 import type { Survey } from "../mend/survey.js";
-import { FREE } from "../scan/link-table.js";
+import { FREE, INVALID } from "../scan/link-table.js";
 import type { PhasedWriter } from "../volume/checked-volume.js";
 import { certain, guess, type Problem } from "../volume/problems.js";
 import { PAGE_ENTRIES, TablePage } from "../volume/table-editor.js";
@@ -86,6 +86,6 @@ function sourceOf(links: Links, cluster: number): number {
   if (!used.has(cluster)) return tables.findIndex((table) => !table.used.has(cluster));
   const value = links.likeliest(cluster);
   return tables.findIndex((table) =>
-    value === FREE ? table.used.has(cluster) : table.get(cluster) === value,
+    value === FREE || value === INVALID ? table.used.has(cluster) : table.get(cluster) === value,
   );
 }

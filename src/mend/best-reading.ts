@@ -2,19 +2,21 @@ import { isCardError } from "../block/card-error.js";
 import type { Reading } from "./conclude.js";
 
 /**
- * Decides between boot sectors by checking the volume as each describes it. The first that finds
- * nothing wrong wins. Otherwise the one under which most files are sound does, and the earlier of equals.
+ * Decides between boot sectors by checking the volume as each describes it. The one that the
+ * contents bear out best wins, and the earlier of equals. Unless `tryAll`, one that finds nothing
+ * wrong ends the search.
  */
 export async function bestReading(
   candidates: readonly (() => Promise<Reading>)[],
+  tryAll = false,
 ): Promise<Reading> {
   let best: Reading | undefined;
   let refusal: unknown;
   for (const read of candidates) {
     try {
       const reading = await read();
-      if (!best || isBetter(reading, best)) best = reading;
-      if (best.faultCount === 0 && !best.cutShort) break;
+      if (!best || (await isBetter(reading, best))) best = reading;
+      if (best.faultCount === 0 && !best.cutShort && !tryAll) break;
     } catch (error) {
       // A wrong description can make a small card look endless.
       if (!isCardError(error, "limit-exceeded")) throw error;
@@ -25,7 +27,14 @@ export async function bestReading(
   return best;
 }
 
-function isBetter(a: Reading, b: Reading): boolean {
+/** Whether one reading finds far more of the content in its place than another does. */
+export async function findsFarMore(a: Reading, b: Reading): Promise<boolean> {
+  return (await a.landmarks()).found > 2 * (await b.landmarks()).found + 1;
+}
+
+async function isBetter(a: Reading, b: Reading): Promise<boolean> {
+  if (await findsFarMore(a, b)) return true;
+  if (await findsFarMore(b, a)) return false;
   if (a.soundCount !== b.soundCount) return a.soundCount > b.soundCount;
   // With no file to tell by, a volume that claims too much may well be a fake card.
   if (a.cutShort !== b.cutShort) return b.cutShort && a.soundCount > 1;

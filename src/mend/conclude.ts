@@ -17,6 +17,7 @@ import { diagnose } from "./diagnose/diagnose.js";
 import { cutShortProblems, unreadableProblems } from "./diagnose/missing-data.js";
 import { type Change, Edits } from "./edit/edits.js";
 import { unlessNoRoom } from "./edit/found-folders.js";
+import { findLandmarks, type Landmarks } from "./evidence/landmarks.js";
 import type { Ground } from "./ground.js";
 import type { Survey } from "./survey.js";
 
@@ -42,6 +43,8 @@ export interface Work<Task> {
 /** What a format found out about a volume. A `Task` names one of the format's own fixes. */
 export interface FormatCheck<Task> {
   readonly ground: Ground;
+  /** As the boot sector claims it. The ground's may be smaller. */
+  readonly heap: Heap;
   /** Null after a quick check. */
   readonly survey: Survey | null;
   readonly identity: Pick<VolumeSummary, "type" | "label" | "serial">;
@@ -66,6 +69,8 @@ export interface Reading {
   readonly cutShort: boolean;
   /** Those that a wrong boot sector could explain. */
   readonly faultCount: number;
+  /** It reads file content, so it waits until a boot sector is in doubt. */
+  landmarks(): Promise<Landmarks>;
 }
 
 const BOOT_FAULTS: readonly FindingCode[] = ["boot-sector-damaged", "backup-boot-damaged"];
@@ -74,8 +79,8 @@ const STAYS_DIRTY = "It stays set while another fault remains.";
 
 /** Adds to a format's check all that is the same for every format. */
 export function conclude<Task>(check: FormatCheck<Task>, request: CheckRequest): Reading {
-  const { ground, survey, tables } = check;
-  const { reader, heap } = ground;
+  const { ground, heap, survey, tables } = check;
+  const { reader } = ground;
   const cutShort = cutShortProblems(reader, check.volumeBytes, survey);
   const blockers = [...request.diskProblems, ...cutShort, ...unreadableProblems(reader, survey)];
   // With part of the tables or folders unseen, all else that looks wrong may be right.
@@ -120,7 +125,13 @@ export function conclude<Task>(check: FormatCheck<Task>, request: CheckRequest):
   const faultCount = damage.filter(
     ({ code }) => CATALOGUE[code].severity === "fault" && !BOOT_FAULTS.includes(code),
   ).length;
-  return { volume, soundCount: survey?.soundCount ?? 0, cutShort: cutShort.length > 0, faultCount };
+  return {
+    volume,
+    soundCount: survey?.soundCount ?? 0,
+    cutShort: cutShort.length > 0,
+    faultCount,
+    landmarks: async () => (survey ? findLandmarks(survey) : { sought: 0, found: 0 }),
+  };
 }
 
 function flagProblems(flags: FormatCheck<never>["flags"], request: CheckRequest): Problem<null>[] {

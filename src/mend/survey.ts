@@ -3,10 +3,12 @@ import { difference } from "../scan/bulk-bits.js";
 import { joinRuns, lastCluster } from "../volume/runs.js";
 import type { Entry } from "../volume/tree.js";
 import { findDeletedEntries } from "./evidence/deleted-entries.js";
+import { distrustGarbledLinks } from "./evidence/garbled-links.js";
 import { Pool } from "./evidence/pool.js";
 import type { Ground } from "./ground.js";
 import { claimIntactChains } from "./route/intact-chains.js";
 import { gatherLeftovers, type Leftover, type Leftovers } from "./route/leftovers.js";
+import { dropOverwritten } from "./route/overwritten.js";
 import { placeFiles } from "./route/place-files.js";
 import type { Route } from "./route/route.js";
 import { adoptLostFolders } from "./walk/lost-folders.js";
@@ -65,10 +67,12 @@ export class Survey {
 
   private async settleTheRest(interrupted: boolean): Promise<void> {
     const { ground, walk } = this;
+    distrustGarbledLinks(ground);
     await adoptLostFolders(ground, walk);
     for (const folder of walk.folders) ground.links.vindicateChain(folder.runs);
     const troubled = [...walk.claims.troubled];
     const deleted = findDeletedEntries(ground, walk.folders);
+    await dropOverwritten(ground, deleted, this.files());
     // The search asks whether a lost chain starts like a file, and cannot wait for a read.
     const pool = new Pool(ground, troubled);
     for (const { start } of pool.heads()) await ground.content.look(start);

@@ -18,6 +18,8 @@ export interface Placement {
   readonly contiguous: boolean;
 }
 
+export const NO_CLAIM: Placement = { kind: "system", first: 0, size: 0, contiguous: false };
+
 /** Consecutive slots of a folder. */
 export interface Span {
   readonly slot: number;

@@ -76,7 +76,7 @@ function garbageProblems(
   const action = change((edits) => {
     for (const entry of garbage) edits.draftOf(folder).remove(entry);
   });
-  const detail = `has ${countOf(garbage.length, "entry", "entries")} of garbage that lead to no data`;
+  const detail = `has ${countOf(garbage.length, "entry", "entries")} of garbage, with no data of their own`;
   return [
     problemAt(folder.path, "entry-damaged", detail, certain("Mark them as deleted.", action)),
   ];

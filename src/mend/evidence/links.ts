@@ -20,6 +20,9 @@ export class Links {
   /** For each copy, the blocks in which it holds garbage. */
   private readonly junk: readonly Bitmap[];
 
+  /** In use, but with a link that means nothing in any copy. */
+  private distrusted: Bitmap | null = null;
+
   constructor(readonly scan: TableScan) {
     const { differing, tables, place } = scan;
     this.tables = differing ? tables : [tables[0]];
@@ -44,6 +47,7 @@ export class Links {
 
   /** What the believed copies say of a cluster: links, END, BAD or INVALID. Empty if it is free. */
   stated(cluster: number): number[] {
+    if (this.distrusted?.has(cluster)) return [INVALID];
     const values: number[] = [];
     this.tables.forEach((table, copy) => {
       if (this.isJunk(copy, cluster)) return;
@@ -134,6 +138,14 @@ export class Links {
     }
   }
 
+  /** From now on these clusters are loose: still in use, but with no word on whose they are. */
+  distrust({ start, count }: Run): void {
+    if (!this.distrusted) this.sequential = this.sequential.clone();
+    this.distrusted ??= new Bitmap(this.scan.place.end);
+    this.distrusted.addRange(start, start + count);
+    this.sequential.removeRange(start, start + count);
+  }
+
   private isJunk(copy: number, cluster: number): boolean {
     return this.junk.length > 0 && this.junk[copy].has(Math.floor(cluster / BLOCK_ENTRIES));
   }
@@ -169,7 +181,11 @@ export class Links {
       if (owned.has(cluster)) {
         const right = this.vindicated.findIndex((clusters) => clusters.has(cluster));
         if (right >= 0 && this.tables[right].get(cluster) !== value) senseless++;
-      } else if (value === INVALID || (value > 0 && (owned.has(value) || !table.used.has(value)))) {
+      } else if (
+        value === INVALID ||
+        (value > 0 &&
+          (owned.has(value) || !table.used.has(value) || table.sequential.has(value - 1)))
+      ) {
         senseless++;
       }
     }

@@ -25,17 +25,16 @@ export async function claimDescribed(
   return chains;
 }
 
-function describedChain(ground: Ground, whole: Run, contiguous: boolean): Run[] | null {
+export function describedChain(ground: Ground, whole: Run, contiguous: boolean): Run[] | null {
   const { links, allocated, owned } = ground;
   const lostPrefix = (run: Run): number =>
     allocated.nextClear(run.start, run.start + ground.unownedPrefix(run)) - run.start;
-  if (contiguous) return lostPrefix(whole) === whole.count ? [whole] : null;
-  const runs = links.follow(whole.start, whole.count, lostPrefix);
-  if (clustersIn(runs) < whole.count || !links.endsAt(lastCluster(runs))) return null;
   // An old entry may point into the middle of a newer chain.
   const before = whole.start - 1;
-  const inMidChain = !owned.has(before) && allocated.has(before) && links.sequential.has(before);
-  return inMidChain && !ground.separateAllocation ? null : runs;
+  if (!owned.has(before) && allocated.has(before) && links.sequential.has(before)) return null;
+  if (contiguous) return lostPrefix(whole) === whole.count ? [whole] : null;
+  const runs = links.follow(whole.start, whole.count, lostPrefix);
+  return clustersIn(runs) === whole.count && links.endsAt(lastCluster(runs)) ? runs : null;
 }
 
 /** A file whose first links are gone, and whose lost end lies just where its size puts it. */

@@ -1,10 +1,8 @@
-import { splitName } from "../../volume/names.js";
 import type { Entry } from "../../volume/tree.js";
+import { startsAnotherKind } from "../evidence/names-and-content.js";
 import type { Piece, Pool } from "../evidence/pool.js";
 import type { Ground } from "../ground.js";
 import { claimChain, type Leftover } from "./leftovers.js";
-
-const JPEG_NAME = /^\.(jpe?g|thm|mpo)$/i;
 
 /**
  * A folder can be older than the FAT, so that its entries point into a newer file. Claims each
@@ -21,7 +19,11 @@ export async function claimIntactChains(
   for (const head of pool.pieces) {
     const entry = byFirst.get(head.start);
     if (head.waysIn > (entry ? 1 : 0)) continue;
-    const inner = innerStarts(pool, head, passed);
+    const { inner, clusters } = trace(pool, head, passed);
+    // An entry of just this size is the owner, and only its first cluster is wrong.
+    const fits = (first: number): boolean =>
+      ground.heap.clustersFor(byFirst.get(first)?.size ?? 0) === clusters;
+    if (inner.some(fits)) continue;
     if (inner.length === 0 || !(await isAnothers(ground, head, entry))) continue;
     for (const cluster of inner) await ground.content.look(cluster);
     if (inner.some((cluster) => ground.content.startsSomething(cluster))) continue;
@@ -30,22 +32,23 @@ export async function claimIntactChains(
   return chains;
 }
 
-/** Where entries point into a chain that ends properly. Empty for any other chain. */
-function innerStarts(pool: Pool, head: Piece, passed: Set<Piece>): number[] {
-  const starts: number[] = [];
+/** Where entries point into a chain, and its length. No places, unless it ends properly. */
+function trace(pool: Pool, head: Piece, passed: Set<Piece>): { inner: number[]; clusters: number } {
+  const inner: number[] = [];
+  let clusters = 0;
   for (let piece: Piece | undefined = head; piece && !passed.has(piece); ) {
     passed.add(piece);
-    if (piece !== head && piece.startsFile) starts.push(piece.start);
-    if (piece.ends) return starts;
+    clusters += piece.count;
+    if (piece !== head && piece.startsFile) inner.push(piece.start);
+    if (piece.ends) return { inner, clusters };
     piece = pool.pieceAt(piece.exits[0]);
   }
-  return [];
+  return { inner: [], clusters };
 }
 
 /** It starts like a file, and not like the one whose entry points at it. */
 async function isAnothers(ground: Ground, head: Piece, entry: Entry | undefined): Promise<boolean> {
-  const { extension } = await ground.content.look(head.start);
-  if (!extension || !entry) return extension !== null;
-  const [, named] = splitName(ground.format.recordOf(entry).name);
-  return JPEG_NAME.test(named) !== JPEG_NAME.test(`.${extension}`);
+  const glimpse = await ground.content.look(head.start);
+  if (!entry) return glimpse.extension !== null;
+  return startsAnotherKind(ground.format.recordOf(entry).name, glimpse);
 }

@@ -48,7 +48,7 @@ const NEAR_CLUSTERS = 64;
 
 /** Finds the cheapest route of `clusters` clusters from `first`, or failing that the best shorter one. */
 export function findRoute(evidence: Evidence, first: number, clusters: number): Promise<Route> {
-  return new Search(evidence, clusters).from(first);
+  return new Search(evidence, first, clusters).run();
 }
 
 class Search {
@@ -58,10 +58,12 @@ class Search {
 
   constructor(
     private readonly evidence: Evidence,
+    private readonly first: number,
     private readonly clusters: number,
   ) {}
 
-  async from(first: number): Promise<Route> {
+  async run(): Promise<Route> {
+    const { first } = this;
     const exits = this.evidence.ground.heap.has(first) ? [first] : [];
     this.goOnFrom({
       previous: null,
@@ -125,7 +127,8 @@ class Search {
   private followLink(step: Step, at: number | null, exit: number): boolean {
     const { ground, pool, bridges } = this.evidence;
     const piece = pool.pieceAt(exit);
-    const isOthersStart = at !== null && pool.nextReserved(exit, exit + 1) === exit;
+    const isOthersStart =
+      at !== null && exit !== this.first && pool.nextReserved(exit, exit + 1) === exit;
     if (ground.owned.has(exit) || isOthersStart) {
       this.moves.push({ cost: step.cost + COST.sharedFitting, make: () => this.share(step, exit) });
     } else if (piece) {

@@ -4,6 +4,9 @@ import type { Entry } from "../../volume/tree.js";
 import type { Ground } from "../ground.js";
 import { COST, copied, own, type Part, type Route } from "./route.js";
 
+/** This many other files can point into it by damage. With more, it has grown over them. */
+const MAX_INTRUDERS = 4;
+
 /** For a file with no chain whose clusters are partly another's, or past the end of the volume. */
 export function unchainedRoute(ground: Ground, entry: Entry, firsts: Bitmap): Route {
   const { heap, owned, links, structural, allocated } = ground;
@@ -19,7 +22,8 @@ export function unchainedRoute(ground: Ground, entry: Entry, firsts: Bitmap): Ro
   if (clustersIn(chain) === clusters && links.endsAt(lastCluster(chain))) {
     return { parts: own(chain), cost: 0, guessed: false };
   }
-  const overrun = firsts.countRange(first + 1, end) > 1 || structural.hasAny(first, end);
+  const overrun =
+    firsts.countRange(first + 1, end) > MAX_INTRUDERS || structural.hasAny(first, end);
   const allInUse = allocated.nextClear(first, end) === first + clusters;
   if (overrun || !allInUse) {
     // Its size cannot be right. Keep what is its own, as far as that is in use.

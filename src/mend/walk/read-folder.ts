@@ -1,8 +1,11 @@
 import { concatBytes, isBlank, KIB, roundUp } from "../../block/bytes.js";
+import { extensionOf } from "../../content/signature.js";
 import { lengthWithoutZeros } from "../../scan/bulk-bits.js";
 import { END } from "../../scan/link-table.js";
 import type { ClusterKind } from "../../volume/folder-format.js";
 import { LIMITS, requireWithin } from "../../volume/limits.js";
+import { allowedName } from "../../volume/names.js";
+import { clustersIn, lastCluster } from "../../volume/runs.js";
 import { END_MARK, SLOT_BYTES } from "../../volume/tree.js";
 import type { Ground } from "../ground.js";
 
@@ -51,6 +54,25 @@ function joinSlots(parts: readonly Uint8Array[]): Uint8Array {
 /** Follows a folder's chain, believing a link only if entries or blank space lie behind it. */
 export async function readFolder(ground: Ground, start: FolderStart): Promise<FolderReading> {
   return new FolderReader(ground, start).read();
+}
+
+/** Even in a cluster of garbage, an entry whose whole chain fits it is no accident. */
+function listsASoundFile({ format, heap, links, allocated }: Ground, bytes: Uint8Array): boolean {
+  if (extensionOf(bytes)) return false;
+  return format
+    .decodeFolder(bytes)
+    .some(({ deleted, modified, name, firstCluster, size, contiguous }) => {
+      const clusters = heap.clustersFor(size);
+      if (deleted || !modified || name !== allowedName(name) || clusters === 0) return false;
+      if (!heap.has(firstCluster) || !allocated.has(firstCluster)) return false;
+      if (contiguous) return heap.has(firstCluster + clusters - 1);
+      const runs = links.follow(firstCluster, clusters, (run) => run.count);
+      return (
+        clustersIn(runs) === clusters &&
+        links.endsAt(lastCluster(runs)) &&
+        !links.sequential.has(firstCluster - 1)
+      );
+    });
 }
 
 class FolderReader {
@@ -134,7 +156,8 @@ class FolderReader {
     const bytes = this.loaded.get(cluster) ?? (await this.load(cluster));
     // A cluster that starts with an entry is judged long before its empty end is reached.
     const slots = bytes[0] === END_MARK ? trimSlots(bytes) : bytes;
-    const kind = this.unreadable.has(cluster) ? "entries" : this.ground.format.classify(slots);
+    let kind = this.unreadable.has(cluster) ? "entries" : this.ground.format.classify(slots);
+    if (kind === "data" && listsASoundFile(this.ground, bytes)) kind = "entries";
     this.kinds.set(cluster, kind);
     return kind;
   }

@@ -241,6 +241,16 @@ export class Walk {
     this.spare.clear();
   }
 
+  /** Garbage often points at a cluster in use, but hardly ever at the start of a chain that fits. */
+  private isBorneOut(entry: Entry): boolean {
+    const { allocated, links, heap } = this.ground;
+    const { first, size } = entry;
+    if (!allocated.has(first)) return false;
+    if (size > 0 && this.claims.runsOf(entry).length > 0) return true;
+    const inMidChain = allocated.has(first - 1) && links.sequential.has(first - 1);
+    return !inMidChain && heap.clustersFor(size) <= heap.clusterCount;
+  }
+
   private settleDoubtful(): void {
     // Wait until all that is not in doubt has its clusters.
     if (this.doubtful.length === 0 || this.hasSureWorkLeft()) return;
@@ -250,7 +260,7 @@ export class Walk {
       const { first } = entry;
       const empty = first === 0 && entry.size === 0;
       const unclaimed = ground.isUnowned(first) && !spokenFor.has(first);
-      if (this.settled.has(entry) || empty || (unclaimed && ground.allocated.has(first))) {
+      if (this.settled.has(entry) || empty || (unclaimed && this.isBorneOut(entry))) {
         spokenFor.add(first);
         this.accept(entry);
       } else {

@@ -1,0 +1,46 @@
+import { difference } from "../../scan/bulk-bits.js";
+import { INVALID } from "../../scan/link-table.js";
+import { endOf } from "../../volume/runs.js";
+import { BLOCK_ENTRIES } from "../../volume/table-scan.js";
+import type { Ground } from "../ground.js";
+
+/** Broken files account for a few senseless links in a block, but not for this many. */
+const GARBAGE_THRESHOLD = 8;
+
+/**
+ * Stops believing the stretches that hold garbage in every copy of the FAT. On FAT12 and FAT16 most
+ * garbage is a valid cluster number, and following it would splice files together.
+ */
+export function distrustGarbledLinks(ground: Ground): void {
+  let judged = -1;
+  for (const run of difference(ground.allocated, ground.owned)?.runs() ?? []) {
+    const last = Math.floor((endOf(run) - 1) / BLOCK_ENTRIES);
+    for (
+      let block = Math.max(judged + 1, Math.floor(run.start / BLOCK_ENTRIES));
+      block <= last;
+      block++
+    ) {
+      for (const start of garbledIn(ground, block)) ground.links.distrust({ start, count: 1 });
+    }
+    judged = last;
+  }
+}
+
+function garbledIn({ links, owned }: Ground, block: number): number[] {
+  const [start, end] = links.clustersOf(block);
+  const jumps: number[] = [];
+  const senseless: number[] = [];
+  for (
+    let at = links.sequential.nextClear(start, end);
+    at < end;
+    at = links.sequential.nextClear(at + 1, end)
+  ) {
+    if (owned.has(at) || !links.used.has(at)) continue;
+    jumps.push(at);
+    const value = links.likeliest(at);
+    const isTaken = value > 0 && (owned.has(value) || links.sequential.has(value - 1));
+    if (value === INVALID || isTaken || (value > 0 && !links.used.has(value))) senseless.push(at);
+  }
+  if (senseless.length < GARBAGE_THRESHOLD || 2 * senseless.length <= jumps.length) return [];
+  return jumps;
+}

@@ -1,0 +1,17 @@
+import { splitName } from "../../volume/names.js";
+import type { Glimpse } from "./content.js";
+
+const JPEG_NAME = /^\.(jpe?g|thm|mpo)$/i;
+const SIGNED_NAME = /^\.(jpe?g|thm|mpo|mp4|mov|cr[23]|nef|arw|raf|orf|rw2|dng)$/i;
+
+/** Whether files of this name start with a signature that we know. */
+export function shouldBeSigned(name: string): boolean {
+  return SIGNED_NAME.test(splitName(name)[1]);
+}
+
+/** Whether a cluster starts a file of clearly another kind than the name says. */
+export function startsAnotherKind(name: string, { extension }: Glimpse): boolean {
+  return (
+    extension !== null && JPEG_NAME.test(splitName(name)[1]) !== JPEG_NAME.test(`.${extension}`)
+  );
+}
