@@ -43,7 +43,7 @@ describe.for(["fat32", "exfat"])("the power-cut test goes red on %s", (type) => 
     ["with the writes in reverse order", inReverseOrder],
   ])("%s", async ([, wrap]) => {
     const card = cardWith(type, ["dirty-boot", "short-chain"]);
-    const { failures } = await new PowerCuts(card, undefined, wrap).run();
+    const { failures } = await new PowerCuts(card, { wrap, recoveries: [] }).run();
     expect(failures.join("\n")).toMatch(/marked clean with a fault left/);
   });
 });

@@ -1,7 +1,5 @@
-import { crc32 } from "node:zlib";
-import { EVERY_FAULT } from "../../src/findings/finding.js";
-import { auditDevice, hasFaults } from "../../src/repair/audit.js";
-import { seededRandom } from "../support/cards/content.js";
+import { EVERY_FAULT, isFault } from "../../src/findings/finding.js";
+import { auditDevice } from "../../src/repair/audit.js";
 import {
   losses,
   mountCard,
@@ -12,87 +10,96 @@ import {
 } from "../support/cards/index.js";
 import type { MemoryDevice } from "../support/memory-device.js";
 import { asMedium, Bench } from "./bench.js";
+import { type Cut, cutsDuring } from "./cut-states.js";
 
 /** FAT[0] and FAT[1], which holds a dirty flag, at their widest. */
 const FAT_HEADER_BYTES = 8;
+
+/**
+ * What is tried on each state besides reading it: `journal` finishes and undoes the repair, and
+ * `elsewhere` repairs without the journal, which must keep all that the card's truth says is owed.
+ */
+type Recovery = "journal" | "elsewhere";
+
+interface Options {
+  readonly selection?: typeof EVERY_FAULT;
+  readonly recoveries?: readonly Recovery[];
+  /** Comes between the product and the card in the run that is cut. */
+  readonly wrap?: (device) => unknown;
+}
 
 /** Cuts the power after each write of one repair, and of its undo, and judges what is left. */
 export class PowerCuts {
   readonly failures: string[] = [];
   writes = 0;
   cuts = 0;
+  cutsWithJournal = 0;
+  private readonly options: Required<Options>;
   private readonly original: MemoryDevice;
   private repaired: MemoryDevice;
   private readonly judged = new Set<string>();
-  private readonly random = seededRandom(1);
   private baseline;
 
   constructor(
     private readonly card,
-    private readonly selection = EVERY_FAULT,
-    private readonly wrap = (device) => device,
+    options: Options = {},
   ) {
+    this.options = {
+      selection: EVERY_FAULT,
+      recoveries: ["journal", "elsewhere"],
+      wrap: (device) => device,
+      ...options,
+    };
     this.original = Bench.of(card).medium;
   }
 
   async run() {
-    const bench = new Bench(this.original.clone());
-    bench.wrap = this.wrap;
-    const duringRepair = await this.cutsDuring(bench, () => bench.repair(this.selection));
+    const { original, options } = this;
+    const bench = new Bench(original.clone());
+    bench.wrap = options.wrap;
+    const repair = await cutsDuring(bench, original, () => bench.repair(options.selection));
+    if (repair.writes === 0) return this;
     this.repaired = bench.medium.clone();
-    const duringUndo = await this.cutsDuring(bench, () => bench.undo());
-    if (!bench.medium.equals(this.original)) this.failures.push("an undo with no cut is not exact");
+    const undo = await cutsDuring(bench, original, () => bench.undo());
+    if (!bench.medium.equals(original)) this.failures.push("an undo with no cut is not exact");
 
     this.baseline = this.describeOriginal();
-    for (const [work, cuts] of Object.entries({ repair: duringRepair, undo: duringUndo })) {
-      for (const [name, cut] of cuts) {
-        this.cuts++;
+    for (const [work, { writes, cuts }] of Object.entries({ repair, undo })) {
+      this.writes += writes;
+      for (const cut of cuts) {
         const faults = await this.judge(cut).catch((error) => [`${error.code}: ${error.message}`]);
-        this.failures.push(...faults.map((fault) => `${work}, cut at ${name}: ${fault}`));
+        this.failures.push(...faults.map((fault) => `${work}, cut at ${cut.name}: ${fault}`));
       }
     }
     return this;
   }
 
-  /** The card and the journals as each possible cut would leave them. */
-  private async cutsDuring(bench: Bench, work) {
-    const cuts = new Map<string, Bench>();
-    bench.faults.afterWrite = (device) => {
-      this.writes++;
-      for (const { name, medium } of device.outcomesOfCut(() => this.random(0, 999) / 1000)) {
-        const state = medium();
-        const key = this.keyOf(state);
-        if ([...cuts.values()].some((cut) => cut.key === key)) continue;
-        cuts.set(name, Object.assign(new Bench(state, bench.journals.clone()), { key }));
-      }
-    };
-    await work();
-    return cuts;
+  private async judge(cut: Cut) {
+    const usesJournal = this.options.recoveries.includes("journal");
+    const isNew = !cut.splitsSector && !this.judged.has(cut.key);
+    if (isNew) this.judged.add(cut.key);
+    if (isNew || usesJournal) this.cuts++;
+    if (usesJournal) this.cutsWithJournal++;
+    return [
+      ...(usesJournal ? await this.withJournal(cut) : []),
+      ...(isNew ? await this.withoutJournal(cut.medium) : []),
+    ];
   }
 
-  private keyOf(state: MemoryDevice) {
-    const { sectorSize } = state;
-    const describe = (sector) => `${sector}:${crc32(state.peek(sector * sectorSize, sectorSize))}`;
-    return state.differingSectors(this.original).map(describe).join();
-  }
-
-  private async judge(cut) {
-    const faults = await this.withJournal(cut);
-    if (this.judged.has(cut.key)) return faults;
-    this.judged.add(cut.key);
-    return [...faults, ...(await this.withoutJournal(cut.medium))];
-  }
-
-  private async withJournal({ medium, journals }: Bench) {
+  private async withJournal({ medium, journals, splitsSector }: Cut) {
     const faults = [];
     const undone = new Bench(medium.clone(), journals.clone());
     await undone.undo();
     if (!undone.medium.equals(this.original)) faults.push("undo is not exact");
 
     const resumed = new Bench(medium.clone(), journals.clone());
-    const { unfinished } = await resumed.repair(this.selection);
+    const result = await resumed.repair(this.options.selection).catch((error) => {
+      // With its only boot sector half written, a card is sent to `undo`.
+      if (!splitsSector || error.code !== "repair-unfinished") throw error;
+    });
+    if (!result) return faults;
     const isPartWay = !medium.equals(this.original) && !medium.equals(this.repaired);
-    if (isPartWay && !unfinished) faults.push("a new repair misses the unfinished journal");
+    if (isPartWay && !result.unfinished) faults.push("a new repair misses the unfinished journal");
     if (!resumed.medium.equals(this.repaired)) faults.push("a new repair ends differently");
     await resumed.undo();
     if (!resumed.medium.equals(this.original)) faults.push("undo after a new repair is not exact");
@@ -101,8 +108,11 @@ export class PowerCuts {
 
   /** The card goes to a camera, or to another computer. */
   private async withoutJournal(state: MemoryDevice) {
-    const faults = [...this.harmToFiles(state), ...(await this.falseCleanMark(state))];
-    if (this.selection !== EVERY_FAULT) return faults;
+    const mounted = mountCard(asMedium(state));
+    const problems = mounted?.problems() ?? [];
+    const faults = this.harmToFiles(state, problems);
+    if (mounted && !mounted.dirty) faults.push(...(await this.falseCleanMark(state, problems)));
+    if (!this.options.recoveries.includes("elsewhere")) return faults;
     const elsewhere = new Bench(state.clone());
     const { status } = await elsewhere.repair();
     if (status === "damaged") faults.push("another computer cannot finish the repair");
@@ -110,10 +120,14 @@ export class PowerCuts {
     return [...faults, ...lost.map((loss) => `repaired on another computer, ${loss}`)];
   }
 
+  /** A file that the whole repair does not keep is no fault of a cut. `losses` answers for those. */
   private describeOriginal() {
     const mounted = mountCard(asMedium(this.original));
-    const whole = wholeFiles(this.card, readFiles(asMedium(this.original)));
-    const staying = wholeFiles(this.card, readFiles(asMedium(this.repaired)));
+    const atTheEnd = readFiles(asMedium(this.repaired));
+    const staying = wholeFiles(this.card, atTheEnd);
+    const whole = wholeFiles(this.card, readFiles(asMedium(this.original))).filter((file) =>
+      opensSomeFile(atTheEnd, file.bytes),
+    );
     return {
       dirty: mounted?.dirty ?? false,
       problems: mounted?.problems() ?? [],
@@ -122,7 +136,7 @@ export class PowerCuts {
     };
   }
 
-  private harmToFiles(state: MemoryDevice) {
+  private harmToFiles(state: MemoryDevice, problemsNow: string[]) {
     const { whole, renamed, problems } = this.baseline;
     const seen = readFiles(asMedium(state));
     const broken = whole.filter((file) =>
@@ -130,7 +144,7 @@ export class PowerCuts {
         ? !opensSomeFile(seen, file.bytes)
         : !sameBytes(seen.get(file.path), file.bytes),
     );
-    const freed = (mountCard(asMedium(state))?.problems() ?? []).filter(
+    const freed = problemsNow.filter(
       (problem) =>
         problem.endsWith("is marked free") &&
         !problems.includes(problem) &&
@@ -139,12 +153,12 @@ export class PowerCuts {
     return [...broken.map(({ path }) => `${path} was whole and is not`), ...freed.slice(0, 1)];
   }
 
-  private async falseCleanMark(state: MemoryDevice) {
-    const mounted = mountCard(asMedium(state));
-    if (!mounted || mounted.dirty) return [];
+  private async falseCleanMark(state: MemoryDevice, problems: string[]) {
     if (!this.baseline.dirty && !this.changesTablesOrFolders(state)) return [];
-    const isSound = mounted.problems().length === 0 && !hasFaults(await auditDevice(state));
-    return isSound ? [] : ["marked clean with a fault left"];
+    const [{ findings }] = (await auditDevice(state)).volumes;
+    // A spare FAT may still have the mark that the live one has just lost.
+    const faults = findings.filter((finding) => isFault(finding) && finding.group !== "dirty");
+    return problems.length + faults.length === 0 ? [] : ["marked clean with a fault left"];
   }
 
   private changesTablesOrFolders(state: MemoryDevice) {

@@ -28,3 +28,32 @@ export function tangledCard(type, seed: number) {
   }));
   return scribbleOn(buildCard({ type, files, seed, spareSlots: 0 }), damage);
 }
+
+/** Entries of three slots, with `path` sixth: on exFAT its set starts in a sector's last slot. */
+function fullFolderAround(path: string, entry: object) {
+  const parent = path.slice(0, path.lastIndexOf("/"));
+  const others = sequence(1, 9).map((number) => ({ path: `${parent}/${number}.JPG`, size: 700 }));
+  return [...others.slice(0, 5), { path, ...entry }, ...others.slice(5)];
+}
+
+/**
+ * Two photos that both read whole from one chain, one of them from only a part. On exFAT their
+ * entries, and those of their folders, lie across sectors, in folders with no room for another.
+ */
+export function overlappingTwins(type, shorter: "first" | "second", skipped: number) {
+  const random = seededRandom(1);
+  const long = new Uint8Array(200 * 512).map(() => random(0, 255));
+  const short = long.subarray(skipped * 512, 150 * 512);
+  const contents = shorter === "first" ? [short, long] : [long, short];
+  const files = ["/A", "/B"].flatMap((top, index) => [
+    ...fullFolderAround(`${top}/DCIM`, { folder: true }),
+    ...fullFolderAround(`${top}/DCIM/TWIN.JPG`, { content: contents[index], chained: true }),
+  ]);
+  const card = buildCard({ type, files, spareSlots: 0 });
+  const twins = card.files.filter(({ path }) => path.endsWith("TWIN.JPG"));
+  const [part, whole] = twins.toSorted((a, b) => a.size - b.size);
+  card.setFirstCluster(part, whole.clusters[skipped]);
+  for (const cluster of part.clusters) card.link(cluster, 0);
+  card.mark(part.clusters, false);
+  return card;
+}

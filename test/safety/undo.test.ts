@@ -163,3 +163,9 @@ describe("history", () => {
     expect([repairs.length, recurring]).toEqual([2, []]);
   });
 });
+
+test("undo takes back every phase, though the finished card looks like a half-made first", async () => {
+  const bench = Bench.of(cardWith("fat32", ["fat-header-zero"]));
+  const { bytesWritten } = await bench.repair();
+  expect((await bench.undo()).bytesToWrite).toBe(bytesWritten);
+});

@@ -99,6 +99,16 @@ export class FaultyDevice implements BlockDevice {
     }
   }
 
+  /** What a cut could leave half-way through the bytes that the last sector written changes. */
+  cutWithinSector() {
+    const medium = this.land(this.unflushed.slice(0, -1), this.medium.clone());
+    const { sector, bytes } = this.unflushed.at(-1);
+    const old = medium.peek(sector * this.sectorSize, this.sectorSize);
+    const changed = [...bytes.keys()].filter((at) => bytes[at] !== old[at]);
+    medium.poke(sector * this.sectorSize, bytes.subarray(0, changed[changed.length >> 1] ?? 0));
+    return medium;
+  }
+
   private subsets(random: () => number): Unflushed[][] {
     const all = this.unflushed;
     if (all.length <= EXHAUSTIVE_SECTORS) {
