@@ -1,16 +1,16 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, beforeEach, onTestFinished } from "vitest";
+import { afterAll, beforeEach, onTestFinished, vi } from "vitest";
 import { saveImage } from "../support/cards/judges.js";
 import { bootGuest, GUEST_TOOLS } from "../support/guest.js";
-import { plugReader } from "../support/guest-readers.js";
+import { plugReader, until } from "../support/guest-readers.js";
 import { needTools } from "../support/tools.js";
 
 export const ROUTES = ["raw", "usb"] as const;
 
-/** For `expect.poll`. The guest is slow, and slower still on a busy machine. */
-export const PATIENTLY = { timeout: 180_000, interval: 50 };
+/** The guest is slow, and slower still on a busy machine. */
+const PATIENTLY = { timeout: 120_000, interval: 100 };
 
 export function pulledCard(name: string) {
   const packed = `test/fixtures/pulled-cards/${name}.img.xz`;
@@ -40,6 +40,7 @@ export function useBench() {
     run: (script: string) => guest.run(script),
     must: (script: string) => guest.must(script),
     read: (name: string) => guest.read(name),
+    pathOf: (name: string) => join(guest.folder, name),
     save: (image: Uint8Array) => saveImage(join(guest.folder, `card-${++images}.img`), image),
 
     async plug(...slots) {
@@ -60,8 +61,33 @@ export function useBench() {
       return { status, reports, report: reports[0], stderr };
     },
 
+    /** Starts a command, which is killed if it outlasts the test. */
+    start(command: string) {
+      const pid = "$(</run/started.pid)";
+      const ended = guest.run(`echo $$ >/run/started.pid; exec ${command}`);
+      let result: Awaited<typeof ended> | undefined;
+      const noted = ended.then((value) => {
+        result = value;
+      });
+      onTestFinished(async () => {
+        if (!result) await guest.run(`kill -KILL ${pid}`);
+        await noted;
+      });
+      return {
+        /** A shell word for its process id. */
+        pid,
+        ended,
+        signal: (name: string) => guest.must(`kill -${name} ${pid}`),
+        async until(condition: () => boolean) {
+          await vi.waitUntil(() => result || condition(), PATIENTLY);
+          if (result) throw new Error(`It ended too soon: ${JSON.stringify(result)}`);
+        },
+      };
+    },
+
     /** Mounts a card's first partition on /mnt, and returns what the kernel had to say. */
     mount: (device: string) =>
-      guest.must(`dmesg --clear; mount ${device}1 /mnt; dmesg | grep FAT-fs || true`),
+      guest.must(`${until(`test -b ${device}1`)}
+        dmesg --clear; mount ${device}1 /mnt; dmesg | grep FAT-fs || true`),
   };
 }

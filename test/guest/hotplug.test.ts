@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { closeSync, openSync, readFileSync, readSync } from "node:fs";
 import { basename } from "node:path";
 import { expect, test } from "vitest";
 import {
@@ -11,40 +11,39 @@ import {
 } from "../support/cards/index.js";
 import { fsck } from "../support/cards/judges.js";
 import { until } from "../support/guest-readers.js";
-import { holds, jsonLines, PATIENTLY, ROUTES, useBench } from "./bench.js";
+import { holds, jsonLines, ROUTES, useBench } from "./bench.js";
 
 const bench = useBench();
 
 const damaged = (name, options = {}) => damagedCard(damageNamed(name, "fat32"), "fat32", options);
 
-function sectorsChanged(path: string, original: Uint8Array) {
-  const now = readFileSync(path);
-  let count = 0;
-  for (let at = 0; at < now.length; at += 512) {
-    if (now.compare(original, at, at + 512, at, at + 512) !== 0) count++;
-  }
-  return count;
+/** How many bytes of the card's second FAT are no longer zero. */
+function bytesRestored(path: string, { fatOffsets, fatBytes }) {
+  const file = openSync(path, "r");
+  const table = Buffer.alloc(fatBytes);
+  readSync(file, table, { position: fatOffsets[1] });
+  closeSync(file);
+  return table.filter(Boolean).length;
 }
 
-/** Starts a repair that has 128 KiB of FAT to write, slowly, and returns when it is part way. */
+/** Starts a repair that needs half a minute to write 128 KiB of FAT, and returns early in that. */
 async function startSlowRepair(route: string) {
-  const movie = { path: "/LONG.MOV", size: 2 ** 24, content: "unwritten" };
-  const card = damaged("fat2-zeroed", { clusters: 34_000, extraFiles: [movie] });
+  const movie = { path: "/LONG.MOV", size: 2 ** 24 };
+  const card = cameraCard("fat32", { clusters: 34_000, extraFiles: [movie] });
+  card.fill(card.geometry.fatOffsets[1], card.geometry.fatBytes, 0);
   const image = bench.save(card.image);
   const reader = await bench.plug({ image });
-  await bench.must(`echo 16 >/sys/block/${basename(await reader.device())}/queue/max_sectors_kb`);
-  await reader.throttle({ writes: 8192 });
-  const target = await reader.target(route);
-  const repair = bench.run(`echo $$ >/run/repair.pid; exec cardmend repair ${target} --yes --json`);
-  const part = { ...PATIENTLY, interval: 200 };
-  await expect.poll(() => sectorsChanged(image, card.image), part).toBeGreaterThan(16);
+  await bench.must(`echo 16 >/sys/block/sda/queue/max_sectors_kb`);
+  await reader.throttle({ writes: 4096 });
+  const repair = bench.start(`cardmend repair ${await reader.target(route)} --yes --json`);
+  await repair.until(() => bytesRestored(image, card.geometry) > 2048);
   return { card, image, reader, repair };
 }
 
 test.each(ROUTES)("a %s repair that is unplugged in mid-write is finished later", async (route) => {
   const { card, image, reader, repair } = await startSlowRepair(route);
   await reader.unplug();
-  const { status, stdout } = await repair;
+  const { status, stdout } = await repair.ended;
   expect([status, JSON.parse(stdout).error.code]).toEqual([8, "device-gone"]);
   const cut = readFileSync(image);
   expect(fsck(cut, "fat32").output).toContain("FATs differ");
@@ -60,35 +59,44 @@ test.each(ROUTES)("a %s repair that is unplugged in mid-write is finished later"
   expect(holds(image, card.image)).toBe(true);
 });
 
+test.each(ROUTES)("a %s repair writes nothing to a card swapped in mid-write", async (route) => {
+  const { card, reader, repair } = await startSlowRepair(route);
+  const twin = bench.save(card.image);
+  await reader.insert(twin);
+  await reader.throttle({});
+  const { status, stdout } = await repair.ended;
+  expect([status, JSON.parse(stdout).error.code]).toEqual([8, "device-gone"]);
+  expect(holds(twin, card.image)).toBe(true);
+});
+
 test("a borrowed reader is given back on Ctrl-C", async () => {
   const { reader, repair } = await startSlowRepair("usb");
-  await bench.must("test ! -e /dev/sda; kill -INT $(cat /run/repair.pid)");
+  await bench.must("test ! -e /dev/sda");
+  await repair.signal("INT");
   await reader.throttle({});
-  expect((await repair).status).toBe(32);
+  expect((await repair.ended).status).toBe(32);
   await bench.must("test -b /dev/sda");
 });
 
 test("a borrowed reader is given back even on SIGKILL", async () => {
   const { reader, repair } = await startSlowRepair("usb");
-  await bench.must("test ! -e /dev/sda; kill -KILL $(cat /run/repair.pid)");
+  await bench.must("test ! -e /dev/sda");
+  await repair.signal("KILL");
   await reader.throttle({});
-  expect((await repair).status).toBe(137);
+  expect((await repair.ended).status).toBe(137);
   expect(await bench.json(`repair ${await reader.device()} --yes`)).toMatchObject({ status: 1 });
 });
 
 test("a card under repair is kept from mounts, and from a repair by either route", async () => {
   const { reader, repair } = await startSlowRepair("raw");
-  await bench.must("kill -STOP $(cat /run/repair.pid)");
+  await repair.signal("STOP");
   await reader.throttle({});
-  try {
-    expect((await bench.run("mount /dev/sda /mnt")).stderr).toContain("busy");
-    for (const target of ["/dev/sda", reader.usb]) {
-      expect((await bench.json(`repair ${target} --yes`)).report.error.code).toBe("busy");
-    }
-  } finally {
-    await bench.must("kill -CONT $(cat /run/repair.pid)");
+  expect((await bench.run("mount /dev/sda /mnt")).stderr).toContain("busy");
+  for (const target of ["/dev/sda", reader.usb]) {
+    expect((await bench.json(`repair ${target} --yes`)).report.error.code).toBe("busy");
   }
-  expect((await repair).status).toBe(1);
+  await repair.signal("CONT");
+  expect((await repair.ended).status).toBe(1);
 });
 
 test("watch follows readers and cards as they come and go, and no card holds up another", async () => {
@@ -101,26 +109,24 @@ test("watch follows readers and cards as they come and go, and no card holds up 
   const expected = [];
   async function expectNext(line: string) {
     expected.push(line);
-    await expect.poll(() => seen().length, PATIENTLY).toBeGreaterThanOrEqual(expected.length);
+    await watch.until(() => seen().length >= expected.length);
     expect(seen()).toEqual(expected);
   }
 
   const first = await bench.plug({ image: labelled("FIRST") });
-  const watch = bench.run(
-    "echo $$ >/run/watch.pid; exec cardmend watch --repair --json --log cards.log",
-  );
+  const watch = bench.start("cardmend watch --repair --json --log cards.log");
   await expectNext("clean FIRST");
 
   // Watching is paused while the slow reader is set up, so that it is slow from its first read.
-  await bench.must("kill -STOP $(cat /run/watch.pid)");
+  await watch.signal("STOP");
   const slow = await bench.plug({
     image: labelled("SLOW", { clusterBytes: 512, clusters: 200_000 }),
   });
   const slowDisk = `/sys/block/${basename(await slow.device())}`;
   await bench.must(`echo 16 >${slowDisk}/queue/max_sectors_kb; cat ${slowDisk}/size`);
   await slow.throttle({ reads: 4096 });
-  await bench.must(`kill -CONT $(cat /run/watch.pid)
-    ${until(`ls -l /proc/$(cat /run/watch.pid)/fd | grep ${basename(slowDisk)}`)}`);
+  await watch.signal("CONT");
+  await bench.must(until(`ls -l /proc/${watch.pid}/fd | grep ${basename(slowDisk)}`));
 
   const hurt = bench.save(damaged("free-count", { label: "HURT" }).image);
   await bench.plug({ image: hurt }, {});
@@ -140,11 +146,11 @@ test("watch follows readers and cards as they come and go, and no card holds up 
   await expectNext("clean THIRD");
 
   // Idle, it starts no program: the time of its finished children stands still.
-  const childTime = "cut -d' ' -f16,17 /proc/$(cat /run/watch.pid)/stat";
+  const childTime = `cut -d' ' -f16,17 /proc/${watch.pid}/stat`;
   const [before, after] = (await bench.must(`${childTime}; sleep 3; ${childTime}`)).split("\n");
   expect(after).toBe(before);
 
-  await bench.must("kill -INT $(cat /run/watch.pid)");
-  expect((await watch).stdout).toBe(bench.read("cards.log"));
+  await watch.signal("INT");
+  expect((await watch.ended).stdout).toBe(bench.read("cards.log"));
   expect(seen()).toEqual(expected);
 });

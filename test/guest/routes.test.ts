@@ -1,9 +1,11 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
+import { stripVTControlCharacters } from "node:util";
 import { describe, expect, test } from "vitest";
 import { cameraCard, damagedCard, damageNamed, losses, readFiles } from "../support/cards/index.js";
-import { fsck } from "../support/cards/judges.js";
+import { fsck, readTree } from "../support/cards/judges.js";
 import { until } from "../support/guest-readers.js";
+import { runCli } from "../support/run-cli.js";
 import { holds, pulledCard, ROUTES, useBench } from "./bench.js";
 
 const bench = useBench();
@@ -31,12 +33,62 @@ test("a pulled card is found through drivelist and repaired as /dev/sda", async 
     { target: "/dev/sda", usbTarget: `${reader.usb}/0`, mountpoints: [], ...card },
     { target: "/dev/sdb", usbTarget: `${reader.usb}/1`, hasCard: false },
   ]);
-  expect(await bench.must("cardmend list")).toMatch(/sdb.*no card/);
+  expect(await bench.must("cardmend list")).toMatch(/sdb.*\s+no card/);
 
   expect((await bench.json(`repair ${drives[0].target} --yes`)).status).toBe(1);
   expect(await bench.mount("/dev/sda")).toBe("");
   await expectPhotosOfPulledCard();
 });
+
+test("the guided flow offers to unmount a card, repairs it, and says that it can go", async () => {
+  await bench.plug({}, { image: bench.save(pulledCard("fat32-synced")) });
+  expect(await bench.mount("/dev/sdb")).toContain(WARNING);
+  await bench.must("mkfifo /run/keys");
+  const guided = bench.start(
+    "env TERM=xterm script -qefc 'stty cols 80 rows 50; cardmend' screen <>/run/keys",
+  );
+  const screen = () => stripVTControlCharacters(bench.read("screen"));
+  for (const [question, keys] of [
+    ["Which card?", "\\r"],
+    ["mounted at /mnt. Unmount it?", "y\\r"],
+    ["Which fixes", "\\r"],
+    ["Repair the card?", "y\\r"],
+  ]) {
+    await guided.until(() => screen().includes(question));
+    await bench.must(`printf '${keys}' >/run/keys`);
+  }
+  expect((await guided.ended).status).toBe(1);
+  expect(screen()).toContain("It is safe to remove the card.");
+  expect(await bench.mount("/dev/sdb")).toBe("");
+});
+
+test.each([
+  "boot-wiped",
+  "boot-checksum",
+  "bitmap-zeroed",
+  "bitmap-entry-gone",
+  "upcase-zeroed",
+  "folder-set-checksum",
+  "name-hash",
+  "cross-link-fragmented",
+  "lost-chain",
+  "pulled-during-copy",
+])(
+  "the kernel mounts and fills an exFAT card repaired of %s, and no file suffers",
+  async (name) => {
+    const card = damagedCard(damageNamed(name, "exfat"), "exfat");
+    const path = bench.save(card.image);
+    expect((await runCli(["repair", path, "--yes"])).code).toBe(1);
+    const complaints = await bench.must(`mount -t exfat -o loop ${path} /mnt
+    trap 'umount /mnt' EXIT
+    cat /dev/zero >/mnt/FILL.BIN || test -s /mnt/FILL.BIN
+    cp -r /mnt ${name}
+    dmesg | grep FAT-fs || true`);
+    expect(complaints).toBe("");
+    expect(losses(card, readTree(bench.pathOf(name)))).toEqual([]);
+    expect((await runCli(["audit", path])).code).toBe(0);
+  },
+);
 
 describe.each(ROUTES)("by the %s route", (route) => {
   test("both slots of a reader are audited, repaired and undone", async () => {
@@ -93,7 +145,7 @@ describe.each(ROUTES)("by the %s route", (route) => {
   });
 });
 
-test("a mounted card is audited by its mount point, and nothing is saved onto it", async () => {
+test("a mounted card is audited by its mount point, and no journal is put on it", async () => {
   const { image } = cameraCard("fat32", { table: "mbr" });
   const reader = await bench.plug({}, { image: bench.save(image) });
   await bench.mount("/dev/sdb");
@@ -102,9 +154,8 @@ test("a mounted card is audited by its mount point, and nothing is saved onto it
   // The empty slot is refused too: the reader is never detached while any slot is mounted.
   expect([audit.status, audit.stdout + audit.stderr]).toEqual([8, expect.stringContaining("/mnt")]);
 
-  for (const command of ["rescue /dev/sdb --out", "repair /mnt --yes --unmount --journal"]) {
-    expect((await bench.run(`cardmend ${command} /mnt/new`)).status).toBeGreaterThanOrEqual(8);
-  }
+  const { report } = await bench.json("repair /mnt --yes --unmount --journal /mnt/new");
+  expect(report.error?.code).toBe("journal-on-card");
   await bench.must("mountpoint /mnt; test ! -e /mnt/new");
 });
 

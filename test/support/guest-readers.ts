@@ -34,26 +34,27 @@ export async function plugReader(guest, slots: SlotOptions[]) {
     return guest.monitor("block_set_io_throttle", { id: slotId(0), ...limits });
   }
 
+  const eject = (lun = 0) => guest.monitor("eject", { id: slotId(lun), force: true });
+
   await guest.monitor("device_add", { driver: "usb-bot", id, serial: id });
   for (const [lun, { image, sectorSize = 512, locked = false }] of slots.entries()) {
-    if (image) {
-      await guest.monitor("blockdev-add", {
-        driver: "raw",
-        "node-name": mediumId(lun),
-        "read-only": locked,
-        file: { driver: "file", filename: image, locking: "off" },
-      });
-    }
+    // QEMU makes no slot without a medium, so an empty one starts with a blank that is ejected.
+    const file = image
+      ? { driver: "file", filename: image, locking: "off" }
+      : { driver: "null-co" };
+    const medium = { driver: "raw", "node-name": mediumId(lun), "read-only": locked, file };
+    await guest.monitor("blockdev-add", medium);
     await guest.monitor("device_add", {
       driver: "scsi-hd",
       id: slotId(lun),
       bus: `${id}.0`,
       lun,
       removable: true,
-      drive: image && mediumId(lun),
+      drive: mediumId(lun),
       logical_block_size: sectorSize,
       physical_block_size: sectorSize,
     });
+    if (!image) await eject(lun);
   }
   await guest.monitor("qom-set", { path: id, property: "attached", value: true });
   for (const lun of slots.keys()) await device(lun);
@@ -68,7 +69,7 @@ export async function plugReader(guest, slots: SlotOptions[]) {
       await guest.monitor("device_del", { id });
       await guest.must(until(`! grep -x ${id} /sys/bus/usb/devices/*/serial`));
     },
-    eject: (lun = 0) => guest.monitor("eject", { id: slotId(lun), force: true }),
+    eject,
     insert: (image: string, lun = 0) =>
       guest.monitor("blockdev-change-medium", {
         id: slotId(lun),
