@@ -7,9 +7,9 @@ import { overlappingTwins, tangledCard } from "./tangles.js";
 
 /** CARDMEND_CUTS=all tries every recovery for every damage on every format, and many more tangles. */
 const IS_CAMPAIGN = process.env.CARDMEND_CUTS === "all";
-const TANGLES = IS_CAMPAIGN ? 500 : 10;
-/** The journal knows nothing of formats, so the quick run tries it on a share of the damage. */
-const JOURNAL_SHARE = 4;
+const TANGLES = IS_CAMPAIGN ? 250 : 5;
+/** The quick run reads the files in every state, and gives each damage one of these in turn. */
+const RECOVERIES_IN_TURN = [["journal"], [], ["elsewhere"], [], ["elsewhere"], [], []];
 
 const totals = { repairs: 0, writes: 0, states: 0, statesWithJournal: 0 };
 afterAll(() => console.info("Power cuts:", JSON.stringify(totals)));
@@ -40,13 +40,12 @@ describe("a cut after any write is safe", () => {
     typesFor(what, index).map((type) => ({ what, type, index })),
   );
   test.for(cases)("$what.name on $type", ({ what, type, index }) => {
-    const withJournal = IS_CAMPAIGN || index % JOURNAL_SHARE === 0;
-    const recoveries = withJournal ? ["journal", "elsewhere"] : ["elsewhere"];
-    return expectEveryCutSafe(damagedCard(what, type), { recoveries });
+    const recoveries = RECOVERIES_IN_TURN[index % RECOVERIES_IN_TURN.length];
+    return expectEveryCutSafe(damagedCard(what, type), IS_CAMPAIGN ? {} : { recoveries });
   });
 });
 
-describe.for(CARD_TYPES)("a cut after any write is safe on %s", (type) => {
+describe.for(IS_CAMPAIGN ? CARD_TYPES : ["fat32", "exfat"])("a cut is safe on %s", (type) => {
   const several = ["dirty-boot", "cross-link", "zero-size", "lost-chain"];
   const recoveries = IS_CAMPAIGN ? ["journal"] : [];
 

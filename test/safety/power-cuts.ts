@@ -60,7 +60,9 @@ export class PowerCuts {
     const repair = await cutsDuring(bench, original, () => bench.repair(options.selection));
     if (repair.writes === 0) return this;
     this.repaired = bench.medium.clone();
-    const undo = await cutsDuring(bench, original, () => bench.undo());
+    const undo = await cutsDuring(bench, original, () =>
+      bench.undo().catch((error) => this.failures.push(`undo is refused: ${error.code}`)),
+    );
     if (!bench.medium.equals(original)) this.failures.push("an undo with no cut is not exact");
 
     this.baseline = this.describeOriginal();

@@ -129,12 +129,29 @@ describe("an unfinished repair", () => {
     expect(bench.medium.equals(original)).toBe(true);
   });
 
-  test("that erased the only boot sector points to undo, which restores it", async () => {
-    const bench = Bench.of(cardWith("fat16", ["dirty-boot"]));
+  async function withBootSectorErased(card) {
+    const bench = Bench.of(card);
     const original = bench.medium.clone();
     await bench.pulledAfter(1, "repair");
     bench.medium.poke(0, new Uint8Array(512).fill(0xff));
-    await expect(bench.repair()).rejects.toMatchObject(refusal("repair-unfinished"));
+    return { bench, original };
+  }
+
+  test("that erased the only boot sector gets that very sector back", async () => {
+    const card = cardWith("fat16", ["dirty-boot"]);
+    const uncut = Bench.of(card);
+    await uncut.repair();
+    const { bench } = await withBootSectorErased(card);
+    expect((await bench.repair()).status).toBe("repaired");
+    expect(bench.medium.equals(uncut.medium)).toBe(true);
+  });
+
+  test("that left nothing to know the card by points to undo, which restores it", async () => {
+    const card = cardWith("fat16", ["dirty-boot"], { files: [], label: "" });
+    for (const offset of card.geometry.fatOffsets) card.fill(offset, 4, 0);
+    const { bench, original } = await withBootSectorErased(card);
+    const outcome = await bench.repair().catch((error) => error);
+    expect(outcome.code).toBe("repair-unfinished");
     await bench.undo();
     expect(bench.medium.equals(original)).toBe(true);
   });
