@@ -70,9 +70,14 @@ function fileAt(folder: Folder, slot: number, ended: boolean): Entry | null {
   const slotCount = countSetSlots(bytes, slot, FIRST_NAME_SLOT);
   const stream = (slot + 1) * SLOT_BYTES;
   const size = STREAM.size.get(bytes, stream);
+  const attributes = FILE.attributes.get(bytes, slot * SLOT_BYTES);
+  const isFolder =
+    attributes === 0
+      ? wasFolder(bytes, { slot, slotCount })
+      : (attributes & ATTRIBUTE.folder) !== 0;
   const isAllValid = size === STREAM.validSize.get(bytes, stream);
   return {
-    kind: FILE.attributes.get(bytes, slot * SLOT_BYTES) & ATTRIBUTE.folder ? "folder" : "file",
+    kind: isFolder ? "folder" : "file",
     first: STREAM.first.get(bytes, stream),
     size: isAllValid ? size : sizesOf(bytes, { slot, slotCount }).size,
     contiguous: (STREAM.flags.get(bytes, stream) & ALLOCATION.contiguous) !== 0,
@@ -81,6 +86,14 @@ function fileAt(folder: Folder, slot: number, ended: boolean): Entry | null {
     parent: folder,
     doubtful: ended || !hasStream,
   };
+}
+
+/** Whether a set with no attribute at all has the checksum of a folder's. */
+function wasFolder(bytes: Uint8Array, span: Span): boolean {
+  if (isSealed(bytes, span)) return false;
+  const set = slotsIn(bytes, span).slice();
+  FILE.attributes.set(set, ATTRIBUTE.folder);
+  return isSealed(set, { slot: 0, slotCount: span.slotCount });
 }
 
 /** Where the two sizes differ under a wrong checksum, the checksum may show which one is damaged. */

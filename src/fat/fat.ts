@@ -7,7 +7,7 @@ import type { CheckedVolume, CheckRequest, Clue, VolumeFormat } from "../volume/
 import { BootSectors, blemishesOf, type Candidate, findBackup } from "./boot-sectors.js";
 import { checkFat } from "./check.js";
 import { type Geometry, readGeometry, sameGeometry } from "./geometry.js";
-import { claimsToBeFat, guessBootSectors } from "./guess-geometry.js";
+import { claimsToBeFat, guessBootSectors, hasPlausibleRoot } from "./guess-geometry.js";
 import { rebuildBootSectors, withLabel } from "./rebuild-boot.js";
 import { isMediaByte } from "./table-header.js";
 
@@ -111,9 +111,12 @@ class BootChoice {
   }
 
   private async guess(sectors: readonly Uint8Array[]): Promise<Reading | null> {
-    const guesses = sectors.map((bytes): Candidate => {
-      return { source: "guess", bytes, geometry: readGeometry(bytes) as Geometry };
-    });
+    const guesses: Candidate[] = [];
+    for (const bytes of sectors) {
+      const geometry = readGeometry(bytes) as Geometry;
+      if (await hasPlausibleRoot(this.region, geometry))
+        guesses.push({ source: "guess", bytes, geometry });
+    }
     return guesses.length > 0 ? this.bestOf(guesses, true) : null;
   }
 

@@ -2,6 +2,7 @@ import { hasAscii, viewOf } from "../block/bytes.js";
 import { decode, encode } from "../block/layout.js";
 import type { Region } from "../block/region.js";
 import { BOOT_BYTES, BOOT_FAT16, BOOT_FAT32 } from "./boot-layout.js";
+import { FatFolders } from "./folders.js";
 import {
   type BootFields,
   CLUSTER_SECTORS,
@@ -9,10 +10,9 @@ import {
   readGeometry,
   SECTOR_SIZES,
 } from "./geometry.js";
-import { findTableStarts } from "./rebuild-boot.js";
+import { findTableStarts, USUAL_ROOT_ENTRIES } from "./rebuild-boot.js";
 import { startsLikeATable } from "./table-header.js";
 
-const USUAL_ROOT_ENTRIES = [512, 224, 112, 256, 1024, 0];
 const USUAL_ROOT_CLUSTER = 2;
 const MAX_SECTORS_16 = 0xffff;
 
@@ -47,7 +47,7 @@ function oneFieldChanges(
   const changes: Partial<BootFields>[] = [
     ...SECTOR_SIZES.map((sectorBytes) => ({ sectorBytes })),
     ...CLUSTER_SECTORS.map((clusterSectors) => ({ clusterSectors })),
-    ...USUAL_ROOT_ENTRIES.map((rootEntries) => ({ rootEntries })),
+    ...[...USUAL_ROOT_ENTRIES, 0].map((rootEntries) => ({ rootEntries })),
     { fatCount: 2 },
     { fatCount: 1 },
   ];
@@ -74,4 +74,14 @@ async function fitsRegion(region: Region, geometry: Geometry): Promise<boolean> 
     if (!startsLikeATable(viewOf(start))) return false;
   }
   return true;
+}
+
+/** A quick test before a full check, which would take a photo in the root's place for entries. */
+export async function hasPlausibleRoot(
+  region: Region,
+  { root, heap, type }: Geometry,
+): Promise<boolean> {
+  const start = new Uint8Array(BOOT_BYTES);
+  await region.readAround(typeof root === "number" ? heap.offsetOf(root) : root.offset, start);
+  return new FatFolders(heap, type === "fat32", undefined).classify(start) !== "data";
 }

@@ -34,7 +34,8 @@ const USUAL = {
   label: asciiBytes(NO_LABEL.padEnd(BOOT_FAT16.label.size)),
   signature: BOOT_SIGNATURE,
 } as const;
-const USUAL_ROOT = { rootEntries: 512, rootCluster: 2, fsinfoSector: 1 } as const;
+const USUAL_FAT32 = { rootCluster: 2, fsinfoSector: 1, backupSector: USUAL_BACKUP_SECTOR } as const;
+export const USUAL_ROOT_ENTRIES = [512, 224, 112, 256, 128, 64, 1024];
 
 /** Where the first two FATs start, as far as they can be found. */
 export async function findTableStarts(region: Region): Promise<number[]> {
@@ -55,7 +56,7 @@ export async function findTableStarts(region: Region): Promise<number[]> {
 /** With no boot sector left: one for each cluster size and type that two FATs there could serve. */
 export async function rebuildBootSectors(region: Region): Promise<Uint8Array[]> {
   const [first, second] = await findTableStarts(region);
-  if (second === undefined) return [];
+  if (second === undefined || !(await areCopies(region, first, second))) return [];
   const sectorBytes = region.device.sectorSize;
   const [media] = await region.read(first, 1);
   const reservedSectors = first / sectorBytes;
@@ -65,22 +66,23 @@ export async function rebuildBootSectors(region: Region): Promise<Uint8Array[]> 
 
   const sectors = CLUSTER_SECTORS.flatMap((clusterSectors) => {
     const common = { ...USUAL, sectorBytes, clusterSectors, reservedSectors, media, sectors32 };
-    const { rootEntries, rootCluster, fsinfoSector } = USUAL_ROOT;
-    const wide = {
-      fatSectors32: fatSectors,
-      rootCluster,
-      fsinfoSector,
-      backupSector: USUAL_BACKUP_SECTOR,
-    };
-    const narrow = { fatSectors16: fatSectors, rootEntries };
+    const wide = { ...common, ...USUAL_FAT32, fatSectors32: fatSectors };
+    const narrow = (fatSectors <= MAX_16_BITS ? USUAL_ROOT_ENTRIES : []).map((rootEntries) => {
+      return { ...common, rootEntries, fatSectors16: fatSectors };
+    });
     return [
-      encode(BOOT_FAT32, { ...common, ...wide }, new Uint8Array(BOOT_BYTES)),
-      ...(fatSectors <= MAX_16_BITS
-        ? [encode(BOOT_FAT16, { ...common, ...narrow }, new Uint8Array(BOOT_BYTES))]
-        : []),
+      encode(BOOT_FAT32, wide, new Uint8Array(BOOT_BYTES)),
+      ...narrow.map((fields) => encode(BOOT_FAT16, fields, new Uint8Array(BOOT_BYTES))),
     ];
   });
   return sectors.filter(nameIfFitting);
+}
+
+/** exFAT has one FAT, and file data may start like one. */
+async function areCopies(region: Region, first: number, second: number): Promise<boolean> {
+  const [a, b] = await Promise.all([first, second].map((at) => region.read(at, BOOT_BYTES)));
+  const used = [...a.keys()].filter((at) => a[at] !== 0 || b[at] !== 0);
+  return 2 * used.filter((at) => a[at] === b[at]).length > used.length;
 }
 
 /** A formatter makes a FAT about as long as its clusters need. Also fills in the type's name. */

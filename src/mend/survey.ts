@@ -76,8 +76,9 @@ export class Survey {
     // The search asks whether a lost chain starts like a file, and cannot wait for a read.
     const pool = new Pool(ground, troubled);
     for (const { start } of pool.heads()) await ground.content.look(start);
+    for (const { first } of troubled) if (ground.heap.has(first)) await ground.content.look(first);
     const intact = await claimIntactChains(ground, pool, troubled);
-    this.routes = await placeFiles(ground, troubled, deleted);
+    this.routes = await placeFiles(ground, walk.claims, deleted);
 
     const tailStarts = await this.findTailStarts(interrupted);
     for (const first of deleted.keys()) {

@@ -20,6 +20,7 @@ export interface Glimpse {
 const DATA: Glimpse = { kind: "data", extension: null, parent: null };
 const BLANK: Glimpse = { ...DATA, kind: "blank" };
 const PADDING_BYTES = 4;
+const JPEG_END = [0xff, 0xd9] as const;
 /** Up to this size, reading whole clusters in bulk is quicker than a request for each. */
 const SMALL_CLUSTER_BYTES = 16 * KIB;
 
@@ -96,6 +97,18 @@ export class Content {
     if (!(await this.look(first)).extension || this.startsSomething(next)) return false;
     const last = await this.read(next - 1, this.heap.clusterBytes);
     return last !== null && !isBlank(last.subarray(-PADDING_BYTES));
+  }
+
+  /** Where the end marker is, if a JPEG of this size has this last cluster. */
+  async jpegEnding(last: number, size: number): Promise<"right" | "later" | "absent"> {
+    const bytes = await this.read(last, this.heap.clusterBytes);
+    if (!bytes) return "absent";
+    const [prefix, code] = JPEG_END;
+    const lastByte = (size - 1) % bytes.length;
+    const isMarker = (at: number): boolean =>
+      bytes[at] === code && (at === 0 || bytes[at - 1] === prefix);
+    if (isMarker(lastByte)) return "right";
+    return bytes.some((_, at) => at > lastByte && isMarker(at)) ? "later" : "absent";
   }
 
   private record(cluster: number, head: Uint8Array): void {

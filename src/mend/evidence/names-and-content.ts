@@ -4,6 +4,10 @@ import type { Glimpse } from "./content.js";
 const JPEG_NAME = /^\.(jpe?g|thm|mpo)$/i;
 const SIGNED_NAME = /^\.(jpe?g|thm|mpo|mp4|mov|cr[23]|nef|arw|raf|orf|rw2|dng)$/i;
 
+export function isJpegName(name: string): boolean {
+  return JPEG_NAME.test(splitName(name)[1]);
+}
+
 /** Whether files of this name start with a signature that we know. */
 export function shouldBeSigned(name: string): boolean {
   return SIGNED_NAME.test(splitName(name)[1]);
@@ -11,7 +15,5 @@ export function shouldBeSigned(name: string): boolean {
 
 /** Whether a cluster starts a file of clearly another kind than the name says. */
 export function startsAnotherKind(name: string, { extension }: Glimpse): boolean {
-  return (
-    extension !== null && JPEG_NAME.test(splitName(name)[1]) !== JPEG_NAME.test(`.${extension}`)
-  );
+  return extension !== null && isJpegName(name) !== JPEG_NAME.test(`.${extension}`);
 }

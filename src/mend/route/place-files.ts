@@ -4,20 +4,22 @@ import type { Entry } from "../../volume/tree.js";
 import type { DeletedEntry } from "../evidence/deleted-entries.js";
 import { Pool } from "../evidence/pool.js";
 import type { Ground } from "../ground.js";
+import type { Claims } from "../walk/claims.js";
 import { Bridges } from "./bridge.js";
 import { CheapestFirst } from "./cheapest-first.js";
 import { LostTails } from "./lost-tails.js";
 import { COST, type Route } from "./route.js";
 import { findRoute } from "./search.js";
 import { sizelessRoute } from "./sizeless-route.js";
-import { unchainedRoute } from "./unchained-route.js";
+import { UnchainedRoutes } from "./unchained-route.js";
 
 /** Decides the clusters of every troubled file, the best-supported first, and claims them. */
 export async function placeFiles(
   ground: Ground,
-  troubled: readonly Entry[],
+  claims: Claims,
   deleted: ReadonlyMap<number, DeletedEntry>,
 ): Promise<Map<Entry, Route>> {
+  const troubled = [...claims.troubled];
   const routes = new Map<Entry, Route>();
   if (troubled.length === 0) return routes;
   const mended = new Bitmap(ground.heap.end);
@@ -30,22 +32,29 @@ export async function placeFiles(
   };
 
   // Between two files with no chain, a size that has grown by damage is the likelier fault.
-  const unchained = troubled.filter((entry) => entry.contiguous && entry.size > 0);
-  const firsts = new Bitmap(ground.heap.end);
-  for (const { first } of troubled) if (ground.heap.has(first)) firsts.add(first);
-  for (const entry of unchained.sort((a, b) => a.size - b.size)) {
-    if (ground.heap.has(entry.first)) give(entry, unchainedRoute(ground, entry, firsts));
+  const isUnchained = (entry: Entry): boolean =>
+    entry.contiguous && entry.size > 0 && ground.heap.has(entry.first);
+  const unchained = troubled.filter(isUnchained).sort((a, b) => a.size - b.size);
+  const rest = troubled.filter((entry) => !isUnchained(entry));
+  const placer = new UnchainedRoutes(ground, troubled);
+  // A chain that fits its file is better evidence than a bare first cluster.
+  const chained = new Bitmap(ground.heap.end);
+  for (const entry of unchained.length > 0 ? rest : []) {
+    for (const run of claims.runsOf(entry)) chained.addRange(run.start, endOf(run));
+  }
+  const waiting: Entry[] = [];
+  for (const entry of unchained) {
+    const end = Math.min(ground.heap.end, entry.first + ground.heap.clustersFor(entry.size));
+    if (chained.hasAny(entry.first, end)) waiting.push(entry);
+    else give(entry, await placer.routeOf(entry));
   }
 
-  const rest = troubled.filter((entry) => !routes.has(entry));
   const pool = new Pool(ground, rest);
   const bridges = new Bridges(ground, pool);
   const evidence = { ground, pool, bridges, tails: new LostTails(pool), deleted, mended };
   const queue = new CheapestFirst<Route & { entry: Entry }>();
   const enqueue = async (entry: Entry): Promise<void> => {
-    const clusters = ground.heap.clustersFor(entry.size);
-    const route =
-      clusters > 0 ? findRoute(evidence, entry.first, clusters) : sizelessRoute(evidence, entry);
+    const route = entry.size > 0 ? findRoute(evidence, entry) : sizelessRoute(evidence, entry);
     queue.push({ ...(await route), entry });
   };
   const retried = new Set<Entry>();
@@ -60,5 +69,6 @@ export async function placeFiles(
     if (taken || deservesRetry) await enqueue(route.entry);
     else give(route.entry, route);
   }
+  for (const entry of waiting) give(entry, await placer.routeOf(entry));
   return routes;
 }

@@ -1,6 +1,8 @@
 import type { Bitmap, Run } from "../../scan/bitmap.js";
 import { clustersIn, endOf, lastCluster } from "../../volume/runs.js";
+import type { Entry } from "../../volume/tree.js";
 import type { DeletedEntry } from "../evidence/deleted-entries.js";
+import { isJpegName } from "../evidence/names-and-content.js";
 import type { Piece, Pool } from "../evidence/pool.js";
 import type { Ground } from "../ground.js";
 import type { Bridges } from "./bridge.js";
@@ -46,21 +48,27 @@ const MAX_DETOURS = 500;
 /** A gap of free clusters that still counts as near. */
 const NEAR_CLUSTERS = 64;
 
-/** Finds the cheapest route of `clusters` clusters from `first`, or failing that the best shorter one. */
-export function findRoute(evidence: Evidence, first: number, clusters: number): Promise<Route> {
-  return new Search(evidence, first, clusters).run();
+/** Finds the cheapest route as long as the file, or failing that the best shorter one. */
+export function findRoute(evidence: Evidence, entry: Entry): Promise<Route> {
+  return new Search(evidence, entry).run();
 }
 
 class Search {
   private readonly moves = new CheapestFirst<Move>();
   private readonly reached = new Map<Piece, Set<number>>();
+  private readonly first: number;
+  private readonly clusters: number;
+  /** Guessed routes of the full length, whose last bytes are still to be looked at. */
+  private readonly unchecked: Step[] = [];
   private best: Step | null = null;
 
   constructor(
     private readonly evidence: Evidence,
-    private readonly first: number,
-    private readonly clusters: number,
-  ) {}
+    private readonly entry: Entry,
+  ) {
+    this.first = entry.first;
+    this.clusters = evidence.ground.heap.clustersFor(entry.size);
+  }
 
   async run(): Promise<Route> {
     const { first } = this;
@@ -75,11 +83,13 @@ class Search {
       exits,
       ends: false,
     });
+    await this.checkEndings();
     let allowance = MAX_DETOURS;
     for (let move = this.moves.pop(); move && allowance > 0; move = this.moves.pop()) {
       if (this.best && move.cost >= this.best.cost) break;
       const piecesBefore = this.reached.size;
       await move.make();
+      await this.checkEndings();
       if (this.reached.size === piecesBefore) allowance--;
     }
     // The first step always offers a route: the empty one.
@@ -91,6 +101,31 @@ class Search {
   }
 
   private offer(step: Step): void {
+    if (step.guessed && step.placed === this.clusters) this.unchecked.push(step);
+    else this.keepIfBest(step);
+  }
+
+  /** A JPEG ends with a marker, which tells its own last cluster from one that merely fits. */
+  private async checkEndings(): Promise<void> {
+    const { content, format } = this.evidence.ground;
+    for (const step of this.unchecked.splice(0)) {
+      const isJpeg = isJpegName(format.recordOf(this.entry).name);
+      const ending = isJpeg
+        ? await content.jpegEnding(lastCluster(step.parts), this.entry.size)
+        : "right";
+      // Taking a whole lost photo that is longer would cut that one short.
+      if (ending === "later" && this.startOf(step) !== this.first) continue;
+      this.keepIfBest({ ...step, cost: step.cost + (ending === "right" ? 0 : COST.noEndMarker) });
+    }
+  }
+
+  private startOf(step: Step): number {
+    let earliest = step;
+    while (earliest.previous && earliest.previous.placed > 0) earliest = earliest.previous;
+    return earliest.parts[0].start;
+  }
+
+  private keepIfBest(step: Step): void {
     if (!this.best || step.cost < this.best.cost) this.best = step;
   }
 
@@ -127,9 +162,7 @@ class Search {
   private followLink(step: Step, at: number | null, exit: number): boolean {
     const { ground, pool, bridges } = this.evidence;
     const piece = pool.pieceAt(exit);
-    const isOthersStart =
-      at !== null && exit !== this.first && pool.nextReserved(exit, exit + 1) === exit;
-    if (ground.owned.has(exit) || isOthersStart) {
+    if (ground.owned.has(exit) || (at !== null && this.isOthersStart(at, exit))) {
       this.moves.push({ cost: step.cost + COST.sharedFitting, make: () => this.share(step, exit) });
     } else if (piece) {
       const undisputed = piece.waysIn === 1 && step.exits.length === 1 && !step.ends;
@@ -144,6 +177,13 @@ class Search {
       this.tryBridge(step, exit, at, at === null || exit === at + 1 ? 0 : COST.disputedNear);
     }
     return false;
+  }
+
+  /** Another entry starts at `exit`, and it does not look like the middle of this file. */
+  private isOthersStart(at: number, exit: number): boolean {
+    const { pool, ground } = this.evidence;
+    if (exit === this.first || pool.nextReserved(exit, exit + 1) !== exit) return false;
+    return exit !== at + 1 || ground.content.startsSomething(exit);
   }
 
   private disputedCost(at: number, piece: Piece): number {
@@ -243,7 +283,12 @@ class Search {
     const runs = ground.links.follow(from, wanted, fileData);
     if (runs.length === 0 || step.guessed || this.passesThrough(step, runs)) return;
     if (clustersIn(runs) === wanted) {
-      const fits = ground.links.endsAt(lastCluster(runs));
+      // Damage hardly ever makes a link to the very next cluster.
+      const runsOn =
+        step.parts.length > 0 &&
+        from === lastCluster(step.parts) + 1 &&
+        !ground.content.startsSomething(from);
+      const fits = runsOn || ground.links.endsAt(lastCluster(runs));
       this.offer(
         this.after(step, copied(runs), fits ? COST.sharedFitting : COST.sharedTooLong, "guess"),
       );

@@ -1,5 +1,6 @@
-import type { Bitmap } from "../../scan/bitmap.js";
-import { clustersIn, lastCluster } from "../../volume/runs.js";
+import { Bitmap, type Run } from "../../scan/bitmap.js";
+import { difference } from "../../scan/bulk-bits.js";
+import { clustersIn, endOf, lastCluster } from "../../volume/runs.js";
 import type { Entry } from "../../volume/tree.js";
 import type { Ground } from "../ground.js";
 import { COST, copied, own, type Part, type Route } from "./route.js";
@@ -7,8 +8,49 @@ import { COST, copied, own, type Part, type Route } from "./route.js";
 /** This many other files can point into it by damage. With more, it has grown over them. */
 const MAX_INTRUDERS = 4;
 
-/** For a file with no chain whose clusters are partly another's, or past the end of the volume. */
-export function unchainedRoute(ground: Ground, entry: Entry, firsts: Bitmap): Route {
+/** For files with no chain whose clusters are partly another's, or past the end of the volume. */
+export class UnchainedRoutes {
+  private readonly firsts: Bitmap;
+  private leaksByLength: Map<number, Run[]> | undefined;
+
+  constructor(
+    private readonly ground: Ground,
+    troubled: readonly Entry[],
+  ) {
+    this.firsts = new Bitmap(ground.heap.end);
+    for (const { first } of troubled) if (ground.heap.has(first)) this.firsts.add(first);
+  }
+
+  async routeOf(entry: Entry): Promise<Route> {
+    const leak = this.ground.owned.has(entry.first) && (await this.leakFitting(entry));
+    if (leak) return { parts: own([leak]), cost: COST.onlyFittingTail, guessed: true };
+    return routeFromFirst(this.ground, entry, this.firsts);
+  }
+
+  /** An entry that starts in the middle of another file has left its own data without an owner. */
+  private async leakFitting({ first, size }: Entry): Promise<Run | undefined> {
+    const { ground } = this;
+    if ((await ground.content.look(first)).extension) return undefined;
+    this.leaksByLength ??= groupByLength(difference(ground.allocated, ground.owned));
+    const leaks = this.leaksByLength.get(ground.heap.clustersFor(size)) ?? [];
+    for (let leak = leaks.pop(); leak; leak = leaks.pop()) {
+      const isOpen =
+        ground.unownedPrefix(leak) === leak.count && !this.firsts.hasAny(leak.start, endOf(leak));
+      if (isOpen && (await ground.content.look(leak.start)).extension) return leak;
+    }
+    return undefined;
+  }
+}
+
+function groupByLength(clusters: Bitmap | null): Map<number, Run[]> {
+  const groups = new Map<number, Run[]>();
+  for (const run of clusters?.runs() ?? []) {
+    if (!groups.get(run.count)?.push(run)) groups.set(run.count, [run]);
+  }
+  return groups;
+}
+
+function routeFromFirst(ground: Ground, entry: Entry, firsts: Bitmap): Route {
   const { heap, owned, links, structural, allocated } = ground;
   const { first } = entry;
   const clusters = heap.clustersFor(entry.size);
