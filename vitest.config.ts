@@ -29,6 +29,7 @@ export default defineConfig({
         test: {
           name: "guest",
           include: ["test/guest/**/*.test.ts"],
+          fileParallelism: false,
           testTimeout: 8 * MINUTE,
           hookTimeout: 8 * MINUTE,
         },

@@ -17,7 +17,7 @@ export async function consents(
 
 /** `--yes` does not agree to an unmount: that takes `--unmount`, or an answer. */
 export function prepareWithConsent(card: Card, { options, signal }: Invocation): Promise<void> {
-  return prepareToWrite(card, async () => {
+  return prepareToWrite(card, options.journal, async () => {
     if (options.yes) return options.unmount === true;
     const ask = terminalAsker(signal);
     if (!options.unmount) return ask !== null && askToUnmount(card, ask);

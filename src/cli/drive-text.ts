@@ -29,14 +29,14 @@ export function describeDrives(drives: readonly Drive[], width: number): Line[] 
   const column = Math.max(...drives.map(({ target }) => target.length));
   const indent = " ".repeat(column + "  ".length);
   return drives.flatMap((drive) => {
-    const [first, ...rest] = wrap(nameDrive(drive), width, indent);
-    const { usbTarget, target } = drive;
-    const details = [
-      ...stateOfDrive(drive),
-      ...(usbTarget && usbTarget !== target ? [`also ${usbTarget}`] : []),
-    ];
+    const { usbTarget, target, notOffered } = drive;
+    const empty = notOffered?.code === "no-card";
+    const name = empty ? `${nameDrive(drive)} (${notOffered.reason})` : nameDrive(drive);
+    const [first, ...rest] = wrap(name, width, indent);
+    const alias = usbTarget && usbTarget !== target ? [`also ${usbTarget}`] : [];
+    const details = empty ? [] : [...stateOfDrive(drive), ...alias];
     return [
-      [toned(drive.notOffered ? "dim" : "strong", target), first.slice(target.length)],
+      [toned(notOffered ? "dim" : "strong", target), first.slice(target.length)],
       ...rest,
       ...details.flatMap((detail) => wrap(detail, width, indent)),
     ];

@@ -33,7 +33,7 @@ export async function open(target: string, options: OpenOptions = {}): Promise<O
     repair: (fixes = {}) => withCard((card) => repair(card, options, fixes)),
     undo: ({ signal } = {}) =>
       withCard(async (card) => {
-        await prepareToWrite(card, async () => options.unmount === true);
+        await prepareToWrite(card, journal, async () => options.unmount === true);
         const undo = await UndoSession.begin(card, await journalsFor(card, journal), { signal });
         await undo.commit({ signal });
       }),
@@ -43,7 +43,7 @@ export async function open(target: string, options: OpenOptions = {}): Promise<O
 async function repair(card: Card, options: OpenOptions, fixes: RepairOptions): Promise<Report> {
   const { signal, dryRun } = fixes;
   if (dryRun) await card.isMounted();
-  else await prepareToWrite(card, async () => options.unmount === true);
+  else await prepareToWrite(card, options.journal, async () => options.unmount === true);
   const session = await beginRepair(card, { ...options, signal });
   const plan = await session.plan(selectionOf(fixes), { signal });
   if (dryRun) return dryRunReport(card, session, plan);

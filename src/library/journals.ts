@@ -12,15 +12,19 @@ export function journalsIn(folder: string | undefined): JournalStore {
 
 /** The journals for writing to a card. They may not be on that card. */
 export async function journalsFor(card: Card, folder: string | undefined): Promise<JournalStore> {
-  const journals = journalsIn(folder);
-  if (await card.target.holds(journals.location)) {
-    throw new CardError(
-      "journal-on-card",
-      `The journal folder, ${journals.location}, is on the card itself. ` +
-        "Name a folder on this computer with --journal.",
-    );
-  }
-  return journals;
+  await refuseJournalOnCard(card, folder);
+  return journalsIn(folder);
+}
+
+/** Ask this before unmounting: afterwards, a folder on the card looks like one on the computer. */
+export async function refuseJournalOnCard(card: Card, folder: string | undefined): Promise<void> {
+  const { location } = journalsIn(folder);
+  if (!(await card.target.holds(location))) return;
+  throw new CardError(
+    "journal-on-card",
+    `The journal folder, ${location}, is on the card itself. ` +
+      "Name a folder on this computer with --journal.",
+  );
 }
 
 /** Points out, in its report, a damaged card that has been repaired here again and again. */

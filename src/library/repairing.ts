@@ -5,7 +5,7 @@ import { RepairSession, type SessionOptions } from "../repair/session.js";
 import type { Report } from "../report/report.js";
 import { listSectorChanges } from "../report/sector-changes.js";
 import type { Card } from "./card.js";
-import { journalsFor } from "./journals.js";
+import { journalsFor, refuseJournalOnCard } from "./journals.js";
 import { auditReport } from "./reports.js";
 
 interface Fixes {
@@ -20,9 +20,14 @@ export function selectionOf({ only = FIX_GROUPS, tidy, grow, certainOnly }: Fixe
 }
 
 /** Refuses a card that may not be written to, and unmounts a mounted one if `agree` says so. */
-export async function prepareToWrite(card: Card, agree: () => Promise<boolean>): Promise<void> {
+export async function prepareToWrite(
+  card: Card,
+  journal: string | undefined,
+  agree: () => Promise<boolean>,
+): Promise<void> {
   await card.target.requireWritable();
   if (!(await card.isMounted())) return;
+  await refuseJournalOnCard(card, journal);
   if (!(await agree())) throw mountedError(card.target, card.mountpoints);
   await card.unmount();
 }

@@ -170,6 +170,7 @@ test.for([
   { options: { yes: true }, refusal: "mounted" },
   { options: {}, refusal: "mounted" },
   { options: { unmount: true }, refusal: "needs-consent" },
+  { options: { yes: true, unmount: true, journal: "/media/A/j" }, refusal: "journal-on-card" },
   { options: { yes: true, unmount: true }, refusal: undefined },
 ])("a mounted card with $options: $refusal", async ({ options, refusal }) => {
   const target = fakeTarget("/fake/a", null, { mountpoints: ["/media/A"] });

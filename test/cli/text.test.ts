@@ -119,6 +119,11 @@ test("the list of drives shows what a person recognises, and why a drive is left
   const drives = [
     fakeDrive("/dev/sdb", { mountpoints: ["/media/CAMERA"], readOnly: true }),
     fakeDrive("/dev/nvme0n1", { label: null, notOffered: { reason: "the system disk" } }),
+    fakeDrive("/dev/sdc", {
+      label: null,
+      bytes: 0,
+      notOffered: { code: "no-card", reason: "no card" },
+    }),
   ];
   expect(flatten(describeDrives(drives, 79))).toEqual([
     "/dev/sdb      CAMERA, 32.0 GB, Generic SD Reader",
@@ -126,6 +131,7 @@ test("the list of drives shows what a person recognises, and why a drive is left
     "              mounted at /media/CAMERA",
     "/dev/nvme0n1  32.0 GB, Generic SD Reader",
     "              the system disk",
+    "/dev/sdc      Generic SD Reader (no card)",
   ]);
 });
 

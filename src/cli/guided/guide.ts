@@ -1,5 +1,6 @@
 import { isCardError } from "../../block/card-error.js";
 import { Card, type Locate } from "../../library/card.js";
+import { refuseJournalOnCard } from "../../library/journals.js";
 import { hasWork } from "../../library/repairing.js";
 import { isGuess } from "../../report/findings-text.js";
 import type { Report } from "../../report/report.js";
@@ -38,7 +39,7 @@ export async function guide(target: string, guidance: Guidance): Promise<number>
 
 async function guideOn(card: Card, guidance: Guidance): Promise<number> {
   const { ask, invocation } = guidance;
-  const obstacle = await clearTheWay(card, ask);
+  const obstacle = await clearTheWay(card, guidance);
   const steps = await RepairSteps.begin(card, invocation);
   const { report, session } = steps;
   print([...steps.describeCard(textWidth()), ""]);
@@ -70,7 +71,7 @@ async function guideOn(card: Card, guidance: Guidance): Promise<number> {
 }
 
 /** Offers to unmount. Resolves to why the card cannot be repaired, if it can only be looked at. */
-async function clearTheWay(card: Card, ask: Asker): Promise<string | null> {
+async function clearTheWay(card: Card, { ask, invocation }: Guidance): Promise<string | null> {
   let obstacle: string | null = null;
   try {
     await card.target.requireWritable();
@@ -79,6 +80,7 @@ async function clearTheWay(card: Card, ask: Asker): Promise<string | null> {
     obstacle = error.message;
   }
   if (!(await card.isMounted())) return obstacle;
+  await refuseJournalOnCard(card, invocation.options.journal);
   if (!(await askToUnmount(card, ask))) {
     return "A mounted card cannot be repaired. Run cardmend again when it may be unmounted.";
   }

@@ -55,7 +55,7 @@ async function auditOnly(card: Card, job: Job): Promise<Report> {
 
 async function repairCertain(card: Card, job: Job): Promise<Report> {
   const { signal, options, progressed } = job;
-  await prepareToWrite(card, async () => options.unmount === true);
+  await prepareToWrite(card, options.journal, async () => options.unmount === true);
   const session = await beginRepair(card, {
     journal: options.journal,
     signal,
