@@ -30,7 +30,7 @@ export function useBench() {
   let images = 0;
 
   beforeEach(async (context) => {
-    needTools(context, ...GUEST_TOOLS, "xz", "fsck.fat");
+    needTools(context, ...GUEST_TOOLS, "script", "fsck.fat");
     guest ??= await bootGuest();
     await guest.must("rm -rf ~/.local; dmesg --clear");
   });
@@ -64,7 +64,7 @@ export function useBench() {
     /** Starts a command, which is killed if it outlasts the test. */
     start(command: string) {
       const pid = "$(</run/started.pid)";
-      const ended = guest.run(`echo $$ >/run/started.pid; exec ${command}`);
+      const ended = guest.run(`echo $BASHPID >/run/started.pid; exec ${command}`);
       let result: Awaited<typeof ended> | undefined;
       const noted = ended.then((value) => {
         result = value;

@@ -84,7 +84,7 @@ test("a borrowed reader is given back even on SIGKILL", async () => {
   await repair.signal("KILL");
   await reader.throttle({});
   expect((await repair.ended).status).toBe(137);
-  expect(await bench.json(`repair ${await reader.device()} --yes`)).toMatchObject({ status: 1 });
+  await bench.must(`head -c 512 ${await reader.device()} | grep -a FAT32`);
 });
 
 test("a card under repair is kept from mounts, and from a repair by either route", async () => {

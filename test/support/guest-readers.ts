@@ -7,8 +7,8 @@ interface SlotOptions {
 
 /** A script that waits, for two minutes at most, until a shell condition holds. */
 export function until(condition: string) {
-  return `for _ in $(seq 600); do { ${condition}; } >/dev/null 2>&1 && break; sleep 0.2; done
-{ ${condition}; } >/dev/null\n`;
+  return `SECONDS=0
+until { ${condition}; } >/dev/null 2>&1; do ((SECONDS < 120)); sleep 0.2; done\n`;
 }
 
 let readers = 0;
@@ -19,13 +19,12 @@ export async function plugReader(guest, slots: SlotOptions[]) {
   let plugged = true;
   const slotId = (lun: number) => `${id}-slot${lun}`;
   const mediumId = (lun: number) => `${id}-card${lun}`;
-  const usbFolder = `$(dirname "$(grep -lx ${id} /sys/bus/usb/devices/*/serial)")`;
-  const blockFolder = (lun: number) => `${usbFolder}/*/host*/target*/*:${lun}/block`;
+  const isPlugged = `serial=$(grep -lx ${id} /sys/bus/usb/devices/*/serial)`;
 
   /** The slot's raw device, once it is there. The name can change when the reader is given back. */
-  async function device(lun = 0) {
-    const name = `$(ls ${blockFolder(lun)})`;
-    return guest.must(`${until(`test -b "/dev/${name}"`)} echo "/dev/${name}"`);
+  function device(lun = 0) {
+    const found = `set -- \${serial%/*}/*/host*/target*/*:${lun}/block/* && path=/dev/\${1##*/}`;
+    return guest.must(`${until(`${isPlugged} && ${found} && test -b "$path"`)} echo "$path"`);
   }
 
   /** In bytes a second. */
@@ -67,7 +66,7 @@ export async function plugReader(guest, slots: SlotOptions[]) {
       if (!plugged) return;
       plugged = false;
       await guest.monitor("device_del", { id });
-      await guest.must(until(`! grep -x ${id} /sys/bus/usb/devices/*/serial`));
+      await guest.must(until(`! ${isPlugged}`));
     },
     eject,
     insert: (image: string, lun = 0) =>

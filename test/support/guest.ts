@@ -7,19 +7,19 @@ import { createInterface } from "node:readline";
 import { connectMonitor } from "./guest-monitor.js";
 
 /** Pass these to `needTools` before booting. */
-export const GUEST_TOOLS = ["qemu-system-x86_64", "busybox", "cpio", "depmod"];
+export const GUEST_TOOLS = ["qemu-system-x86_64", "busybox", "cpio", "depmod", "xz"];
 
 const LIFETIME_SECONDS = 1500;
 
 // Runs each numbered script that is named on its input, side by side, and reports each one's end.
+// Starting a program is slow in the guest, so each runs in a subshell.
 const JOB_SERVER = `echo ready
 while read -r job; do
   [ "$job" = stop ] && exit
-  (bash "job-$job.sh" </dev/null >"job-$job.out" 2>"job-$job.err"; echo "$job $?") &
+  ( (. "./job-$job.sh") </dev/null >"job-$job.out" 2>"job-$job.err"; echo "$job $?") &
 done`;
 
-// With job control on, a command put in the background still hears Ctrl-C.
-const PRELUDE = "set -em\nPATH=/run/bin:$PATH\n";
+const PRELUDE = "set -e\nPATH=/run/bin:$PATH\n";
 
 const installCli = () => `mkdir /run/bin
 cat >/run/bin/cardmend <<'END'
@@ -42,9 +42,13 @@ export async function bootGuest({ cards = [] as string[] } = {}) {
   for (const needed of [resolve("."), resolve(process.execPath, "..")]) {
     if (needed.startsWith("/tmp/")) options.push("--share", needed);
   }
-  const machine = spawn(resolve("scripts/usb-guest"), [...options, "--", "sh", "-c", JOB_SERVER], {
-    cwd: folder,
-  });
+  const machine = spawn(
+    resolve("scripts/usb-guest"),
+    [...options, "--", "bash", "-c", JOB_SERVER],
+    {
+      cwd: folder,
+    },
+  );
 
   let log = "";
   machine.stderr.on("data", (text) => {
