@@ -148,7 +148,6 @@ describe("an unfinished repair", () => {
 
   test("that left nothing to know the card by points to undo, which restores it", async () => {
     const card = cardWith("fat16", ["dirty-boot"], { files: [], label: "" });
-    for (const offset of card.geometry.fatOffsets) card.fill(offset, 4, 0);
     const { bench, original } = await withBootSectorErased(card);
     const outcome = await bench.repair().catch((error) => error);
     expect(outcome.code).toBe("repair-unfinished");

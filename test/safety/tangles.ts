@@ -53,7 +53,7 @@ export function overlappingTwins(type, shorter: "first" | "second", skipped: num
   const twins = card.files.filter(({ path }) => path.endsWith("TWIN.JPG"));
   const [part, whole] = twins.toSorted((a, b) => a.size - b.size);
   card.setFirstCluster(part, whole.clusters[skipped]);
-  for (const cluster of part.clusters) card.link(cluster, 0);
-  card.mark(part.clusters, false);
+  // With a sound chain the longer one would keep every cluster, and need no link changed.
+  card.link(whole.clusters.at(-1), part.clusters[1]);
   return card;
 }
