@@ -78,6 +78,14 @@ function explainRefusal(shelf: JournalShelf, card: CardInHand): CardError {
 
   const { location } = shelf.store;
   const elsewhere = "If the repair was run with --journal, or by another user, name that folder.";
+  if (latest && latest.sectorSize !== card.device.sectorSize) {
+    return new CardError(
+      "journal-unreadable",
+      `This card was repaired in sectors of ${latest.sectorSize} bytes and is now read in sectors ` +
+        `of ${card.device.sectorSize}, so nothing was written. Undo it through the kind of ` +
+        `reader or image that it was repaired through (${latest.target}).`,
+    );
+  }
   if (latest) {
     return new CardError(
       "card-used-since",

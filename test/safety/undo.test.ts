@@ -72,6 +72,12 @@ describe("undo", () => {
     expect([history.repairs.length, history.unreadable.length]).toEqual([0, 1]);
   });
 
+  test("does not call a card used that only comes back with another sector size", async () => {
+    const { bench } = await repaired("fat32", ["dirty-boot"], { sectorBytes: 4096 });
+    const image = new Bench(bench.medium.clone({ sectorSize: 512 }), bench.journals);
+    await expect(image.undo()).rejects.toThrow(/sectors of 4096 bytes/);
+  });
+
   test("refuses a card that has only been pulled out dirty since", async () => {
     const { bench, original } = await repaired("fat32");
     bench.medium.poke(0, original.peek(0, 512));
