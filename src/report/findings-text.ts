@@ -1,6 +1,7 @@
 import { CATALOGUE, type FindingCode } from "../findings/catalogue.js";
 import { type Finding, isFault } from "../findings/finding.js";
 import { formatNumber } from "../findings/wording.js";
+import { needsPath } from "./finding-path.js";
 import { type Line, toned, wrap } from "./lines.js";
 
 export const SHOWN_OF_EACH_KIND = 5;
@@ -69,8 +70,10 @@ function describeKind(kind: readonly Finding[], width: number): Line[] {
   ];
 }
 
-function withPath({ path }: Finding, message: string): string {
-  return path === undefined || message.includes(path) ? message : `${path}: ${message}`;
+function withPath(finding: Finding, message: string): string {
+  const { path } = finding;
+  const isPlain = path === undefined || message.includes(path) || !needsPath(finding);
+  return isPlain ? message : `${path}: ${message}`;
 }
 
 function describeFix(finding: Finding, width: number, indent: string): Line[] {

@@ -7,6 +7,7 @@ import { BLOCK_ENTRIES, type TableScan } from "../../volume/table-scan.js";
 const BLOCK_WORDS = BLOCK_ENTRIES / WORD_BITS;
 /** Fewer senseless entries than this may be chance. More, and the block is garbage. */
 const JUNK_THRESHOLD = 4;
+const ERASED_SHARE = 0.75;
 
 /** What the copies of the FAT say, taken together. No copy counts for more by its position. */
 export class Links {
@@ -176,7 +177,7 @@ export class Links {
       const value = table.get(cluster);
       if (value === FREE) continue;
       used++;
-      if (value === END) ends++;
+      if (value === END && !this.vindicated[copy].has(cluster)) ends++;
       if (value === cluster + 1) continue;
       if (owned.has(cluster)) {
         const right = this.vindicated.findIndex((clusters) => clusters.has(cluster));
@@ -189,8 +190,10 @@ export class Links {
         senseless++;
       }
     }
-    // Erased flash reads as all ones, which is an end mark in every entry.
-    return ends === end - start || (senseless >= JUNK_THRESHOLD && senseless * 2 > used);
+    // Erased flash reads as all ones, which is an end mark in every entry that was not written since.
+    return (
+      ends >= ERASED_SHARE * (end - start) || (senseless >= JUNK_THRESHOLD && senseless * 2 > used)
+    );
   }
 
   private merge(block: number): void {

@@ -1,6 +1,7 @@
 import { CATALOGUE } from "../../findings/catalogue.js";
 import { type Finding, isFault } from "../../findings/finding.js";
 import { formatNumber } from "../../findings/wording.js";
+import { needsPath } from "../finding-path.js";
 import { groupByKind, isGuess, titleOf } from "../findings-text.js";
 import { html, type Markup, shorten } from "./markup.js";
 
@@ -38,7 +39,8 @@ function renderKind(kind: readonly Finding[], allowance: number): Markup {
 }
 
 function renderFinding(finding: Finding, sharedMeaning: string): Markup {
-  const { path, fix } = finding;
+  const { fix } = finding;
+  const path = needsPath(finding) ? finding.path : undefined;
   const message = finding.message.replace(sharedMeaning, "").trim();
   const outcome = outcomeOf(finding);
   return html`<li>
@@ -49,7 +51,7 @@ function renderFinding(finding: Finding, sharedMeaning: string): Markup {
 
 /** Sets the path off where the message names it, or puts it first if the message does not. */
 function withPath(message: string, path: string): Markup {
-  const at = path === "/" ? -1 : message.indexOf(path);
+  const at = message.indexOf(path);
   const parts =
     at < 0 ? ["", `: ${message}`] : [message.slice(0, at), message.slice(at + path.length)];
   const [before, name, after] = [parts[0], path, parts[1]].map((it) => shorten(it, LONGEST_TEXT));
