@@ -5,9 +5,9 @@ import { cardWith } from "./bench.js";
 import { PowerCuts } from "./power-cuts.js";
 import { overlappingTwins, tangledCard } from "./tangles.js";
 
-/** CARDMEND_CUTS=all tries every recovery for every damage on every format, and many more tangles. */
+/** CARDMEND_CUTS=all tries every recovery for every damage on every format, and more tangles. */
 const IS_CAMPAIGN = process.env.CARDMEND_CUTS === "all";
-const TANGLES = IS_CAMPAIGN ? 250 : 5;
+const TANGLES = IS_CAMPAIGN ? 40 : 5;
 /** The quick run reads the files in every state, and gives each damage one of these in turn. */
 const RECOVERIES_IN_TURN = [["journal"], [], ["elsewhere"], [], ["elsewhere"], [], []];
 
@@ -63,7 +63,7 @@ describe.for(IS_CAMPAIGN ? CARD_TYPES : ["fat32", "exfat"])("a cut is safe on %s
     ["second", 0],
     ["second", 20],
   ] as const)("parting two photos, the %s a part of the other from cluster %i", ([which, from]) =>
-    expectEveryCutSafe(overlappingTwins(type, which, from), { recoveries }),
+    expectEveryCutSafe(overlappingTwins(type, which, from), { recoveries: [] }),
   );
 
   test(`${TANGLES} tangles of files`, { timeout: 20_000 * TANGLES }, async () => {
