@@ -31,7 +31,7 @@ export function describeDrives(drives: readonly Drive[], width: number): Line[] 
   return drives.flatMap((drive) => {
     const { usbTarget, target, notOffered } = drive;
     const empty = notOffered?.code === "no-card";
-    const name = empty ? `${nameDrive(drive)} (${notOffered.reason})` : nameDrive(drive);
+    const name = empty ? `${nameDrive(drive)}: ${notOffered.reason}` : nameDrive(drive);
     const [first, ...rest] = wrap(name, width, indent);
     const alias = usbTarget && usbTarget !== target ? [`also ${usbTarget}`] : [];
     const details = empty ? [] : [...stateOfDrive(drive), ...alias];

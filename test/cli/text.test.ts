@@ -131,7 +131,7 @@ test("the list of drives shows what a person recognises, and why a drive is left
     "              mounted at /media/CAMERA",
     "/dev/nvme0n1  32.0 GB, Generic SD Reader",
     "              the system disk",
-    "/dev/sdc      Generic SD Reader (no card)",
+    "/dev/sdc      Generic SD Reader: no card",
   ]);
 });
 
