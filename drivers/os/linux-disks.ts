@@ -10,7 +10,9 @@ const SYSFS_SECTOR_BYTES = 512;
 /** Never cards: loop devices, RAM disks, optical drives and the side areas of an eMMC chip. */
 const IGNORED = /^(loop|ram|zram|sr|fd)\d|^mmcblk\d+(boot|rpmb|gp)/;
 
-const LABEL_LINKS = "/dev/disk/by-label";
+/** What udev found on each device. Its by-label links name only one of two like-named cards. */
+const UDEV_RECORDS = "/run/udev/data";
+const LABEL_RECORD = /^E:ID_FS_LABEL_ENC=(.+)$/m;
 
 export function bytesOf(calls: SystemCalls, node: BlockNode): number {
   return Number(calls.readText(`${node.sysfs}/size`)) * SYSFS_SECTOR_BYTES;
@@ -70,13 +72,13 @@ function describe(
   };
 }
 
-/** udev links each label to its volume, mounted or not. */
+/** The first label among the disk's volumes, mounted or not. */
 function labelOf(calls: SystemCalls, storage: LinuxStorage, disk: BlockNode): string | undefined {
-  const link = calls.listFolder(LABEL_LINKS).find((name) => {
-    const node = storage.nodeAt(`${LABEL_LINKS}/${name}`);
-    return node !== undefined && diskOf(node) === disk;
-  });
-  return link?.replace(/\\x([0-9a-f]{2})/g, (_, hex) => String.fromCharCode(Number(`0x${hex}`)));
+  const label = storage.nodes
+    .filter((node) => diskOf(node) === disk)
+    .map((node) => LABEL_RECORD.exec(calls.readText(`${UDEV_RECORDS}/b${node.number}`))?.[1])
+    .find(Boolean);
+  return label?.replace(/\\x([0-9a-f]{2})/g, (_, hex) => String.fromCharCode(Number(`0x${hex}`)));
 }
 
 /** Returns a function that sums the disks up from sysfs, starting no program. */

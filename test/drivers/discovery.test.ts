@@ -12,7 +12,7 @@ function laptop() {
   system.addReader(["sdb", "sdc"]);
   system.texts.set("/sys/block/sdc/size", "0");
   system.mount("/dev/sdb1", "/media/me/EOS DIGITAL");
-  system.links.set("/dev/disk/by-label/EOS\\x20DIGITAL", "/dev/sdb1");
+  system.label("sdb1", "EOS\\x20DIGITAL");
   system.addDisk("mmcblk0", { "device/type": "SD", "device/name": "SN64G", ro: 1 });
   system.addDisk("mmcblk1", { "device/type": "MMC" });
   system.addDisk("mmcblk1boot0");
@@ -105,4 +105,13 @@ test("watching lists again only for a change, and a new card has a new identity"
   expect(seen).toEqual([expect.any(String), expect.any(String), undefined]);
   expect(seen[0]).not.toBe(seen[1]);
   expect(system.log).toEqual(["drivelist", "drivelist", "drivelist"]);
+});
+
+test("two cards with one label both show it", async () => {
+  const system = new FakeLinux();
+  system.addReader(["sda", "sdb"]);
+  system.label("sda1", "EOS_DIGITAL");
+  system.label("sdb", "EOS_DIGITAL");
+  const { drives } = await listDrives(system.platform, system.bus);
+  expect(drives.map(({ label }) => label)).toEqual(["EOS_DIGITAL", "EOS_DIGITAL"]);
 });

@@ -64,6 +64,12 @@ export class FakeLinux extends FakeSystem {
     this.addDisk(name, { place: "virtual", ...slaves });
   }
 
+  /** Records a volume's label as udev does. */
+  label(name: string, encoded: string) {
+    const record = `E:ID_FS_LABEL=plain\nE:ID_FS_LABEL_ENC=${encoded}\nE:ID_FS_TYPE=vfat`;
+    this.texts.set(`/run/udev/data/b${this.numbers.get(`/dev/${name}`)}`, record);
+  }
+
   removeDisk(name: string) {
     for (const table of [this.texts, this.links, this.facts, this.drives]) {
       for (const path of table.keys()) {
