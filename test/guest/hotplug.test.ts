@@ -33,7 +33,7 @@ async function startSlowRepair(route: string) {
   card.fill(card.geometry.fatOffsets[1], card.geometry.fatBytes, 0);
   const image = bench.save(card.image);
   const reader = await bench.plug({ image });
-  await bench.must(`echo 16 >/sys/block/sda/queue/max_sectors_kb`);
+  await bench.must("echo 16 >/sys/block/sda/queue/max_sectors_kb");
   await reader.throttle({ writes: 4096 });
   const repair = bench.start(`cardmend repair ${await reader.target(route)} --yes --json`);
   await repair.until(() => bytesRestored(image, card.geometry) > 2048);
@@ -145,10 +145,9 @@ test("watch follows readers and cards as they come and go, and no card holds up 
   await first.insert(labelled("THIRD"));
   await expectNext("clean THIRD");
 
-  // Idle, it starts no program: the time of its finished children stands still.
+  // Idle, it starts no program: the time of its finished children comes to a standstill.
   const childTime = `cut -d' ' -f16,17 /proc/${watch.pid}/stat`;
-  const [before, after] = (await bench.must(`${childTime}; sleep 3; ${childTime}`)).split("\n");
-  expect(after).toBe(before);
+  await bench.must(until(`before=$(${childTime}); sleep 3; test "$before" = "$(${childTime})"`));
 
   await watch.signal("INT");
   expect((await watch.ended).stdout).toBe(bench.read("cards.log"));

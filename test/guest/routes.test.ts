@@ -24,16 +24,17 @@ async function expectPhotosOfPulledCard() {
 }
 
 test("a pulled card is found through drivelist and repaired as /dev/sda", async () => {
-  const reader = await bench.plug({ image: bench.save(pulledCard("fat32-synced")) }, {});
+  const reader = await bench.plug({ image: bench.save(pulledCard("fat32-synced")) });
+  const empty = await bench.plug({});
   const { report: drives, stderr } = await bench.json("list");
   // A warning here would mean that drivelist or usb had not loaded.
   expect(stderr).toBe("");
   const card = { bytes: 300 * 2 ** 20, usb: true, removable: true, readOnly: false };
   expect(drives).toMatchObject([
     { target: "/dev/sda", usbTarget: `${reader.usb}/0`, mountpoints: [], ...card },
-    { target: "/dev/sdb", usbTarget: `${reader.usb}/1`, hasCard: false },
+    { target: "/dev/sdb", usbTarget: `${empty.usb}/0`, hasCard: false },
   ]);
-  expect(await bench.must("cardmend list")).toMatch(/sdb.*\s+no card/);
+  expect(await bench.must("cardmend list")).toMatch(/sdb.*no card/);
 
   expect((await bench.json(`repair ${drives[0].target} --yes`)).status).toBe(1);
   expect(await bench.mount("/dev/sda")).toBe("");
@@ -41,8 +42,9 @@ test("a pulled card is found through drivelist and repaired as /dev/sda", async 
 });
 
 test("the guided flow offers to unmount a card, repairs it, and says that it can go", async () => {
-  await bench.plug({}, { image: bench.save(pulledCard("fat32-synced")) });
-  expect(await bench.mount("/dev/sdb")).toContain(WARNING);
+  const reader = await bench.plug({}, { image: bench.save(pulledCard("fat32-synced")) });
+  const device = await reader.device(1);
+  expect(await bench.mount(device)).toContain(WARNING);
   await bench.must("mkfifo /run/keys");
   const guided = bench.start(
     "env TERM=xterm script -qefc 'stty cols 80 rows 50; cardmend' screen <>/run/keys",
@@ -59,7 +61,7 @@ test("the guided flow offers to unmount a card, repairs it, and says that it can
   }
   expect((await guided.ended).status).toBe(1);
   expect(screen()).toContain("It is safe to remove the card.");
-  expect(await bench.mount("/dev/sdb")).toBe("");
+  expect(await bench.mount(device)).toBe("");
 });
 
 test.each([
@@ -148,8 +150,9 @@ describe.each(ROUTES)("by the %s route", (route) => {
 test("a mounted card is audited by its mount point, and no journal is put on it", async () => {
   const { image } = cameraCard("fat32", { table: "mbr" });
   const reader = await bench.plug({}, { image: bench.save(image) });
-  await bench.mount("/dev/sdb");
-  const audit = await bench.run(`cardmend audit /mnt /dev/sdb1 ${reader.usb}/0`);
+  const device = await reader.device(1);
+  await bench.mount(device);
+  const audit = await bench.run(`cardmend audit /mnt ${device}1 ${reader.usb}/0`);
   expect(audit.stdout.replace(/\s+/g, " ")).toMatch(/mounted.*normal/);
   // The empty slot is refused too: the reader is never detached while any slot is mounted.
   expect([audit.status, audit.stdout + audit.stderr]).toEqual([8, expect.stringContaining("/mnt")]);

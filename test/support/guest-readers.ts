@@ -21,7 +21,7 @@ export async function plugReader(guest, slots: SlotOptions[]) {
   const mediumId = (lun: number) => `${id}-card${lun}`;
   const isPlugged = `serial=$(grep -lx ${id} /sys/bus/usb/devices/*/serial)`;
 
-  /** The slot's raw device, once it is there. The name can change when the reader is given back. */
+  /** The slot's raw device, once it is there. The kernel names a reader's slots in no fixed order. */
   function device(lun = 0) {
     const found = `set -- \${serial%/*}/*/host*/target*/*:${lun}/block/* && path=/dev/\${1##*/}`;
     return guest.must(`${until(`${isPlugged} && ${found} && test -b "$path"`)} echo "$path"`);
