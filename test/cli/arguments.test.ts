@@ -98,12 +98,16 @@ test("--help and a piped audit load no package and no heavy built-in module", as
   );
   // An ES module, such as ora or inquirer, would show as the loader of ES modules.
   const heavy = /NativeModule (net|tty|crypto|child_process|.*esm\/module_job)$|(usb|drivelist)\//;
+  const heavyLoaded = () => JSON.parse(readFileSync(list, "utf8")).filter((it) => heavy.test(it));
   const loadedBy = async (...args: string[]) => {
     await runCli(args, { nodeOptions: ["--require", spy] });
-    return JSON.parse(readFileSync(list, "utf8")).filter((name) => heavy.test(name));
+    return heavyLoaded();
   };
   const { path } = cardFile(["dirty-boot"]);
-  expect(await loadedBy("--help")).toEqual([]);
-  expect(await loadedBy("audit", path)).toEqual([]);
-  expect(await loadedBy("repair", path, "--yes")).not.toEqual([]);
+  // Newer Nodes start that loader whatever the program does.
+  spawnSync(process.execPath, ["--require", spy, spy]);
+  const byNodeAlone = heavyLoaded();
+  expect(await loadedBy("--help")).toEqual(byNodeAlone);
+  expect(await loadedBy("audit", path)).toEqual(byNodeAlone);
+  expect(await loadedBy("repair", path, "--yes")).not.toEqual(byNodeAlone);
 });
