@@ -25,7 +25,7 @@ export class BootPair {
     // The backup's flags and percentage are out of date by definition.
     const isMainThere = namesExfat(main);
     this.flags = isMainThere ? BOOT.flags.get(main) : 0;
-    const percent = isMainThere ? BOOT.percentInUse.get(main) : BOOT.percentInUse.get(backup);
+    const percent = BOOT.percentInUse.get(isMainThere ? main : chosen.bytes);
     this.percentInUse = percent === PERCENT_UNKNOWN ? null : percent;
   }
 
@@ -55,10 +55,16 @@ export class BootPair {
     return {
       code: "boot-sector-damaged",
       detail: "The first sectors, which say where everything on the card is, are damaged.",
-      fix: isSealed
-        ? certain("Restore them from their backup.", "boot")
-        : guess("Keep the figures that the files bear out, and correct the checksum.", "boot"),
+      fix: this.mainFix(),
     };
+  }
+
+  private mainFix(): Problem<ExfatTask>["fix"] {
+    const { offset, isSealed } = this.chosen;
+    if (offset === null) return guess("Write them anew, from where the card's tables lie.", "boot");
+    return isSealed
+      ? certain("Restore them from their backup.", "boot")
+      : guess("Keep the figures that the files bear out, and correct the checksum.", "boot");
   }
 
   private backupProblem(): Problem<ExfatTask> | null {

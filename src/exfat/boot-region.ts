@@ -13,7 +13,7 @@ import {
 import { bootChecksum } from "./checksums.js";
 
 export const SECTOR_SIZES = [512, 1024, 2048, 4096];
-const MAX_CLUSTER_BYTES = 32 * MIB;
+export const MAX_CLUSTER_BYTES: number = 32 * MIB;
 /** TexFAT has two. */
 const MAX_FATS = 2;
 
@@ -29,7 +29,8 @@ export interface Geometry {
 
 /** A copy of the boot region whose first sector describes a possible volume. */
 export interface BootRegion {
-  readonly offset: number;
+  /** Null if it was rebuilt, and is not on the card. */
+  readonly offset: number | null;
   readonly bytes: Uint8Array;
   readonly geometry: Geometry;
   /** Its checksum is right. */

@@ -15,10 +15,11 @@ import {
   sameGeometry,
 } from "./boot-region.js";
 import { checkExfat } from "./check.js";
+import { rebuildBootRegion } from "./rebuild-boot.js";
 
 export const EXFAT: VolumeFormat = {
   async isShownBy(clue: Clue, region: Region): Promise<boolean> {
-    if (clue === "tables") return false;
+    if (clue === "tables") return (await rebuildBootRegion(region)) !== null;
     const read = (offset: number): Promise<Uint8Array> =>
       new CardReader(region).readCopy(offset, BOOT_BYTES, "the boot area");
     if (clue === "main") return namesExfat(await read(0));
@@ -33,7 +34,9 @@ export const EXFAT: VolumeFormat = {
     const reader = new CardReader(region, request.signal);
     const area = new BootArea(reader);
     const main = await area.main();
-    const candidates = inOrderOfTrust(main, await area.backup(main));
+    const backup = await area.backup(main);
+    const spare = main ? backup : (backup ?? (await rebuildBootRegion(region, request.signal)));
+    const candidates = inOrderOfTrust(main, spare);
     const check = async (chosen: BootRegion): Promise<Reading> => {
       const pair = new BootPair(chosen, ...(await area.regions(chosen.geometry.sectorBytes)));
       return checkExfat(reader.fork(), chosen.geometry, pair, request);
