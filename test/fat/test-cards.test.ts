@@ -33,9 +33,11 @@ describe.for(CARD_TYPES)("a %s test card", (type) => {
   });
 
   test("is changed by every damage in the catalogue", () => {
-    const changesNothing = damageFor(type).filter((what) =>
-      sameBytes(damagedCard(what, type).image, cameraCard(type, what.needs).image),
-    );
+    const usual = cameraCard(type);
+    const changesNothing = damageFor(type).filter((what) => {
+      const healthy = what.needs ? cameraCard(type, what.needs) : usual;
+      return sameBytes(damagedCard(what, type).image, healthy.image);
+    });
     expect(changesNothing.map((what) => what.name)).toEqual([]);
   });
 

@@ -25,7 +25,9 @@ export class Allocator {
   }
 
   take(count: number, placement: Placement = "contiguous"): number[] {
-    if (placement === "in-gaps") return sequence(0, count).map(() => this.takeLowest());
+    if (placement === "in-gaps" || placement === "over-deleted") {
+      return sequence(0, count).map(() => this.takeLowest());
+    }
     if (placement === "contiguous") return this.takeRun(count);
     const runs = [];
     for (let left = count; left > 0; left -= runs[runs.length - 1].length) {

@@ -27,14 +27,20 @@ export function buildCard(given: CardSpec, open: (length: number) => Medium = in
   const nodes = plantTree(spec.files);
 
   format.reserve(card, allocator);
+  const unreleased: TreeNode[] = [];
+  const releaseDeleted = (): void => {
+    for (const node of unreleased.splice(0)) allocator.release(node.clusters);
+  };
   for (const node of nodes) {
+    if (node.spec.placement === "over-deleted") releaseDeleted();
     node.size = node.spec.folder ? folderSize(card, format, node, spec.spareSlots) : fileSize(node);
     node.clusters = allocator.take(card.clustersFor(node.size), node.spec.placement);
     const mayBeUnchained = card.isExfat && node.parent && node.size > 0 && !node.spec.chained;
     node.chained = !(mayBeUnchained && isOneRun(node.clusters));
     if (node.chained) allocator.chain(node.clusters);
+    if (node.deleted) unreleased.push(node);
   }
-  for (const node of nodes) if (node.deleted) allocator.release(node.clusters);
+  releaseDeleted();
   writeNode(card, format, nodes[0], []);
   allocator.writeTables();
   format.finish(card, allocator, nodes[0]);

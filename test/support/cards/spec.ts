@@ -3,9 +3,10 @@ import type { CardType } from "./volume.js";
 
 /**
  * `fragmented` leaves free gaps between short runs, `backwards` has those runs in falling order,
- * and `in-gaps` takes the lowest free clusters, between other files' runs.
+ * and `in-gaps` takes the lowest free clusters, between other files' runs. `over-deleted` does the
+ * same once the deleted files before it have gone, and so overwrites them.
  */
-export type Placement = "contiguous" | "fragmented" | "backwards" | "in-gaps";
+export type Placement = "contiguous" | "fragmented" | "backwards" | "in-gaps" | "over-deleted";
 
 export interface FileSpec {
   /** From the root, as `/DCIM/100CANON/IMG_0001.JPG`. Folders on the way are made as needed. */

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { closeSync, openSync } from "node:fs";
+import { closeSync, openSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished } from "vitest";
 import { buildCard, type CardSpec, FileMedium } from "../cards/index.js";
@@ -45,4 +45,9 @@ export function copyImage(path: string) {
 
 export function expectSameImage(path: string, other: string) {
   expect(runTool("cmp", [path, other])).toEqual({ status: 0, output: "" });
+}
+
+/** Any write moves this, even one of the same bytes, and it costs less than reading the image. */
+export function lastWriteTo(path: string) {
+  return statSync(path, { bigint: true }).mtimeNs;
 }

@@ -1,0 +1,3 @@
+import { describeWear } from "../support/proof/wear-suite.js";
+
+describeWear("exfat");
