@@ -57,7 +57,7 @@ export class ExfatFolders implements FolderFormat {
   capitals: Uint16Array = new Uint16Array(0);
 
   classify(bytes: Uint8Array): ClusterKind {
-    return classifySlots(bytes.length / SLOT_BYTES, (slot) => gradeSlot(bytes, slot));
+    return classifySlots(bytes, (slot) => gradeSlot(bytes, slot));
   }
 
   /** A folder does not name its parent. */

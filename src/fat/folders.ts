@@ -57,7 +57,7 @@ export class FatFolders implements FolderFormat {
 
   classify(bytes: Uint8Array): ClusterKind {
     if (DOT_NAMES.some((_, slot) => this.dotTarget(bytes, slot) !== null)) return "folder-start";
-    return classifySlots(bytes.length / SLOT_BYTES, (slot) =>
+    return classifySlots(bytes, (slot) =>
       gradeSlot(this.heap, this.isFat32, bytes, slot * SLOT_BYTES),
     );
   }

@@ -1,8 +1,10 @@
+import { isBlank } from "../block/bytes.js";
 import type { FindingCode } from "../findings/catalogue.js";
 import type { EntryRecord } from "./checked-volume.js";
 import type { NameSet } from "./names.js";
 import type { Fix } from "./problems.js";
 import type { Entry, Folder, Listing, Placement, Span } from "./tree.js";
+import { SLOT_BYTES } from "./tree.js";
 
 export type ClusterKind = "folder-start" | "entries" | "blank" | "data";
 
@@ -73,12 +75,26 @@ export interface SlotTally {
 /** A folder may have a sector of garbage in it, but file data hardly ever holds a good entry. */
 const BAD_PER_GOOD = 4;
 const ENOUGH_GOOD = 3;
+const PATTERN_SLOTS = 16;
+const UNUSED_MARK_BYTES = 2;
+
+/** A fill pattern is one chance to look like an entry, not one for each slot. */
+function repeatsOneSlot(bytes: Uint8Array): boolean {
+  if (bytes.length < PATTERN_SLOTS * SLOT_BYTES) return false;
+  for (let at = SLOT_BYTES; at < PATTERN_SLOTS * SLOT_BYTES; at++) {
+    if (bytes[at] !== bytes[at - SLOT_BYTES]) return false;
+  }
+  // Blank slots that were marked as unused are alike too.
+  return !isBlank(bytes.subarray(UNUSED_MARK_BYTES, SLOT_BYTES));
+}
 
 /** Judges a cluster by its slots. Those before the first end mark get the first say. */
 export function classifySlots(
-  slotCount: number,
+  bytes: Uint8Array,
   grade: (slot: number) => keyof SlotTally | "end" | "empty",
 ): ClusterKind {
+  if (repeatsOneSlot(bytes)) return "data";
+  const slotCount = bytes.length / SLOT_BYTES;
   const tally: SlotTally = { good: 0, fair: 0, bad: 0 };
   let ended = false;
   let empty = true;

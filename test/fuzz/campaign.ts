@@ -40,8 +40,10 @@ export async function expectNoHarm(card: Card) {
   });
   if (!first) return null;
 
+  // With no partition table and no boot sector left, the volume is taken to start with the card.
+  const start = Math.min(offset, first.before.volumes[0].summary.offset);
   const outside = (sector: number) =>
-    sector * sectorBytes < offset || sector * sectorBytes >= card.image.length;
+    sector * sectorBytes < start || sector * sectorBytes >= card.image.length;
   expect(watched.writtenSectors().filter(outside)).toEqual([]);
   const files = readFiles(image, offset);
   const stillWhole = wholeFiles(card, files);

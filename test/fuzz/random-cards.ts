@@ -28,16 +28,14 @@ const file = fc.record({
   deleted: fc.constantFrom(false, false, false, true),
 });
 
-const tree = fc
-  .array(file, { maxLength: 20, size: "max" })
-  .map((files) =>
-    files.map(
-      ({ folder, name, ...rest }, index): FileSpec => ({
-        path: `${folder}/${name.replace("#", `${index}`)}`,
-        ...rest,
-      }),
-    ),
-  );
+const tree = fc.array(file, { maxLength: 20, size: "max" }).map((files) =>
+  files.map(
+    ({ folder, name, ...rest }, index): FileSpec => ({
+      path: `${folder}/${name.replace("#", `${index}`)}`,
+      ...rest,
+    }),
+  ),
+);
 
 /** Options for a camera card with a random tree beside the usual files. */
 export function cardOptions(type: CardType) {

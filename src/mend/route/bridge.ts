@@ -61,10 +61,7 @@ export class Bridges {
     if (blankTells && clustersIn(span) <= MAX_LOOKS) {
       const written = this.withoutBlanks(plain);
       if (clustersIn(written) < clustersIn(plain)) {
-        const skipping = this.bridgesOver(written, gap, stop, blankTells);
-        bridges.push(
-          ...skipping.map((bridge) => ({ ...bridge, cost: bridge.cost + COST.disputedNext })),
-        );
+        bridges.push(...this.bridgesOver(written, gap, stop, blankTells));
       }
     }
     return bridges;
@@ -81,13 +78,17 @@ export class Bridges {
     if (runs.length === 0) return [];
     const allLoose = runs.every((run) => allocated.nextClear(run.start, endOf(run)) === endOf(run));
     const skips = runs.slice(1).filter((run) => !this.isUnlinked(run.start - 1)).length;
+    const [sample] = splitRuns(runs, MAX_LOOKS);
+    const written = this.withoutBlanks(sample);
+    const hasHoles = blankTells && clustersIn(written) < clustersIn(sample);
     const cost =
-      (allLoose ? COST.overLoose : COST.overFree) + Math.min(skips, DOUBTFUL_SKIPS) * COST.skip;
+      (allLoose ? COST.overLoose : COST.overFree) +
+      Math.min(skips, DOUBTFUL_SKIPS) * COST.skip +
+      (hasHoles ? COST.blankWithin : 0);
     if (clustersIn(runs) < gap.wanted) {
       return stop && stop !== "file" ? [{ runs, cost, into: stop }] : [];
     }
     const last = endOf(runs[runs.length - 1]) - 1;
-    const written = this.withoutBlanks(splitRuns(runs, MAX_LOOKS)[0]);
     // Free clusters that were never written hold nothing of this file.
     if (!allLoose && blankTells && written.length === 0) return [];
     const next = beyond[0]?.start;

@@ -45,6 +45,8 @@ export const COST = {
   /** Nothing shows that the file ends where that stretch does. */
   openEnded: 2,
   skip: 0.5,
+  /** A cluster that was never written is more likely a hole between fragments. */
+  blankWithin: 2.1,
   /** A guess gives a JPEG a last cluster that does not end it. Some cameras pad theirs. */
   noEndMarker: 3,
 

@@ -11,6 +11,8 @@ import type { Entry } from "../../volume/tree.js";
 import { COST, own, type Route } from "./route.js";
 import type { Evidence } from "./search.js";
 
+const MAX_HOLE_CLUSTERS = 8;
+
 /** For a file of size zero: all that its first cluster leads to. */
 export async function sizelessRoute(
   { ground, pool, deleted }: Evidence,
@@ -44,13 +46,22 @@ export async function sizelessRoute(
     return route(chain);
   }
   // With no chain, it runs on while the clusters are marked like its first and nothing else starts.
-  if (!inUse && !(await content.look(first)).extension) return route([]);
-  const runs: Run[] = [{ start: first, count: 1 }];
   const end = first + untilAnotherFile({ start: first, count: limit });
+  // Free space just before another file that has lost its links was wiped from the FAT with those.
+  const wasWiped =
+    !inUse &&
+    ground.isUnowned(end) &&
+    !allocated.has(end) &&
+    pool.nextReserved(end, end + 1) === end;
+  const { extension, kind } = await content.look(first);
+  if (!inUse && !extension && !(wasWiped && kind !== "blank")) return route([]);
+  const runs: Run[] = [{ start: first, count: 1 }];
   for (let cluster = first + 1; cluster < end && allocated.has(cluster) === inUse; cluster++) {
-    const { kind } = await content.look(cluster);
-    const unwritten = !inUse && (kind === "blank" || !content.hasSeen(cluster));
-    if (unwritten || content.startsSomething(cluster) || deleted.has(cluster)) break;
+    const isUnwritten =
+      !inUse && ((await content.look(cluster)).kind === "blank" || !content.hasSeen(cluster));
+    if (isUnwritten && wasWiped && cluster - lastCluster(runs) <= MAX_HOLE_CLUSTERS) continue;
+    await content.look(cluster);
+    if (isUnwritten || content.startsSomething(cluster) || deleted.has(cluster)) break;
     appendRun(runs, cluster, 1);
   }
   return route(runs);

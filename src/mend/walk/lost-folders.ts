@@ -1,3 +1,4 @@
+import { allowedName } from "../../volume/names.js";
 import { endOf, lastCluster } from "../../volume/runs.js";
 import { type Entry, FOUND_PATH, Folder } from "../../volume/tree.js";
 import { type DeletedEntry, findDeletedEntries } from "../evidence/deleted-entries.js";
@@ -36,9 +37,18 @@ export async function adoptLostFolders(ground: Ground, walk: Walk): Promise<void
 }
 
 /** Mending changes a folder's bytes, so data that only might be entries is saved as data. */
-function isFolder({ format }: Ground, { kind, bytes }: FolderReading): boolean {
+function isFolder(ground: Ground, { kind, bytes }: FolderReading): boolean {
   if (kind !== "entries") return kind === "folder-start";
-  return format.decodeFolder(bytes).some(({ deleted, modified }) => !deleted || modified);
+  const { format, heap, allocated } = ground;
+  return format.decodeFolder(bytes).some(({ deleted, name, firstCluster, size }) => {
+    if (deleted || name !== allowedName(name)) return false;
+    if (firstCluster === 0) return size === 0;
+    return (
+      ground.isUnowned(firstCluster) &&
+      allocated.has(firstCluster) &&
+      heap.clustersFor(size) <= heap.clusterCount
+    );
+  });
 }
 
 function readLost(ground: Ground, first: number): Promise<FolderReading> {
