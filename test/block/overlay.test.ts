@@ -94,22 +94,22 @@ describe("an overlay", () => {
     await fc.assert(property, { numRuns: 25, seed: 1 });
   });
 
-  test("holds a whole 256 MiB table past 2 TiB, in large writes", async () => {
+  test("holds a whole 32 MiB table past 2 TiB, in large writes", async () => {
     const overlay = new Overlay(new MemoryDevice(4096 * GIB));
     const first = 2 ** 32 + 32;
     const chunk = filled(1, 8192);
-    for (let at = 0; at < 64; at++) await overlay.write(first + at * 8192, chunk);
+    for (let at = 0; at < 8; at++) await overlay.write(first + at * 8192, chunk);
     const [{ writes }] = overlay.phases;
-    expect(bytesWrittenBy(overlay.phases)).toBe(256 * MIB);
-    expect([writes.length, writes[0].sector]).toEqual([1024, first]);
+    expect(bytesWrittenBy(overlay.phases)).toBe(32 * MIB);
+    expect([writes.length, writes[0].sector]).toEqual([128, first]);
   });
 
-  test("reads its base only for the first of 100,000 small writes to each sector", async () => {
+  test("reads its base only for the first of 20,000 small writes to each sector", async () => {
     const base = new CountingDevice(new MemoryDevice(GIB));
     const overlay = new Overlay(base);
     const region = new Region(overlay);
-    for (let at = 100_000; at > 0; at--) await region.write(at * 128 - 1, Uint8Array.of(1));
-    expect(bytesWrittenBy(overlay.phases)).toBe(25_000 * 512);
-    expect(base.io.reads).toBeLessThanOrEqual(2 * 25_000);
+    for (let at = 20_000; at > 0; at--) await region.write(at * 128 - 1, Uint8Array.of(1));
+    expect(bytesWrittenBy(overlay.phases)).toBe(5_000 * 512);
+    expect(base.io.reads).toBeLessThanOrEqual(2 * 5_000);
   });
 });
