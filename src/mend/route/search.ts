@@ -8,7 +8,16 @@ import type { Ground } from "../ground.js";
 import type { Bridges } from "./bridge.js";
 import { CheapestFirst } from "./cheapest-first.js";
 import type { LostTails } from "./lost-tails.js";
-import { COST, copied, own, type Part, type Route } from "./route.js";
+import { COST, copied, own, type Route } from "./route.js";
+import {
+  after,
+  type Footing,
+  NO_STEP,
+  partsOf,
+  passesThrough,
+  type Step,
+  startOf,
+} from "./step.js";
 
 /** What the search for any file draws on. */
 export interface Evidence {
@@ -21,26 +30,10 @@ export interface Evidence {
   readonly mended: Bitmap;
 }
 
-/** A route so far. */
-interface Step {
-  readonly previous: Step | null;
-  readonly parts: readonly Part[];
-  readonly placed: number;
-  readonly cost: number;
-  /** Moves that no link states. */
-  readonly leaps: number;
-  /** One of them was to more than the very next cluster. */
-  readonly guessed: boolean;
-  readonly exits: readonly number[];
-  readonly ends: boolean;
-}
-
 interface Move {
   readonly cost: number;
   make(): void | Promise<void>;
 }
-
-type Footing = "stated" | "adjacent" | "guess";
 
 const MAX_LEAPS = 8;
 /** Moves tried for one file, beyond those along its stated chain. */
@@ -73,16 +66,7 @@ class Search {
   async run(): Promise<Route> {
     const { first } = this;
     const exits = this.evidence.ground.heap.has(first) ? [first] : [];
-    this.goOnFrom({
-      previous: null,
-      parts: [],
-      placed: 0,
-      cost: 0,
-      leaps: 0,
-      guessed: false,
-      exits,
-      ends: false,
-    });
+    this.goOnFrom({ ...NO_STEP, exits });
     await this.checkEndings();
     let allowance = MAX_DETOURS;
     for (let move = this.moves.pop(); move && allowance > 0; move = this.moves.pop()) {
@@ -94,10 +78,7 @@ class Search {
     }
     // The first step always offers a route: the empty one.
     const best = this.best as Step;
-    const steps: Step[] = [];
-    for (let step: Step | null = best; step; step = step.previous) steps.push(step);
-    const parts = steps.reverse().flatMap((step) => step.parts);
-    return { parts, cost: best.cost, guessed: best.guessed };
+    return { parts: partsOf(best), cost: best.cost, guessed: best.guessed };
   }
 
   private offer(step: Step): void {
@@ -114,32 +95,13 @@ class Search {
         ? await content.jpegEnding(lastCluster(step.parts), this.entry.size)
         : "right";
       // Taking a whole lost photo that is longer would cut that one short.
-      if (ending === "later" && this.startOf(step) !== this.first) continue;
+      if (ending === "later" && startOf(step) !== this.first) continue;
       this.keepIfBest({ ...step, cost: step.cost + (ending === "right" ? 0 : COST.noEndMarker) });
     }
   }
 
-  private startOf(step: Step): number {
-    let earliest = step;
-    while (earliest.previous && earliest.previous.placed > 0) earliest = earliest.previous;
-    return earliest.parts[0].start;
-  }
-
   private keepIfBest(step: Step): void {
     if (!this.best || step.cost < this.best.cost) this.best = step;
-  }
-
-  private after(step: Step, parts: readonly Part[], cost: number, footing: Footing): Step {
-    return {
-      previous: step,
-      parts,
-      placed: step.placed + clustersIn(parts),
-      cost: step.cost + cost,
-      leaps: step.leaps + (footing === "stated" ? 0 : 1),
-      guessed: step.guessed || footing === "guess",
-      exits: [],
-      ends: false,
-    };
   }
 
   private goOnFrom(step: Step): void {
@@ -147,7 +109,7 @@ class Search {
     const at = step.parts.length > 0 ? lastCluster(step.parts) : null;
     if (!step.guessed) {
       const cost = COST.truncate + (COST.lostShare * wanted) / this.clusters;
-      this.offer(this.after(step, [], cost, "guess"));
+      this.offer(after(step, [], cost, "guess"));
     }
     const sure = step.exits.map((exit) => this.followLink(step, at, exit)).includes(true);
     if (step.leaps >= MAX_LEAPS) return;
@@ -170,7 +132,7 @@ class Search {
       this.tryPiece(step, piece, cost, "stated");
       return undisputed;
     } else if (pool.isBad(exit)) {
-      const next = this.after(step, copied([{ start: exit, count: 1 }]), COST.throughBad, "guess");
+      const next = after(step, copied([{ start: exit, count: 1 }]), COST.throughBad, "guess");
       if (next.placed === this.clusters) this.offer(next);
       else this.goOnFrom({ ...next, guessed: step.guessed });
     } else if (bridges.isUnlinked(exit)) {
@@ -234,11 +196,11 @@ class Search {
 
   private enter(step: Step, piece: Piece, cost: number, footing: Footing): void {
     const placings = this.reached.get(piece);
-    if (placings?.has(step.placed) || (placings && this.passesThrough(step, [piece]))) return;
+    if (placings?.has(step.placed) || (placings && passesThrough(step, [piece]))) return;
     this.reached.set(piece, (placings ?? new Set<number>()).add(step.placed));
 
     const count = Math.min(piece.count, this.clusters - step.placed);
-    const next = this.after(step, own([{ start: piece.start, count }]), cost, footing);
+    const next = after(step, own([{ start: piece.start, count }]), cost, footing);
     if (next.placed < this.clusters) {
       this.goOnFrom({ ...next, exits: piece.exits, ends: piece.ends });
       return;
@@ -264,8 +226,8 @@ class Search {
     const make = async (): Promise<void> => {
       const wanted = this.clusters - step.placed;
       for (const { runs, cost, into } of await bridges.across({ from, after: at, wanted })) {
-        if (this.passesThrough(step, runs)) continue;
-        const next = this.after(step, own(runs), cost + doubt, "guess");
+        if (passesThrough(step, runs)) continue;
+        const next = after(step, own(runs), cost + doubt, "guess");
         if (!into) this.offer(next);
         else if (this.mayBeTail(into))
           this.tryPiece(next, into, this.evidenceAgainst(into), "stated");
@@ -281,7 +243,7 @@ class Search {
     const fileData = (run: Run): number =>
       ground.structural.nextSet(run.start, endOf(run)) - run.start;
     const runs = ground.links.follow(from, wanted, fileData);
-    if (runs.length === 0 || step.guessed || this.passesThrough(step, runs)) return;
+    if (runs.length === 0 || step.guessed || passesThrough(step, runs)) return;
     if (clustersIn(runs) === wanted) {
       // Damage hardly ever makes a link to the very next cluster.
       const runsOn =
@@ -290,21 +252,12 @@ class Search {
         !ground.content.startsSomething(from);
       const fits = runsOn || ground.links.endsAt(lastCluster(runs));
       this.offer(
-        this.after(step, copied(runs), fits ? COST.sharedFitting : COST.sharedTooLong, "guess"),
+        after(step, copied(runs), fits ? COST.sharedFitting : COST.sharedTooLong, "guess"),
       );
     } else if (mended.has(from)) {
       // Neither file's size fits, so neither has the better right to what they share.
       const lost = (COST.lostShare * (wanted - clustersIn(runs))) / this.clusters;
-      this.offer(this.after(step, copied(runs), COST.sharedTooShort + lost, "guess"));
+      this.offer(after(step, copied(runs), COST.sharedTooShort + lost, "guess"));
     }
-  }
-
-  private passesThrough(step: Step, runs: readonly Run[]): boolean {
-    for (let earlier: Step | null = step; earlier; earlier = earlier.previous) {
-      for (const part of earlier.parts) {
-        if (runs.some((run) => run.start < endOf(part) && part.start < endOf(run))) return true;
-      }
-    }
-    return false;
   }
 }
