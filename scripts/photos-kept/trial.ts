@@ -51,7 +51,9 @@ export function compare(
     ["fault", ...tools],
     [
       ...trials.map((trial, index) => [trial.fault, ...outcomes[index].map(describe)]),
-      ["**photos lost**", ...total(({ photos, kept }) => photos - kept)],
+      // A card that does not mount still holds its photos, so they are not counted as lost.
+      ["**cards on which no photo opens**", ...total(({ kept }) => Number(kept === 0))],
+      ["**photos lost on the others**", ...total(({ photos, kept }) => kept && photos - kept)],
       ["**cards with every photo**", ...total(({ photos, kept }) => Number(kept === photos))],
       [
         `**and consistent**, of ${trials.length}`,
