@@ -23,6 +23,7 @@ export function problemAt(
 /** What is wrong within a folder's slots. These come before the fixes that add or move entries. */
 export function slotProblems(survey: Survey, folder: Folder): Problem<Change>[] {
   const { walk, ground } = survey;
+  if (walk.flawless.has(folder)) return [];
   const { all, live } = walk.list(folder);
   const kept = walk.dangling.size > 0 ? live.filter((entry) => !walk.dangling.has(entry)) : live;
   const flaws = ground.format

@@ -4,6 +4,7 @@ import { FIRST_CLUSTER } from "../../volume/heap.js";
 import { endOf } from "../../volume/runs.js";
 import type { Entry } from "../../volume/tree.js";
 import type { Ground } from "../ground.js";
+import type { Batch } from "./batch.js";
 
 /** A chain as pairs of start and end, in a buffer that is reused: the walk makes no object per run. */
 class Trace {
@@ -64,9 +65,6 @@ class Trace {
   }
 }
 
-/** Decodes some entries, afresh each time. */
-export type Batch = () => readonly Entry[];
-
 const NO_FIT = -1;
 const RIVAL_FITS = -2;
 
@@ -88,23 +86,24 @@ export class Claims {
   /** Entries of one call have equal standing: where two overlap, the first has no better right. */
   claimAll(batches: readonly Batch[]): void {
     this.contested = null;
-    for (const batch of batches) this.claim(batch());
+    for (const batch of batches) this.claim(batch);
     const { contested } = this;
-    if (contested) for (const batch of batches) this.reopen(batch(), contested);
+    if (contested) for (const batch of batches) this.reopen(batch, contested);
   }
 
-  /** The clusters of an entry that was found sound. */
-  runsOf(entry: Entry): Run[] {
-    return this.fit(entry) >= 0 ? this.trace.toRuns() : [];
+  /** The clusters of an entry, if its chain fits its size. */
+  runsOf({ first, size, contiguous }: Entry): Run[] {
+    return this.fit(first, size, contiguous) >= 0 ? this.trace.toRuns() : [];
   }
 
-  private claim(entries: readonly Entry[]): void {
+  private claim(batch: Batch): void {
     const { owned, links } = this.ground;
     const { trace } = this;
-    for (let index = 0; index < entries.length; index++) {
-      const copy = this.fit(entries[index]);
+    const { firsts, sizes, contiguous } = batch;
+    for (let index = 0; index < firsts.length; index++) {
+      const copy = this.fit(firsts[index], sizes[index], contiguous[index] === 1);
       if (copy < 0 || trace.overlaps(owned)) {
-        this.refuse(entries[index], copy);
+        this.refuse(batch.keep(index), copy);
       } else {
         trace.addTo(owned);
         if (links.vindicated.length > 0) trace.addTo(links.vindicated[copy]);
@@ -113,20 +112,22 @@ export class Claims {
   }
 
   private refuse(entry: Entry, copy: number): void {
-    this.troubled.add(entry.parent.keep(entry));
+    this.troubled.add(entry);
     if (copy === RIVAL_FITS) this.hadRivalFits = true;
     if (copy < 0) return;
     this.contested ??= new Bitmap(this.ground.heap.end);
     this.trace.addTo(this.contested);
   }
 
-  private reopen(entries: readonly Entry[], contested: Bitmap): void {
+  private reopen(batch: Batch, contested: Bitmap): void {
     const { owned, links } = this.ground;
-    for (const entry of entries) {
+    const { firsts, sizes, contiguous } = batch;
+    for (let index = 0; index < firsts.length; index++) {
+      const copy = this.fit(firsts[index], sizes[index], contiguous[index] === 1);
+      if (copy < 0 || !this.trace.overlaps(contested)) continue;
+      const entry = batch.keep(index);
       if (this.troubled.has(entry)) continue;
-      this.fit(entry);
-      if (!this.trace.overlaps(contested)) continue;
-      this.troubled.add(entry.parent.keep(entry));
+      this.troubled.add(entry);
       for (const run of this.trace.toRuns()) {
         for (const bitmap of [owned, ...links.vindicated]) {
           bitmap.removeRange(run.start, endOf(run));
@@ -135,15 +136,14 @@ export class Claims {
     }
   }
 
-  /** Leaves the entry's chain in `trace`, and returns the first copy of the FAT that holds it. */
-  private fit(entry: Entry): number {
+  /** Leaves a file's chain in `trace`, and returns the first copy of the FAT that holds it. */
+  private fit(first: number, size: number, contiguous: boolean): number {
     const { heap, links } = this.ground;
-    const { first } = entry;
-    const clusters = heap.clustersFor(entry.size);
+    const clusters = heap.clustersFor(size);
     this.trace.length = 0;
     if (clusters === 0) return first === 0 ? 0 : NO_FIT;
     if (!heap.has(first)) return NO_FIT;
-    if (entry.contiguous) {
+    if (contiguous) {
       if (first + clusters > heap.end) return NO_FIT;
       this.trace.push(first, first + clusters);
       return 0;

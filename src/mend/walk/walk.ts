@@ -1,12 +1,14 @@
 import { concatBytes } from "../../block/bytes.js";
 import type { Extent } from "../../block/region.js";
 import { extensionOf } from "../../content/signature.js";
+import type { FolderFormat } from "../../volume/folder-format.js";
 import { LIMITS, requireWithin } from "../../volume/limits.js";
 import { splitName } from "../../volume/names.js";
 import { appendRun, runsOf } from "../../volume/runs.js";
 import { type Entry, Folder, type Listing, pathIn } from "../../volume/tree.js";
 import type { Ground } from "../ground.js";
-import { type Batch, Claims } from "./claims.js";
+import { Batch, batchOf } from "./batch.js";
+import { Claims } from "./claims.js";
 import { type FolderReading, readFolder, trimSlots } from "./read-folder.js";
 
 interface Candidate {
@@ -16,6 +18,11 @@ interface Candidate {
 
 function isPlainFile({ kind, doubtful, size, first }: Entry): boolean {
   return kind === "file" && !doubtful && (size > 0 || first === 0);
+}
+
+/** Made apart from the walk, so that the closure holds on to no entry. */
+function decoderOf(folder: Folder, format: FolderFormat, from: number, to: number): () => Entry[] {
+  return () => folder.list(format).slice(from, to).filter(isPlainFile);
 }
 
 /**
@@ -34,6 +41,8 @@ export class Walk {
   readonly rejected = new Set<Entry>();
   /** Entries whose clusters the format claimed itself. */
   readonly settled = new Set<Entry>();
+  /** Folders with nothing wrong within their own slots. */
+  readonly flawless = new Set<Folder>();
   fileCount = 0;
 
   private entryCount = 0;
@@ -92,18 +101,28 @@ export class Walk {
       folder.bytes.length > 0 ? concatBytes([folder.bytes, reading.bytes]) : reading.bytes;
     if (reading.spare.length > 0) this.spare.set(folder, reading.spare);
 
-    const entries = folder.list(this.ground.format);
+    const { format } = this.ground;
+    const entries = folder.list(format);
     folder.entryCount = entries.length;
     this.entryCount += entries.length - known;
     requireWithin(this.entryCount, LIMITS.entries, "files and folders");
+    const files: Entry[] = [];
+    const doubts = this.doubtful.length;
     for (let index = known; index < entries.length; index++) {
       const entry = entries[index];
-      if (isPlainFile(entry)) this.fileCount++;
+      if (isPlainFile(entry)) files.push(entry);
       else if (entry.doubtful) this.doubtful.push(folder.keep(entry));
       else this.accept(folder.keep(entry));
     }
-    const end = entries.length;
-    this.batches.push(() => folder.list(this.ground.format).slice(known, end).filter(isPlainFile));
+    this.fileCount += files.length;
+    this.batches.push(new Batch(files, decoderOf(folder, format, known, entries.length)));
+
+    // Checking the slots now saves decoding them again. The root's wait for the format's tables.
+    const isPlain = known === 0 && !folder.isRoot && this.doubtful.length === doubts;
+    const isFlawless =
+      isPlain && format.findFlaws({ folder, all: entries, live: entries }).length === 0;
+    if (isFlawless && folder.endSlot === folder.slotCount) this.flawless.add(folder);
+    else this.flawless.delete(folder);
   }
 
   async run(): Promise<void> {
@@ -113,7 +132,7 @@ export class Walk {
       for (const entry of this.otherFiles.splice(0)) {
         if (!this.settled.has(entry) && !(await this.takeAsFolder(entry))) others.push(entry);
       }
-      this.claims.claimAll([...this.batches.splice(0), () => others]);
+      this.claims.claimAll([...this.batches.splice(0), batchOf(others)]);
       this.settleUnproven();
       this.settleDoubtful();
     }
@@ -226,7 +245,7 @@ export class Walk {
       } else if (isData) {
         this.mislabelled.add(entry);
         this.fileCount++;
-        this.claims.claimAll([() => [entry]]);
+        this.claims.claimAll([batchOf([entry])]);
       } else {
         this.enterSubfolder({ entry, reading });
       }
