@@ -1,4 +1,3 @@
-import { execFileSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
@@ -70,11 +69,19 @@ const SHAPES = {
     "--size 270M --sector 4096 --cluster 4K --file-size 128K --fill .04 --seed 4",
 };
 
+let python: string | undefined;
+
+/** Finds the interpreter once: a version manager's shim takes longer to start than these scripts run. */
+function runScript(name: string, args: string[]) {
+  python ??= runTool("python3", ["-c", "import sys; print(sys.executable)"]).output.trim();
+  return runTool(python, ["-I", "-S", `scripts/${name}`, ...args]).output;
+}
+
 function mkcard(context, shape: string, faults: string[]) {
   needTools(context, "python3", "mkfs.fat", "fsck.fat", "sfdisk", "mcopy");
   const path = join(scratchFolder(), "card.img");
   const options = [...shape.split(" "), ...faults.flatMap((fault) => ["--fault", fault])];
-  const json = execFileSync("scripts/mkcard", [path, ...options], { encoding: "utf8" });
+  const json = runScript("mkcard", [path, ...options]);
   writeFileSync(`${path}.json`, json);
   return { path, truth: JSON.parse(json) };
 }
@@ -82,7 +89,7 @@ function mkcard(context, shape: string, faults: string[]) {
 /** By fsck.fat and mtools. Only a photo whose entry was deleted may be out of its place. */
 function expectEveryPhotoKept({ path, truth }, faults: string[]) {
   expectNoComplaint(runTool("fsck.fat", ["-n", cutOutVolume(path, truth.offset)]));
-  const survivors = JSON.parse(runTool("scripts/survivors", [path, `${path}.json`]).output);
+  const survivors = JSON.parse(runScript("survivors", [path, `${path}.json`]));
   expect(survivors).toMatchObject({ lost: [], harmed: [] });
   expect(survivors.salvaged).toBeLessThanOrEqual(faults.includes("lost-chain") ? 1 : 0);
 }
