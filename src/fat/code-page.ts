@@ -29,6 +29,9 @@ export const CODE_PAGES: readonly number[] = Object.keys({ ...HIGH_HALVES, ...EN
 /** One accented letter and its neighbour can pass for a kanji. Two in a row hardly can. */
 const JAPANESE_WORD = /[\u3040-\u30ff\u4e00-\u9fff]{2}/;
 
+const REPLACEMENT = "\ufffd";
+const decoders = new Map<string, TextDecoder | null>();
+
 /** A card does not record its code page, so without one the bytes themselves suggest it. */
 export function decodeOem(bytes: Uint8Array, codePage?: number): string {
   if (bytes.every((byte) => byte < FIRST_HIGH_BYTE)) return String.fromCharCode(...bytes);
@@ -49,9 +52,18 @@ function guessText(bytes: Uint8Array): string | null {
 }
 
 function decodeStrictly(bytes: Uint8Array, encoding: string | undefined): string | null {
-  try {
-    return encoding ? new TextDecoder(encoding, { fatal: true }).decode(bytes) : null;
-  } catch {
-    return null;
+  const text = encoding ? decoderFor(encoding)?.decode(bytes) : undefined;
+  return text === undefined || text.includes(REPLACEMENT) ? null : text;
+}
+
+/** Kept, and not fatal: a folder of garbage has thousands of names, and throwing is slow. */
+function decoderFor(encoding: string): TextDecoder | null {
+  if (!decoders.has(encoding)) {
+    try {
+      decoders.set(encoding, new TextDecoder(encoding));
+    } catch {
+      decoders.set(encoding, null);
+    }
   }
+  return decoders.get(encoding) ?? null;
 }

@@ -107,7 +107,12 @@ class BootChoice {
     const { found, sought } = await unlabelled.landmarks();
     const isFaultless = unlabelled.faultCount <= REBUILT_FAULTS && unlabelled.soundCount > 1;
     if (found < 2 || (2 * found <= sought && !isFaultless)) return null;
-    return this.guess(sectors.map((sector) => withLabel(sector, unlabelled.volume.summary.label)));
+    const { heap, summary } = unlabelled.volume;
+    const alike = sectors.filter((sector) => {
+      const other = readGeometry(sector)?.heap;
+      return other?.offset === heap.offset && other.clusterBytes === heap.clusterBytes;
+    });
+    return this.guess(alike.map((sector) => withLabel(sector, summary.label)));
   }
 
   private async guess(sectors: readonly Uint8Array[]): Promise<Reading | null> {

@@ -158,11 +158,10 @@ describe("one fault at a time", () => {
 describe.for(Object.keys(SHAPES))("faults together on %s", (shape) => {
   const all = shape.includes("FAT16") ? FAT16_FAULTS : Object.keys(CODES);
   // fat1 and fat2 name the same sector, so in the second set both copies lose that stretch. A photo
-  // in it that has also lost its entry or its size has nothing left to show it but a file signature,
-  // which mkcard does not write.
+  // in it that has also lost its entry looks like any deleted photo.
   const omissions = [
     ["boot-wiped", "fat2-zeroed"],
-    ["backup-boot-wiped", "fat1-erased", "lost-chain", "zero-size"],
+    ["backup-boot-wiped", "fat1-erased", "lost-chain"],
   ];
   test.for(omissions.map((omitted) => [omitted]))("all but %s", async ([omitted], context) => {
     const faults = all.filter((fault) => !omitted.includes(fault));

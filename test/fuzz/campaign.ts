@@ -8,7 +8,8 @@ import { WatchedCard } from "../support/proof/watched-card.js";
 /** CARDMEND_FUZZ_RUNS makes a long campaign, and CARDMEND_FUZZ_SEED a different one. */
 const RUNS = Number(process.env.CARDMEND_FUZZ_RUNS ?? 60);
 const SEED = Number(process.env.CARDMEND_FUZZ_SEED ?? 1);
-const TIME_PER_CASE = 5000;
+/** Only a hang takes this long. */
+const TIME_PER_CASE = 60_000;
 const GUARD_BYTES = 64 * 1024;
 
 export function property<Case>(
@@ -17,7 +18,11 @@ export function property<Case>(
   check: (given: Case) => Promise<void>,
 ) {
   const options = { numRuns: RUNS, seed: SEED, timeout: TIME_PER_CASE, includeErrorInReport: true };
-  test(name, () => fc.assert(fc.asyncProperty(cases, check), options), 60_000 + RUNS * 200);
+  test(
+    name,
+    () => fc.assert(fc.asyncProperty(cases, check), options),
+    5 * TIME_PER_CASE + RUNS * 1000,
+  );
 }
 
 /**

@@ -137,8 +137,15 @@ const BOASTS: [CardType, string, (card: Card) => void][] = [
   ],
 ];
 
-// RLIMIT_DATA counts memory that is reserved for writing, touched or not. Node needs half of this.
-const MEMORY_CAP = 256 * MIB;
+// RLIMIT_DATA counts memory that is reserved for writing, touched or not. What Node itself
+// reserves differs tenfold between versions, so the cap is this much above that.
+const MEMORY_ALLOWED = 208 * MIB;
+
+function memoryCap() {
+  const status = 'fs.readFileSync("/proc/self/status", "utf8")';
+  const { output } = runTool(process.execPath, ["--print", status]);
+  return Number(/VmData:\s*(\d+) kB/.exec(output)[1]) * 1024 + MEMORY_ALLOWED;
+}
 
 test.for(BOASTS)(
   "a tiny %s image that claims %s is judged under a memory cap",
@@ -149,7 +156,7 @@ test.for(BOASTS)(
     const folder = scratchFolder();
     const path = saveImage(join(folder, "card.img"), card.image);
     const command = cardmend("repair", path, "--dry-run", "--json", "--journal", folder);
-    const { status, output } = runTool("prlimit", [`--data=${MEMORY_CAP}`, ...command]);
+    const { status, output } = runTool("prlimit", [`--data=${memoryCap()}`, ...command]);
     const report = JSON.parse(output.split("\n")[0]);
     expect([4, 8]).toContain(status);
     expect([undefined, "limit-exceeded", "not-fat"]).toContain(report.error?.code);
