@@ -43,6 +43,7 @@ async function bundleCommands(outfile: string): Promise<void> {
     entryPoints: ["src/cli/run-command.ts"],
     format: "cjs",
     write: false,
+    minifyWhitespace: true,
   });
   const code = asAscii(outputFiles[0].text).replaceAll(PACKAGE_IMPORT, "importPackage");
   await writeFile(outfile, `(function (module, require, importPackage) {\n${code}})\n`);

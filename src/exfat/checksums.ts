@@ -1,4 +1,5 @@
 import type { NameBuffer } from "../volume/names.js";
+import { hashOf } from "../volume/repeats.js";
 import { BOOT } from "./boot-layout.js";
 import { PRIMARY } from "./entry-layout.js";
 
@@ -46,4 +47,10 @@ export function nameHash({ units, length }: NameBuffer, capitals: Uint16Array): 
     hash = step16(step16(hash, capital & BYTE_MASK), capital >>> BYTE_BITS);
   }
   return hash;
+}
+
+/** The format's own 16-bit hash is the same for too many of a camera's names. It changes the buffer. */
+export function hashInCapitals({ units, length }: NameBuffer, capitals: Uint16Array): number {
+  for (let index = 0; index < length; index++) units[index] = capitals[units[index]];
+  return hashOf(units, 0, length);
 }

@@ -3,6 +3,7 @@ import { encode } from "../block/layout.js";
 import { ATTRIBUTE } from "../volume/attributes.js";
 import { decodeTime, encodeTime } from "../volume/card-time.js";
 import type { EntryRecord } from "../volume/checked-volume.js";
+import type { FileColumns } from "../volume/file-columns.js";
 import {
   type ClusterKind,
   classifySlots,
@@ -34,6 +35,7 @@ import {
 } from "./entry-layout.js";
 import { buildSet, decodeName, isLiveSecondary, seal, streamAt, typeAt } from "./entry-set.js";
 import { readEntries, sizesOf } from "./read-entries.js";
+import { screenFolder } from "./screen.js";
 import { findSetFlaws } from "./set-flaws.js";
 import { gradeSlot } from "./slot-quality.js";
 
@@ -70,6 +72,10 @@ export class ExfatFolders implements FolderFormat {
   }
 
   link(): void {}
+
+  screen(bytes: Uint8Array): FileColumns | null {
+    return screenFolder(bytes, this.capitals);
+  }
 
   readEntries(folder: Folder): Entry[] {
     return readEntries(folder);

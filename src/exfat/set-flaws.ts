@@ -3,10 +3,10 @@ import type { FindingCode } from "../findings/catalogue.js";
 import type { Flaw, FolderDraft, FolderFormat } from "../volume/folder-format.js";
 import { allowedName, NameBuffer } from "../volume/names.js";
 import { certain } from "../volume/problems.js";
-import { hashOf, Repeats } from "../volume/repeats.js";
+import { Repeats } from "../volume/repeats.js";
 import { rewriteEntry } from "../volume/rewrite-entry.js";
 import { type Entry, type Listing, SLOT_BYTES, slotsIn } from "../volume/tree.js";
-import { nameHash } from "./checksums.js";
+import { hashInCapitals, nameHash } from "./checksums.js";
 import {
   ALLOCATION,
   FIRST_NAME_SLOT,
@@ -67,12 +67,6 @@ export function findSetFlaws(
     }
   }
   return flaws;
-}
-
-/** The format's own 16-bit hash is the same for too many of a camera's names. */
-function hashInCapitals({ units, length }: NameBuffer, capitals: Uint16Array): number {
-  for (let index = 0; index < length; index++) units[index] = capitals[units[index]];
-  return hashOf(units, 0, length);
 }
 
 function damageTo(entry: Entry, nameLength: number, hash: number): string | null {

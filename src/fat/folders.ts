@@ -3,6 +3,7 @@ import { encode } from "../block/layout.js";
 import { ATTRIBUTE } from "../volume/attributes.js";
 import { decodeTime, encodeTime } from "../volume/card-time.js";
 import type { EntryRecord } from "../volume/checked-volume.js";
+import type { FileColumns } from "../volume/file-columns.js";
 import {
   type ClusterKind,
   classifySlots,
@@ -24,6 +25,7 @@ import {
 import { DELETED, DOT_NAMES, SHORT_ENTRY } from "./entry-layout.js";
 import { countDeletedParts, countParts, decodeLongName, encodeLongName } from "./long-name.js";
 import { findNameFlaws } from "./name-flaws.js";
+import { screenFolder } from "./screen.js";
 import {
   decodeShortName,
   encodeShortName,
@@ -64,6 +66,10 @@ export class FatFolders implements FolderFormat {
 
   parentOf(bytes: Uint8Array): number | null {
     return this.dotTarget(bytes, 1);
+  }
+
+  screen(bytes: Uint8Array): FileColumns | null {
+    return screenFolder(bytes, this.isFat32, this.heap);
   }
 
   readEntries(folder: Folder): Entry[] {

@@ -19,6 +19,7 @@ export class Ground {
   separateAllocation: Bitmap | null = null;
   /** The clusters that hold it. */
   bitmapRuns: readonly Run[] = [];
+  private scratch: Uint8Array | undefined;
 
   constructor(
     readonly reader: CardReader,
@@ -31,6 +32,12 @@ export class Ground {
     this.content = new Content(reader.region, heap, format, signal);
     this.owned = new Bitmap(heap.end);
     this.structural = new Bitmap(heap.end);
+  }
+
+  /** A buffer of one cluster, for one reader at a time. */
+  get scratchCluster(): Uint8Array {
+    this.scratch ??= new Uint8Array(this.heap.clusterBytes);
+    return this.scratch;
   }
 
   /** What the card marks as in use. */

@@ -1,6 +1,7 @@
 import { isBlank } from "../block/bytes.js";
 import type { FindingCode } from "../findings/catalogue.js";
 import type { EntryRecord } from "./checked-volume.js";
+import type { FileColumns } from "./file-columns.js";
 import type { NameSet } from "./names.js";
 import type { Fix } from "./problems.js";
 import type { Entry, Folder, Listing, Placement, Span } from "./tree.js";
@@ -44,7 +45,12 @@ export interface FolderFormat {
   classify(bytes: Uint8Array): ClusterKind;
   /** The first cluster of the parent that a folder names: 0 for the root, null if it names none. */
   parentOf(bytes: Uint8Array): number | null;
-  /** Everything in the folder that may own clusters. This is the hot loop of the walk. */
+  /**
+   * A short cut for a subfolder as cameras write it: its files, if it lists nothing else and
+   * `findFlaws` would find nothing. Null sends it the long way. This is the hot loop of the walk.
+   */
+  screen(bytes: Uint8Array): FileColumns | null;
+  /** Everything in the folder that may own clusters. */
   readEntries(folder: Folder): Entry[];
   recordOf(entry: Entry): EntryRecord;
   /** Every file and folder in these slots, live or deleted. */

@@ -99,8 +99,8 @@ export class Claims {
   private claim(batch: Batch): void {
     const { owned, links } = this.ground;
     const { trace } = this;
-    const { firsts, sizes, contiguous } = batch;
-    for (let index = 0; index < firsts.length; index++) {
+    const { firsts, sizes, contiguous, count } = batch.columns;
+    for (let index = 0; index < count; index++) {
       const copy = this.fit(firsts[index], sizes[index], contiguous[index] === 1);
       if (copy < 0 || trace.overlaps(owned)) {
         this.refuse(batch.keep(index), copy);
@@ -121,8 +121,8 @@ export class Claims {
 
   private reopen(batch: Batch, contested: Bitmap): void {
     const { owned, links } = this.ground;
-    const { firsts, sizes, contiguous } = batch;
-    for (let index = 0; index < firsts.length; index++) {
+    const { firsts, sizes, contiguous, count } = batch.columns;
+    for (let index = 0; index < count; index++) {
       const copy = this.fit(firsts[index], sizes[index], contiguous[index] === 1);
       if (copy < 0 || !this.trace.overlaps(contested)) continue;
       const entry = batch.keep(index);

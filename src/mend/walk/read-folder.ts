@@ -31,6 +31,7 @@ export interface FolderStart {
 }
 
 const BATCH_BYTES = 256 * KIB;
+const LARGE_CLUSTER_BYTES = 64 * KIB;
 /** A chain that gives this much file data in a row has left the folder. */
 const MAX_STRAY_CLUSTERS = 4;
 
@@ -48,7 +49,8 @@ function joinSlots(parts: readonly Uint8Array[]): Uint8Array {
   const bytes = trimSlots(
     inRow ? new Uint8Array(buffer, byteOffset, parts.length * length) : concatBytes(parts),
   );
-  return 2 * bytes.length < bytes.buffer.byteLength ? bytes.slice() : bytes;
+  const isShared = inRow && length >= LARGE_CLUSTER_BYTES;
+  return isShared || 2 * bytes.length < bytes.buffer.byteLength ? bytes.slice() : bytes;
 }
 
 /** Follows a folder's chain, believing a link only if entries or blank space lie behind it. */
@@ -175,7 +177,10 @@ class FolderReader {
       cluster + Math.floor(BATCH_BYTES / heap.clusterBytes),
     );
     const count = Math.max(1, end - cluster);
-    const bytes = new Uint8Array(count * heap.clusterBytes);
+    const length = count * heap.clusterBytes;
+    // A large cluster is mostly empty, so what it holds is copied out and its buffer used again.
+    const reuses = this.loaded.size === 0 && count === 1 && length >= LARGE_CLUSTER_BYTES;
+    const bytes = reuses ? this.ground.scratchCluster : new Uint8Array(length);
     for (const gap of await reader.readInto(heap.offsetOf(cluster), bytes, "a folder", path)) {
       reader.incomplete = true;
       const last = heap.clusterAt(gap.offset + gap.bytes - 1);

@@ -102,27 +102,19 @@ export class Walk {
     if (reading.spare.length > 0) this.spare.set(folder, reading.spare);
 
     const { format } = this.ground;
-    const entries = folder.list(format);
-    folder.entryCount = entries.length;
-    this.entryCount += entries.length - known;
-    requireWithin(this.entryCount, LIMITS.entries, "files and folders");
-    const files: Entry[] = [];
-    const doubts = this.doubtful.length;
-    for (let index = known; index < entries.length; index++) {
-      const entry = entries[index];
-      if (isPlainFile(entry)) files.push(entry);
-      else if (entry.doubtful) this.doubtful.push(folder.keep(entry));
-      else this.accept(folder.keep(entry));
+    // The root's names can be checked only once the format has its tables.
+    const plain = known === 0 && !folder.isRoot ? format.screen(folder.bytes) : null;
+    if (plain) {
+      folder.entryCount = plain.count;
+      this.fileCount += plain.count;
+      this.flawless.add(folder);
+      this.batches.push(new Batch(plain, () => folder.list(format)));
+    } else {
+      this.flawless.delete(folder);
+      this.sortEntries(folder, known);
     }
-    this.fileCount += files.length;
-    this.batches.push(new Batch(files, decoderOf(folder, format, known, entries.length)));
-
-    // Checking the slots now saves decoding them again. The root's wait for the format's tables.
-    const isPlain = known === 0 && !folder.isRoot && this.doubtful.length === doubts;
-    const isFlawless =
-      isPlain && format.findFlaws({ folder, all: entries, live: entries }).length === 0;
-    if (isFlawless && folder.endSlot === folder.slotCount) this.flawless.add(folder);
-    else this.flawless.delete(folder);
+    this.entryCount += folder.entryCount - known;
+    requireWithin(this.entryCount, LIMITS.entries, "files and folders");
   }
 
   async run(): Promise<void> {
@@ -158,6 +150,21 @@ export class Walk {
 
   private hasSureWorkLeft(): boolean {
     return this.subfolders.length + this.batches.length + this.otherFiles.length > 0;
+  }
+
+  private sortEntries(folder: Folder, from: number): void {
+    const { format } = this.ground;
+    const entries = folder.list(format);
+    folder.entryCount = entries.length;
+    const files: Entry[] = [];
+    for (const entry of entries.slice(from)) {
+      if (isPlainFile(entry)) files.push(entry);
+      else if (entry.doubtful) this.doubtful.push(folder.keep(entry));
+      else this.accept(folder.keep(entry));
+    }
+    this.fileCount += files.length;
+    const decode = decoderOf(folder, format, from, entries.length);
+    this.batches.push(new Batch(batchOf(files).columns, decode));
   }
 
   private accept(entry: Entry): void {
