@@ -5,6 +5,7 @@ const MINUTE = 60_000;
 export default defineConfig({
   test: {
     globalSetup: ["test/support/build-once.ts"],
+    maxWorkers: "100%",
     testTimeout: 2 * MINUTE,
     hookTimeout: 2 * MINUTE,
     projects: [

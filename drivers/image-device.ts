@@ -9,7 +9,7 @@ import { requireOpenForWriting, requireWholeSectors } from "./transfer-checks.js
 const SECTOR_SIZE = 512;
 
 /** Up to this size, handing a read to another thread takes longer than the read. */
-const SMALL_READ_BYTES = 128 * KIB;
+const SMALL_READ_BYTES = 256 * KIB;
 /** Small reads block, so one is handed over this often, to let progress and Ctrl-C through. */
 const LONGEST_BLOCK_MS = 20;
 

@@ -6,6 +6,7 @@ import type { Ground } from "../ground.js";
 
 /** Broken files account for a few senseless links in a block, but not for this many. */
 const GARBAGE_THRESHOLD = 8;
+const NEAR_CLUSTERS = 12;
 
 /**
  * Stops believing the stretches that hold garbage in every copy of the FAT. On FAT12 and FAT16 most
@@ -42,5 +43,8 @@ function garbledIn({ links, owned }: Ground, block: number): number[] {
     if (value === INVALID || isTaken || (value > 0 && !links.used.has(value))) senseless.push(at);
   }
   if (senseless.length < GARBAGE_THRESHOLD || 2 * senseless.length <= jumps.length) return [];
-  return jumps;
+  // Sound links may lie beside the garbage, so a jump is doubted only with garbage on both sides.
+  const isNear = (from: number, to: number): boolean =>
+    from < start || to >= end || senseless.some((at) => at >= from && at <= to);
+  return jumps.filter((at) => isNear(at - NEAR_CLUSTERS, at) && isNear(at, at + NEAR_CLUSTERS));
 }

@@ -1,68 +1,121 @@
 import type { Run } from "../../scan/bitmap.js";
-import {
-  appendRun,
-  clustersIn,
-  endOf,
-  joinRuns,
-  lastCluster,
-  runsInclude,
-} from "../../volume/runs.js";
+import { appendRun, clustersIn, endOf, lastCluster, runsInclude } from "../../volume/runs.js";
 import type { Entry } from "../../volume/tree.js";
 import { COST, own, type Route } from "./route.js";
 import type { Evidence } from "./search.js";
 
+/** More unwritten clusters than this are the end of a file, and not a hole between its fragments. */
 const MAX_HOLE_CLUSTERS = 8;
 
 /** For a file of size zero: all that its first cluster leads to. */
-export async function sizelessRoute(
-  { ground, pool, deleted }: Evidence,
-  entry: Entry,
-): Promise<Route> {
-  const { heap, content, allocated, links } = ground;
-  const { first } = entry;
-  const limit = Math.floor(ground.format.maxFileBytes / heap.clusterBytes);
-  const untilAnotherFile = ({ start, count }: Run): number => {
-    const end = Math.min(pool.nextBad(start), start + ground.unownedPrefix({ start, count }));
-    return pool.nextReserved(start === first ? start + 1 : start, end) - start;
-  };
-  const route = (runs: Run[]): Route => ({
-    parts: own(runs),
-    cost: COST.sizeFromChain,
-    guessed: true,
-  });
-  if (!ground.isUnowned(first) || pool.isBad(first)) return route([]);
+export async function sizelessRoute(evidence: Evidence, entry: Entry): Promise<Route> {
+  const runs = await new SizelessFile(evidence, entry).trace();
+  return { parts: own(runs), cost: COST.sizeFromChain, guessed: true };
+}
 
-  const inUse = allocated.has(first);
-  if (inUse && !entry.contiguous && links.used.has(first)) {
-    let chain = links.follow(first, limit, untilAnotherFile);
-    for (let next = lastCluster(chain) + 1; pool.pieceAt(next)?.waysIn === 0; ) {
-      const isCut =
-        ground.isUnowned(next) && !deleted.has(next) && (await content.isCutBefore(first, next));
-      const more = isCut ? links.follow(next, limit - clustersIn(chain), untilAnotherFile) : [];
-      if (more.length === 0 || more.some((run) => runsInclude(chain, endOf(run) - 1))) break;
-      chain = joinRuns(chain, more);
-      next = lastCluster(chain) + 1;
+class SizelessFile {
+  private readonly runs: Run[] = [];
+  private readonly limit: number;
+
+  constructor(
+    private readonly evidence: Evidence,
+    private readonly entry: Entry,
+  ) {
+    const { format, heap } = evidence.ground;
+    this.limit = Math.floor(format.maxFileBytes / heap.clusterBytes);
+  }
+
+  async trace(): Promise<Run[]> {
+    const { ground, pool } = this.evidence;
+    const { first, contiguous } = this.entry;
+    if (!ground.isUnowned(first) || pool.isBad(first)) return [];
+    const isChained = ground.allocated.has(first) && !contiguous && ground.links.used.has(first);
+    if (!isChained && ground.allocated.has(first)) await this.takeInUse(first);
+    else for (let at: number | null = first; at !== null; ) at = await this.takeFrom(at);
+    return this.runs;
+  }
+
+  /** Takes a stretch, and returns where the file goes on. */
+  private async takeFrom(cluster: number): Promise<number | null> {
+    const { ground } = this.evidence;
+    const before = clustersIn(this.runs);
+    if (before >= this.limit || runsInclude(this.runs, cluster)) return null;
+    const next = await (ground.allocated.has(cluster)
+      ? this.takeChain(cluster)
+      : this.takeFree(cluster));
+    return clustersIn(this.runs) > before ? next : null;
+  }
+
+  private async takeChain(start: number): Promise<number | null> {
+    const { links, allocated, content } = this.evidence.ground;
+    const inUse = (run: Run): number =>
+      allocated.nextClear(run.start, this.openEnd(run)) - run.start;
+    const chain = links.follow(start, this.limit - clustersIn(this.runs), inUse);
+    if (chain.length === 0 || chain.some((run) => runsInclude(this.runs, endOf(run) - 1)))
+      return null;
+    for (const run of chain) appendRun(this.runs, run.start, run.count);
+    const last = lastCluster(chain);
+    const stated = links.likeliest(last);
+    if (stated > 0) return allocated.has(stated) ? null : stated;
+    const isCut =
+      this.isLostTail(last + 1) && (await content.isCutBefore(this.entry.first, last + 1));
+    return isCut ? last + 1 : null;
+  }
+
+  /** With no chain, it runs on while the clusters are in use and nothing else starts. */
+  private async takeInUse(first: number): Promise<void> {
+    const end = this.evidence.ground.allocated.nextClear(
+      first,
+      this.openEnd({ start: first, count: this.limit }),
+    );
+    appendRun(this.runs, first, 1);
+    for (let at = first + 1; at < end && !(await this.startsAnother(at)); at++)
+      appendRun(this.runs, at, 1);
+  }
+
+  /** Free clusters are its own only if something shows that the FAT has lost them. */
+  private async takeFree(start: number): Promise<number | null> {
+    const { ground, pool } = this.evidence;
+    const { allocated, content } = ground;
+    const room = { start, count: this.limit - clustersIn(this.runs) };
+    const end = allocated.nextSet(start, this.openEnd(room));
+    const nextHasNoLinks = pool.nextReserved(end, end + 1) === end && !allocated.has(end);
+    const goesOn = this.isLostTail(end) && !(await this.startsAnother(end));
+    const wasWiped = nextHasNoLinks || goesOn;
+    const isFirst = this.runs.length === 0;
+    if (isFirst && !wasWiped && !(await content.look(start)).extension) return null;
+
+    let last = start - 1;
+    for (let at = start; at < end; at++) {
+      if (at !== this.entry.first && (await this.startsAnother(at))) return null;
+      if ((await content.look(at)).kind !== "blank" && content.hasSeen(at)) {
+        if (runsInclude(this.runs, at)) return null;
+        appendRun(this.runs, at, 1);
+        last = at;
+      } else if (at === start || !wasWiped || at - last > MAX_HOLE_CLUSTERS) {
+        return null;
+      }
     }
-    return route(chain);
+    return goesOn ? end : null;
   }
-  // With no chain, it runs on while the clusters are marked like its first and nothing else starts.
-  const end = first + untilAnotherFile({ start: first, count: limit });
-  // Free space just before another file that has lost its links was wiped from the FAT with those.
-  const wasWiped =
-    !inUse &&
-    ground.isUnowned(end) &&
-    !allocated.has(end) &&
-    pool.nextReserved(end, end + 1) === end;
-  const { extension, kind } = await content.look(first);
-  if (!inUse && !extension && !(wasWiped && kind !== "blank")) return route([]);
-  const runs: Run[] = [{ start: first, count: 1 }];
-  for (let cluster = first + 1; cluster < end && allocated.has(cluster) === inUse; cluster++) {
-    const isUnwritten =
-      !inUse && ((await content.look(cluster)).kind === "blank" || !content.hasSeen(cluster));
-    if (isUnwritten && wasWiped && cluster - lastCluster(runs) <= MAX_HOLE_CLUSTERS) continue;
-    await content.look(cluster);
-    if (isUnwritten || content.startsSomething(cluster) || deleted.has(cluster)) break;
-    appendRun(runs, cluster, 1);
+
+  /** Where a run meets bad space or another file. */
+  private openEnd({ start, count }: Run): number {
+    const { ground, pool } = this.evidence;
+    const end = Math.min(pool.nextBad(start), start + ground.unownedPrefix({ start, count }));
+    return pool.nextReserved(start === this.entry.first ? start + 1 : start, end);
   }
-  return route(runs);
+
+  private isLostTail(cluster: number): boolean {
+    const { ground, pool, deleted } = this.evidence;
+    return (
+      pool.pieceAt(cluster)?.waysIn === 0 && ground.isUnowned(cluster) && !deleted.has(cluster)
+    );
+  }
+
+  private async startsAnother(cluster: number): Promise<boolean> {
+    const { ground, deleted } = this.evidence;
+    await ground.content.look(cluster);
+    return ground.content.startsSomething(cluster) || deleted.has(cluster);
+  }
 }
