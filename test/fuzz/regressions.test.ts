@@ -36,6 +36,7 @@ const FOUND = [
   ],
   ["exfat", 621777, false, "mbr", 1024, "folder", 226471, 512, 973693, "a false vendor entry"],
   ["exfat", 306547, true, "none", 512, "folder", 122471, 512, 56871, "one set in garbage"],
+  ["fat32", 70387, true, "none", 512, "firstClusters", 758266, 512, 364832, "a garbled start"],
 ] as const;
 
 for (const [

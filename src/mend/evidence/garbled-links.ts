@@ -46,5 +46,9 @@ function garbledIn({ links, owned }: Ground, block: number): number[] {
   // Sound links may lie beside the garbage, so a jump is doubted only with garbage on both sides.
   const isNear = (from: number, to: number): boolean =>
     from < start || to >= end || senseless.some((at) => at >= from && at <= to);
-  return jumps.filter((at) => isNear(at - NEAR_CLUSTERS, at) && isNear(at, at + NEAR_CLUSTERS));
+  // Garbage has no links to the next cluster, so a jump that ends a run of them is real.
+  const endsARun = (at: number): boolean => links.sequential.has(at - 1) && !senseless.includes(at);
+  return jumps.filter(
+    (at) => !endsARun(at) && isNear(at - NEAR_CLUSTERS, at) && isNear(at, at + NEAR_CLUSTERS),
+  );
 }

@@ -90,9 +90,7 @@ class FolderReader {
 
   async read(): Promise<FolderReading> {
     const { first, isRoot } = this.start;
-    const shown = await this.kindOf(first);
-    // Erased flash is no file's data, so a folder that starts with it is still a folder.
-    const kind = shown === "data" && isBlank(this.bytesOf(first)) ? "blank" : shown;
+    const kind = await this.kindOfFirst();
     const chain = [first];
     let filled = 1;
     let strays = 0;
@@ -114,6 +112,21 @@ class FolderReader {
     const parts = clusters.map((cluster) => this.bytesOf(cluster));
     const bytes = joinSlots(parts);
     return { kind, clusters, spare: chain.slice(filled), bytes };
+  }
+
+  private async kindOfFirst(): Promise<ClusterKind> {
+    const { first, contiguous, expected } = this.start;
+    const shown = await this.kindOf(first);
+    if (shown !== "data") return shown;
+    // Erased flash is no file's data, so a folder that starts with it is still a folder.
+    if (isBlank(this.bytesOf(first))) return "blank";
+    // So is one whose start has been overwritten, if its chain goes on to entries.
+    const inRow = (expected ?? 0) > 1 ? [first + 1] : [];
+    for (const next of contiguous ? inRow : this.ground.links.stated(first)) {
+      const isOpen = next !== first && this.isOpen(next) && !extensionOf(this.bytesOf(first));
+      if (isOpen && (await this.kindOf(next)) === "entries") return "entries";
+    }
+    return "data";
   }
 
   /** The cluster after `at`. `lastKept` is the folder's last so far. */
