@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { middleOf } from "../support/cards/damage/edits.js";
-import { CARD_TYPES, cameraCard, sequence } from "../support/cards/index.js";
+import { eraseEntry, middleOf } from "../support/cards/damage/edits.js";
+import { buildCard, CARD_TYPES, cameraCard, sequence } from "../support/cards/index.js";
 import { proveRepair } from "../support/proof/expectations.js";
 import { expectNoHarm } from "./campaign.js";
 import { type Scribble, scribbleOn } from "./scribble.js";
@@ -85,4 +85,18 @@ test("an erased FAT sector is garbage even where some links were written since",
   const { faults, files } = await proveRepair(card);
   expect(faults.map(({ code }) => code)).not.toContain("lost-space");
   expect(files.size).toBe(card.files.length);
+});
+
+test("a small file on a cluster marked free keeps it, though a lost chain is as long", async () => {
+  const files = ["/LOST.TXT", "/KEPT.TXT"].map((path) => ({
+    path,
+    size: 7,
+    content: "noise" as const,
+  }));
+  const card = buildCard({ type: "fat16", files });
+  const [lost, kept] = card.files;
+  card.link(card.touch(kept).clusters[0], 0);
+  eraseEntry(card, card.touch(lost, "moved"));
+  card.writeClusters([kept.clusters[0] + 1], Buffer.from("old data"));
+  expect((await proveRepair(card)).files.size).toBe(2);
 });

@@ -175,7 +175,12 @@ class Search {
     const eligible = (head: Piece): boolean =>
       at === null ? !ground.owned.has(head.start) : this.mayBeTail(head);
     const heads = tails.fitting(this.clusters - step.placed, at ?? 0, eligible);
-    const cost = heads.length === 1 ? COST.onlyFittingTail : COST.oneOfFittingTails;
+    // The entry's word on where it starts counts for something, if there is data there.
+    const leavesItsStart =
+      at === null && ground.isUnowned(this.first) && ground.content.at(this.first).kind !== "blank";
+    const cost =
+      (heads.length === 1 ? COST.onlyFittingTail : COST.oneOfFittingTails) +
+      (leavesItsStart ? COST.againstEvidence : 0);
     for (const head of heads) {
       this.tryPiece(step, head, cost + doubt + this.evidenceAgainst(head), "guess");
     }
