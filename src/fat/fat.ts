@@ -105,8 +105,9 @@ class BootChoice {
     const unlabelled = await this.guess(sectors);
     if (!unlabelled) return null;
     const { found, sought } = await unlabelled.landmarks();
-    const isFaultless = unlabelled.faultCount <= REBUILT_FAULTS && unlabelled.soundCount > 1;
-    if (found < 2 || (2 * found <= sought && !isFaultless)) return null;
+    // Files of an unknown kind are no landmarks, but their chains still bear the figures out.
+    const isMostlySound = unlabelled.soundCount > 2 * (unlabelled.faultCount - REBUILT_FAULTS);
+    if (found < 2 || (2 * found <= sought && !isMostlySound)) return null;
     const { heap, summary } = unlabelled.volume;
     const alike = sectors.filter((sector) => {
       const other = readGeometry(sector)?.heap;

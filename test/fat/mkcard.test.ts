@@ -168,3 +168,8 @@ describe.for(Object.keys(SHAPES))("faults together on %s", (shape) => {
     expectOneOf(["dirty"], await proveInProcess(context, SHAPES[shape], faults));
   });
 });
+
+test("all 17 faults at once, which leave no boot sector", async (context) => {
+  const faults = await proveInProcess(context, "--file-size 64K --fill .3", Object.keys(CODES));
+  expectOneOf(["boot-sector-damaged"], faults);
+});
