@@ -3,6 +3,7 @@ import { decode } from "../block/layout.js";
 import type { CardReader } from "../volume/card-reader.js";
 import { bytesForEntries, EXFAT_CODEC } from "../volume/entry-codec.js";
 import { Heap } from "../volume/heap.js";
+import { SECTOR_SIZES } from "../volume/sector-sizes.js";
 import {
   BOOT,
   BOOT_BYTES,
@@ -12,7 +13,6 @@ import {
 } from "./boot-layout.js";
 import { bootChecksum } from "./checksums.js";
 
-export const SECTOR_SIZES = [512, 1024, 2048, 4096];
 export const MAX_CLUSTER_BYTES: number = 32 * MIB;
 /** TexFAT has two. */
 const MAX_FATS = 2;

@@ -4,6 +4,7 @@ import { bestReading } from "../mend/best-reading.js";
 import type { Reading } from "../mend/conclude.js";
 import { CardReader } from "../volume/card-reader.js";
 import type { CheckedVolume, CheckRequest, Clue, VolumeFormat } from "../volume/checked-volume.js";
+import { SECTOR_SIZES } from "../volume/sector-sizes.js";
 import { BOOT_BYTES, REGION_SECTORS } from "./boot-layout.js";
 import { BootPair } from "./boot-pair.js";
 import {
@@ -11,7 +12,6 @@ import {
   type BootRegion,
   namesExfat,
   readGeometry,
-  SECTOR_SIZES,
   sameGeometry,
 } from "./boot-region.js";
 import { checkExfat } from "./check.js";

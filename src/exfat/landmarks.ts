@@ -2,9 +2,10 @@ import { isFilledWith, MIB, sameBytes } from "../block/bytes.js";
 import { throwIfCancelled } from "../block/card-error.js";
 import { decode } from "../block/layout.js";
 import type { Region } from "../block/region.js";
+import { SECTOR_SIZES } from "../volume/sector-sizes.js";
 import { SLOT_BYTES } from "../volume/tree.js";
 import { BOOT_BYTES, REGION_SECTORS } from "./boot-layout.js";
-import { namesExfat, SECTOR_SIZES } from "./boot-region.js";
+import { namesExfat } from "./boot-region.js";
 import { TABLE, TYPE } from "./entry-layout.js";
 
 /** SDXC cards of up to 512 GB start their FAT as far as 32 MiB into the volume. */

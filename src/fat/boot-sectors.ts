@@ -4,6 +4,7 @@ import type { Region } from "../block/region.js";
 import type { CardReader } from "../volume/card-reader.js";
 import type { StoredCopy } from "../volume/checked-volume.js";
 import { certain, guess, type Problem } from "../volume/problems.js";
+import { SECTOR_SIZES } from "../volume/sector-sizes.js";
 import {
   BOOT_BYTES,
   BOOT_FAT32,
@@ -12,7 +13,7 @@ import {
   EXTENDED_SIGNATURE,
   USUAL_BACKUP_SECTOR,
 } from "./boot-layout.js";
-import { type Geometry, readGeometry, SECTOR_SIZES } from "./geometry.js";
+import { type Geometry, readGeometry } from "./geometry.js";
 import { isMediaByte } from "./table-header.js";
 import type { FatTask } from "./tasks.js";
 

@@ -12,6 +12,7 @@ import {
 } from "../volume/folder-format.js";
 import type { Heap } from "../volume/heap.js";
 import type { NameSet } from "../volume/names.js";
+import { SMALLEST_SECTOR } from "../volume/sector-sizes.js";
 import {
   END_MARK,
   type Entry,
@@ -39,7 +40,6 @@ import { fieldSigns, GARBAGE_SIGNS, gradeSlot } from "./slot-quality.js";
 import { firstClusterOf, isDotSlot, isLongSlot, setFirstCluster, shortEntryAt } from "./slots.js";
 
 const DATE_SHIFT = 16;
-const SMALLEST_SECTOR = 512;
 /** With this many slots of garbage, a sector has been overwritten. */
 const GARBAGE_PER_SECTOR = 3;
 

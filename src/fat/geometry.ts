@@ -8,6 +8,7 @@ import {
   FAT32_CODEC,
 } from "../volume/entry-codec.js";
 import { FIRST_CLUSTER, Heap } from "../volume/heap.js";
+import { SECTOR_SIZES } from "../volume/sector-sizes.js";
 import type { TablePlace } from "../volume/table-scan.js";
 import { SLOT_BYTES } from "../volume/tree.js";
 import { BOOT_FAT16, BOOT_FAT32, MIRRORING } from "./boot-layout.js";
@@ -15,7 +16,6 @@ import { BOOT_FAT16, BOOT_FAT32, MIRRORING } from "./boot-layout.js";
 export type FatType = "fat12" | "fat16" | "fat32";
 export type BootFields = Decoded<typeof BOOT_FAT32>;
 
-export const SECTOR_SIZES = [512, 1024, 2048, 4096];
 export const CLUSTER_SECTORS = [1, 2, 4, 8, 16, 32, 64, 128];
 export const FEWEST_FAT32_CLUSTERS = 65_525;
 const MAX_FATS = 4;

@@ -1,15 +1,10 @@
 import { hasAscii, viewOf } from "../block/bytes.js";
 import { decode, encode } from "../block/layout.js";
 import type { Region } from "../block/region.js";
+import { SECTOR_SIZES } from "../volume/sector-sizes.js";
 import { BOOT_BYTES, BOOT_FAT16, BOOT_FAT32 } from "./boot-layout.js";
 import { FatFolders } from "./folders.js";
-import {
-  type BootFields,
-  CLUSTER_SECTORS,
-  type Geometry,
-  readGeometry,
-  SECTOR_SIZES,
-} from "./geometry.js";
+import { type BootFields, CLUSTER_SECTORS, type Geometry, readGeometry } from "./geometry.js";
 import { findTableStarts, USUAL_ROOT_ENTRIES } from "./rebuild-boot.js";
 import { startsLikeATable } from "./table-header.js";
 

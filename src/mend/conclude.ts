@@ -15,8 +15,8 @@ import { certain, type Problem, toFinding } from "../volume/problems.js";
 import { SurveyContents } from "./contents.js";
 import { diagnose } from "./diagnose/diagnose.js";
 import { cutShortProblems, unreadableProblems } from "./diagnose/missing-data.js";
+import { unlessNoRoom } from "./edit/allocator.js";
 import { type Change, Edits } from "./edit/edits.js";
-import { unlessNoRoom } from "./edit/found-folders.js";
 import { findLandmarks, type Landmarks } from "./evidence/landmarks.js";
 import type { Ground } from "./ground.js";
 import type { Survey } from "./survey.js";
@@ -122,6 +122,7 @@ export function conclude<Task>(check: FormatCheck<Task>, request: CheckRequest):
     mend,
     markClean: check.markClean,
   };
+  let landmarks: Landmarks | undefined;
   const faultCount = damage.filter(
     ({ code }) => CATALOGUE[code].severity === "fault" && !BOOT_FAULTS.includes(code),
   ).length;
@@ -130,7 +131,10 @@ export function conclude<Task>(check: FormatCheck<Task>, request: CheckRequest):
     soundCount: survey?.soundCount ?? 0,
     cutShort: cutShort.length > 0,
     faultCount,
-    landmarks: async () => (survey ? findLandmarks(survey) : { sought: 0, found: 0 }),
+    landmarks: async () => {
+      landmarks ??= survey ? await findLandmarks(survey) : { sought: 0, found: 0 };
+      return landmarks;
+    },
   };
 }
 

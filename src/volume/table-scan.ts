@@ -7,6 +7,7 @@ import { LinkTable } from "../scan/link-table.js";
 import type { CardReader } from "./card-reader.js";
 import { bytesForEntries, type EntryCodec, entriesInBytes, entryOffset } from "./entry-codec.js";
 import { FIRST_CLUSTER } from "./heap.js";
+import { SMALLEST_SECTOR } from "./sector-sizes.js";
 
 /** Where a volume's FATs are. */
 export interface TablePlace {
@@ -33,7 +34,6 @@ const BLOCK_BYTES = BLOCK_ENTRIES * WORD_BYTES;
 /** Holds all of a FAT12 or FAT16, so those never straddle chunks. */
 const CHUNK_BYTES = 512 * KIB;
 const PAGE_BYTES = 4096;
-const SMALLEST_SECTOR = 512;
 /** One set of buffers is being read while the other is scanned. */
 const BUFFER_SETS = 2;
 

@@ -14,6 +14,15 @@ export function cardFull(): NoRoom {
   );
 }
 
+export function unlessNoRoom<Result>(attempt: () => Result): Result | null {
+  try {
+    return attempt();
+  } catch (error) {
+    if (error instanceof NoRoom) return null;
+    throw error;
+  }
+}
+
 /** Hands out free clusters from the end of the card, where deleted photos are least likely to be. */
 export class Allocator {
   /** Every cluster from here on is in use or handed out. */

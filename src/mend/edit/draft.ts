@@ -13,7 +13,7 @@ import {
   slotsOutside,
 } from "../../volume/tree.js";
 import type { Ground } from "../ground.js";
-import { cardFull, NoRoom } from "./allocator.js";
+import { cardFull, unlessNoRoom } from "./allocator.js";
 
 /** A folder as the fixes leave it. */
 export class Draft implements FolderDraft {
@@ -80,11 +80,7 @@ export class Draft implements FolderDraft {
     this.ground.format.setPlacement(this.bytes, this.spanOf(entry), placement);
     if (this.moved.has(entry.slot)) return;
     if (!changesAcrossSectors(this.folder.bytes, this.bytes, entry)) return;
-    try {
-      this.move(entry, slotsIn(this.buffer, entry).slice());
-    } catch (error) {
-      if (!(error instanceof NoRoom)) throw error;
-    }
+    unlessNoRoom(() => this.move(entry, slotsIn(this.buffer, entry).slice()));
   }
 
   remove(entry: Entry): void {
@@ -127,12 +123,9 @@ export class Draft implements FolderDraft {
     const needed = (this.slotCount + count) * SLOT_BYTES;
     if (needed > this.capacity) {
       if (this.folder.fixed || needed > format.maxFolderBytes) return null;
-      try {
-        this.runs = joinRuns(this.runs, this.grow(heap.clustersFor(needed - this.capacity)));
-      } catch (error) {
-        if (error instanceof NoRoom) return null;
-        throw error;
-      }
+      const added = unlessNoRoom(() => this.grow(heap.clustersFor(needed - this.capacity)));
+      if (!added) return null;
+      this.runs = joinRuns(this.runs, added);
     }
     if (needed > this.buffer.length) {
       const larger = new Uint8Array(2 * needed);

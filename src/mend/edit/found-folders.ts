@@ -1,5 +1,5 @@
 import { type Folder, pathIn } from "../../volume/tree.js";
-import { cardFull, NoRoom } from "./allocator.js";
+import { cardFull, unlessNoRoom } from "./allocator.js";
 import type { Edits } from "./edits.js";
 
 const NUMBER_DIGITS = 3;
@@ -59,14 +59,5 @@ export class FoundFolders {
       if (path) return path;
     }
     throw cardFull();
-  }
-}
-
-export function unlessNoRoom<Result>(attempt: () => Result): Result | null {
-  try {
-    return attempt();
-  } catch (error) {
-    if (error instanceof NoRoom) return null;
-    throw error;
   }
 }

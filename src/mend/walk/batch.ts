@@ -18,8 +18,12 @@ export class Batch {
   }
 }
 
-export function batchOf(files: readonly Entry[]): Batch {
+export function columnsOf(files: readonly Entry[]): FileColumns {
   const columns = new FileColumns(files.length);
   for (const { first, size, contiguous } of files) columns.add(first, size, contiguous);
-  return new Batch(columns, () => files);
+  return columns;
+}
+
+export function batchOf(files: readonly Entry[]): Batch {
+  return new Batch(columnsOf(files), () => files);
 }
