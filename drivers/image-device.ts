@@ -1,6 +1,5 @@
 import { fdatasync, fstatSync, read, readSync, write } from "node:fs";
 import type { BlockDevice } from "../src/block/block-device.js";
-import { KIB } from "../src/block/bytes.js";
 import { CardError } from "../src/block/card-error.js";
 import type { Cleanup } from "./cleanups.js";
 import { codeOf, reasonOf } from "./target-errors.js";
@@ -8,9 +7,9 @@ import { requireOpenForWriting, requireWholeSectors } from "./transfer-checks.js
 
 const SECTOR_SIZE = 512;
 
-/** Up to this size, handing a read to another thread takes longer than the read. */
-const SMALL_READ_BYTES = 256 * KIB;
-/** Small reads block, so one is handed over this often, to let progress and Ctrl-C through. */
+/** A read that takes longer than this came from a disk, and not from the system's cache. */
+const SLOW_READ_MS = 5;
+/** Reads from the cache block, so they pause this often, to let progress and Ctrl-C through. */
 const LONGEST_BLOCK_MS = 20;
 
 type Callback = (error: Error | null, count?: number) => void;
@@ -22,7 +21,8 @@ export class ImageDevice implements BlockDevice {
   private readonly fileBytes: number;
   private readonly underWay = new Set<Promise<void>>();
   private closed = false;
-  private lastYield = Date.now();
+  private isSlow = false;
+  private lastPause = Date.now();
 
   constructor(
     private readonly name: string,
@@ -75,12 +75,17 @@ export class ImageDevice implements BlockDevice {
     await this.release();
   }
 
+  /** Handing a read to another thread takes longer than a read from the cache. */
   private async readSome(into: Uint8Array, position: number): Promise<number> {
-    if (into.length <= SMALL_READ_BYTES && Date.now() - this.lastYield < LONGEST_BLOCK_MS) {
-      return readSync(this.file, into, 0, into.length, position);
+    if (Date.now() - this.lastPause >= LONGEST_BLOCK_MS) {
+      await new Promise((resume) => setImmediate(resume));
+      this.lastPause = Date.now();
     }
-    const count = await called((back) => read(this.file, into, 0, into.length, position, back));
-    this.lastYield = Date.now();
+    const start = Date.now();
+    const count = this.isSlow
+      ? await called((back) => read(this.file, into, 0, into.length, position, back))
+      : readSync(this.file, into, 0, into.length, position);
+    this.isSlow = Date.now() - start > SLOW_READ_MS;
     return count;
   }
 

@@ -1,6 +1,6 @@
 import { chmod, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { type BuildOptions, build } from "esbuild";
+import { type BuildOptions, build, transform } from "esbuild";
 import { COMMANDS_BUNDLE } from "../src/cli/load-commands.js";
 import { saveCodeCache } from "./code-cache.js";
 
@@ -43,9 +43,10 @@ async function bundleCommands(outfile: string): Promise<void> {
     entryPoints: ["src/cli/run-command.ts"],
     format: "cjs",
     write: false,
-    minifyWhitespace: true,
   });
-  const code = asAscii(outputFiles[0].text).replaceAll(PACKAGE_IMPORT, "importPackage");
+  // In a step of its own, minifying keeps the names of functions, which a stack trace shows.
+  const minified = await transform(outputFiles[0].text, { minify: true, target: "node20" });
+  const code = asAscii(minified.code).replaceAll(PACKAGE_IMPORT, "importPackage");
   await writeFile(outfile, `(function (module, require, importPackage) {\n${code}})\n`);
 }
 

@@ -1,4 +1,4 @@
-import { fstatSync } from "node:fs";
+import { fstatSync, statSync } from "node:fs";
 
 export const STDIN = 0;
 export const STDOUT = 1;
@@ -15,16 +15,23 @@ export function streamOf(channel: Channel): NodeJS.WriteStream {
   return channel === STDOUT ? process.stdout : process.stderr;
 }
 
-/** Looks at the descriptor first: setting up `process.stdout` for a pipe slows every start. */
 export function isTerminal(descriptor: Channel | typeof STDIN): boolean {
   let known = terminals.get(descriptor);
   if (known === undefined) {
     known =
-      fstatSync(descriptor).isCharacterDevice() &&
+      mayBeTerminal(descriptor) &&
       (descriptor === STDIN ? process.stdin : streamOf(descriptor)).isTTY === true;
     terminals.set(descriptor, known);
   }
   return known;
+}
+
+/** Setting up `process.stdout` slows every start, so what is plainly no terminal is spared it. */
+function mayBeTerminal(descriptor: number): boolean {
+  const stats = fstatSync(descriptor);
+  if (!stats.isCharacterDevice()) return false;
+  if (process.platform === "win32") return true;
+  return stats.rdev !== statSync("/dev/null", { throwIfNoEntry: false })?.rdev;
 }
 
 export function hasColour(channel: Channel): boolean {

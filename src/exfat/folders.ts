@@ -1,9 +1,9 @@
 import { MIB } from "../block/bytes.js";
 import { encode } from "../block/layout.js";
+import type { FilePlaces } from "../scan/file-places.js";
 import { ATTRIBUTE } from "../volume/attributes.js";
 import { decodeTime, encodeTime } from "../volume/card-time.js";
 import type { EntryRecord } from "../volume/checked-volume.js";
-import type { FileColumns } from "../volume/file-columns.js";
 import {
   type ClusterKind,
   classifySlots,
@@ -73,7 +73,7 @@ export class ExfatFolders implements FolderFormat {
 
   link(): void {}
 
-  screen(bytes: Uint8Array): FileColumns | null {
+  screen(bytes: Uint8Array): FilePlaces | null {
     return screenFolder(bytes, this.capitals);
   }
 

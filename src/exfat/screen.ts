@@ -1,63 +1,64 @@
-import { viewOf } from "../block/bytes.js";
+import type { FilePlaces } from "../scan/file-places.js";
 import { ATTRIBUTE } from "../volume/attributes.js";
-import { FileColumns } from "../volume/file-columns.js";
-import { NameBuffer } from "../volume/names.js";
-import { Repeats } from "../volume/repeats.js";
-import { END_MARK, SLOT_BYTES } from "../volume/tree.js";
-import { hashInCapitals, nameHash, setChecksum } from "./checksums.js";
+import { DOT, FORBIDDEN_IN_NAMES } from "../volume/names.js";
+import { Screener, type ScreenLoop } from "../volume/screener.js";
+import { SLOT_BYTES } from "../volume/tree.js";
 import {
   ALL_FLAGS,
   ALLOCATION,
   FILE,
   FIRST_NAME_SLOT,
+  LETTERS_PER_SLOT,
+  NAME,
   PRIMARY,
   STREAM,
   TYPE,
   TYPE_BIT,
 } from "./entry-layout.js";
-import { readName } from "./entry-set.js";
+import { BINARY } from "./screen.generated.js";
 
 /** A camera's names fit one slot. */
 const SET_SLOTS = FIRST_NAME_SLOT + 1;
-const SET_BYTES = SET_SLOTS * SLOT_BYTES;
+const STREAM_AT = SLOT_BYTES;
+const NAME_AT = FIRST_NAME_SLOT * SLOT_BYTES;
 
-/** See `FolderFormat.screen`. It is one loop, which V8 compiles early. */
-export function screenFolder(bytes: Uint8Array, capitals: Uint16Array): FileColumns | null {
-  const view = viewOf(bytes);
-  const capacity = Math.floor(bytes.length / SET_BYTES);
-  const files = new FileColumns(capacity);
-  // With no names to compare, two that share a hash count as the same.
-  const names = new Repeats(capacity, () => "");
-  const name = new NameBuffer();
-  const span = { slot: 0, slotCount: SET_SLOTS };
-  for (let at = 0; at < bytes.length; at += SLOT_BYTES) {
-    if (bytes[at] === END_MARK) return null;
-    if ((bytes[at] & TYPE_BIT.inUse) === 0) continue;
-    if (bytes[at] !== TYPE.file || at + SET_BYTES > bytes.length) return null;
-    const stream = at + SLOT_BYTES;
-    const flags = bytes[stream + STREAM.flags.offset];
-    const length = bytes[stream + STREAM.nameLength.offset];
-    const size = STREAM.size.get(bytes, stream);
-    span.slot = at / SLOT_BYTES;
-    readName(bytes, span, length, name);
-    const isOrdinary =
-      bytes[at + PRIMARY.secondaries.offset] === SET_SLOTS - 1 &&
-      (bytes[at + FILE.attributes.offset] & ATTRIBUTE.folder) === 0 &&
-      bytes[stream] === TYPE.stream &&
-      bytes[stream + SLOT_BYTES] === TYPE.name &&
-      (flags === ALLOCATION.possible || flags === ALL_FLAGS) &&
-      size > 0 &&
-      size === STREAM.validSize.get(bytes, stream) &&
-      setChecksum(bytes, at, at + SET_BYTES) ===
-        view.getUint16(at + PRIMARY.checksum.offset, true) &&
-      length > 0 &&
-      name.length === length &&
-      name.isAllowed &&
-      nameHash(name, capitals) === view.getUint16(stream + STREAM.nameHash.offset, true) &&
-      !names.isRepeat(hashInCapitals(name, capitals), files.count);
-    if (!isOrdinary) return null;
-    files.add(view.getUint32(stream + STREAM.first.offset, true), size, flags === ALL_FLAGS);
-    at += SET_BYTES - SLOT_BYTES;
-  }
-  return files;
+const LOOP: ScreenLoop = {
+  binary: BINARY,
+  forbidden: FORBIDDEN_IN_NAMES,
+  constants: {
+    forbiddenEnd: FORBIDDEN_IN_NAMES.length,
+    setBytes: SET_SLOTS * SLOT_BYTES,
+    inUse: TYPE_BIT.inUse,
+    fileType: TYPE.file,
+    streamType: TYPE.stream,
+    nameType: TYPE.name,
+    secondaries: SET_SLOTS - 1,
+    folderBit: ATTRIBUTE.folder,
+    chainedFlags: ALLOCATION.possible,
+    contiguousFlags: ALL_FLAGS,
+    maxLetters: LETTERS_PER_SLOT,
+    dot: DOT,
+    secondariesAt: PRIMARY.secondaries.offset,
+    checksumAt: PRIMARY.checksum.offset,
+    afterChecksumAt: PRIMARY.checksum.offset + PRIMARY.checksum.size,
+    attributesAt: FILE.attributes.offset,
+    streamAt: STREAM_AT,
+    flagsAt: STREAM_AT + STREAM.flags.offset,
+    nameLengthAt: STREAM_AT + STREAM.nameLength.offset,
+    nameHashAt: STREAM_AT + STREAM.nameHash.offset,
+    validSizeAt: STREAM_AT + STREAM.validSize.offset,
+    firstAt: STREAM_AT + STREAM.first.offset,
+    sizeAt: STREAM_AT + STREAM.size.offset,
+    nameAt: NAME_AT,
+    lettersAt: NAME_AT + NAME.letters.offset,
+  },
+};
+
+let screener: Screener | null | undefined;
+
+/** See `FolderFormat.screen`. */
+export function screenFolder(bytes: Uint8Array, capitals: Uint16Array): FilePlaces | null {
+  if (screener === undefined) screener = Screener.create(LOOP);
+  screener?.useCapitals(capitals);
+  return screener?.screen(bytes) ?? null;
 }

@@ -1,9 +1,9 @@
 import { asciiBytes, concatBytes, GIB, hasAscii, MIB } from "../block/bytes.js";
 import { encode } from "../block/layout.js";
+import type { FilePlaces } from "../scan/file-places.js";
 import { ATTRIBUTE } from "../volume/attributes.js";
 import { decodeTime, encodeTime } from "../volume/card-time.js";
 import type { EntryRecord } from "../volume/checked-volume.js";
-import type { FileColumns } from "../volume/file-columns.js";
 import {
   type ClusterKind,
   classifySlots,
@@ -68,7 +68,7 @@ export class FatFolders implements FolderFormat {
     return this.dotTarget(bytes, 1);
   }
 
-  screen(bytes: Uint8Array): FileColumns | null {
+  screen(bytes: Uint8Array): FilePlaces | null {
     return screenFolder(bytes, this.isFat32, this.heap);
   }
 

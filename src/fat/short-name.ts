@@ -13,8 +13,10 @@ const DOUBLE_BYTE = { lead: 0x81, trail: 0x40 } as const;
 const NOT_IN_SHORT_NAMES = ".\x7f";
 const UNSAFE_IN_NEW_NAMES = /[^A-Z0-9_~!#$%&'(){}@^`-]/g;
 
-const FORBIDDEN = Uint8Array.from({ length: BYTE_VALUES }, (_, byte) =>
-  Number(isForbiddenUnit(byte) || NOT_IN_SHORT_NAMES.includes(String.fromCharCode(byte))),
+export const FORBIDDEN_IN_SHORT_NAMES: Uint8Array = Uint8Array.from(
+  { length: BYTE_VALUES },
+  (_, byte) =>
+    Number(isForbiddenUnit(byte) || NOT_IN_SHORT_NAMES.includes(String.fromCharCode(byte))),
 );
 
 /** A deleted entry's first byte is legal too. */
@@ -22,7 +24,7 @@ export function isLegalShortName(bytes: Uint8Array, at: number): boolean {
   if (bytes[at] === SHORT_NAME.padding) return false;
   for (let index = at; index < at + SHORT_NAME.bytes; index++) {
     const byte = bytes[index];
-    if (!FORBIDDEN[byte]) continue;
+    if (!FORBIDDEN_IN_SHORT_NAMES[byte]) continue;
     const before = bytes[index - 1] === ESCAPED_DELETED ? DELETED : bytes[index - 1];
     const isExcused =
       index === at

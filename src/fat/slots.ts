@@ -1,9 +1,9 @@
 import { hasAscii } from "../block/bytes.js";
 import { ATTRIBUTE } from "../volume/attributes.js";
+import { DOT } from "../volume/names.js";
 import { SLOT_BYTES, type Span } from "../volume/tree.js";
 import { DOT_NAMES, LONG_NAME, SHORT_ENTRY } from "./entry-layout.js";
 
-const DOT = 0x2e;
 const HALF_WORD = 0x10000;
 
 /** Where the short entry is: after the slots of the long name. */

@@ -1,7 +1,7 @@
 import { CATALOGUE, type FindingCode } from "../findings/catalogue.js";
 import type { Selection } from "../findings/finding.js";
 import type { Bitmap } from "../scan/bitmap.js";
-import { countAll } from "../scan/bulk-bits.js";
+import { countAll, firstClear } from "../scan/bulk-bits.js";
 import type {
   Anatomy,
   CheckedVolume,
@@ -24,7 +24,7 @@ import type { Survey } from "./survey.js";
 export type Space = Pick<VolumeSummary, "freeClusters" | "firstFree">;
 
 export function spaceOf(heap: Heap, used: Bitmap): Space {
-  const first = used.nextClear(FIRST_CLUSTER);
+  const first = firstClear(used, FIRST_CLUSTER);
   return {
     freeClusters: heap.clusterCount - countAll(used),
     firstFree: heap.has(first) ? first : null,

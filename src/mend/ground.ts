@@ -30,7 +30,7 @@ export class Ground {
   ) {
     this.links = new Links(scan);
     this.content = new Content(reader.region, heap, format, signal);
-    this.owned = new Bitmap(heap.end);
+    this.owned = scan.tables[0].owned;
     this.structural = new Bitmap(heap.end);
   }
 

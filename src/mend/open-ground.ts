@@ -1,6 +1,5 @@
 import type { CardReader } from "../volume/card-reader.js";
 import type { CheckRequest } from "../volume/checked-volume.js";
-import { entriesInBytes } from "../volume/entry-codec.js";
 import type { FolderFormat } from "../volume/folder-format.js";
 import { FIRST_CLUSTER, Heap } from "../volume/heap.js";
 import { LIMITS, requireWithin } from "../volume/limits.js";
@@ -20,14 +19,8 @@ export async function openGround(
   { onProgress, signal }: CheckRequest,
 ): Promise<{ ground: Ground; walk: Walk }> {
   requireWithin(heap.clusterCount, LIMITS.clusters, "clusters");
-  // A tiny image may claim a huge FAT. Take on only the clusters whose entries are there.
-  const present = entriesInBytes(place.codec, reader.region.bytes - place.copies[0]);
-  const end = Math.max(FIRST_CLUSTER + 1, Math.min(heap.end, present));
-  if (present < heap.end) reader.incomplete = true;
-  const known = new Heap(heap.offset, heap.clusterBytes, end - FIRST_CLUSTER);
-  const scan = await scanTable(reader, { ...place, end }, (fraction) =>
-    onProgress(SCAN_SHARE * fraction),
-  );
+  const scan = await scanTable(reader, place, (fraction) => onProgress(SCAN_SHARE * fraction));
+  const known = new Heap(heap.offset, heap.clusterBytes, scan.place.end - FIRST_CLUSTER);
   const ground = new Ground(reader, known, format, scan, signal);
   const walk = new Walk(ground, (done, waiting) =>
     onProgress(SCAN_SHARE + ((1 - SCAN_SHARE) * done) / (done + waiting + 1)),

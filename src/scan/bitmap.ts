@@ -1,8 +1,8 @@
 export const WORD_BITS = 32;
 export const WORD_BYTES = 4;
 export const WORD_SHIFT = 5;
+export const ALL_ONES = -1;
 const BIT_IN_WORD = 31;
-const ALL_ONES = -1;
 
 /** A stretch of consecutive clusters. */
 export interface Run {

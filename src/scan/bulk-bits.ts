@@ -1,10 +1,9 @@
-import { Bitmap, WORD_BYTES } from "./bitmap.js";
+import { ALL_ONES, Bitmap, WORD_BITS, WORD_BYTES } from "./bitmap.js";
 import { createKernel } from "./create-kernel.js";
 import { type Kernel, LINE_BYTES, WORKSPACE_START } from "./kernel.js";
 
 const CHUNK_BYTES = 32 * 1024;
 const CHUNK_WORDS = CHUNK_BYTES / WORD_BYTES;
-const PAGE_BYTES = 4096;
 const LEFT = WORKSPACE_START;
 const RIGHT = LEFT + CHUNK_BYTES;
 
@@ -16,13 +15,13 @@ function sharedKernel(): Kernel {
   return shared;
 }
 
-/** Copies a chunk of the bitmap to `address`, padded with zeros to whole lines. */
-function load(kernel: Kernel, bitmap: Bitmap, firstWord: number, address: number): number {
-  const words = bitmap.words.subarray(firstWord, firstWord + CHUNK_WORDS);
-  const bytes = Math.ceil(words.byteLength / LINE_BYTES) * LINE_BYTES;
+/** Copies a chunk of the words to `address`, padded with zeros to whole lines. */
+function load(kernel: Kernel, words: Int32Array, firstWord: number, address: number): number {
+  const chunk = words.subarray(firstWord, firstWord + CHUNK_WORDS);
+  const bytes = Math.ceil(chunk.byteLength / LINE_BYTES) * LINE_BYTES;
   const target = new Int32Array(kernel.memory, address, bytes / WORD_BYTES);
-  target.set(words);
-  target.fill(0, words.length);
+  target.set(chunk);
+  target.fill(0, chunk.length);
   return bytes;
 }
 
@@ -30,7 +29,7 @@ export function countAll(bitmap: Bitmap): number {
   const kernel = sharedKernel();
   let count = 0;
   for (let word = 0; word < bitmap.words.length; word += CHUNK_WORDS) {
-    count += kernel.countBits(LEFT, load(kernel, bitmap, word, LEFT));
+    count += kernel.countBits(LEFT, load(kernel, bitmap.words, word, LEFT));
   }
   return count;
 }
@@ -40,8 +39,8 @@ export function difference(a: Bitmap, b: Bitmap): Bitmap | null {
   const kernel = sharedKernel();
   let result: Bitmap | null = null;
   for (let word = 0; word < a.words.length; word += CHUNK_WORDS) {
-    const bytes = load(kernel, a, word, LEFT);
-    load(kernel, b, word, RIGHT);
+    const bytes = load(kernel, a.words, word, LEFT);
+    load(kernel, b.words, word, RIGHT);
     if (kernel.firstDifference(LEFT, RIGHT, bytes) === bytes) continue;
     kernel.subtract(LEFT, RIGHT, bytes);
     if (kernel.countBits(LEFT, bytes) === 0) continue;
@@ -52,17 +51,32 @@ export function difference(a: Bitmap, b: Bitmap): Bitmap | null {
   return result;
 }
 
+/** As `bitmap.nextClear(from)`, for a bit that may be millions away. */
+export function firstClear(bitmap: Bitmap, from: number): number {
+  const firstWord = Math.ceil(from / WORD_BITS);
+  const near = bitmap.nextClear(from, Math.min(bitmap.size, firstWord * WORD_BITS));
+  if (near < firstWord * WORD_BITS) return near;
+  const kernel = sharedKernel();
+  new Int32Array(kernel.memory, RIGHT, CHUNK_WORDS).fill(ALL_ONES);
+  for (let word = firstWord; word < bitmap.words.length; word += CHUNK_WORDS) {
+    const bytes = load(kernel, bitmap.words, word, LEFT);
+    const full = kernel.firstDifference(LEFT, RIGHT, bytes);
+    if (full < bytes) return bitmap.nextClear((word + full / WORD_BYTES) * WORD_BITS);
+  }
+  return bitmap.size;
+}
+
 /** Where the zero words at the end start. `bytes` must start and end on a word. */
 export function lengthWithoutZeros(bytes: Uint8Array): number {
   const kernel = sharedKernel();
-  const work = new Uint8Array(kernel.memory, LEFT, PAGE_BYTES);
-  let end = bytes.length;
-  for (; end >= PAGE_BYTES; end -= PAGE_BYTES) {
-    work.set(bytes.subarray(end - PAGE_BYTES, end));
-    if (kernel.countBits(LEFT, PAGE_BYTES) > 0) break;
+  const words = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length / WORD_BYTES);
+  let count = 0;
+  for (let chunk = Math.ceil(words.length / CHUNK_WORDS) - 1; chunk >= 0; chunk--) {
+    const first = chunk * CHUNK_WORDS;
+    const length = kernel.lengthWithoutZeros(LEFT, load(kernel, words, first, LEFT));
+    count = Math.min(words.length, first + length / WORD_BYTES);
+    if (length > 0) break;
   }
-  const words = new Int32Array(bytes.buffer, bytes.byteOffset, end / WORD_BYTES);
-  let count = words.length;
   while (count > 0 && words[count - 1] === 0) count--;
   return count * WORD_BYTES;
 }

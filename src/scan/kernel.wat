@@ -77,6 +77,35 @@
 
     (i32.shr_u (i32.sub (local.get $out) (local.get $jumps)) (i32.const 2)))
 
+  (func (export "countRanks")
+    (param $used i32) (param $sequential i32) (param $total i32) (param $shift i32)
+    (param $ranks i32)
+    (local $rank i32) (local $groupEnd i32)
+    (block $done (loop $group
+      (br_if $done (i32.ge_u (local.get $rank) (local.get $total)))
+      (i32.store (local.get $ranks) (local.get $rank))
+      (local.set $ranks (i32.add (local.get $ranks) (i32.const 4)))
+      (local.set $groupEnd (i32.add (local.get $used) (i32.shl (i32.const 4) (local.get $shift))))
+      (loop $word
+        (local.set $rank (i32.add (local.get $rank)
+          (i32.popcnt (i32.xor (i32.load (local.get $used)) (i32.load (local.get $sequential))))))
+        (local.set $used (i32.add (local.get $used) (i32.const 4)))
+        (local.set $sequential (i32.add (local.get $sequential) (i32.const 4)))
+        (br_if $word (i32.lt_u (local.get $used) (local.get $groupEnd))))
+      (br $group))))
+
+  (func (export "lengthWithoutZeros") (param $at i32) (param $bytes i32) (result i32)
+    (local $line i32)
+    (block $done (loop $back
+      (br_if $done (i32.eqz (local.get $bytes)))
+      (local.set $line (i32.sub (i32.add (local.get $at) (local.get $bytes)) (i32.const 64)))
+      (br_if $done (v128.any_true (v128.or
+        (v128.or (v128.load (local.get $line)) (v128.load offset=16 (local.get $line)))
+        (v128.or (v128.load offset=32 (local.get $line)) (v128.load offset=48 (local.get $line))))))
+      (local.set $bytes (i32.sub (local.get $bytes) (i32.const 64)))
+      (br $back)))
+    (local.get $bytes))
+
   (func (export "firstDifference")
     (param $a i32) (param $b i32) (param $bytes i32) (result i32)
     (local $at i32) (local $left i32) (local $right i32)

@@ -1,4 +1,5 @@
-import { Bitmap, countBits, WORD_BITS, WORD_SHIFT } from "./bitmap.js";
+import { type Bitmap, countBits, WORD_BITS, WORD_BYTES, WORD_SHIFT } from "./bitmap.js";
+import { TableMemory } from "./table-memory.js";
 
 /** What an entry says, when it is not the next cluster's number. */
 export const FREE = 0;
@@ -6,8 +7,10 @@ export const END = -1;
 export const BAD = -2;
 export const INVALID = -3;
 
-/** The entry values that are marks, which differ from format to format. */
+/** How to read an entry, which differs from format to format. */
 export interface Marks {
+  /** The bits that hold the value. FAT32 reserves the top four, and a write must keep them. */
+  readonly mask: number;
   readonly bad: number;
   readonly lowestEnd: number;
 }
@@ -16,9 +19,6 @@ const LOWEST_LINK = 2;
 /** Where jumps are few, their running count is kept for every 2^3 words and the rest is counted. */
 const SPARSE_RANK_SHIFT = 3;
 const DENSE_JUMPS_PER_WORD = 1;
-/** Jumps are kept in pages of 2^14, so that adding more never moves them. */
-const PAGE_SHIFT = 14;
-const PAGE_JUMPS = 1 << PAGE_SHIFT;
 
 export function meaningOf(value: number, marks: Marks, end: number): number {
   if (value === 0) return FREE;
@@ -32,38 +32,69 @@ export function meaningOf(value: number, marks: Marks, end: number): number {
  * free or links to the next cluster. Only the others, the jumps, are kept as values, in order.
  */
 export class LinkTable {
+  readonly memory: TableMemory;
   readonly used: Bitmap;
   readonly sequential: Bitmap;
-  private readonly pages: Uint32Array[] = [];
+  /** Starts empty, and is for the walk to fill in. */
+  readonly owned: Bitmap;
+  rankShift = 0;
+  private readonly ranks: Uint32Array;
+  private readonly jumps: Uint32Array;
   private jumpCount = 0;
-  private ranks: Uint32Array = new Uint32Array(0);
-  private rankShift = 0;
+  /** No entry from here on is in use. */
+  private usedEnd = 0;
 
   /** `end` is one more than the last cluster. */
   constructor(
     readonly end: number,
-    private readonly marks: Marks,
+    readonly marks: Marks,
+    inboxBytes: number,
   ) {
-    this.used = new Bitmap(end);
-    this.sequential = new Bitmap(end);
+    const memory = new TableMemory(end, inboxBytes);
+    this.memory = memory;
+    this.used = memory.bitmapAt(memory.used);
+    this.sequential = memory.bitmapAt(memory.sequential);
+    this.owned = memory.bitmapAt(memory.owned);
+    this.ranks = memory.wordsAt(memory.ranks, this.used.words.length);
+    this.jumps = memory.wordsAt(memory.jumps, end);
   }
 
-  /** Adds the kernel's output for the entries from `firstCluster` on. Call in order. */
-  append(firstCluster: number, used: Int32Array, sequential: Int32Array, jumps: Uint32Array): void {
-    const word = firstCluster / WORD_BITS;
-    const room = this.used.words.length - word;
-    this.used.words.set(used.subarray(0, room), word);
-    this.sequential.words.set(sequential.subarray(0, room), word);
-    this.appendJumps(jumps);
+  /**
+   * Adds the entries from `firstCluster` on, a multiple of 32 of them. Call in order. They are
+   * copied to the inbox unless they were read into it.
+   */
+  append(firstCluster: number, entries: Uint32Array): void {
+    const { kernel, inbox, used, sequential, jumps } = this.memory;
+    const isInPlace = entries.buffer === kernel.memory;
+    if (!isInPlace) this.memory.wordsAt(inbox, entries.length).set(entries);
+    const at = isInPlace ? entries.byteOffset : inbox;
+    // Free space is left out, so that its part of the bitmaps takes up no memory.
+    const words = Math.ceil(
+      kernel.lengthWithoutZeros(at, entries.byteLength) / WORD_BYTES / WORD_BITS,
+    );
+    if (words === 0) return;
+    const offset = (firstCluster / WORD_BITS) * WORD_BYTES;
+    this.usedEnd = firstCluster + words * WORD_BITS;
+    this.jumpCount += kernel.classify(
+      at,
+      words * WORD_BITS,
+      firstCluster,
+      this.marks.mask,
+      used + offset,
+      sequential + offset,
+      jumps + this.jumpCount * WORD_BYTES,
+    );
   }
 
   /** A copy of what has been appended so far. */
   fork(): LinkTable {
-    const copy = new LinkTable(this.end, this.marks);
-    copy.used.words.set(this.used.words);
-    copy.sequential.words.set(this.sequential.words);
-    for (const page of this.pages)
-      copy.appendJumps(page.subarray(0, this.jumpCount - copy.jumpCount));
+    const copy = new LinkTable(this.end, this.marks, this.memory.inboxBytes);
+    const words = this.usedEnd / WORD_BITS;
+    copy.used.words.set(this.used.words.subarray(0, words));
+    copy.sequential.words.set(this.sequential.words.subarray(0, words));
+    copy.jumps.set(this.jumps.subarray(0, this.jumpCount));
+    copy.jumpCount = this.jumpCount;
+    copy.usedEnd = this.usedEnd;
     return copy;
   }
 
@@ -73,11 +104,12 @@ export class LinkTable {
     if (this.sequential.has(last)) {
       // The cluster after the last does not exist, and no run may lead there.
       this.sequential.remove(last);
-      this.appendJumps(Uint32Array.of(this.end));
+      this.jumps[this.jumpCount++] = this.end;
     }
-    const { used, sequential, jumpCount } = this;
-    this.rankShift = jumpCount > DENSE_JUMPS_PER_WORD * used.words.length ? 0 : SPARSE_RANK_SHIFT;
-    this.ranks = countRanks(used.words, sequential.words, jumpCount, this.rankShift);
+    const { kernel, used, sequential, ranks } = this.memory;
+    const isDense = this.jumpCount > DENSE_JUMPS_PER_WORD * this.used.words.length;
+    this.rankShift = isDense ? 0 : SPARSE_RANK_SHIFT;
+    kernel.countRanks(used, sequential, this.jumpCount, this.rankShift, ranks);
   }
 
   /** The next cluster, or FREE, END, BAD or INVALID. */
@@ -94,38 +126,6 @@ export class LinkTable {
       const jumps = used[before] ^ sequential[before];
       if (jumps !== 0) rank += countBits(jumps);
     }
-    return meaningOf(
-      this.pages[rank >>> PAGE_SHIFT][rank & (PAGE_JUMPS - 1)],
-      this.marks,
-      this.end,
-    );
+    return meaningOf(this.jumps[rank], this.marks, this.end);
   }
-
-  private appendJumps(values: Uint32Array): void {
-    for (let done = 0; done < values.length; ) {
-      const at = this.jumpCount % PAGE_JUMPS;
-      if (at === 0) this.pages.push(new Uint32Array(PAGE_JUMPS));
-      const part = values.subarray(done, done + PAGE_JUMPS - at);
-      this.pages[this.pages.length - 1].set(part, at);
-      done += part.length;
-      this.jumpCount += part.length;
-    }
-  }
-}
-
-/** How many jumps come before every 2^shift words. Nothing asks about words after the last jump. */
-function countRanks(
-  used: Int32Array,
-  sequential: Int32Array,
-  total: number,
-  shift: number,
-): Uint32Array {
-  const ranks = new Uint32Array((used.length >>> shift) + 1);
-  const withinGroup = (1 << shift) - 1;
-  for (let word = 0, rank = 0; rank < total; word++) {
-    if ((word & withinGroup) === 0) ranks[word >>> shift] = rank;
-    const jumps = used[word] ^ sequential[word];
-    if (jumps !== 0) rank += countBits(jumps);
-  }
-  return ranks;
 }

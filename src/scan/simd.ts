@@ -1,20 +1,16 @@
-import { KERNEL_BINARY } from "./kernel.generated.js";
+import { BINARY } from "./kernel.generated.js";
 import { type Kernel, WORKSPACE_START } from "./kernel.js";
+import { createMemory, instantiate } from "./wasm.js";
 
-const WASM_PAGE_BYTES = 65536;
 const LANES = 4;
 const LANE_BYTES = 4;
 
-let compiled: WebAssembly.Module | undefined;
-
-/** Throws where WebAssembly or its SIMD is missing, or its address space cannot be reserved. */
+/** Throws where it cannot run. */
 export function createSimdKernel(workspaceBytes: number): Kernel {
-  compiled ??= new WebAssembly.Module(KERNEL_BINARY);
-  const pages = Math.ceil((WORKSPACE_START + workspaceBytes) / WASM_PAGE_BYTES);
-  const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
+  const memory = createMemory(WORKSPACE_START + workspaceBytes);
   writePackingShuffles(new Uint8Array(memory.buffer));
-  const { exports } = new WebAssembly.Instance(compiled, { host: { memory } });
-  return { ...(exports as unknown as Omit<Kernel, "memory">), memory: memory.buffer };
+  const loops = instantiate<Omit<Kernel, "memory" | "wasmMemory">>(BINARY, { memory });
+  return { ...loops, memory: memory.buffer, wasmMemory: memory };
 }
 
 /** Shuffle number n moves the lanes named by n's bits to the front of a vector. */

@@ -60,6 +60,21 @@ export class TwinKernel implements Kernel {
     return nextJump - firstJump;
   }
 
+  countRanks(used: number, sequential: number, total: number, shift: number, ranks: number): void {
+    const { words } = this;
+    const withinGroup = (1 << shift) - 1;
+    for (let word = 0, rank = 0; rank < total; word++) {
+      if ((word & withinGroup) === 0) words[ranks / WORD_BYTES + (word >>> shift)] = rank;
+      rank += countBits(words[used / WORD_BYTES + word] ^ words[sequential / WORD_BYTES + word]);
+    }
+  }
+
+  lengthWithoutZeros(at: number, bytes: number): number {
+    let length = bytes;
+    while (length > 0 && this.words[(at + length) / WORD_BYTES - 1] === 0) length -= WORD_BYTES;
+    return Math.ceil(length / LINE_BYTES) * LINE_BYTES;
+  }
+
   firstDifference(a: number, b: number, bytes: number): number {
     const { words } = this;
     const left = a / WORD_BYTES;

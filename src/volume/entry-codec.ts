@@ -3,8 +3,6 @@ import type { Marks } from "../scan/link-table.js";
 /** How one format stores a FAT entry. `bytes` must start at an even-numbered entry. */
 export interface EntryCodec extends Marks {
   readonly bits: 12 | 16 | 32;
-  /** The bits that hold the value. FAT32 reserves the top four, and a write must keep them. */
-  readonly mask: number;
   get(bytes: DataView, index: number): number;
   set(bytes: DataView, index: number, value: number): void;
 }

@@ -1,7 +1,7 @@
 import { isBlank } from "../block/bytes.js";
 import type { FindingCode } from "../findings/catalogue.js";
+import type { FilePlaces } from "../scan/file-places.js";
 import type { EntryRecord } from "./checked-volume.js";
-import type { FileColumns } from "./file-columns.js";
 import type { NameSet } from "./names.js";
 import type { Fix } from "./problems.js";
 import type { Entry, Folder, Listing, Placement, Span } from "./tree.js";
@@ -49,7 +49,7 @@ export interface FolderFormat {
    * A short cut for a subfolder as cameras write it: its files, if it lists nothing else and
    * `findFlaws` would find nothing. Null sends it the long way. This is the hot loop of the walk.
    */
-  screen(bytes: Uint8Array): FileColumns | null;
+  screen(bytes: Uint8Array): FilePlaces | null;
   /** Everything in the folder that may own clusters. */
   readEntries(folder: Folder): Entry[];
   recordOf(entry: Entry): EntryRecord;

@@ -3,14 +3,15 @@ export const MAX_NAME_LENGTH = 255;
 
 const FIRST_PRINTABLE = 0x20;
 const ASCII_UNITS = 0x80;
-const DOT = 0x2e;
+export const DOT = 0x2e;
 const STAND_IN = "_";
-const FORBIDDEN = Uint8Array.from({ length: ASCII_UNITS }, (_, unit) =>
+/** 1 for each ASCII letter that no name may hold. */
+export const FORBIDDEN_IN_NAMES: Uint8Array = Uint8Array.from({ length: ASCII_UNITS }, (_, unit) =>
   Number(unit < FIRST_PRINTABLE || '"*/:<>?\\|'.includes(String.fromCharCode(unit))),
 );
 
 export function isForbiddenUnit(unit: number): boolean {
-  return unit < ASCII_UNITS && FORBIDDEN[unit] === 1;
+  return unit < ASCII_UNITS && FORBIDDEN_IN_NAMES[unit] === 1;
 }
 
 /** A name's UTF-16 units, in a buffer that is reused: checking a folder makes no object per name. */

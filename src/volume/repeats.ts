@@ -1,4 +1,4 @@
-const HASH_FACTOR = 0x9e3779b1 | 0;
+export const HASH_FACTOR: number = 0x9e3779b1 | 0;
 const HALF_WORD_BITS = 16;
 const CASE_BIT = 0x20;
 const EMPTY = 0;

@@ -1,8 +1,7 @@
 import { KIB, roundUp, viewOf } from "../block/bytes.js";
 import type { Extent } from "../block/region.js";
 import { Bitmap, WORD_BITS, WORD_BYTES } from "../scan/bitmap.js";
-import { createKernel } from "../scan/create-kernel.js";
-import { type Kernel, WORKSPACE_START } from "../scan/kernel.js";
+import { type Kernel, PAGE_BYTES } from "../scan/kernel.js";
 import { LinkTable } from "../scan/link-table.js";
 import type { CardReader } from "./card-reader.js";
 import { bytesForEntries, type EntryCodec, entriesInBytes, entryOffset } from "./entry-codec.js";
@@ -33,17 +32,24 @@ export const BLOCK_ENTRIES = 128;
 const BLOCK_BYTES = BLOCK_ENTRIES * WORD_BYTES;
 /** Holds all of a FAT12 or FAT16, so those never straddle chunks. */
 const CHUNK_BYTES = 512 * KIB;
-const PAGE_BYTES = 4096;
-/** One set of buffers is being read while the other is scanned. */
-const BUFFER_SETS = 2;
 
-/** One streaming pass over every copy of the FAT. */
+/** A chunk as one copy of the FAT has it. The gaps, where it could not be read, are within `bytes`. */
+interface ChunkCopy {
+  readonly bytes: Uint8Array;
+  readonly gaps: readonly Extent[];
+}
+
+/** One streaming pass over every copy of the FAT, as far as the first is on the card. */
 export function scanTable(
   reader: CardReader,
   place: TablePlace,
   onProgress: (fraction: number) => void,
 ): Promise<TableScan> {
-  return new TableScanner(reader, place).scan(onProgress);
+  // A tiny image may claim a huge FAT. Take on only the clusters whose entries are there.
+  const present = entriesInBytes(place.codec, reader.region.bytes - place.copies[0]);
+  if (present < place.end) reader.incomplete = true;
+  const end = Math.max(FIRST_CLUSTER + 1, Math.min(place.end, present));
+  return new TableScanner(reader, { ...place, end }).scan(onProgress);
 }
 
 class TableScanner {
@@ -60,25 +66,22 @@ class TableScanner {
   ) {
     this.bufferBytes = Math.min(CHUNK_BYTES, roundUp(place.end * WORD_BYTES, PAGE_BYTES));
     this.chunkEntries = this.bufferBytes / WORD_BYTES;
-    // After the read buffers come one for the kernel's two bitmaps, and one for its jumps.
-    const buffers = BUFFER_SETS * place.copies.length + 2;
-    this.kernel = createKernel(buffers * this.bufferBytes + PAGE_BYTES);
-    const shared = new LinkTable(place.end, place.codec);
+    // The copies are compared in the first table's inbox. One more buffer is for the read ahead.
+    const inboxBytes = (place.copies.length + 1) * this.bufferBytes;
+    const shared = new LinkTable(place.end, place.codec, inboxBytes);
+    this.kernel = shared.memory.kernel;
     this.tables = place.copies.map(() => shared);
     this.headers = place.copies.map(() => [0, 0]);
   }
 
   async scan(onProgress: (fraction: number) => void): Promise<TableScan> {
-    const { place, reader } = this;
-    // A tiny image may claim a huge FAT: scan only what is there.
-    const present = entriesInBytes(place.codec, reader.region.bytes - place.copies[0]);
-    if (present < place.end) reader.incomplete = true;
-    const chunks = Math.ceil(Math.min(place.end, present) / this.chunkEntries);
-
-    let reading = chunks > 0 ? this.readChunk(0) : null;
-    for (let chunk = 0; reading; chunk++) {
-      await reading;
-      reading = chunk + 1 < chunks ? this.readChunk(chunk + 1) : null;
+    const { place } = this;
+    const chunks = Math.ceil(place.end / this.chunkEntries);
+    let ahead: Promise<ChunkCopy> | null = this.read(0, 0);
+    for (let chunk = 0; ahead; chunk++) {
+      const others = place.copies.slice(1).map((_, index) => this.read(chunk, index + 1));
+      this.fillGaps(chunk, await Promise.all([ahead, ...others]));
+      ahead = chunk + 1 < chunks ? this.read(chunk + 1, 0) : null;
       this.scanChunk(chunk);
       onProgress((chunk + 1) / chunks);
     }
@@ -86,38 +89,35 @@ class TableScanner {
     return { place, tables: this.tables, headers: this.headers, differing: this.differing };
   }
 
-  private bufferAt(index: number): number {
-    return WORKSPACE_START + index * this.bufferBytes;
-  }
-
   private addressOf(chunk: number, copy: number): number {
-    return this.bufferAt((chunk % BUFFER_SETS) * this.place.copies.length + copy);
+    const buffer = copy === 0 ? chunk % 2 : copy + 1;
+    return this.tables[0].memory.inbox + buffer * this.bufferBytes;
   }
 
   private entriesIn(chunk: number): number {
     return Math.min(this.chunkEntries, this.place.end - chunk * this.chunkEntries);
   }
 
-  private async readChunk(chunk: number): Promise<void> {
-    const { codec, copies } = this.place;
-    const start = entryOffset(codec, chunk * this.chunkEntries);
-    const needed = bytesForEntries(codec, this.entriesIn(chunk));
+  private offsetOf(chunk: number, copy: number): number {
+    return this.place.copies[copy] + entryOffset(this.place.codec, chunk * this.chunkEntries);
+  }
+
+  private async read(chunk: number, copy: number): Promise<ChunkCopy> {
+    const needed = bytesForEntries(this.place.codec, this.entriesIn(chunk));
     const length = roundUp(needed, Math.min(PAGE_BYTES, this.reader.region.device.sectorSize));
-    const buffers = copies.map(
-      (_, copy) => new Uint8Array(this.kernel.memory, this.addressOf(chunk, copy), length),
-    );
-    const gaps = await Promise.all(
-      copies.map(async (offset, copy) => {
-        const what = `allocation table ${copy + 1}`;
-        const found = await this.reader.readInto(offset + start, buffers[copy], what);
-        return found.map((gap) => ({ offset: gap.offset - offset - start, bytes: gap.bytes }));
-      }),
-    );
-    for (const at of fillGaps(buffers, gaps)) {
-      const offset = copies[0] + start + at;
-      this.reader.incomplete = true;
-      if (this.reader.region.contains(offset, 1)) {
-        this.reader.lostLinks.push({ offset, bytes: SMALLEST_SECTOR });
+    const bytes = new Uint8Array(this.kernel.memory, this.addressOf(chunk, copy), length);
+    const start = this.offsetOf(chunk, copy);
+    const gaps = await this.reader.readInto(start, bytes, `allocation table ${copy + 1}`);
+    return { bytes, gaps: gaps.map((gap) => ({ offset: gap.offset - start, bytes: gap.bytes })) };
+  }
+
+  private fillGaps(chunk: number, copies: readonly ChunkCopy[]): void {
+    const { reader } = this;
+    for (const at of shareSectors(copies)) {
+      const offset = this.offsetOf(chunk, 0) + at;
+      reader.incomplete = true;
+      if (reader.region.contains(offset, 1)) {
+        reader.lostLinks.push({ offset, bytes: SMALLEST_SECTOR });
       }
     }
   }
@@ -130,22 +130,9 @@ class TableScanner {
       if (copy === 0 || !this.compare(chunk, copy, count)) continue;
       if (this.tables[copy] === this.tables[0]) this.tables[copy] = this.tables[0].fork();
     }
-    const { kernel } = this;
-    const used = this.bufferAt(BUFFER_SETS * this.tables.length);
-    const words = count / WORD_BITS;
-    const sequential = used + this.bufferBytes / 2;
-    const jumps = used + this.bufferBytes;
     this.tables.forEach((table, copy) => {
       if (copy > 0 && table === this.tables[0]) return;
-      const entries = this.addressOf(chunk, copy);
-      const { mask } = this.place.codec;
-      const jumpCount = kernel.classify(entries, count, first, mask, used, sequential, jumps);
-      table.append(
-        first,
-        new Int32Array(kernel.memory, used, words),
-        new Int32Array(kernel.memory, sequential, words),
-        new Uint32Array(kernel.memory, jumps, jumpCount),
-      );
+      table.append(first, new Uint32Array(this.kernel.memory, this.addressOf(chunk, copy), count));
     });
   }
 
@@ -184,21 +171,18 @@ class TableScanner {
 }
 
 /** Serves each copy's unreadable sectors from another copy. Returns those that none has. */
-function fillGaps(
-  buffers: readonly Uint8Array[],
-  gaps: readonly (readonly Extent[])[],
-): Set<number> {
-  const lacks = (copy: number, at: number): boolean =>
-    gaps[copy].some((gap) => at >= gap.offset && at < gap.offset + gap.bytes);
+function shareSectors(copies: readonly ChunkCopy[]): Set<number> {
+  const has = ({ gaps }: ChunkCopy, at: number): boolean =>
+    !gaps.some((gap) => at >= gap.offset && at < gap.offset + gap.bytes);
   const missing = new Set<number>();
-  gaps.forEach((gapsOfCopy, copy) => {
-    for (const gap of gapsOfCopy) {
+  for (const { bytes, gaps } of copies) {
+    for (const gap of gaps) {
       for (let at = gap.offset; at < gap.offset + gap.bytes; at += SMALLEST_SECTOR) {
-        const donor = buffers.find((_, other) => !lacks(other, at));
-        if (donor) buffers[copy].set(donor.subarray(at, at + SMALLEST_SECTOR), at);
+        const donor = copies.find((other) => has(other, at));
+        if (donor) bytes.set(donor.bytes.subarray(at, at + SMALLEST_SECTOR), at);
         else missing.add(at);
       }
     }
-  });
+  }
   return missing;
 }

@@ -1,5 +1,6 @@
 import type { Extent } from "../block/region.js";
 import type { Run } from "../scan/bitmap.js";
+import type { FilePlace } from "../scan/file-places.js";
 import type { Heap } from "./heap.js";
 
 /** Both formats build folders from slots of this size, and end them with a zero first byte. */
@@ -10,12 +11,8 @@ export const END_MARK = 0;
 export type EntryKind = "file" | "folder" | "system";
 
 /** Where an entry says its data is. */
-export interface Placement {
+export interface Placement extends FilePlace {
   readonly kind: EntryKind;
-  readonly first: number;
-  readonly size: number;
-  /** The clusters follow one another and have no chain in the FAT. */
-  readonly contiguous: boolean;
 }
 
 export const NO_CLAIM: Placement = { kind: "system", first: 0, size: 0, contiguous: false };

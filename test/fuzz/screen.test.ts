@@ -53,7 +53,8 @@ test.for(["fat16", "fat32", "exfat"] as const)(
       expect(folder.endSlot).toBe(folder.slotCount);
       const seen = all.map((one) => [one.kind, one.doubtful, one.first, one.size, one.contiguous]);
       const screened = sequence(0, plain.count).map((n) => {
-        return ["file", false, plain.firsts[n], plain.sizes[n], plain.contiguous[n] === 1];
+        const { first, size, contiguous } = plain.at(n);
+        return ["file", false, first, size, contiguous];
       });
       expect(screened).toEqual(seen);
     };

@@ -1,7 +1,13 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Bitmap } from "../../src/scan/bitmap.js";
-import { countAll, difference, union } from "../../src/scan/bulk-bits.js";
+import {
+  countAll,
+  difference,
+  firstClear,
+  lengthWithoutZeros,
+  union,
+} from "../../src/scan/bulk-bits.js";
 import { bitsOf, firstMismatch, SEEDED } from "./tables.js";
 
 /** The bulk functions take this many bits at a time. */
@@ -88,4 +94,31 @@ test("a lone bit past the first chunk is found", () => {
   b.addRange(0, b.size - 1);
   expect([...difference(a, b).runs()]).toEqual([{ start: 2 * CHUNK_BITS, count: 1 }]);
   expect(countAll(a)).toBe(a.size);
+});
+
+test.for([3, 64, 700, 2 * CHUNK_BITS + 5])("the first clear of %i bits is found", (size) => {
+  const place = fc.oneof(fc.nat(size), fc.nat(Math.min(size, 40)), fc.constant(size));
+  fc.assert(
+    fc.property(place, place, (from, clear) => {
+      const bitmap = new Bitmap(size);
+      bitmap.addRange(0, size);
+      bitmap.removeRange(clear, Math.min(size, clear + 1));
+      expect(firstClear(bitmap, from)).toBe(clear >= from ? clear : size);
+    }),
+    SEEDED,
+  );
+});
+
+test("the zeros at the end of some bytes are measured to the word", () => {
+  fc.assert(
+    fc.property(fc.nat(CHUNK_BITS / 32), fc.nat(), (words, seed) => {
+      const bytes = new Uint8Array(4 * words + 8).subarray(8);
+      expect(lengthWithoutZeros(bytes)).toBe(0);
+      if (words === 0) return;
+      const last = seed % bytes.length;
+      bytes[last] = bytes[last >> 1] = 1;
+      expect(lengthWithoutZeros(bytes)).toBe(last - (last % 4) + 4);
+    }),
+    SEEDED,
+  );
 });

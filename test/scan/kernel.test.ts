@@ -65,6 +65,44 @@ describe.for([
     expect(kernel.firstDifference(A, B, 0)).toBe(0);
   });
 
+  test("finds the last line that is not all zeros, wherever in it the bit is", () => {
+    const bytes = 3 * LINE_BYTES;
+    for (let at = 0; at < bytes; at++) {
+      wipe();
+      memory.fill(0, A, A + bytes);
+      expect(kernel.lengthWithoutZeros(A, bytes)).toBe(0);
+      memory[A + at] = 1 << (at % 8);
+      expect(kernel.lengthWithoutZeros(A, bytes)).toBe(at - (at % LINE_BYTES) + LINE_BYTES);
+    }
+  });
+
+  test("counts the jumps before each group of words as a naive loop does", () => {
+    fc.assert(
+      fc.property(lines, fc.constantFrom(0, 3), (used, shift) => {
+        const sequential = used.map((byte, index) => byte & used.at(-index));
+        const jumps = [...used].map((byte, index) => byte ^ sequential[index]);
+        const before = (end: number) =>
+          jumps
+            .slice(0, end)
+            .reduce((sum, byte) => sum + byte.toString(2).split("1").length - 1, 0);
+        const total = before(used.length);
+        const starts = Array.from(
+          { length: used.length >> (2 + shift) },
+          (_, n) => n << (2 + shift),
+        );
+        const expected = starts.map(before).filter((rank) => rank < total);
+
+        wipe();
+        memory.set(used, A);
+        memory.set(sequential, B);
+        kernel.countRanks(A, B, total, shift, C);
+        expect([...wordsAt(C, expected.length)]).toEqual(expected);
+        expect(isUntouched(C + 4 * expected.length, D)).toBe(true);
+      }),
+      { ...SEEDED, numRuns: 40 },
+    );
+  });
+
   test("subtracts and counts bits as a naive loop does", () => {
     fc.assert(
       fc.property(lines, (left) => {

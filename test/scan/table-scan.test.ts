@@ -16,7 +16,7 @@ import { MemoryDevice } from "../support/memory-device.js";
 import { entriesFrom, firstMismatch, SEEDED, stretches } from "./tables.js";
 
 /** The scan reads this many entries at a time. */
-const CHUNK_ENTRIES = 2 ** 18;
+const CHUNK_ENTRIES = 2 ** 17;
 const SLACK = 40;
 
 /** The marks are spelled out again here, so that a wrong one in a codec shows. */
@@ -200,5 +200,5 @@ test("a table that runs past the end of the image is scanned as far as it goes",
   const end = 40 * CHUNK_ENTRIES;
   const { tables, reader, progress } = await scan(FAT32, [entries], end, { deviceBytes: 2560 });
   expect([reader.incomplete, progress]).toEqual([true, [1]]);
-  expect([tables[0].get(2), tables[0].get(end - 1)]).toEqual([3, FREE]);
+  expect([tables[0].get(2), tables[0].end]).toEqual([3, entries.length]);
 });

@@ -1,4 +1,4 @@
-import { FileColumns } from "../../volume/file-columns.js";
+import { FilePlaces } from "../../scan/file-places.js";
 import type { Entry } from "../../volume/tree.js";
 
 /** Files that wait for their clusters. Most turn out sound, and never need an object. */
@@ -7,7 +7,7 @@ export class Batch {
 
   /** `decode` gives the same files as entries. */
   constructor(
-    readonly columns: FileColumns,
+    readonly places: FilePlaces,
     private readonly decode: () => readonly Entry[],
   ) {}
 
@@ -18,12 +18,6 @@ export class Batch {
   }
 }
 
-export function columnsOf(files: readonly Entry[]): FileColumns {
-  const columns = new FileColumns(files.length);
-  for (const { first, size, contiguous } of files) columns.add(first, size, contiguous);
-  return columns;
-}
-
 export function batchOf(files: readonly Entry[]): Batch {
-  return new Batch(columnsOf(files), () => files);
+  return new Batch(FilePlaces.of(files), () => files);
 }

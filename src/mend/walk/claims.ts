@@ -1,69 +1,11 @@
 import { Bitmap, type Run } from "../../scan/bitmap.js";
-import { END, type LinkTable } from "../../scan/link-table.js";
-import { FIRST_CLUSTER } from "../../volume/heap.js";
+import { type BulkClaim, createBulkClaim } from "../../scan/bulk-claim.js";
+import type { FilePlace } from "../../scan/file-places.js";
 import { endOf } from "../../volume/runs.js";
 import type { Entry } from "../../volume/tree.js";
 import type { Ground } from "../ground.js";
 import type { Batch } from "./batch.js";
-
-/** A chain as pairs of start and end, in a buffer that is reused: the walk makes no object per run. */
-class Trace {
-  bounds = new Uint32Array(64);
-  length = 0;
-
-  push(start: number, end: number): void {
-    if (this.length === this.bounds.length) {
-      const larger = new Uint32Array(2 * this.length);
-      larger.set(this.bounds);
-      this.bounds = larger;
-    }
-    this.bounds[this.length++] = start;
-    this.bounds[this.length++] = end;
-  }
-
-  /** Whether the chain from `first` has exactly `clusters` clusters and a proper end. */
-  follow(table: LinkTable, first: number, clusters: number): boolean {
-    this.length = 0;
-    let left = clusters;
-    let landmark = 0;
-    for (let start = first; ; ) {
-      const last = table.sequential.nextClear(start);
-      left -= last + 1 - start;
-      if (left < 0 || last === landmark) return false;
-      this.push(start, last + 1);
-      // Brent's method: a loop comes back to a landmark that moves at each power of two.
-      if ((this.length & (this.length - 1)) === 0) landmark = last;
-      start = table.get(last);
-      if (start < FIRST_CLUSTER) return start === END && left === 0;
-    }
-  }
-
-  overlaps(bitmap: Bitmap): boolean {
-    for (let at = 0; at < this.length; at += 2) {
-      if (bitmap.hasAny(this.bounds[at], this.bounds[at + 1])) return true;
-    }
-    return false;
-  }
-
-  addTo(bitmap: Bitmap): void {
-    for (let at = 0; at < this.length; at += 2)
-      bitmap.addRange(this.bounds[at], this.bounds[at + 1]);
-  }
-
-  equals(other: Trace): boolean {
-    if (this.length !== other.length) return false;
-    for (let at = 0; at < this.length; at++) if (this.bounds[at] !== other.bounds[at]) return false;
-    return true;
-  }
-
-  toRuns(): Run[] {
-    const runs: Run[] = [];
-    for (let at = 0; at < this.length; at += 2) {
-      runs.push({ start: this.bounds[at], count: this.bounds[at + 1] - this.bounds[at] });
-    }
-    return runs;
-  }
-}
+import { Trace } from "./trace.js";
 
 const NO_FIT = -1;
 const RIVAL_FITS = -2;
@@ -80,8 +22,13 @@ export class Claims {
   private contested: Bitmap | null = null;
   private readonly trace = new Trace();
   private readonly rival = new Trace();
+  /** A short cut for when the copies of the FAT agree. */
+  private readonly claimInBulk: BulkClaim | null;
 
-  constructor(private readonly ground: Ground) {}
+  constructor(private readonly ground: Ground) {
+    const [table, ...others] = ground.links.tables;
+    this.claimInBulk = others.length > 0 ? null : createBulkClaim(table, ground.heap.clusterBytes);
+  }
 
   /** Entries of one call have equal standing: where two overlap, the first has no better right. */
   claimAll(batches: readonly Batch[]): void {
@@ -92,22 +39,25 @@ export class Claims {
   }
 
   /** The clusters of an entry, if its chain fits its size. */
-  runsOf({ first, size, contiguous }: Entry): Run[] {
-    return this.fit(first, size, contiguous) >= 0 ? this.trace.toRuns() : [];
+  runsOf(entry: Entry): Run[] {
+    return this.fit(entry) >= 0 ? this.trace.toRuns() : [];
   }
 
   private claim(batch: Batch): void {
+    const { places } = batch;
+    if (this.claimInBulk) this.claimInBulk(places, (index) => this.claimOne(batch, index));
+    else for (let index = 0; index < places.count; index++) this.claimOne(batch, index);
+  }
+
+  private claimOne(batch: Batch, index: number): void {
     const { owned, links } = this.ground;
     const { trace } = this;
-    const { firsts, sizes, contiguous, count } = batch.columns;
-    for (let index = 0; index < count; index++) {
-      const copy = this.fit(firsts[index], sizes[index], contiguous[index] === 1);
-      if (copy < 0 || trace.overlaps(owned)) {
-        this.refuse(batch.keep(index), copy);
-      } else {
-        trace.addTo(owned);
-        if (links.vindicated.length > 0) trace.addTo(links.vindicated[copy]);
-      }
+    const copy = this.fit(batch.places.at(index));
+    if (copy < 0 || trace.overlaps(owned)) {
+      this.refuse(batch.keep(index), copy);
+    } else {
+      trace.addTo(owned);
+      if (links.vindicated.length > 0) trace.addTo(links.vindicated[copy]);
     }
   }
 
@@ -121,9 +71,8 @@ export class Claims {
 
   private reopen(batch: Batch, contested: Bitmap): void {
     const { owned, links } = this.ground;
-    const { firsts, sizes, contiguous, count } = batch.columns;
-    for (let index = 0; index < count; index++) {
-      const copy = this.fit(firsts[index], sizes[index], contiguous[index] === 1);
+    for (let index = 0; index < batch.places.count; index++) {
+      const copy = this.fit(batch.places.at(index));
       if (copy < 0 || !this.trace.overlaps(contested)) continue;
       const entry = batch.keep(index);
       if (this.troubled.has(entry)) continue;
@@ -137,7 +86,7 @@ export class Claims {
   }
 
   /** Leaves a file's chain in `trace`, and returns the first copy of the FAT that holds it. */
-  private fit(first: number, size: number, contiguous: boolean): number {
+  private fit({ first, size, contiguous }: FilePlace): number {
     const { heap, links } = this.ground;
     const clusters = heap.clustersFor(size);
     this.trace.length = 0;

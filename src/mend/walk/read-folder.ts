@@ -169,9 +169,8 @@ class FolderReader {
     const known = this.kinds.get(cluster);
     if (known) return known;
     const bytes = this.loaded.get(cluster) ?? (await this.load(cluster));
-    // A cluster that starts with an entry is judged long before its empty end is reached.
-    const slots = bytes[0] === END_MARK ? trimSlots(bytes) : bytes;
-    let kind = this.unreadable.has(cluster) ? "entries" : this.ground.format.classify(slots);
+    const { format } = this.ground;
+    let kind = this.unreadable.has(cluster) ? "entries" : format.classify(trimSlots(bytes));
     if (kind === "data" && listsASoundFile(this.ground, bytes)) kind = "entries";
     this.kinds.set(cluster, kind);
     return kind;

@@ -1,13 +1,14 @@
 import { concatBytes } from "../../block/bytes.js";
 import type { Extent } from "../../block/region.js";
 import { extensionOf } from "../../content/signature.js";
+import { FilePlaces } from "../../scan/file-places.js";
 import type { FolderFormat } from "../../volume/folder-format.js";
 import { LIMITS, requireWithin } from "../../volume/limits.js";
 import { splitName } from "../../volume/names.js";
 import { appendRun, runsOf } from "../../volume/runs.js";
 import { type Entry, Folder, type Listing, pathIn } from "../../volume/tree.js";
 import type { Ground } from "../ground.js";
-import { Batch, batchOf, columnsOf } from "./batch.js";
+import { Batch, batchOf } from "./batch.js";
 import { Claims } from "./claims.js";
 import { type FolderReading, readFolder, trimSlots } from "./read-folder.js";
 
@@ -164,7 +165,7 @@ export class Walk {
     }
     this.fileCount += files.length;
     const decode = decoderOf(folder, format, from, entries.length);
-    this.batches.push(new Batch(columnsOf(files), decode));
+    this.batches.push(new Batch(FilePlaces.of(files), decode));
   }
 
   private accept(entry: Entry): void {
