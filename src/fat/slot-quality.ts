@@ -62,9 +62,8 @@ function gradeShortSlot(
     0;
   const isDated = isRealTime(SHORT_ENTRY.modified.get(bytes, at));
   if (signs > 0) return hasPlainFlags && isDated ? "fair" : "bad";
-  const isUpperCase = !LOWER_CASE.test(String.fromCharCode(...SHORT_ENTRY.name.get(bytes, at)));
   if (hasPlainFlags && isDated) return "good";
-  if (!isUpperCase) return "bad";
+  if (LOWER_CASE.test(String.fromCharCode(...SHORT_ENTRY.name.get(bytes, at)))) return "bad";
   if (hasPlainFlags) return first > 0 ? "good" : "fair";
   return isDated && SHORT_ENTRY.attributes.get(bytes, at) !== 0 ? "fair" : "bad";
 }

@@ -20,6 +20,11 @@ export function lowestBit(word: number): number {
   return BIT_IN_WORD - Math.clz32(word & -word);
 }
 
+/** The bits of a range's last word that lie within it. */
+function bitsBefore(end: number): number {
+  return ALL_ONES >>> (BIT_IN_WORD - ((end - 1) & BIT_IN_WORD));
+}
+
 /** One bit for each cluster. Ranges are half-open, and are handled a word at a time. */
 export class Bitmap {
   readonly size: number;
@@ -68,9 +73,16 @@ export class Bitmap {
   }
 
   countRange(start: number, end: number): number {
+    if (start >= end) return 0;
+    const { words } = this;
+    const last = (end - 1) >>> WORD_SHIFT;
     let count = 0;
-    for (const run of this.runs(start, end)) count += run.count;
-    return count;
+    let mask = ALL_ONES << start;
+    for (let word = start >>> WORD_SHIFT; word < last; word++) {
+      count += countBits(words[word] & mask);
+      mask = ALL_ONES;
+    }
+    return count + countBits(words[last] & mask & bitsBefore(end));
   }
 
   /** The stretches of set bits, in order. */
@@ -93,7 +105,7 @@ export class Bitmap {
       words[word] = (words[word] & ~mask) | (pattern & mask);
       mask = ALL_ONES;
     }
-    mask &= ALL_ONES >>> (BIT_IN_WORD - ((end - 1) & BIT_IN_WORD));
+    mask &= bitsBefore(end);
     words[last] = (words[last] & ~mask) | (pattern & mask);
   }
 

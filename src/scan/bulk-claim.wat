@@ -17,6 +17,10 @@
   (import "host" "rowContiguous" (global $rowContiguous i32))
 
   (global $firstCluster i32 (i32.const 2))
+  ;; Eight bytes of a bitmap hold at least this many bits from any bit of the first byte on.
+  (global $window i32 (i32.const 56))
+  ;; How many of its clusters `flipFile` did not come to.
+  (global $unflipped (mut i32) (i32.const 0))
 
   (func (export "claimRows") (param $row i32) (param $stop i32) (result i32)
     (block $done (loop $file
@@ -35,49 +39,61 @@
       (i32.trunc_sat_f64_u (f64.ceil (f64.div (local.get $size) (global.get $clusterBytes)))))
     (if (i32.eqz (local.get $clusters)) (then (return (i32.eqz (local.get $first)))))
     (if (i32.eqz (call $isCluster (local.get $first))) (then (return (i32.const 0))))
-    (if (i32.eqz (local.get $contiguous))
-      (then (return (call $claimChain (local.get $first) (local.get $clusters)))))
-    (if (i32.gt_u (local.get $clusters) (i32.sub (global.get $tableEnd) (local.get $first)))
+    (if (i32.gt_u
+          (select (local.get $clusters) (i32.const 0) (local.get $contiguous))
+          (i32.sub (global.get $tableEnd) (local.get $first)))
       (then (return (i32.const 0))))
-    (call $claimRun (local.get $first) (i32.add (local.get $first) (local.get $clusters))))
+    (if (call $flipFile (local.get $first) (local.get $clusters) (local.get $contiguous) (i64.const -1))
+      (then (return (i32.const 1))))
+    ;; Going the same way again takes the marks back.
+    (drop (call $flipFile
+      (local.get $first)
+      (i32.sub (local.get $clusters) (global.get $unflipped))
+      (local.get $contiguous)
+      (i64.const 0)))
+    (i32.const 0))
 
-  ;; It marks each run as it goes, so a chain that loops runs into itself.
-  (func $claimChain (param $first i32) (param $left i32) (result i32)
-    (local $start i32) (local $end i32) (local $runs i32)
-    (local.set $start (local.get $first))
-    (block $unsound (loop $run
-      (local.set $end (call $endOfRun (local.get $start)))
-      (br_if $unsound (i32.gt_u (i32.sub (local.get $end) (local.get $start)) (local.get $left)))
-      (br_if $unsound (i32.eqz (call $claimRun (local.get $start) (local.get $end))))
-      (local.set $runs (i32.add (local.get $runs) (i32.const 1)))
-      (local.set $left (i32.sub (local.get $left) (i32.sub (local.get $end) (local.get $start))))
-      (local.set $start (call $jumpAt (i32.sub (local.get $end) (i32.const 1))))
-      (br_if $run (call $isCluster (local.get $start)))
+  ;; Flips a file's bits in `owned`, a run or a window at a time, and says whether the file ends
+  ;; properly after `left` clusters. With a `guard` of all ones, it stops before a bit that is set,
+  ;; so a chain that loops runs into itself.
+  (func $flipFile
+    (param $start i32) (param $left i32) (param $contiguous i32) (param $guard i64) (result i32)
+    (local $byte i32) (local $shift i64) (local $run i32) (local $count i32)
+    (local $bits i64) (local $held i64)
+    (block $unsound (loop $piece
+      (br_if $unsound (i32.eqz (local.get $left)))
+      (local.set $byte (i32.shr_u (local.get $start) (i32.const 3)))
+      (local.set $shift (i64.extend_i32_u (i32.and (local.get $start) (i32.const 7))))
+      ;; The length of the run from here, which is exact if it is within the window.
+      (local.set $run (select
+        (local.get $left)
+        (i32.add (i32.const 1) (i32.wrap_i64 (i64.ctz (i64.xor (i64.const -1) (i64.shr_u
+          (i64.load (i32.add (global.get $sequential) (local.get $byte)))
+          (local.get $shift))))))
+        (local.get $contiguous)))
+      (local.set $count
+        (select (local.get $run) (global.get $window) (i32.le_u (local.get $run) (global.get $window))))
+      (br_if $unsound (i32.gt_u (local.get $count) (local.get $left)))
+
+      (local.set $bits (i64.shl
+        (i64.sub (i64.shl (i64.const 1) (i64.extend_i32_u (local.get $count))) (i64.const 1))
+        (local.get $shift)))
+      (local.set $byte (i32.add (global.get $owned) (local.get $byte)))
+      (local.set $held (i64.load (local.get $byte)))
+      (br_if $unsound
+        (i64.ne (i64.and (i64.and (local.get $held) (local.get $guard)) (local.get $bits)) (i64.const 0)))
+      (i64.store (local.get $byte) (i64.xor (local.get $held) (local.get $bits)))
+      (local.set $left (i32.sub (local.get $left) (local.get $count)))
+      (local.set $start (i32.add (local.get $start) (local.get $count)))
+      (br_if $piece (i32.gt_u (local.get $run) (global.get $window)))
+      (if (local.get $contiguous) (then (return (i32.const 1))))
+
+      (local.set $start (call $jumpAt (i32.sub (local.get $start) (i32.const 1))))
+      (br_if $piece (call $isCluster (local.get $start)))
       (br_if $unsound (local.get $left))
       (br_if $unsound (i32.lt_u (local.get $start) (global.get $lowestEnd)))
       (return (i32.const 1))))
-    (call $release (local.get $first) (local.get $runs))
-    (i32.const 0))
-
-  ;; Takes back the marks on the first runs of a chain.
-  (func $release (param $start i32) (param $runs i32)
-    (local $end i32)
-    (block $done (loop $run
-      (br_if $done (i32.eqz (local.get $runs)))
-      (local.set $end (call $endOfRun (local.get $start)))
-      (call $flipOwned (local.get $start) (local.get $end))
-      (local.set $start (call $jumpAt (i32.sub (local.get $end) (i32.const 1))))
-      (local.set $runs (i32.sub (local.get $runs) (i32.const 1)))
-      (br $run))))
-
-  ;; Flipping leaves a clear bit wherever one was set already.
-  (func $claimRun (param $start i32) (param $end i32) (result i32)
-    (call $flipOwned (local.get $start) (local.get $end))
-    (if (i32.ge_u
-          (call $nextClear (global.get $owned) (local.get $start) (local.get $end))
-          (local.get $end))
-      (then (return (i32.const 1))))
-    (call $flipOwned (local.get $start) (local.get $end))
+    (global.set $unflipped (local.get $left))
     (i32.const 0))
 
   (func $isCluster (param $value i32) (result i32)
@@ -85,49 +101,11 @@
       (i32.ge_u (local.get $value) (global.get $firstCluster))
       (i32.lt_u (local.get $value) (global.get $tableEnd))))
 
-  ;; One more than the last cluster that `start` leads to by links to the next.
-  (func $endOfRun (param $start i32) (result i32)
-    (i32.add
-      (call $nextClear (global.get $sequential) (local.get $start) (global.get $tableEnd))
-      (i32.const 1)))
-
-  ;; The first clear bit from `start` on. It is `end` or more if there is none before that.
-  (func $nextClear (param $bitmap i32) (param $start i32) (param $end i32) (result i32)
-    (local $base i32) (local $at i32) (local $clear i32)
-    (local.set $base (i32.and (local.get $start) (i32.const -32)))
-    (local.set $at (i32.add (local.get $bitmap) (i32.shr_u (local.get $base) (i32.const 3))))
-    (local.set $clear (i32.and
-      (i32.xor (i32.load (local.get $at)) (i32.const -1))
-      (i32.shl (i32.const -1) (local.get $start))))
-    (block $found (loop $word
-      (br_if $found (local.get $clear))
-      (local.set $base (i32.add (local.get $base) (i32.const 32)))
-      (br_if $found (i32.ge_u (local.get $base) (local.get $end)))
-      (local.set $at (i32.add (local.get $at) (i32.const 4)))
-      (local.set $clear (i32.xor (i32.load (local.get $at)) (i32.const -1)))
-      (br $word)))
-    (i32.add (local.get $base) (i32.ctz (local.get $clear))))
-
-  (func $flipOwned (param $start i32) (param $end i32)
-    (local $at i32) (local $last i32) (local $mask i32)
-    (local.set $at (i32.add (global.get $owned) (call $wordOffset (local.get $start))))
-    (local.set $last
-      (i32.add (global.get $owned) (call $wordOffset (i32.sub (local.get $end) (i32.const 1)))))
-    (local.set $mask (i32.shl (i32.const -1) (local.get $start)))
-    (block $done (loop $word
-      (br_if $done (i32.eq (local.get $at) (local.get $last)))
-      (i32.store (local.get $at) (i32.xor (i32.load (local.get $at)) (local.get $mask)))
-      (local.set $mask (i32.const -1))
-      (local.set $at (i32.add (local.get $at) (i32.const 4)))
-      (br $word)))
-    (local.set $mask (i32.and (local.get $mask)
-      (i32.shr_u (i32.const -1) (i32.sub (i32.const 0) (local.get $end)))))
-    (i32.store (local.get $at) (i32.xor (i32.load (local.get $at)) (local.get $mask))))
-
   ;; The entry of a cluster that does not link to the next: 0 if it is free.
   (func $jumpAt (param $cluster i32) (result i32)
     (local $word i32) (local $before i32) (local $group i32) (local $bits i32) (local $rank i32)
-    (local.set $word (call $wordOffset (local.get $cluster)))
+    ;; Where in a bitmap the 32-bit word with the cluster's bit starts.
+    (local.set $word (i32.shl (i32.shr_u (local.get $cluster) (i32.const 5)) (i32.const 2)))
     ;; The cluster's own bit goes to the top, with those of the clusters before it below.
     (local.set $bits
       (i32.shl (call $jumpBits (local.get $word)) (i32.xor (local.get $cluster) (i32.const 31))))
@@ -148,8 +126,4 @@
   (func $jumpBits (param $offset i32) (result i32)
     (i32.xor
       (i32.load (i32.add (global.get $used) (local.get $offset)))
-      (i32.load (i32.add (global.get $sequential) (local.get $offset)))))
-
-  ;; Where in a bitmap the 32-bit word with a cluster's bit starts.
-  (func $wordOffset (param $cluster i32) (result i32)
-    (i32.shl (i32.shr_u (local.get $cluster) (i32.const 5)) (i32.const 2))))
+      (i32.load (i32.add (global.get $sequential) (local.get $offset))))))

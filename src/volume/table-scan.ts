@@ -1,4 +1,4 @@
-import { KIB, roundUp, viewOf } from "../block/bytes.js";
+import { MIB, roundUp, viewOf } from "../block/bytes.js";
 import type { Extent } from "../block/region.js";
 import { Bitmap, WORD_BITS, WORD_BYTES } from "../scan/bitmap.js";
 import { type Kernel, PAGE_BYTES } from "../scan/kernel.js";
@@ -31,7 +31,7 @@ export interface TableScan {
 export const BLOCK_ENTRIES = 128;
 const BLOCK_BYTES = BLOCK_ENTRIES * WORD_BYTES;
 /** Holds all of a FAT12 or FAT16, so those never straddle chunks. */
-const CHUNK_BYTES = 512 * KIB;
+const CHUNK_BYTES = MIB;
 
 /** A chunk as one copy of the FAT has it. The gaps, where it could not be read, are within `bytes`. */
 interface ChunkCopy {

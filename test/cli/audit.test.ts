@@ -1,8 +1,8 @@
 import { once } from "node:events";
-import { existsSync, linkSync, readFileSync } from "node:fs";
+import { existsSync, linkSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { runCli, startCli } from "../support/run-cli.js";
+import { runCli, scratchFolder, startCli } from "../support/run-cli.js";
 import { cardFile, faultsOf, matchesSchema, reportsOf } from "./card-files.js";
 
 test("a damaged card is explained, exits 4 and is left as it was", async () => {
@@ -15,6 +15,23 @@ test("a damaged card is explained, exits 4 and is left as it was", async () => {
   expect(stdout).not.toContain("\u001b");
   expect(isUnchanged()).toBe(true);
 });
+
+test.for(["fat32", "exfat"])(
+  "without WebAssembly, a %s card gets the same report",
+  async (type) => {
+    const { path } = cardFile(["short-chain"], { type });
+    const audit = (nodeOptions) => runCli(["audit", path, "--json"], { nodeOptions });
+    const [usual, without] = await Promise.all([audit([]), audit([`--require=${withoutWasm()}`])]);
+    expect(usual.code).toBe(4);
+    expect([without.code, without.stdout]).toEqual([usual.code, usual.stdout]);
+  },
+);
+
+function withoutWasm() {
+  const preload = join(scratchFolder(), "no-wasm.cjs");
+  writeFileSync(preload, "delete globalThis.WebAssembly;");
+  return preload;
+}
 
 test("many targets give one line each, in order, and their exit codes are OR-ed", async () => {
   const healthy = cardFile([], { type: "exfat", table: "mbr" });

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import * as fs from "node:fs";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { openTarget } from "../../drivers/open-target.js";
 import { runProgram, startHelper } from "../../drivers/os/programs.js";
 import { scratchFolder } from "../support/run-cli.js";
@@ -84,6 +84,34 @@ test("closing waits for reads under way, and ends all use", async () => {
   expect(whole.equals(CONTENT)).toBe(true);
   await open(newImage().path);
   await expect(device.read(0, whole)).rejects.toMatchObject({ code: "device-gone" });
+});
+
+test("once a read has been slow, the next one lets other work go on", async () => {
+  const { device } = await open(newImage().path);
+  const isDoneWithoutWaiting = async (sector) => {
+    const into = Buffer.alloc(512);
+    const done = vi.fn();
+    const reading = device.read(sector, into).then(done);
+    for (let turn = 0; turn < 50; turn++) await null;
+    const early = done.mock.calls.length > 0;
+    await reading;
+    expect(into).toEqual(CONTENT.subarray(sector * 512, (sector + 1) * 512));
+    return early;
+  };
+  // Long past, so that no pause is due.
+  let [now, step] = [0, 0];
+  const clock = vi.spyOn(Date, "now").mockImplementation(() => {
+    now += step;
+    return now;
+  });
+  onTestFinished(() => clock.mockRestore());
+
+  expect(await isDoneWithoutWaiting(1)).toBe(true);
+  step = 100;
+  expect(await isDoneWithoutWaiting(2)).toBe(true);
+  step = 0;
+  expect(await isDoneWithoutWaiting(3)).toBe(false);
+  expect(await isDoneWithoutWaiting(4)).toBe(true);
 });
 
 test("a short read is an error", async () => {

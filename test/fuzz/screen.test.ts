@@ -5,18 +5,53 @@ import { standardCapitals } from "../../src/exfat/upcase.js";
 import { FatFolders } from "../../src/fat/folders.js";
 import { Heap } from "../../src/volume/heap.js";
 import { Folder } from "../../src/volume/tree.js";
+import { putName } from "../support/cards/exfat-entries.js";
 import { buildCard, photoName, sequence } from "../support/cards/index.js";
 
 const PHOTOS = 6;
 const files = sequence(1, PHOTOS).map((n) => ({ path: `/DCIM/${photoName(n)}`, size: 700 * n }));
 
-const edit = fc.record({
-  file: fc.nat(PHOTOS - 1),
+const file = fc.nat(PHOTOS - 1);
+const byteEdit = fc.record({
+  file,
   at: fc.noBias(fc.nat(95)),
   value: fc.oneof(fc.nat(255), fc.constantFrom(0, 0x0f, 0x10, 0x2e, 0x31, 0x32, 0x85, 0xc1, 0xe5)),
   /** On exFAT, under a checksum that is right. */
   sealed: fc.boolean(),
 });
+/** On exFAT these come with a right length, hash and checksum, so only the name can give them away. */
+const NAMES = [
+  "",
+  ".",
+  "..",
+  ".a",
+  "A?B",
+  "\u001f",
+  " A",
+  "é",
+  "É",
+  "IMG_0001.JPG",
+  "img_0002.jpg",
+];
+const renaming = fc.record({ file, name: fc.constantFrom(...NAMES, "FIFTEEN_LETTERS") });
+const resizing = fc.record({ file, size: fc.constantFrom(0, 1, 2 ** 32 - 1) });
+const moving = fc.record({ file, first: fc.constantFrom(0, 1, 0xfff0) });
+const edit = fc.oneof({ arbitrary: byteEdit, weight: 4 }, renaming, resizing, moving);
+
+function apply(card, { file: index, at, value, sealed, name, size, first }) {
+  const file = card.files[index];
+  const place = at % (32 * file.slots.length);
+  if (size !== undefined) card.setSize(file, size);
+  else if (first !== undefined) card.setFirstCluster(file, first);
+  else if (name !== undefined) card.editEntry(file, (set) => rename(card, set, name));
+  else if (sealed) card.editEntry(file, (set) => set.fill(value, place, place + 1));
+  else card.fill(file.slots[0] + place, 1, value);
+}
+
+function rename(card, set, name) {
+  if (card.isExfat) putName(set, name);
+  else set.write(name.replace(/(?<=\d)\./, "").padEnd(11), 0, 11, "latin1");
+}
 
 test.for(["fat16", "fat32", "exfat"] as const)(
   "the short cut through a %s folder passes only what the long way finds plain",
@@ -33,14 +68,7 @@ test.for(["fat16", "fat32", "exfat"] as const)(
 
     const check = (edits) => {
       card.writeClusters(home, original);
-      for (const { file, at, value, sealed } of edits) {
-        const { slots } = card.files[file];
-        if (sealed)
-          card.editEntry(card.files[file], (set) =>
-            set.fill(value, at % set.length, (at % set.length) + 1),
-          );
-        else card.fill(slots[0] + (at % (32 * slots.length)), 1, value);
-      }
+      for (const one of edits) apply(card, one);
       const folder = new Folder(home[0], "DCIM");
       folder.parent = new Folder(0, "");
       folder.bytes = Uint8Array.from(card.readClusters(home)).subarray(0, length);
@@ -58,7 +86,7 @@ test.for(["fat16", "fat32", "exfat"] as const)(
       });
       expect(screened).toEqual(seen);
     };
-    fc.assert(fc.property(fc.array(edit, { maxLength: 2 }), check), { numRuns: 4000, seed: 1 });
+    fc.assert(fc.property(fc.array(edit, { maxLength: 2 }), check), { numRuns: 8000, seed: 1 });
     expect(verdicts).toEqual(new Set([true, false]));
   },
 );
