@@ -17,7 +17,7 @@
 
   (func (export "screen")
     (param $slot i32) (param $end i32)
-    (param $isFat32 i32) (param $heapEnd i32) (param $heapBytes f64) (result i32)
+    (param $isFat32 i32) (param $heapBytes f64) (result i32)
     (local $first i32) (local $size i32) (local $index i32) (local $letter i32) (local $hash i32)
     (block $unusual (loop $slots
       (if (i32.ge_u (local.get $slot) (local.get $end)) (then (return (i32.const 1))))
@@ -33,7 +33,6 @@
             (i32.load16_u (i32.add (local.get $slot) (global.get $clusterHighAt)))
             (i32.const 16))))))
         (if (i32.eqz (local.get $size)) (then (br_if $unusual (local.get $first))))
-        (br_if $unusual (i32.ge_u (local.get $first) (local.get $heapEnd)))
         (br_if $unusual (f64.gt (f64.convert_i32_u (local.get $size)) (local.get $heapBytes)))
 
         ;; An end mark is a forbidden letter too.

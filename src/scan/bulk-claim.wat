@@ -61,7 +61,6 @@
     (local $byte i32) (local $shift i64) (local $run i32) (local $count i32)
     (local $bits i64) (local $held i64)
     (block $unsound (loop $piece
-      (br_if $unsound (i32.eqz (local.get $left)))
       (local.set $byte (i32.shr_u (local.get $start) (i32.const 3)))
       (local.set $shift (i64.extend_i32_u (i32.and (local.get $start) (i32.const 7))))
       ;; The length of the run from here, which is exact if it is within the window.

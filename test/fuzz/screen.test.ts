@@ -36,12 +36,14 @@ const NAMES = [
 const renaming = fc.record({ file, name: fc.constantFrom(...NAMES, "FIFTEEN_LETTERS") });
 const resizing = fc.record({ file, size: fc.constantFrom(0, 1, 2 ** 32 - 1) });
 const moving = fc.record({ file, first: fc.constantFrom(0, 1, 0xfff0) });
-const edit = fc.oneof({ arbitrary: byteEdit, weight: 4 }, renaming, resizing, moving);
+const wiping = fc.record({ file, wiped: fc.constant(true) });
+const edit = fc.oneof({ arbitrary: byteEdit, weight: 4 }, renaming, resizing, moving, wiping);
 
-function apply(card, { file: index, at, value, sealed, name, size, first }) {
+function apply(card, { file: index, at, value, sealed, name, size, first, wiped }) {
   const file = card.files[index];
   const place = at % (32 * file.slots.length);
-  if (size !== undefined) card.setSize(file, size);
+  if (wiped) card.fill(file.slots[0], 32 * file.slots.length, 0);
+  else if (size !== undefined) card.setSize(file, size);
   else if (first !== undefined) card.setFirstCluster(file, first);
   else if (name !== undefined) card.editEntry(file, (set) => rename(card, set, name));
   else if (sealed) card.editEntry(file, (set) => set.fill(value, place, place + 1));
@@ -66,12 +68,12 @@ test.for(["fat16", "fat32", "exfat"] as const)(
     const length = card.files[PHOTOS - 1].slots.at(-1) + 32 - card.slotOffset(home, 0);
     const verdicts = new Set<boolean>();
 
-    const check = (edits) => {
+    const check = (edits, slotsCut) => {
       card.writeClusters(home, original);
       for (const one of edits) apply(card, one);
       const folder = new Folder(home[0], "DCIM");
       folder.parent = new Folder(0, "");
-      folder.bytes = Uint8Array.from(card.readClusters(home)).subarray(0, length);
+      folder.bytes = Uint8Array.from(card.readClusters(home)).subarray(0, length - 32 * slotsCut);
       const plain = format.screen(folder.bytes);
       verdicts.add(plain !== null);
       if (!plain) return;
@@ -85,8 +87,13 @@ test.for(["fat16", "fat32", "exfat"] as const)(
         return ["file", false, first, size, contiguous];
       });
       expect(screened).toEqual(seen);
+      // The walk asks whether such a file is a folder that has lost its mark.
+      expect(all.filter(({ first, size }) => first > 0 && size === 0)).toEqual([]);
     };
-    fc.assert(fc.property(fc.array(edit, { maxLength: 2 }), check), { numRuns: 8000, seed: 1 });
+    fc.assert(fc.property(fc.array(edit, { maxLength: 2 }), fc.constantFrom(0, 0, 0, 1), check), {
+      numRuns: 8000,
+      seed: 1,
+    });
     expect(verdicts).toEqual(new Set([true, false]));
   },
 );
