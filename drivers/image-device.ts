@@ -1,11 +1,10 @@
 import { fdatasync, fstatSync, read, readSync, write } from "node:fs";
 import type { BlockDevice } from "../src/block/block-device.js";
 import { CardError } from "../src/block/card-error.js";
+import { SMALLEST_SECTOR } from "../src/block/sectors.js";
 import type { Cleanup } from "./cleanups.js";
 import { codeOf, reasonOf } from "./target-errors.js";
 import { requireOpenForWriting, requireWholeSectors } from "./transfer-checks.js";
-
-const SECTOR_SIZE = 512;
 
 /** A read that takes longer than this came from a disk, and not from the system's cache. */
 const SLOW_READ_MS = 5;
@@ -16,7 +15,7 @@ type Callback = (error: Error | null, count?: number) => void;
 
 /** An open image file. It uses a bare descriptor, as `node:fs/promises` is slow to load. */
 export class ImageDevice implements BlockDevice {
-  readonly sectorSize = SECTOR_SIZE;
+  readonly sectorSize = SMALLEST_SECTOR;
   readonly sectorCount: number;
   private readonly fileBytes: number;
   private readonly underWay = new Set<Promise<void>>();
@@ -32,7 +31,7 @@ export class ImageDevice implements BlockDevice {
   ) {
     this.fileBytes = fstatSync(file).size;
     // Trailing bytes are left out, but a tiny file gets a sector, so that it can be recognised.
-    this.sectorCount = Math.max(1, Math.floor(this.fileBytes / SECTOR_SIZE));
+    this.sectorCount = Math.max(1, Math.floor(this.fileBytes / SMALLEST_SECTOR));
   }
 
   async read(sector: number, into: Uint8Array): Promise<void> {
@@ -41,7 +40,10 @@ export class ImageDevice implements BlockDevice {
     into.fill(0, length);
     await this.perform(`read sector ${sector} of`, async () => {
       for (let done = 0; done < length; ) {
-        const count = await this.readSome(into.subarray(done, length), sector * SECTOR_SIZE + done);
+        const count = await this.readSome(
+          into.subarray(done, length),
+          sector * SMALLEST_SECTOR + done,
+        );
         if (count === 0) throw new Error("the file has become shorter");
         done += count;
       }
@@ -53,7 +55,7 @@ export class ImageDevice implements BlockDevice {
     requireWholeSectors(this, sector, data);
     await this.perform(`write sector ${sector} of`, async () => {
       for (let done = 0; done < data.length; ) {
-        const position = sector * SECTOR_SIZE + done;
+        const position = sector * SMALLEST_SECTOR + done;
         done += await called((back) =>
           write(this.file, data, done, data.length - done, position, back),
         );

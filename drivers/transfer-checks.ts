@@ -1,7 +1,6 @@
 import type { BlockDevice } from "../src/block/block-device.js";
 import { CardError } from "../src/block/card-error.js";
-
-const SECTOR_SIZES = [512, 1024, 2048, 4096];
+import { SECTOR_SIZES } from "../src/block/sectors.js";
 
 export function requireSectorSize(name: string, sectorSize: number): void {
   if (SECTOR_SIZES.includes(sectorSize)) return;

@@ -149,7 +149,7 @@ export class BulkOnly {
   }
 }
 
-export function isTransportError(error: unknown, kind: TransportError["kind"]): boolean {
+function isTransportError(error: unknown, kind: TransportError["kind"]): boolean {
   return error instanceof TransportError && error.kind === kind;
 }
 

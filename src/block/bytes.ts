@@ -2,6 +2,10 @@ export const KIB = 1024;
 export const MIB: number = 1024 * KIB;
 export const GIB: number = 1024 * MIB;
 
+export const BYTE_BITS = 8;
+export const BYTE_VALUES = 256;
+export const BYTE_MASK = 0xff;
+
 /** What flash memory reads as after an erase. */
 export const ERASED_BYTE = 0xff;
 

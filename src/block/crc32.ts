@@ -1,7 +1,6 @@
-import { viewOf } from "./bytes.js";
+import { BYTE_VALUES, viewOf } from "./bytes.js";
 
 const POLYNOMIAL = 0xedb88320;
-const BYTE_VALUES = 256;
 /** Bytes taken per step, each through a table of its own. */
 const STRIDE = 8;
 

@@ -1,3 +1,5 @@
+import { BYTE_VALUES } from "./bytes.js";
+
 /** One field of an on-disk structure. `base` is where the structure starts within `bytes`. */
 export interface Field<Value> {
   readonly offset: number;
@@ -12,8 +14,6 @@ export interface Field<Value> {
 export type Layout = Readonly<Record<string, Field<number> | Field<Uint8Array>>>;
 
 export type Decoded<L extends Layout> = { [Name in keyof L]: ReturnType<L[Name]["get"]> };
-
-const BYTE_VALUES = 256;
 
 /** Arithmetic, not shifts, which wrap at 32 bits. Exact up to 2^53. */
 class IntegerField implements Field<number> {

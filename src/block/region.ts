@@ -84,6 +84,13 @@ export class Region {
     return gaps;
   }
 
+  /** As `read`, with zeros for what is unreadable or past the window's end. */
+  async peek(offset: number, length: number): Promise<Uint8Array> {
+    const bytes = new Uint8Array(length);
+    await this.readAround(offset, bytes);
+    return bytes;
+  }
+
   async write(offset: number, data: Uint8Array): Promise<void> {
     if (data.length === 0) return;
     const { sector, skip, length } = this.sectorsAround(offset, data.length);

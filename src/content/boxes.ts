@@ -1,5 +1,6 @@
 import { raw, u32be, u64be } from "../block/layout.js";
 import type { Extent } from "../block/region.js";
+import { SMALLEST_SECTOR } from "../block/sectors.js";
 import type { ByteSource, Measure } from "./byte-source.js";
 
 const BOX = { size: u32be(0), type: raw(4, 4), largeSize: u64be(8) };
@@ -7,7 +8,6 @@ const HEADER_BYTES = 8;
 const LARGE_HEADER_BYTES = 16;
 const SIZE_TO_END_OF_FILE = 0;
 const SIZE_IS_LARGE = 1;
-const SECTOR_BYTES = 512;
 const MAX_BOXES = 1_000_000;
 
 const MEDIA_DATA = "mdat";
@@ -47,7 +47,7 @@ export async function measureBoxes(source: ByteSource): Promise<Measure | null> 
     if (type === "ftyp" ? at > 0 : !MAIN_TYPES.includes(type) && !isSideBox) break;
     // A whole file that ends with its sector may be followed by what is left of another movie.
     const repeats = (type === "moov" || type === MEDIA_DATA) && seen.has(type) && !seen.has("moof");
-    if (repeats && hasIndex() && payload.length > 0 && at % SECTOR_BYTES === 0) break;
+    if (repeats && hasIndex() && payload.length > 0 && at % SMALLEST_SECTOR === 0) break;
 
     if (type === MEDIA_DATA) {
       const end = fits ? at + size : source.bytes;

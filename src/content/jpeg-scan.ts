@@ -1,4 +1,4 @@
-import { isFilledWith, KIB } from "../block/bytes.js";
+import { BYTE_BITS, isFilledWith, KIB, MIB } from "../block/bytes.js";
 import type { Extent } from "../block/region.js";
 import type { ByteSource } from "./byte-source.js";
 import {
@@ -22,7 +22,7 @@ const UNIT_MARGIN_BYTES = 8 * KIB;
 /** Some encoders flush a whole word after the last block. */
 const MAX_SPARE_BYTES = 8;
 /** No camera's scan is this long; without a limit, one could run on through a blank card. */
-const MAX_SCAN_BYTES = 512 * KIB * KIB;
+const MAX_SCAN_BYTES = 512 * MIB;
 
 /** Where the coded data that starts at `start` ends: at the first marker that is no restart. */
 export async function findScanEnd(source: ByteSource, start: number): Promise<number> {
@@ -76,7 +76,6 @@ export async function scanDecodes(
   return isFilledWith(padding, 0) || isFilledWith(padding, MARKER_PREFIX);
 }
 
-const BYTE_BITS = 8;
 const PEEK_BITS = 16;
 
 class CodeReader {

@@ -15,7 +15,7 @@ const SCAN = { components: u8(0) };
 const SCAN_COMPONENT = { id: u8(0), tables: u8(1) };
 const SCAN_COMPONENT_BYTES = 2;
 
-export function highNibble(byte: number): number {
+function highNibble(byte: number): number {
   return byte >> 4;
 }
 

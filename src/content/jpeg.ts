@@ -1,6 +1,7 @@
 import { hasAscii } from "../block/bytes.js";
 import { u8, u16be } from "../block/layout.js";
 import type { Extent } from "../block/region.js";
+import { SMALLEST_SECTOR } from "../block/sectors.js";
 import { type ByteSource, isSound, type Measure, sourceFrom } from "./byte-source.js";
 import { findScanEnd, MARKER_PREFIX, scanDecodes } from "./jpeg-scan.js";
 import { addHuffmanTables, type HuffmanTable, planScan } from "./jpeg-tables.js";
@@ -52,7 +53,6 @@ const PREVIEW_REACH = 4096;
 const PREVIEW_LEAD_BYTES = 8;
 /** A preview's first byte is not always the marker prefix: Minolta's is 2. */
 const PREVIEW_FROM_SECOND_BYTE = "\xd8\xff\xdb";
-const SECTOR_BYTES = 512;
 
 /** Older cameras put a preview after the end mark, which only their maker note points to. */
 async function endOfPreview(source: ByteSource, end: number): Promise<number> {
@@ -60,7 +60,7 @@ async function endOfPreview(source: ByteSource, end: number): Promise<number> {
   const padding = after.findIndex((byte) => byte !== 0 && byte !== MARKER_PREFIX);
   for (let at = Math.max(0, padding - 1); at < padding + PREVIEW_LEAD_BYTES; at++) {
     if (!hasAscii(after, at + 1, PREVIEW_FROM_SECOND_BYTE)) continue;
-    const mayBeNextFile = (end + at) % SECTOR_BYTES === 0 && after[at] === MARKER_PREFIX;
+    const mayBeNextFile = (end + at) % SMALLEST_SECTOR === 0 && after[at] === MARKER_PREFIX;
     const preview = mayBeNextFile ? null : await measurePicture(sourceFrom(source, end + at));
     if (preview && isSound(preview)) return end + at + preview.bytes;
   }

@@ -1,3 +1,4 @@
+import { KIB } from "../block/bytes.js";
 import type { Extent } from "../block/region.js";
 import type { ByteSource, Measure } from "./byte-source.js";
 import {
@@ -15,7 +16,7 @@ import {
 } from "./tiff-layout.js";
 
 const MAX_DIRECTORIES = 256;
-const MAX_LIST_BYTES = 256 * 1024;
+const MAX_LIST_BYTES = 256 * KIB;
 /** Beyond any camera's raw, so a value that lies further on is a damaged tag's. */
 const MAX_FILE_BYTES = 2 ** 31;
 const MAX_SENSOR_BYTES = 400_000_000;

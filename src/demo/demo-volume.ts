@@ -1,11 +1,7 @@
 import { asciiBytes, KIB, viewOf } from "../block/bytes.js";
 import { encode } from "../block/layout.js";
-import {
-  BOOT_FAT32,
-  BOOT_SIGNATURE,
-  EXTENDED_SIGNATURE,
-  USUAL_BACKUP_SECTOR,
-} from "../fat/boot-layout.js";
+import { BOOT_SIGNATURE } from "../block/sectors.js";
+import { BOOT_FAT32, EXTENDED_SIGNATURE, USUAL_BACKUP_SECTOR } from "../fat/boot-layout.js";
 import { DOT_NAMES, SHORT_ENTRY, SHORT_NAME } from "../fat/entry-layout.js";
 import { FSINFO, FSINFO_SIGNATURES } from "../fat/fsinfo-layout.js";
 import type { Run } from "../scan/bitmap.js";

@@ -10,7 +10,7 @@ import { certain, type Problem } from "../volume/problems.js";
 import { splitRuns } from "../volume/runs.js";
 import type { Entry, Folder } from "../volume/tree.js";
 import { TYPE } from "./entry-layout.js";
-import { chainOf, clustersAt, isAllocated, placeTable, tableEntry } from "./root-tables.js";
+import { clustersAt, placeTable, tableEntry } from "./root-tables.js";
 
 /** Finds the allocation bitmap, gives it to the ground, and says what is wrong with where it is. */
 export async function openBitmap(ground: Ground, root: Folder): Promise<Problem<Change>[]> {
@@ -20,7 +20,7 @@ export async function openBitmap(ground: Ground, root: Folder): Promise<Problem<
   // It may be longer than it need be.
   const stated =
     entry && entry.size >= needed
-      ? chainOf(ground, entry.first, heap.clustersFor(entry.size))
+      ? ground.unownedChain(entry.first, heap.clustersFor(entry.size))
       : null;
   const found = await locate(ground, root, entry, stated);
   ground.separateAllocation = found?.bitmap ?? new Bitmap(heap.end);
@@ -29,7 +29,7 @@ export async function openBitmap(ground: Ground, root: Folder): Promise<Problem<
   const { runs } = found;
   ground.bitmapRuns = runs;
   ground.claimStructure(runs);
-  if (runs === stated && isAllocated(ground, runs)) return [];
+  if (runs === stated && ground.allocated.hasAllOf(runs)) return [];
   const size = runs === stated ? (entry as Entry).size : needed;
   const action = change((edits) => placeTable(edits, root, runs, { type: TYPE.bitmap, size }));
   const detail = "The card's map of used space is not recorded as it should be.";
@@ -57,8 +57,7 @@ async function locate(
     const bytes = await reader.readRuns(heap, holding, "the allocation bitmap");
     const bitmap = decodeBitmap(heap, bytes);
     const isWhereExpected = runs[0].start === FIRST_CLUSTER && (runs === named || upcaseFollows);
-    const marksItself =
-      isAllocated({ allocated: bitmap }, [...runs, ...root.runs]) && !extensionOf(bytes);
+    const marksItself = bitmap.hasAllOf([...runs, ...root.runs]) && !extensionOf(bytes);
     if (isWhereExpected || (marksItself && marksNothingPastTheEnd(ground, bytes)))
       return { runs, bitmap };
   }

@@ -26,7 +26,6 @@ export const BOOT = {
 
 export const BOOT_BYTES = 512;
 export const FILE_SYSTEM_NAME = "EXFAT   ";
-export const BOOT_SIGNATURE = 0xaa55;
 /** The main boot region has this many sectors, the last its checksum. The backup follows it. */
 export const REGION_SECTORS = 12;
 export const VOLUME_FLAG = { dirty: 0x02, mediaFailure: 0x04, clearOnChange: 0x08 } as const;

@@ -1,3 +1,4 @@
+import { BYTE_BITS, BYTE_MASK } from "../block/bytes.js";
 import type { NameBuffer } from "../volume/names.js";
 import { hashOf } from "../volume/repeats.js";
 import { BOOT } from "./boot-layout.js";
@@ -6,8 +7,6 @@ import { PRIMARY } from "./entry-layout.js";
 const TOP_OF_32 = 31;
 const TOP_OF_16 = 15;
 const MASK_16 = 0xffff;
-const BYTE_BITS = 8;
-const BYTE_MASK = 0xff;
 
 function sum32(bytes: Uint8Array, start: number, end: number, seed: number): number {
   let sum = seed;

@@ -1,4 +1,4 @@
-import { concatBytes } from "../block/bytes.js";
+import { BYTE_BITS, concatBytes } from "../block/bytes.js";
 import { encode } from "../block/layout.js";
 import { MAX_NAME_LENGTH, NameBuffer } from "../volume/names.js";
 import { END_MARK, SLOT_BYTES, type Span } from "../volume/tree.js";
@@ -14,7 +14,6 @@ import {
 } from "./entry-layout.js";
 
 const UNIT_BYTES = 2;
-const BYTE_BITS = 8;
 const MAX_SECONDARIES = 255;
 const LIVE_SECONDARY = TYPE_BIT.inUse | TYPE_BIT.secondary;
 

@@ -1,10 +1,10 @@
 import { CardError } from "../block/card-error.js";
 import type { Region } from "../block/region.js";
+import { SECTOR_SIZES } from "../block/sectors.js";
 import { bestReading } from "../mend/best-reading.js";
 import type { Reading } from "../mend/conclude.js";
 import { CardReader } from "../volume/card-reader.js";
 import type { CheckedVolume, CheckRequest, Clue, VolumeFormat } from "../volume/checked-volume.js";
-import { SECTOR_SIZES } from "../volume/sector-sizes.js";
 import { BOOT_BYTES, REGION_SECTORS } from "./boot-layout.js";
 import { BootPair } from "./boot-pair.js";
 import {
@@ -20,8 +20,7 @@ import { rebuildBootRegion } from "./rebuild-boot.js";
 export const EXFAT: VolumeFormat = {
   async isShownBy(clue: Clue, region: Region): Promise<boolean> {
     if (clue === "tables") return (await rebuildBootRegion(region)) !== null;
-    const read = (offset: number): Promise<Uint8Array> =>
-      new CardReader(region).readCopy(offset, BOOT_BYTES, "the boot area");
+    const read = (offset: number): Promise<Uint8Array> => region.peek(offset, BOOT_BYTES);
     if (clue === "main") return namesExfat(await read(0));
     for (const sectorBytes of SECTOR_SIZES) {
       if (readGeometry(await read(REGION_SECTORS * sectorBytes))?.sectorBytes === sectorBytes)

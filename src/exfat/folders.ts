@@ -1,5 +1,6 @@
 import { MIB } from "../block/bytes.js";
 import { encode } from "../block/layout.js";
+import { hexDigits } from "../findings/wording.js";
 import type { FilePlaces } from "../scan/file-places.js";
 import { ATTRIBUTE } from "../volume/attributes.js";
 import { decodeTime, encodeTime } from "../volume/card-time.js";
@@ -85,7 +86,7 @@ export class ExfatFolders implements FolderFormat {
     const record = this.decode(entry.parent.bytes, entry);
     if (entry.kind !== "system") return record;
     const { first: firstCluster, size, contiguous } = entry;
-    const name = `(entry of type ${typeAt(entry.parent.bytes, entry.slot).toString(16).toUpperCase()})`;
+    const name = `(entry of type ${hexDigits(typeAt(entry.parent.bytes, entry.slot))})`;
     return {
       ...record,
       name,

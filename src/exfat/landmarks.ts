@@ -2,7 +2,7 @@ import { isFilledWith, MIB, sameBytes } from "../block/bytes.js";
 import { throwIfCancelled } from "../block/card-error.js";
 import { decode } from "../block/layout.js";
 import type { Region } from "../block/region.js";
-import { SECTOR_SIZES } from "../volume/sector-sizes.js";
+import { SECTOR_SIZES } from "../block/sectors.js";
 import { SLOT_BYTES } from "../volume/tree.js";
 import { BOOT_BYTES, REGION_SECTORS } from "./boot-layout.js";
 import { namesExfat } from "./boot-region.js";

@@ -1,12 +1,12 @@
-import { asciiBytes, roundUp, viewOf } from "../block/bytes.js";
+import { asciiBytes, BYTE_BITS, roundUp, viewOf } from "../block/bytes.js";
 import { encode } from "../block/layout.js";
 import type { Region } from "../block/region.js";
+import { BOOT_SIGNATURE } from "../block/sectors.js";
 import { bytesForEntries, EXFAT_CODEC } from "../volume/entry-codec.js";
 import { FIRST_CLUSTER, Heap } from "../volume/heap.js";
 import {
   BOOT,
   BOOT_BYTES,
-  BOOT_SIGNATURE,
   FILE_SYSTEM_NAME,
   PERCENT_UNKNOWN,
   REGION_SECTORS,
@@ -22,8 +22,6 @@ import { tableChecksum } from "./checksums.js";
 import { findLandmarks, type Landmarks } from "./landmarks.js";
 import { MAX_TABLE_BYTES } from "./upcase.js";
 
-const BYTE_BITS = 8;
-const END_OF_CHAIN = 0xffffffff;
 const HALT = 0xf4;
 /** They follow the boot sector, and each ends in the boot signature. */
 const EXTENDED_SECTORS = 8;
@@ -57,7 +55,7 @@ export async function rebuildBootRegion(
 async function isUpcaseAsDescribed(region: Region, marks: Landmarks): Promise<boolean> {
   const { upcase, upcaseOffset } = marks;
   if (upcase.size > MAX_TABLE_BYTES) return false;
-  return tableChecksum(await readOrZeros(region, upcaseOffset, upcase.size)) === upcase.checksum;
+  return tableChecksum(await region.peek(upcaseOffset, upcase.size)) === upcase.checksum;
 }
 
 /**
@@ -90,10 +88,10 @@ async function lengthOfUpcaseChain(region: Region, marks: Landmarks): Promise<nu
   const { fatOffset, upcase } = marks;
   const longest = Math.ceil(upcase.size / BOOT_BYTES);
   const start = fatOffset + bytesForEntries(EXFAT_CODEC, upcase.first);
-  const links = viewOf(await readOrZeros(region, start, bytesForEntries(EXFAT_CODEC, longest)));
+  const links = viewOf(await region.peek(start, bytesForEntries(EXFAT_CODEC, longest)));
   for (let count = 1; count <= longest; count++) {
     const link = links.getUint32(bytesForEntries(EXFAT_CODEC, count - 1), true);
-    if (link === END_OF_CHAIN) return count;
+    if (link === EXFAT_CODEC.lowestEnd) return count;
     if (link !== upcase.first + count) break;
   }
   return null;
@@ -101,7 +99,7 @@ async function lengthOfUpcaseChain(region: Region, marks: Landmarks): Promise<nu
 
 async function regionFor(region: Region, marks: Landmarks, heap: Heap): Promise<Uint8Array> {
   const { sectorSize } = region.device;
-  const remains = await readOrZeros(region, 0, BOOT_BYTES);
+  const remains = await region.peek(0, BOOT_BYTES);
   const bytes = new Uint8Array(REGION_SECTORS * sectorSize);
   const fields = {
     ...USUAL,
@@ -121,10 +119,4 @@ async function regionFor(region: Region, marks: Landmarks, heap: Heap): Promise<
     BOOT.signature.set(bytes.subarray((sector + 1) * sectorSize - BOOT_BYTES), BOOT_SIGNATURE);
   }
   return sealed(bytes);
-}
-
-async function readOrZeros(region: Region, offset: number, length: number): Promise<Uint8Array> {
-  const bytes = new Uint8Array(length);
-  await region.readAround(offset, bytes);
-  return bytes;
 }

@@ -2,37 +2,22 @@ import { encode } from "../block/layout.js";
 import type { Edits } from "../mend/edit/edits.js";
 import type { Ground } from "../mend/ground.js";
 import type { Run } from "../scan/bitmap.js";
-import { clustersIn, endOf, lastCluster } from "../volume/runs.js";
 import { type Entry, type Folder, SLOT_BYTES } from "../volume/tree.js";
 import { TABLE, TYPE_BIT } from "./entry-layout.js";
 import { typeAt } from "./entry-set.js";
 import { readEntries } from "./read-entries.js";
 
-/** What the bitmap and the up-case table share: each is a chain that an entry in the root leads to. */
+// What the bitmap and the up-case table share: each is a chain that an entry in the root leads to.
 
 export function tableEntry(root: Folder, type: number): Entry | undefined {
   return root.list({ readEntries }).find((entry) => typeAt(root.bytes, entry.slot) === type);
 }
 
-/** The chain from `first`, if it has exactly this many clusters and they are nobody's. */
-export function chainOf(ground: Ground, first: number, clusters: number): Run[] | null {
-  if (!ground.isUnowned(first) || clusters === 0) return null;
-  const runs = ground.links.follow(first, clusters, (run) => ground.unownedPrefix(run));
-  return clustersIn(runs) === clusters && ground.links.endsAt(lastCluster(runs)) ? runs : null;
-}
-
-/** That chain, or else as many clusters in a row, which is how formatters write a table. */
+/** The unowned chain from `first`, or else as many clusters in a row, which is how formatters write a table. */
 export function clustersAt(ground: Ground, first: number, clusters: number): Run[] | null {
   const row = { start: first, count: clusters };
   const isOpen = ground.isUnowned(first) && clusters > 0 && ground.unownedPrefix(row) === clusters;
-  return chainOf(ground, first, clusters) ?? (isOpen ? [row] : null);
-}
-
-export function isAllocated(
-  { allocated }: Pick<Ground, "allocated">,
-  runs: readonly Run[],
-): boolean {
-  return runs.every((run) => allocated.nextClear(run.start, endOf(run)) === endOf(run));
+  return ground.unownedChain(first, clusters) ?? (isOpen ? [row] : null);
 }
 
 /** Links a table's clusters and makes its entry, or a new one, lead to them. */

@@ -8,7 +8,7 @@ import { lastCluster } from "../volume/runs.js";
 import { type Entry, type Folder, SLOT_BYTES } from "../volume/tree.js";
 import { tableChecksum } from "./checksums.js";
 import { TABLE, TYPE } from "./entry-layout.js";
-import { chainOf, clustersAt, isAllocated, placeTable, tableEntry } from "./root-tables.js";
+import { clustersAt, placeTable, tableEntry } from "./root-tables.js";
 import { decodeTable, MAX_TABLE_BYTES, standardCapitals, standardTable } from "./upcase.js";
 
 export interface Upcase {
@@ -44,7 +44,7 @@ async function findUpcase(ground: Ground, root: Folder): Promise<Upcase> {
   if (named && capitals && isSealed) {
     const isSound =
       ground.links.firstBreak(named.runs) === null &&
-      (ground.bitmapRuns.length === 0 || isAllocated(ground, named.runs));
+      (ground.bitmapRuns.length === 0 || ground.allocated.hasAllOf(named.runs));
     return { capitals, runs: named.runs, problems: isSound ? [] : [recordAgain(root, named)] };
   }
 
@@ -100,7 +100,8 @@ function replaced(
 ): Upcase {
   const { heap } = ground;
   const size = Math.min(atUsualPlace?.size ?? 0, MAX_TABLE_BYTES);
-  const old = (atUsualPlace && chainOf(ground, atUsualPlace.first, heap.clustersFor(size))) ?? [];
+  const old =
+    (atUsualPlace && ground.unownedChain(atUsualPlace.first, heap.clustersFor(size))) ?? [];
   const clusters = heap.clustersFor(bytes.length);
   const action = change((edits) => {
     if (old.length > 0 && heap.clustersFor(size) === clusters) {

@@ -1,7 +1,7 @@
 import { raw, u8, u16, u32 } from "../block/layout.js";
 
 /** What every FAT boot sector starts with. */
-export const BOOT_COMMON = {
+const BOOT_COMMON = {
   jump: raw(0, 3, "Jump to the boot code"),
   maker: raw(3, 8, "Formatter's name"),
   sectorBytes: u16(11, "Bytes per sector"),
@@ -50,7 +50,6 @@ export const BOOT_FAT32 = {
 
 /** A larger sector holds nothing more. */
 export const BOOT_BYTES = 512;
-export const BOOT_SIGNATURE = 0xaa55;
 /** With the older of these, the sector has a serial number but no label. */
 export const EXTENDED_SIGNATURE = { serialOnly: 0x28, full: 0x29 } as const;
 export const BOOT_STATE = { dirty: 0x01, ioError: 0x02 } as const;

@@ -1,14 +1,13 @@
 import { hasAscii, sameBytes } from "../block/bytes.js";
 import type { Field } from "../block/layout.js";
 import type { Region } from "../block/region.js";
+import { BOOT_SIGNATURE, SECTOR_SIZES } from "../block/sectors.js";
 import type { CardReader } from "../volume/card-reader.js";
 import type { StoredCopy } from "../volume/checked-volume.js";
 import { certain, guess, type Problem } from "../volume/problems.js";
-import { SECTOR_SIZES } from "../volume/sector-sizes.js";
 import {
   BOOT_BYTES,
   BOOT_FAT32,
-  BOOT_SIGNATURE,
   BOOT_STATE,
   EXTENDED_SIGNATURE,
   USUAL_BACKUP_SECTOR,

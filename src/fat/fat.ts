@@ -4,6 +4,7 @@ import { bestReading, findsFarMore } from "../mend/best-reading.js";
 import type { Reading } from "../mend/conclude.js";
 import { CardReader } from "../volume/card-reader.js";
 import type { CheckedVolume, CheckRequest, Clue, VolumeFormat } from "../volume/checked-volume.js";
+import { BOOT_BYTES } from "./boot-layout.js";
 import { BootSectors, blemishesOf, type Candidate, findBackup } from "./boot-sectors.js";
 import { checkFat } from "./check.js";
 import { type Geometry, readGeometry, sameGeometry } from "./geometry.js";
@@ -15,8 +16,7 @@ import { isMediaByte } from "./table-header.js";
 export const FAT: VolumeFormat = {
   async isShownBy(clue: Clue, region: Region): Promise<boolean> {
     if (clue === "tables") return (await rebuildBootSectors(region)).length > 0;
-    const read = (offset: number): Promise<Uint8Array> =>
-      BootSectors.readSector(new CardReader(region), offset);
+    const read = (offset: number): Promise<Uint8Array> => region.peek(offset, BOOT_BYTES);
     const main = await read(0);
     if (clue === "main") return readGeometry(main) !== null;
     if (await findBackup(read, null)) return true;

@@ -1,5 +1,6 @@
 import { asciiBytes, concatBytes, GIB, hasAscii, MIB } from "../block/bytes.js";
 import { encode } from "../block/layout.js";
+import { SMALLEST_SECTOR } from "../block/sectors.js";
 import type { FilePlaces } from "../scan/file-places.js";
 import { ATTRIBUTE } from "../volume/attributes.js";
 import { decodeTime, encodeTime } from "../volume/card-time.js";
@@ -12,7 +13,6 @@ import {
 } from "../volume/folder-format.js";
 import type { Heap } from "../volume/heap.js";
 import type { NameSet } from "../volume/names.js";
-import { SMALLEST_SECTOR } from "../volume/sector-sizes.js";
 import {
   END_MARK,
   type Entry,

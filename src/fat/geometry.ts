@@ -1,5 +1,6 @@
 import { type Decoded, decode } from "../block/layout.js";
 import type { Extent } from "../block/region.js";
+import { SECTOR_SIZES } from "../block/sectors.js";
 import {
   type EntryCodec,
   entriesInBytes,
@@ -8,7 +9,6 @@ import {
   FAT32_CODEC,
 } from "../volume/entry-codec.js";
 import { FIRST_CLUSTER, Heap } from "../volume/heap.js";
-import { SECTOR_SIZES } from "../volume/sector-sizes.js";
 import type { TablePlace } from "../volume/table-scan.js";
 import { SLOT_BYTES } from "../volume/tree.js";
 import { BOOT_FAT16, BOOT_FAT32, MIRRORING } from "./boot-layout.js";
@@ -50,12 +50,9 @@ export interface Geometry {
   readonly backupFsinfo: number | null;
 }
 
+/** Null if the sector describes no possible volume. */
 export function readGeometry(sector: Uint8Array): Geometry | null {
-  return geometryOf(decode(BOOT_FAT32, sector));
-}
-
-/** Null if the fields describe no possible volume. */
-export function geometryOf(boot: BootFields): Geometry | null {
+  const boot = decode(BOOT_FAT32, sector);
   const { sectorBytes, clusterSectors, reservedSectors, fatCount, rootEntries } = boot;
   // As Linux and Windows decide it, whatever the number of clusters.
   const isFat32 = boot.fatSectors16 === 0;

@@ -1,7 +1,7 @@
 import { hasAscii, viewOf } from "../block/bytes.js";
 import { decode, encode } from "../block/layout.js";
 import type { Region } from "../block/region.js";
-import { SECTOR_SIZES } from "../volume/sector-sizes.js";
+import { SECTOR_SIZES } from "../block/sectors.js";
 import { BOOT_BYTES, BOOT_FAT16, BOOT_FAT32 } from "./boot-layout.js";
 import { FatFolders } from "./folders.js";
 import { type BootFields, CLUSTER_SECTORS, type Geometry, readGeometry } from "./geometry.js";
@@ -63,10 +63,8 @@ function oneFieldChanges(
 
 async function fitsRegion(region: Region, geometry: Geometry): Promise<boolean> {
   if (geometry.volumeBytes > region.bytes) return false;
-  const start = new Uint8Array(BOOT_BYTES);
   for (const offset of geometry.table.copies) {
-    await region.readAround(offset, start);
-    if (!startsLikeATable(viewOf(start))) return false;
+    if (!startsLikeATable(viewOf(await region.peek(offset, BOOT_BYTES)))) return false;
   }
   return true;
 }
@@ -76,7 +74,7 @@ export async function hasPlausibleRoot(
   region: Region,
   { root, heap, type }: Geometry,
 ): Promise<boolean> {
-  const start = new Uint8Array(BOOT_BYTES);
-  await region.readAround(typeof root === "number" ? heap.offsetOf(root) : root.offset, start);
+  const offset = typeof root === "number" ? heap.offsetOf(root) : root.offset;
+  const start = await region.peek(offset, BOOT_BYTES);
   return new FatFolders(heap, type === "fat32", undefined).classify(start) !== "data";
 }

@@ -1,3 +1,4 @@
+import { BYTE_BITS } from "../block/bytes.js";
 import { encode } from "../block/layout.js";
 import { NameBuffer } from "../volume/names.js";
 import { SLOT_BYTES } from "../volume/tree.js";
@@ -6,7 +7,6 @@ import { firstByteFor, shortNameChecksum } from "./short-name.js";
 import { isLongSlot } from "./slots.js";
 
 const UNIT_BYTES = 2;
-const BYTE_BITS = 8;
 const PADDING_UNIT = 0xffff;
 const PLAIN_FIRST_LETTER = /[!-)\-0-9@-Z^-`{}~\x80-\xff]/;
 

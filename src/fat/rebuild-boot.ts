@@ -1,12 +1,12 @@
 import { asciiBytes, MIB, viewOf } from "../block/bytes.js";
 import { encode } from "../block/layout.js";
 import type { Region } from "../block/region.js";
+import { BOOT_SIGNATURE } from "../block/sectors.js";
 import { entriesInBytes } from "../volume/entry-codec.js";
 import {
   BOOT_BYTES,
   BOOT_FAT16,
   BOOT_FAT32,
-  BOOT_SIGNATURE,
   EXTENDED_SIGNATURE,
   NO_LABEL,
   USUAL_BACKUP_SECTOR,

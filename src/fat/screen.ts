@@ -31,6 +31,5 @@ export function screenFolder(bytes: Uint8Array, isFat32: boolean, heap: Heap): F
   if (!DOT_NAMES.every((_, slot) => isDot(slot * SLOT_BYTES))) return null;
   if (screener === undefined) screener = Screener.create(LOOP);
   const slots = bytes.subarray(DOT_NAMES.length * SLOT_BYTES);
-  const heapBytes = heap.clusterCount * heap.clusterBytes;
-  return screener?.screen(slots, Number(isFat32), heapBytes) ?? null;
+  return screener?.screen(slots, Number(isFat32), heap.bytes) ?? null;
 }

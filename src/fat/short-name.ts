@@ -1,10 +1,8 @@
-import { asciiBytes } from "../block/bytes.js";
+import { asciiBytes, BYTE_MASK, BYTE_VALUES } from "../block/bytes.js";
 import { isForbiddenUnit, type NameSet, splitName } from "../volume/names.js";
 import { decodeOem } from "./code-page.js";
 import { CASE_FLAG, DELETED, ESCAPED_DELETED, SHORT_ENTRY, SHORT_NAME } from "./entry-layout.js";
 
-const BYTE_VALUES = 256;
-const BYTE_MASK = 0xff;
 const TOP_BIT = 7;
 const EXTENSION_BYTES = SHORT_NAME.bytes - SHORT_NAME.baseBytes;
 const LOST_LETTER = "_";

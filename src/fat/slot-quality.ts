@@ -17,7 +17,7 @@ export function fieldSigns(heap: Heap, attributes: number, first: number, size: 
   return (
     Number(attributes > ATTRIBUTE.known) +
     Number(first !== 0 && !heap.has(first)) +
-    Number(size > heap.clusterCount * heap.clusterBytes)
+    Number(size > heap.bytes)
   );
 }
 

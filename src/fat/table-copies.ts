@@ -1,8 +1,10 @@
+import { roundDown } from "../block/bytes.js";
 import { countOf, formatNumber } from "../findings/wording.js";
 import type { Links } from "../mend/evidence/links.js";
 import type { Survey } from "../mend/survey.js";
 import { FREE, INVALID } from "../scan/link-table.js";
 import type { PhasedWriter } from "../volume/checked-volume.js";
+import { groupBy } from "../volume/group-by.js";
 import { certain, guess, type Problem } from "../volume/problems.js";
 import { PAGE_ENTRIES, TablePage } from "../volume/table-editor.js";
 import type { TableHeader } from "./table-header.js";
@@ -69,13 +71,10 @@ export async function mergeCopies(writer: PhasedWriter, links: Links): Promise<v
 
 /** The differing blocks, by the first cluster of their page. */
 function differingPages(links: Links): Map<number, number[]> {
-  const pages = new Map<number, number[]>();
-  for (const block of links.differingBlocks()) {
+  return groupBy(links.differingBlocks(), (block) => {
     const [start] = links.clustersOf(block);
-    const first = start - (start % PAGE_ENTRIES);
-    if (!pages.get(first)?.push(block)) pages.set(first, [block]);
-  }
-  return pages;
+    return roundDown(start, PAGE_ENTRIES);
+  });
 }
 
 /** The copy that has a cluster's entry right, or -1 if it should be free and none has it so. */

@@ -22,10 +22,15 @@ export function countOf(count: number, singular: string, plural = `${singular}s`
   return `${formatNumber(count)} ${count === 1 ? singular : plural}`;
 }
 
+/** In upper case, padded with zeros to at least this many digits. */
+export function hexDigits(value: number, digits = 0): string {
+  return value.toString(16).toUpperCase().padStart(digits, "0");
+}
+
 const SERIAL_DIGITS = 8;
 
 /** As systems show it: `4C19-4603`. */
 export function formatSerial(serial: number): string {
-  const digits = serial.toString(16).toUpperCase().padStart(SERIAL_DIGITS, "0");
+  const digits = hexDigits(serial, SERIAL_DIGITS);
   return `${digits.slice(0, SERIAL_DIGITS / 2)}-${digits.slice(SERIAL_DIGITS / 2)}`;
 }

@@ -1,7 +1,7 @@
 import { isCardError } from "../block/card-error.js";
 import type { Run } from "../scan/bitmap.js";
 import type { TableEntry } from "../volume/checked-volume.js";
-import { endOf, runsInclude } from "../volume/runs.js";
+import { indexInChain, runsInclude } from "../volume/runs.js";
 import { type Condition, faultyPaths, walkFiles } from "./files.js";
 import type { Position, Subject } from "./subject.js";
 
@@ -88,13 +88,4 @@ async function ownersOf(
     consider(file.runs, { path: file.path, condition, contiguous });
   }
   return owners;
-}
-
-function indexInChain(runs: readonly Run[], cluster: number): number | null {
-  let before = 0;
-  for (const run of runs) {
-    if (cluster >= run.start && cluster < endOf(run)) return before + cluster - run.start;
-    before += run.count;
-  }
-  return null;
 }

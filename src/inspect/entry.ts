@@ -2,19 +2,19 @@ import type { Finding } from "../findings/finding.js";
 import type { DeletedFile } from "../rescue/deleted.js";
 import { type Place, pathOf } from "../rescue/live-tree.js";
 import type { Run } from "../scan/bitmap.js";
+import { ATTRIBUTE } from "../volume/attributes.js";
 import type { CardFile, Contents, EntryRecord } from "../volume/checked-volume.js";
 import { FOUND_PATH } from "../volume/tree.js";
 import { type Condition, conditionOf, faultyPaths } from "./files.js";
 import type { Position, Subject } from "./subject.js";
 
-/** The same bits on FAT and exFAT. */
 const ATTRIBUTE_BITS = {
-  "read-only": 0x01,
-  hidden: 0x02,
-  system: 0x04,
-  label: 0x08,
-  folder: 0x10,
-  archive: 0x20,
+  "read-only": ATTRIBUTE.readOnly,
+  hidden: ATTRIBUTE.hidden,
+  system: ATTRIBUTE.system,
+  label: ATTRIBUTE.label,
+  folder: ATTRIBUTE.folder,
+  archive: ATTRIBUTE.archive,
 } as const;
 
 /** The findings give the folder's number, which what is lost does not know. */

@@ -2,7 +2,7 @@ import type { DeletedFile } from "../rescue/deleted.js";
 import { Bitmap, type Run } from "../scan/bitmap.js";
 import type { VolumeType } from "../volume/checked-volume.js";
 import { FIRST_CLUSTER } from "../volume/heap.js";
-import { clustersIn, endOf } from "../volume/runs.js";
+import { clustersIn } from "../volume/runs.js";
 import { FreeSpace } from "./free-space.js";
 import { allocateLikeLinux, foldHint, storedHint } from "./linux-allocator.js";
 import type { Subject } from "./subject.js";
@@ -110,9 +110,9 @@ function findOverwritten(
   end: number,
 ): Overwritten[] {
   const taken = new Bitmap(end);
-  for (const run of runs) taken.addRange(run.start, endOf(run));
+  taken.addRuns(runs);
   return deleted.flatMap(({ path, state, runs: held }) => {
-    const clusters = held.reduce((sum, run) => sum + taken.countRange(run.start, endOf(run)), 0);
+    const clusters = taken.countIn(held);
     if (clusters === 0 || state === "overwritten") return [];
     return { path, state, clusters, of: clustersIn(held) };
   });

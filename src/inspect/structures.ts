@@ -1,5 +1,6 @@
 import { sameBytes } from "../block/bytes.js";
 import { type Layout, raw } from "../block/layout.js";
+import { hexDigits } from "../findings/wording.js";
 import type { CheckedVolume, Structure } from "../volume/checked-volume.js";
 
 export interface AreaView {
@@ -95,5 +96,5 @@ function textOf(bytes: Uint8Array): string | null {
 }
 
 function hexOf(bytes: Uint8Array): string {
-  return Array.from(bytes, (byte) => byte.toString(16).toUpperCase().padStart(2, "0")).join(" ");
+  return Array.from(bytes, (byte) => hexDigits(byte, 2)).join(" ");
 }

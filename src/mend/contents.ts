@@ -2,7 +2,7 @@ import type { Bitmap, Run } from "../scan/bitmap.js";
 import { union } from "../scan/bulk-bits.js";
 import type { CardFile, Contents, EntryRecord } from "../volume/checked-volume.js";
 import type { ClusterKind } from "../volume/folder-format.js";
-import { clustersIn } from "../volume/runs.js";
+import { groupBy } from "../volume/group-by.js";
 import { type Entry, type Folder, pathIn, SLOT_BYTES } from "../volume/tree.js";
 import { mendedSize, tailName } from "./diagnose/file-problems.js";
 import { type FoundFile, foundFiles } from "./diagnose/space-problems.js";
@@ -34,7 +34,7 @@ export class SurveyContents implements Contents {
     const { survey } = this;
     const tails = (): FoundFile[] =>
       [...survey.tails].map(([entry, { runs }]) => {
-        const size = clustersIn(runs) * survey.ground.heap.clusterBytes;
+        const size = survey.ground.heap.bytesIn(runs);
         return { name: tailName(survey, entry), runs, size };
       });
     this.foundList ??= [
@@ -121,14 +121,10 @@ export class SurveyContents implements Contents {
   }
 
   private lostIn(parent: Folder | null): CardFile[] {
-    if (!this.lostByParent) {
-      this.lostByParent = new Map();
-      for (const folder of this.survey.walk.folders.filter(({ lost }) => lost)) {
-        const siblings = this.lostByParent.get(folder.parent);
-        if (siblings) siblings.push(folder);
-        else this.lostByParent.set(folder.parent, [folder]);
-      }
-    }
+    this.lostByParent ??= groupBy(
+      this.survey.walk.folders.filter(({ lost }) => lost),
+      (folder) => folder.parent,
+    );
     return (this.lostByParent.get(parent) ?? []).map((folder) => this.unlisted(folder, "found"));
   }
 }

@@ -54,12 +54,28 @@ export class Ground {
     return this.owned.nextSet(run.start, Math.min(this.heap.end, endOf(run))) - run.start;
   }
 
+  /** The chain from `first`, for at most `limit` clusters, as far as they are nobody's. */
+  followUnowned(first: number, limit: number): Run[] {
+    return this.links.follow(first, limit, (run) => this.unownedPrefix(run));
+  }
+
+  /** The chain from `first`, if it has exactly this many clusters and they are nobody's. */
+  unownedChain(first: number, clusters: number): Run[] | null {
+    const runs = this.isUnowned(first) ? this.followUnowned(first, clusters) : [];
+    return this.links.isWholeChain(runs, clusters) ? runs : null;
+  }
+
+  /** Whether the cluster before this one is in use and links to it, so that nothing starts here. */
+  isInMidChain(cluster: number): boolean {
+    return this.allocated.has(cluster - 1) && this.links.sequential.has(cluster - 1);
+  }
+
   claim(runs: readonly Run[]): void {
-    for (const run of runs) this.owned.addRange(run.start, endOf(run));
+    this.owned.addRuns(runs);
   }
 
   claimStructure(runs: readonly Run[]): void {
     this.claim(runs);
-    for (const run of runs) this.structural.addRange(run.start, endOf(run));
+    this.structural.addRuns(runs);
   }
 }

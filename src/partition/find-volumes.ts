@@ -10,8 +10,6 @@ import {
 } from "./no-volume.js";
 import { type Evidence, Probe, type Recognise } from "./probe.js";
 
-export type { Disk } from "./disk.js";
-
 /** An image does not record the sector size that its table counts in. */
 const TABLE_UNITS = [512, 4096];
 

@@ -1,6 +1,7 @@
 import { hasAscii, isFilledWith, MIB, roundDown } from "../block/bytes.js";
 import { crc32 } from "../block/crc32.js";
 import { decode, raw, u32, u64 } from "../block/layout.js";
+import { hexDigits } from "../findings/wording.js";
 import { MAX_PARTITIONS, type Partition, type ReadBytes, tooManyPartitions } from "./disk.js";
 
 const SIGNATURE = "EFI PART";
@@ -86,7 +87,6 @@ async function readCopy(
 }
 
 function formatGuid(bytes: Uint8Array): string {
-  const digitsAt = (index: number): string => bytes[index].toString(16).padStart(2, "0");
-  const groups = GUID_GROUPS.map((group) => group.map(digitsAt).join(""));
-  return groups.join("-").toUpperCase();
+  const digitsAt = (index: number): string => hexDigits(bytes[index], 2);
+  return GUID_GROUPS.map((group) => group.map(digitsAt).join("")).join("-");
 }

@@ -1,10 +1,11 @@
 import { type Decoded, decode, u8, u16, u32 } from "../block/layout.js";
+import { BOOT_SIGNATURE } from "../block/sectors.js";
+import { hexDigits } from "../findings/wording.js";
 import { MAX_PARTITIONS, type Partition, type ReadBytes, tooManyPartitions } from "./disk.js";
 
 export const MBR_BYTES = 512;
 
 const SIGNATURE = u16(510);
-const BOOT_SIGNATURE = 0xaa55;
 const FIRST_ENTRY = 446;
 const ENTRY_BYTES = 16;
 const PRIMARY_SLOTS = [0, 1, 2, 3];
@@ -108,7 +109,7 @@ function toPartition(entry: Entry, number: number, unit: number): Partition {
     number,
     offset: entry.start * unit,
     bytes: entry.sectors * unit,
-    type: `0x${entry.type.toString(16).toUpperCase().padStart(2, "0")}`,
+    type: `0x${hexDigits(entry.type, 2)}`,
     typeName: TYPE_NAMES.get(entry.type) ?? "",
   };
 }

@@ -11,8 +11,6 @@ import {
   volumeKey,
 } from "./match-journal.js";
 
-export type { PastRepair } from "./journal-shelf.js";
-
 /** `after-later` means once the later repairs are undone. Only the card itself can tell. */
 export type Undoable = "possible" | "after-later" | "card-used-since" | "undone" | "needs-card";
 

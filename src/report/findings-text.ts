@@ -1,10 +1,11 @@
-import { CATALOGUE, type FindingCode } from "../findings/catalogue.js";
+import { CATALOGUE } from "../findings/catalogue.js";
 import { type Finding, isFault } from "../findings/finding.js";
 import { formatNumber } from "../findings/wording.js";
+import { groupBy } from "../volume/group-by.js";
 import { needsPath } from "./finding-path.js";
 import { type Line, toned, wrap } from "./lines.js";
 
-export const SHOWN_OF_EACH_KIND = 5;
+const SHOWN_OF_EACH_KIND = 5;
 
 const INDENT = "  ";
 const BULLET = "  - ";
@@ -15,12 +16,7 @@ export function describeFindings(findings: readonly Finding[], width: number): L
 }
 
 export function groupByKind(findings: readonly Finding[]): Finding[][] {
-  const kinds = new Map<FindingCode, Finding[]>();
-  for (const finding of findings) {
-    const kind = kinds.get(finding.code);
-    if (kind) kind.push(finding);
-    else kinds.set(finding.code, [finding]);
-  }
+  const kinds = groupBy(findings, ({ code }) => code);
   return [...kinds.values()].sort(([a], [b]) => Number(isFault(b)) - Number(isFault(a)));
 }
 

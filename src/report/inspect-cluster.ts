@@ -1,11 +1,11 @@
 import { formatNumber } from "../findings/wording.js";
 import type { ClusterView, OwnerView, TableEntryView } from "../inspect/cluster.js";
 import type { VolumeType } from "../volume/checked-volume.js";
+import { FAT32_CODEC, masked } from "../volume/entry-codec.js";
 import { describePosition, heading, hexNumber, labelled } from "./inspect-words.js";
 import type { Line } from "./lines.js";
 
 const ENTRY_DIGITS: Record<VolumeType, number> = { fat12: 3, fat16: 4, fat32: 8, exfat: 8 };
-const FAT32_LINK_BITS = 0x0fff_ffff;
 
 const STATES: Record<ClusterView["state"], string> = {
   free: "free",
@@ -58,7 +58,7 @@ export function describeCluster(cluster: ClusterView, type: VolumeType, width: n
 
 function meaningOf({ meaning, value }: TableEntryView, type: VolumeType): string {
   if (meaning !== "link") return MEANINGS[meaning];
-  return `next is ${formatNumber(type === "fat32" ? value & FAT32_LINK_BITS : value)}`;
+  return `next is ${formatNumber(type === "fat32" ? masked(FAT32_CODEC, value) : value)}`;
 }
 
 function describeOwner({ path, condition, offsetInFile }: OwnerView): string {

@@ -1,4 +1,4 @@
-import { formatNumber } from "../findings/wording.js";
+import { formatNumber, hexDigits } from "../findings/wording.js";
 import type { Position } from "../inspect/subject.js";
 import { type Line, table, toned, wrap } from "./lines.js";
 
@@ -7,7 +7,7 @@ export const INDENT = "  ";
 const LABEL_COLUMNS = 13;
 
 export function hexNumber(value: number, digits = 0): string {
-  return `0x${value.toString(16).toUpperCase().padStart(digits, "0")}`;
+  return `0x${hexDigits(value, digits)}`;
 }
 
 /** As "3 to 9,602", or "3" alone. */

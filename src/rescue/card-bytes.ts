@@ -136,10 +136,3 @@ function lastAtOrBefore(count: number, valueAt: (index: number) => number, wante
   }
   return low;
 }
-
-/** A few bytes of a region, with zeros for what cannot be read. */
-export async function peek(region: Region, offset: number, length: number): Promise<Uint8Array> {
-  const bytes = new Uint8Array(length);
-  await region.readAround(offset, bytes);
-  return bytes;
-}

@@ -1,9 +1,9 @@
 import { concatBytes, MIB } from "../block/bytes.js";
 import { u16 } from "../block/layout.js";
+import { SMALLEST_SECTOR } from "../block/sectors.js";
 import type { Bitmap } from "../scan/bitmap.js";
 import type { CheckedVolume, Contents, EntryRecord } from "../volume/checked-volume.js";
 import { endOf } from "../volume/runs.js";
-import { peek } from "./card-bytes.js";
 import { possibleStarts } from "./first-cluster.js";
 import type { StaleChains } from "./stale-chain.js";
 
@@ -12,7 +12,6 @@ const END_MARK = 0;
 const DOT_ENTRY = { high: u16(20), low: u16(26) };
 const HIGH_WORD = 0x10000;
 const MAX_FOLDER_BYTES = 8 * MIB;
-const PROBE_BYTES = 512;
 /** How many free clusters are tried for the rest of a folder whose chain is gone. */
 const MAX_PROBES = 2048;
 
@@ -49,7 +48,7 @@ export class DeletedFolders {
   }
 
   private async startsFolder(cluster: number, parents: readonly number[] | null): Promise<boolean> {
-    const head = await this.readCluster(cluster, PROBE_BYTES);
+    const head = await this.readCluster(cluster, SMALLEST_SECTOR);
     const kind = this.contents.classifyCluster(head);
     const { type } = this.volume.summary;
     if (type === "exfat") return kind !== "data";
@@ -102,12 +101,12 @@ export class DeletedFolders {
 
   private async continuesFolder(cluster: number): Promise<boolean> {
     if (!this.volume.heap.has(cluster) || this.taken.has(cluster)) return false;
-    const kind = this.contents.classifyCluster(await this.readCluster(cluster, PROBE_BYTES));
+    const kind = this.contents.classifyCluster(await this.readCluster(cluster, SMALLEST_SECTOR));
     // exFAT has no dot entries, so any of a folder's clusters can look like its first.
     return kind === "entries" || (kind === "folder-start" && this.volume.summary.type === "exfat");
   }
 
   private readCluster(cluster: number, bytes: number): Promise<Uint8Array> {
-    return peek(this.volume.region, this.volume.heap.offsetOf(cluster), bytes);
+    return this.volume.region.peek(this.volume.heap.offsetOf(cluster), bytes);
   }
 }

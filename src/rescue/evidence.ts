@@ -6,7 +6,7 @@ import { extensionOf, JPEG_START } from "../content/signature.js";
 import type { Run } from "../scan/bitmap.js";
 import type { CardFile, CheckedVolume, EntryRecord } from "../volume/checked-volume.js";
 import { clustersIn } from "../volume/runs.js";
-import { CardBytes, peek } from "./card-bytes.js";
+import { CardBytes } from "./card-bytes.js";
 import { extentsOfRuns } from "./extents.js";
 
 /**
@@ -50,7 +50,7 @@ export class Evidence {
   ) {}
 
   headOf(cluster: number): Promise<Uint8Array> {
-    return peek(this.volume.region, this.volume.heap.offsetOf(cluster), START_ALIGNMENT);
+    return this.volume.region.peek(this.volume.heap.offsetOf(cluster), START_ALIGNMENT);
   }
 
   async openingOf(entry: EntryRecord, head: Uint8Array): Promise<Opening> {
@@ -69,7 +69,7 @@ export class Evidence {
       runs,
       roundUp(entry.size, START_ALIGNMENT) - START_ALIGNMENT,
     );
-    const sector = await peek(region, sectorOffset, START_ALIGNMENT);
+    const sector = await region.peek(sectorOffset, START_ALIGNMENT);
     const isJpeg = familyOfName(entry.name) === JPEG_FAMILY;
     if (isJpeg && hasAscii(sector, used - JPEG_END.length, JPEG_END)) return true;
     const lastBytes = sector.subarray(Math.max(0, used - END_BYTES), used);

@@ -1,5 +1,5 @@
 import type { Run } from "../scan/bitmap.js";
-import { endOf, splitRuns } from "../volume/runs.js";
+import { clustersIn, endOf, indexInChain, splitRuns } from "../volume/runs.js";
 import { type Claim, isSameFile, markDown } from "./claims.js";
 import { cameAfter, type Evidence, SUPPORT, type Support } from "./evidence.js";
 
@@ -92,11 +92,5 @@ function apply(ruling: Ruling | null, outer: Claim, inner: Claim): void {
 }
 
 function runsBefore(runs: readonly Run[], cluster: number): Run[] {
-  let count = 0;
-  for (const run of runs) {
-    const holdsIt = cluster >= run.start && cluster < endOf(run);
-    count += holdsIt ? cluster - run.start : run.count;
-    if (holdsIt) break;
-  }
-  return splitRuns(runs, count)[0];
+  return splitRuns(runs, indexInChain(runs, cluster) ?? clustersIn(runs))[0];
 }

@@ -22,10 +22,6 @@ function stepRound(taken: Bitmap, heap: Heap, { start, count }: Run, head = 1): 
   return runs;
 }
 
-function addRuns(bitmap: Bitmap, runs: readonly Run[]): void {
-  for (const run of runs) bitmap.addRange(run.start, endOf(run));
-}
-
 function sameRuns(a: readonly Run[], b: readonly Run[]): boolean {
   const isSame = (run: Run, index: number): boolean =>
     run.start === b[index].start && run.count === b[index].count;
@@ -69,12 +65,12 @@ export class Placer {
     for (const claim of this.claims) {
       if (obstructed.has(claim)) continue;
       this.placeInOnePiece(claim);
-      if (claim.opening !== "foreign") addRuns(claimed, claim.outcome.runs);
+      if (claim.opening !== "foreign") claimed.addRuns(claim.outcome.runs);
     }
     for (const claim of obstructed) {
       this.checkCancelled();
       await this.placeInPieces(claim, claimed, sharedHeads.get(claim.start));
-      if (claim.outcome.state !== "overwritten") addRuns(claimed, claim.outcome.runs);
+      if (claim.outcome.state !== "overwritten") claimed.addRuns(claim.outcome.runs);
     }
     if (obstructed.size > 0) await this.untangle(unplaced, beyondDoubt);
   }
@@ -86,7 +82,7 @@ export class Placer {
   private async untangle(unplaced: ReadonlyMap<Claim, Outcome>, firm: Bitmap): Promise<void> {
     const doubtful = new Map(unplaced);
     const settle = (claim: Claim): void => {
-      addRuns(firm, claim.outcome.runs);
+      firm.addRuns(claim.outcome.runs);
       doubtful.delete(claim);
     };
     for (const claim of unplaced.keys()) {

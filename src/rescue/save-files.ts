@@ -3,8 +3,8 @@ import { START_ALIGNMENT } from "../content/find-file.js";
 import { formatBytes } from "../findings/wording.js";
 import type { Run } from "../scan/bitmap.js";
 import type { CardFile, CheckedVolume, EntryRecord } from "../volume/checked-volume.js";
-import { clustersIn, joinRuns } from "../volume/runs.js";
-import { CardBytes, peek } from "./card-bytes.js";
+import { joinRuns } from "../volume/runs.js";
+import { CardBytes } from "./card-bytes.js";
 import { extentEnd, extentsOfRuns } from "./extents.js";
 import { judgeOfLiveFiles } from "./judge-live.js";
 import { type LiveItem, listLiveTree, pathOf } from "./live-tree.js";
@@ -28,7 +28,7 @@ export function dataOf(
   size: number,
   entry: EntryRecord | null,
 ): FileData {
-  const stored = Math.min(size, clustersIn(runs) * heap.clusterBytes);
+  const stored = Math.min(size, heap.bytesIn(runs));
   const written =
     entry && entry.validSize < entry.size ? Math.min(entry.validSize, stored) : stored;
   const extents = extentsOfRuns(heap, runs, written);
@@ -82,10 +82,10 @@ export async function planLiveFiles(volume: CheckedVolume): Promise<LiveTask[]> 
 async function goesOnPastItsEnd({ region, heap }: CheckedVolume, file: CardFile): Promise<boolean> {
   const { entry, runs, tail } = file;
   if (tail.length > 0) return true;
-  const stored = Math.min(file.size, clustersIn(runs) * heap.clusterBytes);
+  const stored = Math.min(file.size, heap.bytesIn(runs));
   if (!entry || entry.validSize >= Math.min(entry.size, stored)) return false;
   const offset = heap.offsetWithin(runs, entry.validSize);
-  return !isBlank(await peek(region, offset, START_ALIGNMENT - (offset % START_ALIGNMENT)));
+  return !isBlank(await region.peek(offset, START_ALIGNMENT - (offset % START_ALIGNMENT)));
 }
 
 function liveData(volume: CheckedVolume, file: CardFile, joined: boolean): FileData {

@@ -1,11 +1,11 @@
 import { u32 } from "../block/layout.js";
 import type { Run } from "../scan/bitmap.js";
 import type { CheckedVolume, EntryRecord } from "../volume/checked-volume.js";
+import { EXFAT_CODEC } from "../volume/entry-codec.js";
 import { appendRun, runsInclude } from "../volume/runs.js";
 import { CardBytes } from "./card-bytes.js";
 
 const LINK = u32(0);
-const END_OF_CHAIN = 0xffffffff;
 const MAX_RUNS = 4096;
 /** It follows the reserved area. */
 const FIRST_FAT_AREA = 1;
@@ -32,7 +32,7 @@ export class StaleChains {
       appendRun(runs, cluster, 1);
       cluster = await this.linkOf(cluster);
     }
-    return cluster === END_OF_CHAIN ? runs : null;
+    return cluster === EXFAT_CODEC.lowestEnd ? runs : null;
   }
 
   private async linkOf(cluster: number): Promise<number> {

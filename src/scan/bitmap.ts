@@ -59,6 +59,26 @@ export class Bitmap {
     this.fill(start, end, 0);
   }
 
+  addRuns(runs: readonly Run[]): void {
+    for (const { start, count } of runs) this.addRange(start, start + count);
+  }
+
+  removeRuns(runs: readonly Run[]): void {
+    for (const { start, count } of runs) this.removeRange(start, start + count);
+  }
+
+  hasAnyOf(runs: readonly Run[]): boolean {
+    return runs.some(({ start, count }) => this.hasAny(start, start + count));
+  }
+
+  hasAllOf(runs: readonly Run[]): boolean {
+    return runs.every(({ start, count }) => this.nextClear(start, start + count) === start + count);
+  }
+
+  countIn(runs: readonly Run[]): number {
+    return runs.reduce((sum, { start, count }) => sum + this.countRange(start, start + count), 0);
+  }
+
   /** The first set bit from `start` on, or `end` if there is none before it. */
   nextSet(start: number, end: number = this.size): number {
     return this.nextDifferent(start, end, 0);

@@ -1,4 +1,4 @@
-import { type Bitmap, countBits, WORD_BITS, WORD_BYTES, WORD_SHIFT } from "./bitmap.js";
+import { ALL_ONES, type Bitmap, countBits, WORD_BITS, WORD_BYTES, WORD_SHIFT } from "./bitmap.js";
 import { TableMemory } from "./table-memory.js";
 
 /** What an entry says, when it is not the next cluster's number. */
@@ -121,7 +121,8 @@ export class LinkTable {
     if ((sequential[word] & bit) !== 0) return cluster + 1;
     if ((used[word] & bit) === 0) return FREE;
     const group = word >>> this.rankShift;
-    let rank = this.ranks[group] + countBits((used[word] ^ sequential[word]) & ~(-1 << cluster));
+    let rank =
+      this.ranks[group] + countBits((used[word] ^ sequential[word]) & ~(ALL_ONES << cluster));
     for (let before = group << this.rankShift; before < word; before++) {
       const jumps = used[before] ^ sequential[before];
       if (jumps !== 0) rank += countBits(jumps);

@@ -1,8 +1,8 @@
+import { BYTE_BITS } from "../block/bytes.js";
 import type { Region } from "../block/region.js";
-import { Bitmap, type Run, WORD_BITS } from "../scan/bitmap.js";
+import { ALL_ONES, Bitmap, type Run, WORD_BITS } from "../scan/bitmap.js";
 import { FIRST_CLUSTER, type Heap } from "./heap.js";
 
-const BYTE_BITS = 8;
 const CARRIED_BITS = WORD_BITS - FIRST_CLUSTER;
 
 export function bitmapBytesFor(heap: Heap): number {
@@ -40,7 +40,7 @@ export async function writeBitmap(
     const stored = new Int32Array(bytes.buffer);
     for (let index = 0; index < stored.length && word < wordCount; index++, word++) {
       const bits = (words[word] >>> FIRST_CLUSTER) | ((words[word + 1] ?? 0) << CARRIED_BITS);
-      const real = word === wordCount - 1 ? -1 >>> spareBits : -1;
+      const real = word === wordCount - 1 ? ALL_ONES >>> spareBits : ALL_ONES;
       stored[index] = (bits & real) | (stored[index] & ~real);
     }
     await region.write(offset, bytes);

@@ -10,6 +10,6 @@ export function commonAreas(
   return [
     { name: "Reserved area", offset: 0, bytes: fatOffsets[0] },
     ...fatOffsets.map((offset, copy) => ({ name: `FAT ${copy + 1}`, offset, bytes: fatBytes })),
-    { name: "Data area", offset: heap.offset, bytes: heap.clusterCount * heap.clusterBytes },
+    { name: "Data area", offset: heap.offset, bytes: heap.bytes },
   ];
 }

@@ -2,7 +2,6 @@ import { throwIfCancelled } from "../block/card-error.js";
 import type { Extent, Region } from "../block/region.js";
 import type { Run } from "../scan/bitmap.js";
 import type { Heap } from "./heap.js";
-import { clustersIn } from "./runs.js";
 
 /** A part of the volume's own structures that the card failed to read. */
 export interface Unreadable extends Extent {
@@ -67,7 +66,7 @@ export class CardReader {
   }
 
   async readRuns(heap: Heap, runs: readonly Run[], what: string): Promise<Uint8Array> {
-    const bytes = new Uint8Array(clustersIn(runs) * heap.clusterBytes);
+    const bytes = new Uint8Array(heap.bytesIn(runs));
     let at = 0;
     for (const run of runs) {
       const part = bytes.subarray(at, at + run.count * heap.clusterBytes);

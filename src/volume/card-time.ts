@@ -15,7 +15,7 @@ const BOUNDED = ["month", "hour", "minute", "twoSeconds"] as const;
 const PER_SECOND = 100;
 
 /** 1 January 1980, the earliest that can be stored, stands for a time that is not known. */
-export const UNKNOWN_STAMP: number = (1 << PARTS.month[0]) | (1 << PARTS.day[0]);
+const UNKNOWN_STAMP: number = (1 << PARTS.month[0]) | (1 << PARTS.day[0]);
 
 function partOf(stamp: number, part: keyof typeof PARTS): number {
   return (stamp >>> PARTS[part][0]) & ((1 << PARTS[part][1]) - 1);

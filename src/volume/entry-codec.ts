@@ -1,3 +1,4 @@
+import { BYTE_BITS } from "../block/bytes.js";
 import type { Marks } from "../scan/link-table.js";
 
 /** How one format stores a FAT entry. `bytes` must start at an even-numbered entry. */
@@ -7,7 +8,6 @@ export interface EntryCodec extends Marks {
   set(bytes: DataView, index: number, value: number): void;
 }
 
-const BYTE_BITS = 8;
 const NIBBLE_BITS = 4;
 const FAT12_MASK = 0xfff;
 

@@ -1,4 +1,5 @@
 import type { Run } from "../scan/bitmap.js";
+import { clustersIn } from "./runs.js";
 
 export const FIRST_CLUSTER = 2;
 
@@ -15,6 +16,10 @@ export class Heap {
     this.end = FIRST_CLUSTER + clusterCount;
   }
 
+  get bytes(): number {
+    return this.clusterCount * this.clusterBytes;
+  }
+
   has(cluster: number): boolean {
     return cluster >= FIRST_CLUSTER && cluster < this.end;
   }
@@ -29,6 +34,10 @@ export class Heap {
 
   clustersFor(bytes: number): number {
     return Math.ceil(bytes / this.clusterBytes);
+  }
+
+  bytesIn(runs: readonly Run[]): number {
+    return clustersIn(runs) * this.clusterBytes;
   }
 
   /** Where byte `position` of the data held in `runs` is. */

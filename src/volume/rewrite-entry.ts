@@ -1,8 +1,9 @@
 import { sameBytes } from "../block/bytes.js";
+import { SMALLEST_SECTOR } from "../block/sectors.js";
 import type { FolderDraft } from "./folder-format.js";
 import { type Entry, SLOT_BYTES, type Span, slotsIn } from "./tree.js";
 
-const SLOTS_PER_SECTOR = 512 / SLOT_BYTES;
+const SLOTS_PER_SECTOR = SMALLEST_SECTOR / SLOT_BYTES;
 
 /** Replaces an entry's slots. In place only if one write does it, since a torn entry opens nowhere. */
 export function rewriteEntry(draft: FolderDraft, entry: Entry, slots: Uint8Array): void {

@@ -18,6 +18,16 @@ export function runsInclude(runs: readonly Run[], cluster: number): boolean {
   return runs.some((run) => cluster >= run.start && cluster < endOf(run));
 }
 
+/** How many clusters of a chain come before this one. Null if it is not in the chain. */
+export function indexInChain(runs: readonly Run[], cluster: number): number | null {
+  let before = 0;
+  for (const run of runs) {
+    if (cluster >= run.start && cluster < endOf(run)) return before + cluster - run.start;
+    before += run.count;
+  }
+  return null;
+}
+
 /** Adds clusters to a chain, joined to its last run if they follow on from it. */
 export function appendRun(runs: Run[], start: number, count: number): void {
   if (count === 0) return;

@@ -120,8 +120,7 @@ export class Folder {
   }
 
   capacity(heap: Heap): number {
-    const clusters = this.runs.reduce((sum, run) => sum + run.count, 0);
-    return this.fixed?.bytes ?? clusters * heap.clusterBytes;
+    return this.fixed?.bytes ?? heap.bytesIn(this.runs);
   }
 
   offsetOf(heap: Heap, position: number): number {

@@ -3,7 +3,7 @@ import { formatBytes } from "../../findings/wording.js";
 import type { Run } from "../../scan/bitmap.js";
 import { BAD, END } from "../../scan/link-table.js";
 import type { Problem } from "../../volume/problems.js";
-import { clustersIn, endOf, joinRuns, lastCluster, runsInclude } from "../../volume/runs.js";
+import { endOf, indexInChain, joinRuns, lastCluster, runsInclude } from "../../volume/runs.js";
 import type { Entry } from "../../volume/tree.js";
 import type { Change, Edits } from "../edit/edits.js";
 import type { Leftover } from "../route/leftovers.js";
@@ -18,7 +18,7 @@ const HAS_TAIL: Symptom = ["chain-long", "goes on past its recorded size"];
 
 /** A file's size once it has these clusters. */
 export function mendedSize({ ground }: Survey, entry: Entry, runs: readonly Run[]): number {
-  const room = clustersIn(runs) * ground.heap.clusterBytes;
+  const room = ground.heap.bytesIn(runs);
   return entry.size === 0 ? room : Math.min(entry.size, room);
 }
 
@@ -133,10 +133,8 @@ class FileCase {
 
   /** Whether `cluster` is at or before `other` along the file. */
   private comesBefore(cluster: number, other: number): boolean {
-    const [a, b] = [cluster, other].map((at) =>
-      this.runs.findIndex((run) => runsInclude([run], at)),
-    );
-    return a === b ? cluster <= other : a < b;
+    const [a, b] = [cluster, other].map((at) => indexInChain(this.runs, at) ?? 0);
+    return a <= b;
   }
 
   private describeFix(code: FindingCode): string {
@@ -181,6 +179,6 @@ class FileCase {
   }
 
   private bytesIn(runs: readonly Run[]): number {
-    return clustersIn(runs) * this.survey.ground.heap.clusterBytes;
+    return this.survey.ground.heap.bytesIn(runs);
   }
 }

@@ -4,7 +4,6 @@ import { difference } from "../../scan/bulk-bits.js";
 import type { EntryRecord } from "../../volume/checked-volume.js";
 import { splitName } from "../../volume/names.js";
 import { certain, type Problem } from "../../volume/problems.js";
-import { clustersIn, endOf } from "../../volume/runs.js";
 import { type Entry, pathIn } from "../../volume/tree.js";
 import type { Change } from "../edit/edits.js";
 import type { Survey } from "../survey.js";
@@ -33,7 +32,7 @@ export function foundFiles({ ground, leftovers }: Survey): FoundFile[] {
     return {
       name: `${base}.${extension}`,
       runs,
-      size: clustersIn(runs) * ground.heap.clusterBytes,
+      size: ground.heap.bytesIn(runs),
     };
   });
 }
@@ -61,7 +60,7 @@ export function lostSpaceProblems({ ground, leftovers: { blank } }: Survey): Pro
   const action = change((edits) => {
     for (const run of blank) edits.freed.push(run);
   });
-  const bytes = formatBytes(clustersIn(blank) * ground.heap.clusterBytes);
+  const bytes = formatBytes(ground.heap.bytesIn(blank));
   const detail = `${bytes} are marked as used, belong to no file, and are blank in every byte.`;
   return [{ code: "lost-space", detail, fix: certain("Mark them as free.", action) }];
 }
@@ -76,7 +75,7 @@ export function markedFreeProblems(
   if (!unmarked) return [];
   const problems: Problem<Change>[] = [];
   const check = (runs: readonly Run[], path: () => string): void => {
-    const count = runs.reduce((sum, run) => sum + unmarked.countRange(run.start, endOf(run)), 0);
+    const count = unmarked.countIn(runs);
     if (count === 0) return;
     const detail = `has ${formatBytes(count * ground.heap.clusterBytes)} in space that is marked free`;
     const fix = certain(

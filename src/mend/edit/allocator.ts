@@ -1,4 +1,4 @@
-import { type Run, WORD_BITS, WORD_SHIFT } from "../../scan/bitmap.js";
+import { ALL_ONES, type Run, WORD_BITS, WORD_SHIFT } from "../../scan/bitmap.js";
 import { BAD } from "../../scan/link-table.js";
 import { FIRST_CLUSTER } from "../../volume/heap.js";
 import { runsOf } from "../../volume/runs.js";
@@ -56,7 +56,7 @@ export class Allocator {
     let cluster = limit - 1;
     for (; cluster >= FIRST_CLUSTER; cluster--) {
       const word = cluster >>> WORD_SHIFT;
-      if ((allocated.words[word] | owned.words[word]) === -1) cluster = word * WORD_BITS;
+      if ((allocated.words[word] | owned.words[word]) === ALL_ONES) cluster = word * WORD_BITS;
       else if (allocated.has(cluster) || owned.has(cluster)) continue;
       else if (!links.stated(cluster).includes(BAD)) break;
     }

@@ -2,7 +2,7 @@ import type { Run } from "../../scan/bitmap.js";
 import type { FolderDraft } from "../../volume/folder-format.js";
 import { NameSet } from "../../volume/names.js";
 import { changesAcrossSectors } from "../../volume/rewrite-entry.js";
-import { clustersIn, joinRuns } from "../../volume/runs.js";
+import { joinRuns } from "../../volume/runs.js";
 import {
   type Entry,
   type Folder,
@@ -51,7 +51,7 @@ export class Draft implements FolderDraft {
   }
 
   get capacity(): number {
-    return this.folder.fixed?.bytes ?? clustersIn(this.runs) * this.ground.heap.clusterBytes;
+    return this.folder.fixed?.bytes ?? this.ground.heap.bytesIn(this.runs);
   }
 
   get names(): NameSet {

@@ -3,7 +3,7 @@ import type { Bitmap, Run } from "../../scan/bitmap.js";
 import type { EntryRecord } from "../../volume/checked-volume.js";
 import { BUDGETS } from "../../volume/limits.js";
 import { allowedName } from "../../volume/names.js";
-import { clustersIn, endOf, joinRuns, splitRuns } from "../../volume/runs.js";
+import { clustersIn, joinRuns, splitRuns } from "../../volume/runs.js";
 import {
   type Entry,
   type EntryKind,
@@ -184,9 +184,8 @@ export class Edits {
   /** What is in use before, or after, the clusters to be freed are. */
   space(stage: "before-freeing" | "at-the-end"): Bitmap {
     const space = this.ground.allocated.clone();
-    for (const runs of this.used) for (const run of runs) space.addRange(run.start, endOf(run));
-    if (stage === "at-the-end")
-      for (const run of this.freed) space.removeRange(run.start, endOf(run));
+    for (const runs of this.used) space.addRuns(runs);
+    if (stage === "at-the-end") space.removeRuns(this.freed);
     return space;
   }
 
@@ -198,7 +197,7 @@ export class Edits {
   private holdingOf(folder: Folder): Holding {
     const { format, heap } = this.ground;
     const runs = this.drafts.get(folder)?.runs ?? folder.runs;
-    const size = format.sizedFolders ? clustersIn(runs) * heap.clusterBytes : 0;
+    const size = format.sizedFolders ? heap.bytesIn(runs) : 0;
     return { kind: "folder", runs, size };
   }
 

@@ -1,5 +1,4 @@
 import { Bitmap, type Run } from "../../scan/bitmap.js";
-import { endOf } from "../../volume/runs.js";
 import type { Edits } from "./edits.js";
 
 type Chain = readonly Run[];
@@ -24,7 +23,7 @@ export function* turnsOf(edits: Edits): Generator<Turn> {
     const shared = stillShared(edits, pending);
     // Entries that are added to a folder show only once its chain is written.
     const mustWait = (chain: Chain): boolean =>
-      !folders.has(chain[0].start) && chain.some((run) => shared.hasAny(run.start, endOf(run)));
+      !folders.has(chain[0].start) && shared.hasAnyOf(chain);
     const waiting = pending.filter(mustWait);
     if (waiting.length === 0 || waiting.length === pending.length) break;
     yield { ready: pending.filter((chain) => !mustWait(chain)), waiting };
@@ -36,10 +35,10 @@ export function* turnsOf(edits: Edits): Generator<Turn> {
 /** The clusters that these chains have copies of. */
 export function stillShared({ copies, ground }: Edits, chains: readonly Chain[]): Bitmap {
   const inChains = new Bitmap(ground.heap.end);
-  for (const run of chains.flat()) inChains.addRange(run.start, endOf(run));
+  inChains.addRuns(chains.flat());
   const shared = new Bitmap(ground.heap.end);
   for (const { from, to } of copies) {
-    if (inChains.has(to[0].start)) shared.addRange(from.start, endOf(from));
+    if (inChains.has(to[0].start)) shared.addRuns([from]);
   }
   return shared;
 }

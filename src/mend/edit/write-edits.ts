@@ -5,7 +5,6 @@ import { FREE } from "../../scan/link-table.js";
 import { writeBitmap } from "../../volume/allocation-bitmap.js";
 import type { PhasedWriter } from "../../volume/checked-volume.js";
 import type { Heap } from "../../volume/heap.js";
-import { clustersIn } from "../../volume/runs.js";
 import { stretchesOf, writeStretches } from "../../volume/table-editor.js";
 import type { Entry, Folder } from "../../volume/tree.js";
 import type { Draft } from "./draft.js";
@@ -53,7 +52,7 @@ export async function writeEdits(writer: PhasedWriter, edits: Edits): Promise<vo
 async function fillClusters(region: Region, edits: Edits): Promise<void> {
   const { heap } = edits.ground;
   const fill = (runs: readonly Run[], bytes: Uint8Array): Promise<void> => {
-    const padded = new Uint8Array(clustersIn(runs) * heap.clusterBytes);
+    const padded = new Uint8Array(heap.bytesIn(runs));
     padded.set(bytes);
     return writeRuns(region, heap, runs, padded);
   };
@@ -63,9 +62,8 @@ async function fillClusters(region: Region, edits: Edits): Promise<void> {
     await fill(runs, bytes);
   }
   for (const { from, to } of edits.copies) {
-    const bytes = new Uint8Array(from.count * heap.clusterBytes);
     // A cluster that is marked bad may not read. The rest of the file is still worth having.
-    await region.readAround(heap.offsetOf(from.start), bytes);
+    const bytes = await region.peek(heap.offsetOf(from.start), heap.bytesIn([from]));
     await writeRuns(region, heap, to, bytes);
   }
 }

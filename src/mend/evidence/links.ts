@@ -1,7 +1,7 @@
 import { Bitmap, type Run, WORD_BITS } from "../../scan/bitmap.js";
 import { END, FREE, INVALID, type LinkTable } from "../../scan/link-table.js";
 import { FIRST_CLUSTER } from "../../volume/heap.js";
-import { appendRun } from "../../volume/runs.js";
+import { appendRun, clustersIn, lastCluster } from "../../volume/runs.js";
 import { BLOCK_ENTRIES, type TableScan } from "../../volume/table-scan.js";
 
 const BLOCK_WORDS = BLOCK_ENTRIES / WORD_BITS;
@@ -101,6 +101,11 @@ export class Links {
       start = this.likeliest(last);
     }
     return runs;
+  }
+
+  /** Whether what `follow` gave is a whole chain of exactly this many clusters. */
+  isWholeChain(runs: readonly Run[], clusters: number): boolean {
+    return clusters > 0 && clustersIn(runs) === clusters && this.endsAt(lastCluster(runs));
   }
 
   /** Records which copy has each link of a chain right, so that a merge takes it from there. */

@@ -90,11 +90,7 @@ export class Pool {
       if (contiguous || !ground.isUnowned(first) || !ground.links.used.has(first)) continue;
       members ??= new Bitmap(ground.heap.end);
       const clusters = ground.heap.clustersFor(size);
-      for (const run of ground.links.follow(first, clusters, (next) =>
-        ground.unownedPrefix(next),
-      )) {
-        members.addRange(run.start, endOf(run));
-      }
+      members.addRuns(ground.followUnowned(first, clusters));
     }
     return members;
   }

@@ -1,5 +1,12 @@
 import type { Run } from "../../scan/bitmap.js";
-import { appendRun, clustersIn, endOf, joinRuns, splitRuns } from "../../volume/runs.js";
+import {
+  appendRun,
+  clustersIn,
+  endOf,
+  joinRuns,
+  lastCluster,
+  splitRuns,
+} from "../../volume/runs.js";
 import type { Piece, Pool } from "../evidence/pool.js";
 import type { Ground } from "../ground.js";
 import { COST } from "./route.js";
@@ -76,7 +83,7 @@ export class Bridges {
     const { allocated, content } = this.ground;
     const [runs, beyond] = splitRuns(span, gap.wanted);
     if (runs.length === 0) return [];
-    const allLoose = runs.every((run) => allocated.nextClear(run.start, endOf(run)) === endOf(run));
+    const allLoose = allocated.hasAllOf(runs);
     const skips = runs.slice(1).filter((run) => !this.isUnlinked(run.start - 1)).length;
     const [sample] = splitRuns(runs, MAX_LOOKS);
     const written = this.withoutBlanks(sample);
@@ -88,7 +95,7 @@ export class Bridges {
     if (clustersIn(runs) < gap.wanted) {
       return stop && stop !== "file" ? [{ runs, cost, into: stop }] : [];
     }
-    const last = endOf(runs[runs.length - 1]) - 1;
+    const last = lastCluster(runs);
     // Free clusters that were never written hold nothing of this file.
     if (!allLoose && blankTells && written.length === 0) return [];
     const next = beyond[0]?.start;

@@ -1,5 +1,5 @@
 import type { Run } from "../../scan/bitmap.js";
-import { clustersIn, endOf, lastCluster } from "../../volume/runs.js";
+import { endOf } from "../../volume/runs.js";
 import type { DeletedEntry } from "../evidence/deleted-entries.js";
 import type { Ground } from "../ground.js";
 
@@ -30,11 +30,10 @@ export function describedChain(ground: Ground, whole: Run, contiguous: boolean):
   const lostPrefix = (run: Run): number =>
     allocated.nextClear(run.start, run.start + ground.unownedPrefix(run)) - run.start;
   // An old entry may point into the middle of a newer chain.
-  const before = whole.start - 1;
-  if (!owned.has(before) && allocated.has(before) && links.sequential.has(before)) return null;
+  if (!owned.has(whole.start - 1) && ground.isInMidChain(whole.start)) return null;
   if (contiguous) return lostPrefix(whole) === whole.count ? [whole] : null;
   const runs = links.follow(whole.start, whole.count, lostPrefix);
-  return clustersIn(runs) === whole.count && links.endsAt(lastCluster(runs)) ? runs : null;
+  return links.isWholeChain(runs, whole.count) ? runs : null;
 }
 
 /** A file whose first links are gone, and whose lost end lies just where its size puts it. */

@@ -1,3 +1,4 @@
+import { groupBy } from "../../volume/group-by.js";
 import { indexFrom } from "../../volume/runs.js";
 import type { Piece, Pool } from "../evidence/pool.js";
 
@@ -7,27 +8,11 @@ const MAX_SCANNED = 64;
 
 /** The chains that nothing leads to, by their length. */
 export class LostTails {
-  private readonly byLength = new Map<number, Piece[]>();
+  private readonly byLength: Map<number, Piece[]>;
 
   constructor(pool: Pool) {
     const lengths = new Map<Piece, number>();
-    for (const head of pool.heads()) {
-      // Chains may merge, so remember each piece's distance to the end and measure it once.
-      const path: Piece[] = [];
-      let piece: Piece | undefined = head;
-      for (; piece && !lengths.has(piece); piece = pool.pieceAt(piece.exits[0])) {
-        lengths.set(piece, 0);
-        path.push(piece);
-      }
-      let length = (piece && lengths.get(piece)) ?? 0;
-      for (const step of path.reverse()) {
-        length += step.count;
-        lengths.set(step, length);
-      }
-      const peers = this.byLength.get(length);
-      if (peers) peers.push(head);
-      else this.byLength.set(length, [head]);
-    }
+    this.byLength = groupBy(pool.heads(), (head) => lengthFrom(pool, head, lengths));
   }
 
   /** Those of this length that are `eligible`, from `cluster` on and round the card. */
@@ -41,4 +26,20 @@ export class LostTails {
     }
     return found;
   }
+}
+
+/** Chains may merge, so each piece's distance to the end is kept in `lengths` and measured once. */
+function lengthFrom(pool: Pool, head: Piece, lengths: Map<Piece, number>): number {
+  const path: Piece[] = [];
+  let piece: Piece | undefined = head;
+  for (; piece && !lengths.has(piece); piece = pool.pieceAt(piece.exits[0])) {
+    lengths.set(piece, 0);
+    path.push(piece);
+  }
+  let length = (piece && lengths.get(piece)) ?? 0;
+  for (const step of path.reverse()) {
+    length += step.count;
+    lengths.set(step, length);
+  }
+  return length;
 }

@@ -1,5 +1,4 @@
 import { Bitmap } from "../../scan/bitmap.js";
-import { endOf } from "../../volume/runs.js";
 import type { Entry } from "../../volume/tree.js";
 import type { DeletedEntry } from "../evidence/deleted-entries.js";
 import { Pool } from "../evidence/pool.js";
@@ -27,7 +26,7 @@ export async function placeFiles(
     routes.set(entry, route);
     const kept = route.parts.filter((part) => !part.copied);
     ground.claim(kept);
-    for (const run of kept) mended.addRange(run.start, endOf(run));
+    mended.addRuns(kept);
     ground.links.vindicateChain(route.parts);
   };
 
@@ -40,7 +39,7 @@ export async function placeFiles(
   // A chain that fits its file is better evidence than a bare first cluster.
   const chained = new Bitmap(ground.heap.end);
   for (const entry of unchained.length > 0 ? rest : []) {
-    for (const run of claims.runsOf(entry)) chained.addRange(run.start, endOf(run));
+    chained.addRuns(claims.runsOf(entry));
   }
   const waiting: Entry[] = [];
   for (const entry of unchained) {

@@ -1,6 +1,7 @@
 import { Bitmap, type Run } from "../../scan/bitmap.js";
 import { difference } from "../../scan/bulk-bits.js";
-import { clustersIn, endOf, lastCluster } from "../../volume/runs.js";
+import { groupBy } from "../../volume/group-by.js";
+import { endOf } from "../../volume/runs.js";
 import type { Entry } from "../../volume/tree.js";
 import type { Ground } from "../ground.js";
 import { COST, copied, own, type Part, type Route } from "./route.js";
@@ -31,7 +32,10 @@ export class UnchainedRoutes {
   private async leakFitting({ first, size }: Entry): Promise<Run | undefined> {
     const { ground } = this;
     if ((await ground.content.look(first)).extension) return undefined;
-    this.leaksByLength ??= groupByLength(difference(ground.allocated, ground.owned));
+    this.leaksByLength ??= groupBy(
+      difference(ground.allocated, ground.owned)?.runs() ?? [],
+      (run) => run.count,
+    );
     const leaks = this.leaksByLength.get(ground.heap.clustersFor(size)) ?? [];
     for (let leak = leaks.pop(); leak; leak = leaks.pop()) {
       const isOpen =
@@ -42,16 +46,8 @@ export class UnchainedRoutes {
   }
 }
 
-function groupByLength(clusters: Bitmap | null): Map<number, Run[]> {
-  const groups = new Map<number, Run[]>();
-  for (const run of clusters?.runs() ?? []) {
-    if (!groups.get(run.count)?.push(run)) groups.set(run.count, [run]);
-  }
-  return groups;
-}
-
 function routeFromFirst(ground: Ground, entry: Entry, firsts: Bitmap): Route {
-  const { heap, owned, links, structural, allocated } = ground;
+  const { heap, owned, structural, allocated } = ground;
   const { first } = entry;
   const clusters = heap.clustersFor(entry.size);
   const end = Math.min(heap.end, first + clusters);
@@ -60,10 +56,8 @@ function routeFromFirst(ground: Ground, entry: Entry, firsts: Bitmap): Route {
     return { parts: own([{ start: first, count: clusters }]), cost: 0, guessed: false };
 
   // It may have a chain after all, and only the flag is wrong.
-  const chain = links.follow(first, clusters, (run) => ground.unownedPrefix(run));
-  if (clustersIn(chain) === clusters && links.endsAt(lastCluster(chain))) {
-    return { parts: own(chain), cost: 0, guessed: false };
-  }
+  const chain = ground.unownedChain(first, clusters);
+  if (chain) return { parts: own(chain), cost: 0, guessed: false };
   const overrun =
     firsts.countRange(first + 1, end) > MAX_INTRUDERS || structural.hasAny(first, end);
   const allInUse = allocated.nextClear(first, end) === first + clusters;

@@ -1,7 +1,6 @@
 import { Bitmap, type Run } from "../../scan/bitmap.js";
 import { type BulkClaim, createBulkClaim } from "../../scan/bulk-claim.js";
 import type { FilePlace } from "../../scan/file-places.js";
-import { endOf } from "../../volume/runs.js";
 import type { Entry } from "../../volume/tree.js";
 import type { Ground } from "../ground.js";
 import type { Batch } from "./batch.js";
@@ -77,11 +76,8 @@ export class Claims {
       const entry = batch.keep(index);
       if (this.troubled.has(entry)) continue;
       this.troubled.add(entry);
-      for (const run of this.trace.toRuns()) {
-        for (const bitmap of [owned, ...links.vindicated]) {
-          bitmap.removeRange(run.start, endOf(run));
-        }
-      }
+      const runs = this.trace.toRuns();
+      for (const bitmap of [owned, ...links.vindicated]) bitmap.removeRuns(runs);
     }
   }
 

@@ -5,7 +5,6 @@ import { END } from "../../scan/link-table.js";
 import type { ClusterKind } from "../../volume/folder-format.js";
 import { LIMITS, requireWithin } from "../../volume/limits.js";
 import { allowedName } from "../../volume/names.js";
-import { clustersIn, lastCluster } from "../../volume/runs.js";
 import { END_MARK, SLOT_BYTES } from "../../volume/tree.js";
 import type { Ground } from "../ground.js";
 
@@ -59,7 +58,8 @@ export async function readFolder(ground: Ground, start: FolderStart): Promise<Fo
 }
 
 /** Even in a cluster of garbage, an entry whose whole chain fits it is no accident. */
-function listsASoundFile({ format, heap, links, allocated }: Ground, bytes: Uint8Array): boolean {
+function listsASoundFile(ground: Ground, bytes: Uint8Array): boolean {
+  const { format, heap, links, allocated } = ground;
   if (extensionOf(bytes)) return false;
   return format
     .decodeFolder(bytes)
@@ -69,11 +69,7 @@ function listsASoundFile({ format, heap, links, allocated }: Ground, bytes: Uint
       if (!heap.has(firstCluster) || !allocated.has(firstCluster)) return false;
       if (contiguous) return heap.has(firstCluster + clusters - 1);
       const runs = links.follow(firstCluster, clusters, (run) => run.count);
-      return (
-        clustersIn(runs) === clusters &&
-        links.endsAt(lastCluster(runs)) &&
-        !links.sequential.has(firstCluster - 1)
-      );
+      return links.isWholeChain(runs, clusters) && !ground.isInMidChain(firstCluster);
     });
 }
 

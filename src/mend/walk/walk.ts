@@ -270,12 +270,11 @@ export class Walk {
 
   /** Garbage often points at a cluster in use, but hardly ever at the start of a chain that fits. */
   private isBorneOut(entry: Entry): boolean {
-    const { allocated, links, heap } = this.ground;
+    const { allocated, heap } = this.ground;
     const { first, size } = entry;
     if (!allocated.has(first)) return false;
     if (size > 0 && this.claims.runsOf(entry).length > 0) return true;
-    const inMidChain = allocated.has(first - 1) && links.sequential.has(first - 1);
-    return !inMidChain && heap.clustersFor(size) <= heap.clusterCount;
+    return !this.ground.isInMidChain(first) && heap.clustersFor(size) <= heap.clusterCount;
   }
 
   private settleDoubtful(): void {

@@ -31,7 +31,7 @@ export function renderMap(volume: CheckedVolume, share: number): Markup {
   const mostRows = Math.max(FEWEST_ROWS, Math.floor(MOST_ROWS * share));
   const map = new CardMap(volume, contents, COLUMNS * mostRows);
   const rows = Math.ceil(map.states.length / COLUMNS);
-  const cellBytes = Math.round((heap.clusterCount * heap.clusterBytes) / map.states.length);
+  const cellBytes = Math.round(heap.bytes / map.states.length);
   const shapes = STATES.map((state) =>
     drawCells(
       state,
