@@ -8,7 +8,7 @@ import {
   type JournalStore,
   type StoredJournal,
 } from "../src/block/journal-store.js";
-import { type Account, ownerOf, sudoAccount } from "./journal-location.js";
+import { type Account, ownerOf, sudoAccount } from "./accounts.js";
 import { codeOf, reasonOf } from "./target-errors.js";
 
 /** A journal holds file names, and pieces of photos. */

@@ -1,24 +1,14 @@
-import { readFileSync, statSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { posix, win32 } from "node:path";
-
-export interface Account {
-  readonly uid: number;
-  readonly gid: number;
-}
+import type { Account } from "./accounts.js";
+import { ownerOf, sudoAccount } from "./accounts.js";
 
 /** What the default folder depends on. */
 export interface Host {
   readonly platform: NodeJS.Platform;
   readonly env: NodeJS.ProcessEnv;
   readonly home: string;
-}
-
-/** The person who ran sudo. Their journals should be theirs, and the same with sudo and without. */
-export function sudoAccount(): Account | null {
-  const uid = Number(process.env.SUDO_UID);
-  const gid = Number(process.env.SUDO_GID);
-  return process.geteuid?.() === 0 && uid > 0 && Number.isInteger(gid) ? { uid, gid } : null;
 }
 
 export function defaultJournalFolder({ platform, env, home }: Host = thisHost()): string {
@@ -54,12 +44,4 @@ function listedHome(uid: number): string | undefined {
     // No such file on this system: root's own folder will do.
   }
   return undefined;
-}
-
-export function ownerOf(path: string): number | undefined {
-  try {
-    return statSync(path).uid;
-  } catch {
-    return undefined;
-  }
 }

@@ -3,7 +3,7 @@ import { basename, dirname, join, resolve } from "node:path";
 import { roundUp } from "../src/block/bytes.js";
 import { CardError } from "../src/block/card-error.js";
 import { formatBytes } from "../src/findings/wording.js";
-import { sudoAccount } from "./journal-location.js";
+import { sudoAccount } from "./accounts.js";
 import { hostName, nameKey, plainName } from "./output-folder-names.js";
 import { codeOf, reasonOf } from "./target-errors.js";
 

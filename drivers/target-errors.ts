@@ -7,6 +7,11 @@ export function reasonOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+/** A package that fails to load goes on to list every place where it looked. */
+export function shortReasonOf(error: unknown): string {
+  return reasonOf(error).split("\n")[0];
+}
+
 /** The name that Node gives a failed system call, such as ENOENT. */
 export function codeOf(error: unknown): string {
   return error instanceof Error && "code" in error ? String(error.code) : "";

@@ -1,6 +1,6 @@
 import type { BlockDevice } from "../src/block/block-device.js";
 
-export type TargetKind = "image" | "raw" | "usb";
+type TargetKind = "image" | "raw" | "usb";
 
 /** How the computer is using a target's volumes. */
 export interface Mounts {

@@ -1,6 +1,6 @@
 import { currentPlatform } from "../os/current-platform.js";
 import type { Disk, Platform } from "../os/platform.js";
-import { reasonOf } from "../target-errors.js";
+import { shortReasonOf } from "../target-errors.js";
 import { findStorageInterface } from "../usb/storage-interface.js";
 import { formatUsbName } from "../usb/usb-name.js";
 import { type HostDevice, type UsbBus, usbBus } from "../usb-host/usb-bus.js";
@@ -17,7 +17,7 @@ export async function listDrives(
   const [{ disks, warnings }, devices] = await Promise.all([
     platform.listDisks(),
     bus.devices().catch((error: unknown) => {
-      const reason = reasonOf(error).split("\n")[0];
+      const reason = shortReasonOf(error);
       usbWarnings.push(`The usb package did not load (${reason}). usb: targets will not work.`);
       return [];
     }),

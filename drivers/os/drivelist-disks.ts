@@ -1,4 +1,4 @@
-import { reasonOf } from "../target-errors.js";
+import { shortReasonOf } from "../target-errors.js";
 import type { Disk, DiskList, Platform } from "./platform.js";
 import type { ListedDisk, SystemCalls } from "./system-calls.js";
 
@@ -6,7 +6,7 @@ import type { ListedDisk, SystemCalls } from "./system-calls.js";
 const POLL_MILLISECONDS = 2000;
 
 export function drivelistWarning(error: unknown, consequence: string): string {
-  const reason = reasonOf(error).split("\n")[0];
+  const reason = shortReasonOf(error);
   return `The drivelist package did not work (${reason}). ${consequence}`;
 }
 

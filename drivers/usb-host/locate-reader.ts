@@ -2,7 +2,7 @@ import { CardError } from "../../src/block/card-error.js";
 import { withCleanups } from "../cleanups.js";
 import type { Platform } from "../os/platform.js";
 import type { Target } from "../target.js";
-import { busyError, notFoundError, reasonOf } from "../target-errors.js";
+import { busyError, notFoundError, shortReasonOf } from "../target-errors.js";
 import { formatUsbName, parseUsbName, type UsbName } from "../usb/usb-name.js";
 import { borrowReader } from "./borrow-reader.js";
 import { type HostDevice, type UsbBus, usbBus } from "./usb-bus.js";
@@ -46,7 +46,7 @@ async function findDevice(bus: UsbBus, wanted: UsbName): Promise<HostDevice> {
   const devices = await bus.devices().catch((error: unknown) => {
     throw new CardError(
       "usb-unavailable",
-      `The usb package did not load (${reasonOf(error).split("\n")[0]}). ` +
+      `The usb package did not load (${shortReasonOf(error)}). ` +
         "Use the card's raw device, which `cardmend list` shows.",
     );
   });

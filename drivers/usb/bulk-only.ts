@@ -88,8 +88,9 @@ export class BulkOnly {
     const { passed, residue } = this.unwrap(skippedData ? data : await this.receiveStatus(ms));
     if (skippedData) data = NO_BYTES;
     const allMoved = sent + data.length === length;
-    if (passed && allMoved && residue > 0 && command.exposesFalseResidue)
+    if (passed && allMoved && residue > 0 && command.exposesFalseResidue) {
       this.trustsResidue = false;
+    }
     return { passed, data, whole: allMoved && (residue === 0 || !this.trustsResidue) };
   }
 

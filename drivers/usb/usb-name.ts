@@ -9,6 +9,11 @@ export interface UsbName {
 
 const USB_NAME = /^usb:([0-9a-f]{1,4}):([0-9a-f]{1,4})(?::(.+?))?(?:\/(\d{1,2}))?$/i;
 
+/** Whether a TARGET asks for the direct route, well formed or not. */
+export function isUsbName(target: string): boolean {
+  return /^usb:/i.test(target);
+}
+
 export function parseUsbName(text: string): UsbName {
   const match = USB_NAME.exec(text);
   if (!match) {

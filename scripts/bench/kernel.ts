@@ -59,8 +59,9 @@ export function benchKernel(runs: number): void {
   const rows = Object.entries(TABLES).map(([name, entryOf]) => {
     const random = seededRandom(1);
     const table = new Uint32Array(ENTRIES).map((_, cluster) => entryOf(cluster, random));
-    for (const memory of [simd.memory, twin.memory, plain.buffer])
+    for (const memory of [simd.memory, twin.memory, plain.buffer]) {
       new Uint32Array(memory, TABLE).set(table);
+    }
     if (new Set(scans.map((scan) => scan())).size !== 1) throw new Error("The scans disagree.");
 
     const [, ...rounds] = Array.from({ length: runs + 1 }, () => loops.map(gigabytesPerSecond));

@@ -110,7 +110,8 @@ export async function benchReader(runs: number): Promise<void> {
     audits,
   );
   const repairs = [];
-  for (const fault of ["dirty-boot", "free-count", "fat1-zeroed", "loop"])
+  for (const fault of ["dirty-boot", "free-count", "fat1-zeroed", "loop"]) {
     repairs.push(await repairRow(fault));
+  }
   printTable("What a repair of FAT32 writes", ["fault", "bytes", "requests"], repairs);
 }

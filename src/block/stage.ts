@@ -44,8 +44,9 @@ export async function findStage(
           bytes.subarray(at, at + sectorSize),
         );
         const earlier = lastPhaseOf.get(sector);
-        if (sameBytes(now, before))
+        if (sameBytes(now, before)) {
           vote(earlier === undefined ? UNTOUCHED : earlier + 1, index - 1);
+        }
         if (couldBeMidWrite(now, before, after)) vote(index, index);
         if (sameBytes(now, after)) holdsLastWrite.add(sector);
         else holdsLastWrite.delete(sector);

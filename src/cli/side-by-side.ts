@@ -1,3 +1,5 @@
+import { isUsbName } from "../../drivers/usb/usb-name.js";
+
 /** Enough to keep a bench's readers busy. Each audit has buffers of its own, so not more. */
 const MOST_AT_ONCE = 8;
 
@@ -17,7 +19,7 @@ export async function* sideBySide<Result>(
   let usbTurn: Promise<unknown> = Promise.resolve();
   for (const [index, target] of targets.entries()) {
     if (running.length === MOST_AT_ONCE) yield* running.splice(0, 1);
-    const direct = /^usb:/i.test(target);
+    const direct = isUsbName(target);
     const result = direct ? usbTurn.then(() => job(target, index)) : job(target, index);
     if (direct) usbTurn = result;
     running.push(result);

@@ -9,7 +9,7 @@ import { ATTRIBUTE } from "../volume/attributes.js";
 import { bytesForEntries, FAT32_CODEC } from "../volume/entry-codec.js";
 import { FIRST_CLUSTER, Heap } from "../volume/heap.js";
 import { endOf } from "../volume/runs.js";
-import { SLOT_BYTES } from "../volume/tree.js";
+import { SLOT_BYTES } from "../volume/slots.js";
 
 /** Bytes of a sparse image. All that no piece covers is zeros. */
 export interface Piece {

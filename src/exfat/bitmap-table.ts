@@ -1,7 +1,7 @@
 import { isBlank } from "../block/bytes.js";
 import { extensionOf } from "../content/signature.js";
-import { change } from "../mend/diagnose/folder-problems.js";
-import type { Change } from "../mend/edit/edits.js";
+import type { Change } from "../mend/edit/change.js";
+import { change } from "../mend/edit/change.js";
 import type { Ground } from "../mend/ground.js";
 import { Bitmap, type Run } from "../scan/bitmap.js";
 import { bitmapBytesFor, decodeBitmap } from "../volume/allocation-bitmap.js";
@@ -58,8 +58,9 @@ async function locate(
     const bitmap = decodeBitmap(heap, bytes);
     const isWhereExpected = runs[0].start === FIRST_CLUSTER && (runs === named || upcaseFollows);
     const marksItself = bitmap.hasAllOf([...runs, ...root.runs]) && !extensionOf(bytes);
-    if (isWhereExpected || (marksItself && marksNothingPastTheEnd(ground, bytes)))
+    if (isWhereExpected || (marksItself && marksNothingPastTheEnd(ground, bytes))) {
       return { runs, bitmap };
+    }
   }
   return null;
 }

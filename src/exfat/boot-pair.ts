@@ -4,9 +4,7 @@ import type { CardReader } from "../volume/card-reader.js";
 import { certain, guess, type Problem } from "../volume/problems.js";
 import { BOOT, BOOT_BYTES, PERCENT_UNKNOWN, VOLUME_FLAG } from "./boot-layout.js";
 import { type BootRegion, namesExfat, readGeometry, sameGeometry, sealed } from "./boot-region.js";
-
-/** The fixes to an exFAT volume's boot regions. */
-export type ExfatTask = "boot" | "backup-boot" | "percent";
+import type { ExfatTask } from "./tasks.js";
 
 /** The boot region and its backup, given the copy that is taken to be right. */
 export class BootPair {
@@ -90,14 +88,4 @@ export class BootPair {
       fix,
     };
   }
-}
-
-/** Changes the fields of the main boot sector that no checksum covers. */
-export async function updateBootSector(
-  region: Region,
-  edit: (sector: Uint8Array) => void,
-): Promise<void> {
-  const sector = await region.read(0, BOOT_BYTES);
-  edit(sector);
-  await region.write(0, sector);
 }

@@ -1,7 +1,9 @@
 import { countOf } from "../findings/wording.js";
+import { falseClaim } from "../volume/common-flaws.js";
 import type { Flaw, FolderDraft, FolderFormat } from "../volume/folder-format.js";
 import { certain } from "../volume/problems.js";
-import { type Entry, type Listing, NO_CLAIM, slotsOutside } from "../volume/tree.js";
+import { slotsOutside } from "../volume/slots.js";
+import type { Entry, Listing } from "../volume/tree.js";
 import { TYPE_BIT } from "./entry-layout.js";
 import { typeAt } from "./entry-set.js";
 
@@ -12,8 +14,11 @@ export function findDebris({ folder, all, live }: Listing, format: FolderFormat)
   const flaws: Flaw[] = [];
   for (const entry of refused(all, live)) {
     if (entry.kind !== "system" || entry.slot > endSlot) continue;
-    if (typeAt(bytes, entry.slot) & TYPE_BIT.benign) flaws.push(falseClaim(entry, format));
-    else debris.push(entry.slot);
+    if (typeAt(bytes, entry.slot) & TYPE_BIT.benign) {
+      flaws.push(falseClaim(entry, "a maker's own entry", format));
+    } else {
+      debris.push(entry.slot);
+    }
   }
   if (debris.length === 0) return flaws;
   const remove = (draft: FolderDraft): undefined => {
@@ -28,12 +33,4 @@ function refused(all: readonly Entry[], live: readonly Entry[]): Entry[] {
   if (all.length === live.length) return [];
   const accepted = new Set(live);
   return all.filter((entry) => !accepted.has(entry));
-}
-
-function falseClaim(entry: Entry, format: FolderFormat): Flaw {
-  const clear = (draft: FolderDraft): undefined => {
-    format.setPlacement(draft.bytes, entry, NO_CLAIM);
-  };
-  const detail = "has a maker's own entry that claims space which is not its own";
-  return { code: "entry-damaged", detail, fix: certain("Clear the claim.", clear) };
 }

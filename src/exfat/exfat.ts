@@ -1,10 +1,12 @@
 import { CardError } from "../block/card-error.js";
 import type { Region } from "../block/region.js";
 import { SECTOR_SIZES } from "../block/sectors.js";
+import { CARVE_ADVICE } from "../findings/wording.js";
+import type { Reading } from "../mend/best-reading.js";
 import { bestReading } from "../mend/best-reading.js";
-import type { Reading } from "../mend/conclude.js";
 import { CardReader } from "../volume/card-reader.js";
-import type { CheckedVolume, CheckRequest, Clue, VolumeFormat } from "../volume/checked-volume.js";
+import type { CheckedVolume } from "../volume/checked-volume.js";
+import type { CheckRequest, Clue, VolumeFormat } from "../volume/volume-format.js";
 import { BOOT_BYTES, REGION_SECTORS } from "./boot-layout.js";
 import { BootPair } from "./boot-pair.js";
 import {
@@ -23,8 +25,9 @@ export const EXFAT: VolumeFormat = {
     const read = (offset: number): Promise<Uint8Array> => region.peek(offset, BOOT_BYTES);
     if (clue === "main") return namesExfat(await read(0));
     for (const sectorBytes of SECTOR_SIZES) {
-      if (readGeometry(await read(REGION_SECTORS * sectorBytes))?.sectorBytes === sectorBytes)
+      if (readGeometry(await read(REGION_SECTORS * sectorBytes))?.sectorBytes === sectorBytes) {
         return true;
+      }
     }
     return false;
   },
@@ -52,8 +55,8 @@ function inOrderOfTrust(main: BootRegion | null, backup: BootRegion | null): Boo
   if (!first) {
     throw new CardError(
       "not-fat",
-      "This is an exFAT volume, but both copies of its boot sector are too damaged to find the files. " +
-        "Do not format it: a carving tool such as PhotoRec can still find photos on it.",
+      "This is an exFAT volume, but both copies of its boot sector are too damaged to find the " +
+        `files. ${CARVE_ADVICE}`,
     );
   }
   if (first.geometry.fatCount > 1) {

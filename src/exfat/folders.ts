@@ -4,23 +4,12 @@ import { hexDigits } from "../findings/wording.js";
 import type { FilePlaces } from "../scan/file-places.js";
 import { ATTRIBUTE } from "../volume/attributes.js";
 import { decodeTime, encodeTime } from "../volume/card-time.js";
-import type { EntryRecord } from "../volume/checked-volume.js";
-import {
-  type ClusterKind,
-  classifySlots,
-  type Flaw,
-  type FolderFormat,
-} from "../volume/folder-format.js";
+import { type ClusterKind, classifySlots } from "../volume/classify-slots.js";
+import type { EntryRecord } from "../volume/contents.js";
+import type { Flaw, FolderFormat } from "../volume/folder-format.js";
 import type { NameSet } from "../volume/names.js";
-import {
-  type Entry,
-  type Folder,
-  type Listing,
-  type Placement,
-  SLOT_BYTES,
-  type Span,
-  slotsIn,
-} from "../volume/tree.js";
+import { SLOT_BYTES, type Span, slotsIn } from "../volume/slots.js";
+import type { Entry, Folder, Listing, Placement } from "../volume/tree.js";
 import { findDebris } from "./debris.js";
 import {
   ALL_FLAGS,
@@ -65,6 +54,10 @@ export class ExfatFolders implements FolderFormat {
 
   /** A folder does not name its parent. */
   parentOf(): null {
+    return null;
+  }
+
+  linksIn(): null {
     return null;
   }
 

@@ -3,7 +3,7 @@ import { throwIfCancelled } from "../block/card-error.js";
 import { decode } from "../block/layout.js";
 import type { Region } from "../block/region.js";
 import { SECTOR_SIZES } from "../block/sectors.js";
-import { SLOT_BYTES } from "../volume/tree.js";
+import { SLOT_BYTES } from "../volume/slots.js";
 import { BOOT_BYTES, REGION_SECTORS } from "./boot-layout.js";
 import { namesExfat } from "./boot-region.js";
 import { TABLE, TYPE } from "./entry-layout.js";
@@ -17,7 +17,7 @@ const FAT_START = Uint8Array.of(0xf8, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff);
 const UPCASE_START = new Uint8Array(Uint16Array.from({ length: 32 }, (_, unit) => unit).buffer);
 const OWN_BOOT_OFFSETS = [0, ...SECTOR_SIZES.map((size) => size * REGION_SECTORS)];
 
-export interface TableEntry {
+interface RootTable {
   readonly first: number;
   readonly size: number;
   readonly checksum: number;
@@ -29,8 +29,8 @@ export interface Landmarks {
   readonly upcaseOffset: number;
   readonly rootOffset: number;
   /** As the root describes them. */
-  readonly bitmap: TableEntry;
-  readonly upcase: TableEntry;
+  readonly bitmap: RootTable;
+  readonly upcase: RootTable;
 }
 
 /** Reads on past the first megabytes only where something starts like an exFAT's FAT. */
@@ -58,8 +58,9 @@ export async function findLandmarks(
       } else if (upcaseOffset !== null) {
         const bitmap = tableIn(sector, TYPE.bitmap);
         const upcase = tableIn(sector, TYPE.upcase);
-        if (bitmap && upcase)
+        if (bitmap && upcase) {
           return { fatOffset, upcaseOffset, rootOffset: offset, bitmap, upcase };
+        }
       }
     }
   }
@@ -70,7 +71,7 @@ function startsWith(sector: Uint8Array, start: Uint8Array): boolean {
   return sameBytes(sector.subarray(0, start.length), start);
 }
 
-function tableIn(sector: Uint8Array, type: number): TableEntry | null {
+function tableIn(sector: Uint8Array, type: number): RootTable | null {
   const { checksum, first } = TABLE;
   for (let at = 0; at < sector.length; at += SLOT_BYTES) {
     if (sector[at] !== type) continue;

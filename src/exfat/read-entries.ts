@@ -1,13 +1,7 @@
 import { isFilledWith } from "../block/bytes.js";
 import { ATTRIBUTE } from "../volume/attributes.js";
-import {
-  END_MARK,
-  type Entry,
-  type Folder,
-  SLOT_BYTES,
-  type Span,
-  slotsIn,
-} from "../volume/tree.js";
+import { END_MARK, SLOT_BYTES, type Span, slotsIn } from "../volume/slots.js";
+import type { Entry, Folder } from "../volume/tree.js";
 import {
   ALLOCATION,
   FILE,
@@ -104,8 +98,9 @@ export function sizesOf(bytes: Uint8Array, span: Span): { size: number; validSiz
   for (const both of [size, validSize]) {
     const set = slotsIn(bytes, span).slice();
     for (const field of [STREAM.size, STREAM.validSize]) field.set(set, both, SLOT_BYTES);
-    if (isSealed(set, { slot: 0, slotCount: span.slotCount }))
+    if (isSealed(set, { slot: 0, slotCount: span.slotCount })) {
       return { size: both, validSize: both };
+    }
   }
   return { size, validSize };
 }
@@ -113,8 +108,9 @@ export function sizesOf(bytes: Uint8Array, span: Span): { size: number; validSiz
 function otherAt(folder: Folder, slot: number, type: number, ended: boolean): Entry | null {
   const { bytes } = folder;
   const single = { slot, slotCount: 1 };
-  if (type === TYPE.label && LABEL.length.get(bytes, slot * SLOT_BYTES) > LETTERS_PER_SLOT)
+  if (type === TYPE.label && LABEL.length.get(bytes, slot * SLOT_BYTES) > LETTERS_PER_SLOT) {
     return null;
+  }
   if (ROOT_ONLY.includes(type) && folder.isRoot) {
     return systemEntry(folder, single, type === TYPE.label ? 0 : ALLOCATION.possible, ended);
   }
@@ -122,8 +118,9 @@ function otherAt(folder: Folder, slot: number, type: number, ended: boolean): En
   if (isPadding) return systemEntry(folder, single, 0, ended);
   if ((type & KIND_BITS) !== BENIGN_PRIMARY) return null;
   const span = { slot, slotCount: PRIMARY.secondaries.get(bytes, slot * SLOT_BYTES) + 1 };
-  for (let inner = 1; inner < span.slotCount; inner++)
+  for (let inner = 1; inner < span.slotCount; inner++) {
     if (!isLiveSecondary(typeAt(bytes, slot + inner))) return null;
+  }
   return isSealed(bytes, span)
     ? systemEntry(folder, span, PRIMARY.flags.get(bytes, slot * SLOT_BYTES), ended)
     : null;

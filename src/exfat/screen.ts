@@ -2,7 +2,7 @@ import type { FilePlaces } from "../scan/file-places.js";
 import { ATTRIBUTE } from "../volume/attributes.js";
 import { DOT, FORBIDDEN_IN_NAMES } from "../volume/names.js";
 import { Screener, type ScreenLoop } from "../volume/screener.js";
-import { SLOT_BYTES } from "../volume/tree.js";
+import { SLOT_BYTES } from "../volume/slots.js";
 import {
   ALL_FLAGS,
   ALLOCATION,
@@ -54,11 +54,11 @@ const LOOP: ScreenLoop = {
   },
 };
 
-let screener: Screener | null | undefined;
+const getScreener = Screener.onDemand(LOOP);
 
 /** See `FolderFormat.screen`. */
 export function screenFolder(bytes: Uint8Array, capitals: Uint16Array): FilePlaces | null {
-  if (screener === undefined) screener = Screener.create(LOOP);
+  const screener = getScreener();
   screener?.useCapitals(capitals);
   return screener?.screen(bytes) ?? null;
 }

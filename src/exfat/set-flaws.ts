@@ -1,11 +1,13 @@
 import { encode } from "../block/layout.js";
-import type { FindingCode } from "../findings/catalogue.js";
+import type { NameFault } from "../volume/common-flaws.js";
+import { nameFlaw } from "../volume/common-flaws.js";
 import type { Flaw, FolderDraft, FolderFormat } from "../volume/folder-format.js";
 import { allowedName, NameBuffer } from "../volume/names.js";
 import { certain } from "../volume/problems.js";
 import { Repeats } from "../volume/repeats.js";
 import { rewriteEntry } from "../volume/rewrite-entry.js";
-import { type Entry, type Listing, SLOT_BYTES, slotsIn } from "../volume/tree.js";
+import { SLOT_BYTES, slotsIn } from "../volume/slots.js";
+import type { Entry, Listing } from "../volume/tree.js";
 import { hashInCapitals, nameHash } from "./checksums.js";
 import {
   ALLOCATION,
@@ -40,15 +42,18 @@ export function findSetFlaws(
     const name = decodeName(bytes, live[index], capitals);
     return Array.from({ length: name.length }, (_, at) => capitals[name.charCodeAt(at)]).join();
   });
-  const report = (entry: Entry, code: FindingCode, detail: string): void => {
-    const renames = code !== "entry-damaged";
-    const how = { renames, isIntact: renames && isSealed(bytes, entry) };
-    const description = renames ? "Rename it." : "Write the entry anew from its sound fields.";
-    const fix = certain(description, (draft: FolderDraft) =>
-      rebuild(draft, entry, format, capitals, how),
-    );
-    flaws.push({ code, entry, detail, fix });
+  const misnamed = (code: NameFault, entry: Entry): Flaw => {
+    const how = { renames: true, isIntact: isSealed(bytes, entry) };
+    return nameFlaw(code, entry, (draft) => rebuild(draft, entry, format, capitals, how));
   };
+  const damaged = (entry: Entry, damage: string): Flaw => ({
+    code: "entry-damaged",
+    entry,
+    detail: `has an entry with ${damage}`,
+    fix: certain("Write the entry anew from its sound fields.", (draft) =>
+      rebuild(draft, entry, format, capitals, { renames: false, isIntact: false }),
+    ),
+  });
 
   for (let index = 0; index < live.length; index++) {
     const entry = live[index];
@@ -56,14 +61,14 @@ export function findSetFlaws(
     readName(bytes, entry, STREAM.nameLength.get(bytes, streamAt(entry)), nameBuffer);
     const damage = damageTo(entry, nameBuffer.length, nameHash(nameBuffer, capitals));
     if (!nameBuffer.isAllowed) {
-      report(entry, "name-invalid", "has a name that is not allowed");
+      flaws.push(misnamed("name-invalid", entry));
     } else if (
       nameBuffer.length > 0 &&
       names.isRepeat(hashInCapitals(nameBuffer, capitals), index)
     ) {
-      report(entry, "name-duplicate", "has the name of another entry");
+      flaws.push(misnamed("name-duplicate", entry));
     } else if (damage) {
-      report(entry, "entry-damaged", `has an entry with ${damage}`);
+      flaws.push(damaged(entry, damage));
     }
   }
   return flaws;
@@ -73,18 +78,21 @@ function damageTo(entry: Entry, nameLength: number, hash: number): string | null
   const { bytes } = entry.parent;
   const stream = streamAt(entry);
   if (bytes[stream] !== TYPE.stream) return "a damaged part";
-  if (PRIMARY.secondaries.get(bytes, entry.slot * SLOT_BYTES) !== entry.slotCount - 1)
+  if (PRIMARY.secondaries.get(bytes, entry.slot * SLOT_BYTES) !== entry.slotCount - 1) {
     return "a wrong count of its parts";
+  }
   if (!isSealed(bytes, entry)) return "a wrong checksum";
-  if (nameLength === 0 || nameLength !== STREAM.nameLength.get(bytes, stream))
+  if (nameLength === 0 || nameLength !== STREAM.nameLength.get(bytes, stream)) {
     return "a wrong name length";
+  }
   if (hash !== STREAM.nameHash.get(bytes, stream)) return "a wrong name hash";
   for (let slot = FIRST_NAME_SLOT + slotsForName(nameLength); slot < entry.slotCount; slot++) {
     if (!isBenignSecondary(typeAt(bytes, entry.slot + slot))) return "a part too many";
   }
   const validSize = STREAM.validSize.get(bytes, stream);
-  if (validSize > entry.size || (entry.kind === "folder" && validSize < entry.size))
+  if (validSize > entry.size || (entry.kind === "folder" && validSize < entry.size)) {
     return "a wrong valid length";
+  }
   const isEmpty = entry.size === 0 && entry.first === 0;
   const mayOwn = (STREAM.flags.get(bytes, stream) & ALLOCATION.possible) !== 0;
   return (isEmpty ? entry.contiguous : !mayOwn) ? "wrong flags" : null;

@@ -1,16 +1,12 @@
-import { isFilledWith } from "../block/bytes.js";
-import type { SlotTally } from "../volume/folder-format.js";
-import { END_MARK, SLOT_BYTES, slotsIn } from "../volume/tree.js";
+import type { SlotQuality } from "../volume/classify-slots.js";
+import { SLOT_BYTES } from "../volume/slots.js";
 import { ALL_FLAGS, SECONDARY, TYPE, TYPE_BIT } from "./entry-layout.js";
 import { typeAt } from "./entry-set.js";
 import { isBenignSecondary } from "./read-entries.js";
 
 /** How much a slot looks like a folder's, for telling entries from a file's data. */
-export function gradeSlot(bytes: Uint8Array, slot: number): keyof SlotTally | "end" | "empty" {
+export function gradeSlot(bytes: Uint8Array, slot: number): SlotQuality {
   const stored = typeAt(bytes, slot);
-  if (stored === END_MARK) {
-    return isFilledWith(slotsIn(bytes, { slot, slotCount: 1 }), 0) ? "empty" : "end";
-  }
   const type = stored | TYPE_BIT.inUse;
   const next = typeAt(bytes, slot + 1) | TYPE_BIT.inUse;
   const afterNext = typeAt(bytes, slot + 2) | TYPE_BIT.inUse;

@@ -1,11 +1,13 @@
 import { sameBytes } from "../block/bytes.js";
-import { change } from "../mend/diagnose/folder-problems.js";
-import type { Change, Edits } from "../mend/edit/edits.js";
+import type { Change } from "../mend/edit/change.js";
+import { change } from "../mend/edit/change.js";
+import type { Edits } from "../mend/edit/edits.js";
 import type { Ground } from "../mend/ground.js";
 import type { Run } from "../scan/bitmap.js";
 import { certain, type Problem } from "../volume/problems.js";
 import { lastCluster } from "../volume/runs.js";
-import { type Entry, type Folder, SLOT_BYTES } from "../volume/tree.js";
+import { SLOT_BYTES } from "../volume/slots.js";
+import type { Entry, Folder } from "../volume/tree.js";
 import { tableChecksum } from "./checksums.js";
 import { TABLE, TYPE } from "./entry-layout.js";
 import { clustersAt, placeTable, tableEntry } from "./root-tables.js";

@@ -1,6 +1,6 @@
 import type { Region } from "../block/region.js";
-import { commonAreas } from "../volume/areas.js";
-import type { Anatomy, Structure } from "../volume/checked-volume.js";
+import type { Anatomy, Structure } from "../volume/anatomy.js";
+import { commonAreas } from "../volume/anatomy.js";
 import { readTableEntries } from "../volume/table-editor.js";
 import type { BootSectors } from "./boot-sectors.js";
 import type { Fsinfo } from "./fsinfo.js";
@@ -17,8 +17,9 @@ export function fatAnatomy(
   const structures: Structure[] = [
     { name: "Boot sector", layout, main: boot.main, backup: boot.backup },
   ];
-  if (fsinfo)
+  if (fsinfo) {
     structures.push({ name: "FSInfo", layout: FSINFO, main: fsinfo.main, backup: fsinfo.backup });
+  }
   const fixedRoot = typeof root === "number" ? [] : [{ name: "Root folder", ...root }];
   return {
     sectorBytes,
@@ -29,6 +30,7 @@ export function fatAnatomy(
       nextFree: fsinfo?.stored("nextFree") ?? null,
       percentInUse: null,
     },
+    driversHint: fsinfo?.driversHint ?? null,
     readTableEntries: (cluster) =>
       readTableEntries(region, { ...table, copies: fatOffsets }, cluster),
   };

@@ -57,3 +57,7 @@ export const MIRRORING = { off: 0x80, activeCopy: 0x0f } as const;
 /** Where formatters put the backup, and so where to look when the main sector cannot say. */
 export const USUAL_BACKUP_SECTOR = 6;
 export const NO_LABEL = "NO NAME";
+
+export const JUMP_OPCODES = [0xeb, 0xe9];
+
+export const USUAL_ROOT_ENTRIES = [512, 224, 112, 256, 128, 64, 1024];

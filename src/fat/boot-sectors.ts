@@ -1,69 +1,19 @@
-import { hasAscii, sameBytes } from "../block/bytes.js";
+import { sameBytes } from "../block/bytes.js";
 import type { Field } from "../block/layout.js";
 import type { Region } from "../block/region.js";
-import { BOOT_SIGNATURE, SECTOR_SIZES } from "../block/sectors.js";
+import type { StoredCopy } from "../volume/anatomy.js";
 import type { CardReader } from "../volume/card-reader.js";
-import type { StoredCopy } from "../volume/checked-volume.js";
 import { certain, guess, type Problem } from "../volume/problems.js";
-import {
-  BOOT_BYTES,
-  BOOT_FAT32,
-  BOOT_STATE,
-  EXTENDED_SIGNATURE,
-  USUAL_BACKUP_SECTOR,
-} from "./boot-layout.js";
-import { type Geometry, readGeometry } from "./geometry.js";
-import { isMediaByte } from "./table-header.js";
+import type { Candidate } from "./boot-candidates.js";
+import { hasExtendedFields } from "./boot-candidates.js";
+import { BOOT_BYTES, BOOT_FAT32, BOOT_STATE, JUMP_OPCODES } from "./boot-layout.js";
+import type { Geometry } from "./geometry.js";
 import type { FatTask } from "./tasks.js";
 
-const JUMP_OPCODES = [0xeb, 0xe9];
 const STATE_BITS = BOOT_STATE.dirty | BOOT_STATE.ioError;
 /** Systems and cameras change these in the main sector alone. */
 const FREE_TO_DIFFER = ["jump", "maker", "state", "label", "code"];
 const WHAT = "the boot sector";
-
-/** A boot sector that may describe the volume. */
-export interface Candidate {
-  readonly source: "main" | "backup" | "guess";
-  readonly bytes: Uint8Array;
-  readonly geometry: Geometry;
-}
-
-/** Looks where the main sector says, and failing that where formatters put it. */
-export async function findBackup(
-  read: (offset: number) => Promise<Uint8Array>,
-  main: Geometry | null,
-): Promise<Candidate | null> {
-  const offsets = main
-    ? [main.backupBoot ?? []].flat()
-    : SECTOR_SIZES.map((size) => size * USUAL_BACKUP_SECTOR);
-  for (const offset of offsets) {
-    const bytes = await read(offset);
-    const geometry = readGeometry(bytes);
-    if (geometry?.backupBoot === offset) return { source: "backup", bytes, geometry };
-  }
-  return null;
-}
-
-/** How many of the fields that say nothing of the geometry are not as a formatter leaves them. */
-export function blemishesOf({ bytes, geometry }: Candidate): number {
-  const { layout } = geometry;
-  const marks = [
-    JUMP_OPCODES.includes(bytes[layout.jump.offset]),
-    layout.signature.get(bytes) === BOOT_SIGNATURE,
-    isMediaByte(geometry.media),
-    hasExtendedFields(geometry, bytes),
-    hasAscii(bytes, layout.typeName.offset, geometry.type.toUpperCase()),
-    geometry.type !== "fat32" || (BOOT_FAT32.version.get(bytes) === 0 && geometry.fsinfo !== null),
-  ];
-  return marks.filter((isRight) => !isRight).length;
-}
-
-/** The oldest boot sectors have code where the flags, serial and label would be. */
-export function hasExtendedFields({ layout }: Geometry, bytes: Uint8Array): boolean {
-  const signature = layout.extendedSignature.get(bytes);
-  return signature === EXTENDED_SIGNATURE.full || signature === EXTENDED_SIGNATURE.serialOnly;
-}
 
 /** The boot sector and its backup, given the candidate that is taken to be right. */
 export class BootSectors {
@@ -99,11 +49,13 @@ export class BootSectors {
   /** The flag goes in with the rest, since the volume may mount from this write on. */
   async restoreMain(region: Region, dirty: boolean): Promise<void> {
     const bytes = this.right.slice();
-    if (dirty && this.hasState)
+    if (dirty && this.hasState) {
       this.geometry.layout.state.set(bytes, this.state | BOOT_STATE.dirty);
+    }
     await region.write(0, bytes);
-    if (this.chosen.source === "backup" && !this.isMostlyIntact())
+    if (this.chosen.source === "backup" && !this.isMostlyIntact()) {
       await this.copyRest(region, "to-main");
+    }
   }
 
   async syncBackup(region: Region): Promise<void> {
@@ -149,8 +101,9 @@ export class BootSectors {
   private mainProblem(): Problem<FatTask> | null {
     const detail = "The first sector, which says where everything on the card is, is damaged.";
     const code = "boot-sector-damaged";
-    if (this.chosen.source === "backup")
+    if (this.chosen.source === "backup") {
       return { code, detail, fix: certain("Restore it from its backup.", "boot") };
+    }
     if (this.chosen.source === "main") return null;
     return {
       code,

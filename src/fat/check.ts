@@ -1,29 +1,23 @@
 import { formatSerial } from "../findings/wording.js";
-import { conclude, type Reading, spaceOf, type Work } from "../mend/conclude.js";
-import { writeEdits } from "../mend/edit/write-edits.js";
-import type { Ground } from "../mend/ground.js";
+import type { Reading } from "../mend/best-reading.js";
+import { conclude } from "../mend/conclude.js";
 import { openGround } from "../mend/open-ground.js";
 import { Survey } from "../mend/survey.js";
 import type { CardReader } from "../volume/card-reader.js";
-import type { CheckRequest, PhasedWriter } from "../volume/checked-volume.js";
+import { spaceOf } from "../volume/space.js";
+import type { CheckRequest } from "../volume/volume-format.js";
 import { fatAnatomy } from "./anatomy.js";
+import { hasExtendedFields } from "./boot-candidates.js";
 import { BOOT_STATE } from "./boot-layout.js";
 import { bootNotes } from "./boot-notes.js";
-import { type BootSectors, hasExtendedFields } from "./boot-sectors.js";
+import type { BootSectors } from "./boot-sectors.js";
 import { FatFolders } from "./folders.js";
 import { Fsinfo } from "./fsinfo.js";
 import type { Geometry } from "./geometry.js";
 import { readLabel } from "./label.js";
-import { mergeCopies, tableProblems } from "./table-copies.js";
+import { tableProblems } from "./table-copies.js";
 import { TableHeader } from "./table-header.js";
-import type { FatTask } from "./tasks.js";
-
-interface Parts {
-  readonly ground: Ground;
-  readonly boot: BootSectors;
-  readonly header: TableHeader;
-  readonly fsinfo: Fsinfo | null;
-}
+import { markClean, write } from "./write.js";
 
 /** Checks a FAT volume as one boot sector describes it. */
 export async function checkFat(
@@ -81,46 +75,4 @@ export async function checkFat(
     },
     request,
   );
-}
-
-async function write(
-  { ground, boot, header, fsinfo }: Parts,
-  writer: PhasedWriter,
-  { tasks, edits, tidy }: Work<FatTask>,
-): Promise<void> {
-  const { region } = writer;
-  const mendsHeader = tasks.has("merge") || tasks.has("header");
-  const changesFiles = mendsHeader || edits !== null;
-  if (tasks.has("boot")) {
-    writer.beginPhase("restore the boot sector");
-    await boot.restoreMain(region, changesFiles);
-  }
-  if (changesFiles) {
-    writer.beginPhase("mark the card dirty");
-    await boot.markDirty(region);
-    await (mendsHeader ? header.restore(region) : header.markDirty(region));
-  }
-  if (tasks.has("merge")) await mergeCopies(writer, ground.links);
-  if (edits) await writeEdits(writer, edits);
-
-  writer.beginPhase("update the free-space record and backups");
-  if (tasks.has("backup-boot")) await boot.syncBackup(region);
-  if (!fsinfo) return;
-  const space = spaceOf(ground.heap, edits?.space("at-the-end") ?? ground.allocated);
-  const stored = fsinfo.stored("freeClusters");
-  const isOutdated = edits !== null && stored !== null && stored !== space.freeClusters;
-  if (tidy || isOutdated || tasks.has("fsinfo") || tasks.has("backup-fsinfo"))
-    await fsinfo.write(region, space, tidy);
-}
-
-/** Linux and Windows go by the boot sector's flag, so that one goes last. */
-async function markClean(
-  { boot, header }: Parts,
-  writer: PhasedWriter,
-  everywhere: boolean,
-): Promise<void> {
-  writer.beginPhase("mark the allocation tables clean");
-  await header.markClean(writer.region);
-  writer.beginPhase("mark the card clean");
-  await boot.markClean(writer.region, everywhere);
 }

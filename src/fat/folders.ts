@@ -1,47 +1,32 @@
 import { asciiBytes, concatBytes, GIB, hasAscii, MIB } from "../block/bytes.js";
 import { encode } from "../block/layout.js";
-import { SMALLEST_SECTOR } from "../block/sectors.js";
 import type { FilePlaces } from "../scan/file-places.js";
 import { ATTRIBUTE } from "../volume/attributes.js";
 import { decodeTime, encodeTime } from "../volume/card-time.js";
-import type { EntryRecord } from "../volume/checked-volume.js";
-import {
-  type ClusterKind,
-  classifySlots,
-  type Flaw,
-  type FolderFormat,
-} from "../volume/folder-format.js";
+import { type ClusterKind, classifySlots } from "../volume/classify-slots.js";
+import type { EntryRecord } from "../volume/contents.js";
+import type { Flaw, FolderFormat } from "../volume/folder-format.js";
 import type { Heap } from "../volume/heap.js";
 import type { NameSet } from "../volume/names.js";
-import {
-  END_MARK,
-  type Entry,
-  type EntryKind,
-  type Folder,
-  type Listing,
-  type Placement,
-  SLOT_BYTES,
-  type Span,
-} from "../volume/tree.js";
+import { END_MARK, SLOT_BYTES, type Span } from "../volume/slots.js";
+import type { Entry, Folder, Listing, Placement } from "../volume/tree.js";
 import { DELETED, DOT_NAMES, SHORT_ENTRY } from "./entry-layout.js";
 import { countDeletedParts, countParts, decodeLongName, encodeLongName } from "./long-name.js";
 import { findNameFlaws } from "./name-flaws.js";
+import { readEntries } from "./read-entries.js";
 import { screenFolder } from "./screen.js";
 import {
   decodeShortName,
   encodeShortName,
-  isLegalShortName,
   shortened,
   shortNameChecksum,
   takeShortName,
 } from "./short-name.js";
 import { findSlotFlaws } from "./slot-flaws.js";
-import { fieldSigns, GARBAGE_SIGNS, gradeSlot } from "./slot-quality.js";
-import { firstClusterOf, isDotSlot, isLongSlot, setFirstCluster, shortEntryAt } from "./slots.js";
+import { gradeSlot } from "./slot-quality.js";
+import { firstClusterOf, isDotSlot, setFirstCluster, shortEntryAt } from "./slots.js";
 
 const DATE_SHIFT = 16;
-/** With this many slots of garbage, a sector has been overwritten. */
-const GARBAGE_PER_SECTOR = 3;
 
 /** The folders of FAT12, FAT16 and FAT32. */
 export class FatFolders implements FolderFormat {
@@ -68,53 +53,19 @@ export class FatFolders implements FolderFormat {
     return this.dotTarget(bytes, 1);
   }
 
+  linksIn(bytes: Uint8Array): [number, number] {
+    return [
+      firstClusterOf(bytes, 0, this.isFat32),
+      firstClusterOf(bytes, SLOT_BYTES, this.isFat32),
+    ];
+  }
+
   screen(bytes: Uint8Array): FilePlaces | null {
     return screenFolder(bytes, this.isFat32, this.heap);
   }
 
   readEntries(folder: Folder): Entry[] {
-    const { bytes } = folder;
-    const entries: Entry[] = [];
-    const garbage: number[] = [];
-    let ended = false;
-    let mayBeLabel = folder.isRoot;
-    for (let at = 0; at < bytes.length; at += SLOT_BYTES) {
-      if (bytes[at] === END_MARK) ended = true;
-      if (
-        bytes[at] === END_MARK ||
-        bytes[at] === DELETED ||
-        isLongSlot(bytes, at) ||
-        isDotSlot(bytes, at)
-      )
-        continue;
-      const attributes = bytes[at + SHORT_ENTRY.attributes.offset];
-      const first = firstClusterOf(bytes, at, this.isFat32);
-      const size = SHORT_ENTRY.size.get(bytes, at);
-      const signs = fieldSigns(this.heap, attributes, first, size);
-      const isGarbage = signs > 0 && signs + Number(!isLegalShortName(bytes, at)) >= GARBAGE_SIGNS;
-      if (isGarbage) garbage.push(at);
-      let kind: EntryKind = attributes & ATTRIBUTE.folder ? "folder" : "file";
-      const isMarkedLabel = (attributes & ATTRIBUTE.label) !== 0;
-      // Any other entry with the label's mark and data of its own is a file that no system shows.
-      if (isMarkedLabel && !isGarbage && (first === 0 || (mayBeLabel && kind === "file"))) {
-        kind = "system";
-        mayBeLabel = false;
-      }
-      const parts = at > 0 && isLongSlot(bytes, at - SLOT_BYTES) ? countParts(bytes, at) : 0;
-      const doubtful = ended || isGarbage || (isMarkedLabel && first + size > 0);
-      const slot = at / SLOT_BYTES - parts;
-      entries.push({
-        kind,
-        first,
-        size,
-        contiguous: false,
-        slot,
-        slotCount: parts + 1,
-        parent: folder,
-        doubtful,
-      });
-    }
-    return garbage.length < GARBAGE_PER_SECTOR ? entries : this.doubtNeighbours(entries, garbage);
+    return readEntries(folder, this.heap, this.isFat32);
   }
 
   recordOf(entry: Entry): EntryRecord {
@@ -178,22 +129,11 @@ export class FatFolders implements FolderFormat {
   link(bytes: Uint8Array, self: number, parent: number): void {
     [self, parent].forEach((first, slot) => {
       const placement = { kind: "folder", first, size: 0, contiguous: false } as const;
-      if (this.dotTarget(bytes, slot) !== null)
+      if (this.dotTarget(bytes, slot) !== null) {
         this.setPlacement(bytes, { slot, slotCount: 1 }, placement);
-      else bytes.set(this.newSlot(asciiBytes(DOT_NAMES[slot]), placement), slot * SLOT_BYTES);
-    });
-  }
-
-  /** In a sector of garbage, some slots pass for entries or labels by chance. */
-  private doubtNeighbours(entries: Entry[], garbage: readonly number[]): Entry[] {
-    const sectorOf = (at: number): number => Math.floor(at / SMALLEST_SECTOR);
-    const counts = new Map<number, number>();
-    for (const at of garbage) counts.set(sectorOf(at), (counts.get(sectorOf(at)) ?? 0) + 1);
-    return entries.map((entry): Entry => {
-      const at = shortEntryAt(entry);
-      if ((counts.get(sectorOf(at)) ?? 0) < GARBAGE_PER_SECTOR) return entry;
-      if (gradeSlot(this.heap, this.isFat32, entry.parent.bytes, at) === "good") return entry;
-      return { ...entry, kind: entry.kind === "system" ? "file" : entry.kind, doubtful: true };
+      } else {
+        bytes.set(this.newSlot(asciiBytes(DOT_NAMES[slot]), placement), slot * SLOT_BYTES);
+      }
     });
   }
 

@@ -2,20 +2,22 @@ import { isFilledWith } from "../block/bytes.js";
 import { encode } from "../block/layout.js";
 import type { Region } from "../block/region.js";
 import { formatBytes, formatNumber } from "../findings/wording.js";
-import type { Space } from "../mend/conclude.js";
 import type { Bitmap } from "../scan/bitmap.js";
+import type { StoredCopy } from "../volume/anatomy.js";
 import type { CardReader } from "../volume/card-reader.js";
-import type { StoredCopy } from "../volume/checked-volume.js";
 import { FIRST_CLUSTER } from "../volume/heap.js";
 import { certain, type Problem } from "../volume/problems.js";
+import type { Space } from "../volume/space.js";
 import { FSINFO, FSINFO_SIGNATURES, UNKNOWN } from "./fsinfo-layout.js";
 import type { Geometry } from "./geometry.js";
 import type { FatTask } from "./tasks.js";
 
-function isSigned(bytes: Uint8Array): boolean {
-  return Object.entries(FSINFO_SIGNATURES).every(
-    ([name, value]) => FSINFO[name as keyof typeof FSINFO_SIGNATURES].get(bytes) === value,
-  );
+type Signature = keyof typeof FSINFO_SIGNATURES;
+
+const ALL_SIGNATURES = Object.keys(FSINFO_SIGNATURES) as Signature[];
+
+function isSigned(bytes: Uint8Array, signatures: readonly Signature[] = ALL_SIGNATURES): boolean {
+  return signatures.every((name) => FSINFO[name].get(bytes) === FSINFO_SIGNATURES[name]);
 }
 
 /** FAT32's record of free space, and its backup. */
@@ -47,6 +49,14 @@ export class Fsinfo {
   stored(field: "freeClusters" | "nextFree"): number | null {
     const value = FSINFO[field].get(this.main.bytes);
     return this.isValid && value !== UNKNOWN ? value : null;
+  }
+
+  /** Linux goes by the first two signatures alone, so it may use a record that is damaged. */
+  get driversHint(): number | null {
+    const { bytes } = this.main;
+    return isSigned(bytes, ["leadSignature", "middleSignature"])
+      ? FSINFO.nextFree.get(bytes)
+      : null;
   }
 
   problems(space: Space, used: Bitmap): Problem<FatTask>[] {
@@ -132,8 +142,12 @@ export class Fsinfo {
       };
     }
     const figures = [FSINFO.freeClusters, FSINFO.nextFree];
-    if (!this.isValid || figures.every((field) => field.get(bytes) === field.get(this.main.bytes)))
+    if (
+      !this.isValid ||
+      figures.every((field) => field.get(bytes) === field.get(this.main.bytes))
+    ) {
       return null;
+    }
     return {
       code: "backup-fsinfo-stale",
       detail: "The spare copy of the free-space record has older figures.",

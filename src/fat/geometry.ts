@@ -9,8 +9,8 @@ import {
   FAT32_CODEC,
 } from "../volume/entry-codec.js";
 import { FIRST_CLUSTER, Heap } from "../volume/heap.js";
+import { SLOT_BYTES } from "../volume/slots.js";
 import type { TablePlace } from "../volume/table-scan.js";
-import { SLOT_BYTES } from "../volume/tree.js";
 import { BOOT_FAT16, BOOT_FAT32, MIRRORING } from "./boot-layout.js";
 
 export type FatType = "fat12" | "fat16" | "fat32";

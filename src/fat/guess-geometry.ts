@@ -2,11 +2,11 @@ import { hasAscii, viewOf } from "../block/bytes.js";
 import { decode, encode } from "../block/layout.js";
 import type { Region } from "../block/region.js";
 import { SECTOR_SIZES } from "../block/sectors.js";
-import { BOOT_BYTES, BOOT_FAT16, BOOT_FAT32 } from "./boot-layout.js";
+import { BOOT_BYTES, BOOT_FAT16, BOOT_FAT32, USUAL_ROOT_ENTRIES } from "./boot-layout.js";
 import { FatFolders } from "./folders.js";
 import { type BootFields, CLUSTER_SECTORS, type Geometry, readGeometry } from "./geometry.js";
-import { findTableStarts, USUAL_ROOT_ENTRIES } from "./rebuild-boot.js";
 import { startsLikeATable } from "./table-header.js";
+import { findTableStarts } from "./table-starts.js";
 
 const USUAL_ROOT_CLUSTER = 2;
 const MAX_SECTORS_16 = 0xffff;
@@ -47,8 +47,9 @@ function oneFieldChanges(
     { fatCount: 1 },
   ];
   if (first) changes.push({ reservedSectors: sectors(first) });
-  if (second)
+  if (second) {
     changes.push({ [isFat32 ? "fatSectors32" : "fatSectors16"]: sectors(second - first) });
+  }
   if (isFat32) changes.push({ fatSectors16: 0 }, { rootCluster: USUAL_ROOT_CLUSTER });
   // A volume that claims more than there is may really be cut short, so that is never guessed away.
   if ((boot.sectors16 || boot.sectors32) < total) {

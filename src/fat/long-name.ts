@@ -1,7 +1,7 @@
 import { BYTE_BITS } from "../block/bytes.js";
 import { encode } from "../block/layout.js";
 import { NameBuffer } from "../volume/names.js";
-import { SLOT_BYTES } from "../volume/tree.js";
+import { SLOT_BYTES } from "../volume/slots.js";
 import { DELETED, LONG_ENTRY, LONG_NAME } from "./entry-layout.js";
 import { firstByteFor, shortNameChecksum } from "./short-name.js";
 import { isLongSlot } from "./slots.js";
@@ -30,8 +30,9 @@ export function countParts(
       slot < 0 ||
       !isLongSlot(bytes, slot) ||
       bytes[slot + LONG_ENTRY.checksum.offset] !== checksum
-    )
+    ) {
       return 0;
+    }
     if (bytes[slot] === (part | LONG_NAME.lastPart)) return part;
     if (bytes[slot] !== part) return 0;
   }

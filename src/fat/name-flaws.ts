@@ -1,10 +1,11 @@
 import { concatBytes } from "../block/bytes.js";
+import { nameFlaw } from "../volume/common-flaws.js";
 import type { Flaw, FolderDraft, FolderFormat } from "../volume/folder-format.js";
 import { allowedName, NameBuffer } from "../volume/names.js";
-import { certain } from "../volume/problems.js";
 import { hashOf, Repeats } from "../volume/repeats.js";
 import { rewriteEntry } from "../volume/rewrite-entry.js";
-import { type Entry, type Listing, SLOT_BYTES } from "../volume/tree.js";
+import { SLOT_BYTES } from "../volume/slots.js";
+import type { Entry, Listing } from "../volume/tree.js";
 import { SHORT_ENTRY, SHORT_NAME } from "./entry-layout.js";
 import { decodeLongName, encodeLongName, readLongName } from "./long-name.js";
 import {
@@ -47,16 +48,11 @@ export function findNameFlaws({ folder, live }: Listing, format: FolderFormat): 
       isInvalid ||= !isAllowed;
       long = !isAllowed || longNames.isRepeat(hashOf(units, 0, length), index);
     }
-    if (short || long) flaws.push(nameFlaw(entry, format, isInvalid, { short, long }));
+    if (!short && !long) continue;
+    const code = isInvalid ? "name-invalid" : "name-duplicate";
+    flaws.push(nameFlaw(code, entry, (draft) => rename(draft, entry, format, { short, long })));
   }
   return flaws;
-}
-
-function nameFlaw(entry: Entry, format: FolderFormat, isInvalid: boolean, wrong: Wrong): Flaw {
-  const fix = certain("Rename it.", (draft: FolderDraft) => rename(draft, entry, format, wrong));
-  if (isInvalid)
-    return { code: "name-invalid", entry, detail: "has a name that is not allowed", fix };
-  return { code: "name-duplicate", entry, detail: "has the name of another entry", fix };
 }
 
 /** Changes only the name that is wrong, and no other field. */

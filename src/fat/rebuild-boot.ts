@@ -1,4 +1,4 @@
-import { asciiBytes, MIB, viewOf } from "../block/bytes.js";
+import { asciiBytes } from "../block/bytes.js";
 import { encode } from "../block/layout.js";
 import type { Region } from "../block/region.js";
 import { BOOT_SIGNATURE } from "../block/sectors.js";
@@ -10,15 +10,11 @@ import {
   EXTENDED_SIGNATURE,
   NO_LABEL,
   USUAL_BACKUP_SECTOR,
+  USUAL_ROOT_ENTRIES,
 } from "./boot-layout.js";
 import { CLUSTER_SECTORS, readGeometry } from "./geometry.js";
-import { startsLikeATable } from "./table-header.js";
+import { findTableStarts } from "./table-starts.js";
 
-/** SD cards pad the reserved area, and put the volume 4 MiB in. */
-const FIRST_TABLE_WITHIN = 12 * MIB;
-/** A FAT takes at most 4 bytes for each 512 that it maps. */
-const BYTES_PER_TABLE_BYTE = 128;
-const LARGEST_TABLE = 256 * MIB;
 const MAX_16_BITS = 0xffff;
 const MAX_32_BITS = 0xffffffff;
 
@@ -35,23 +31,6 @@ const USUAL = {
   signature: BOOT_SIGNATURE,
 } as const;
 const USUAL_FAT32 = { rootCluster: 2, fsinfoSector: 1, backupSector: USUAL_BACKUP_SECTOR } as const;
-export const USUAL_ROOT_ENTRIES = [512, 224, 112, 256, 128, 64, 1024];
-
-/** Where the first two FATs start, as far as they can be found. */
-export async function findTableStarts(region: Region): Promise<number[]> {
-  const starts: number[] = [];
-  const chunk = new Uint8Array(MIB);
-  let end = Math.min(region.bytes, FIRST_TABLE_WITHIN);
-  for (let offset = 0; offset < end; offset += chunk.length) {
-    await region.readAround(offset, chunk);
-    for (let at = 0; at < chunk.length; at += BOOT_BYTES) {
-      if (offset + at === 0 || !startsLikeATable(viewOf(chunk.subarray(at)))) continue;
-      if (starts.push(offset + at) === 2) return starts;
-      end = starts[0] + Math.min(LARGEST_TABLE, region.bytes / BYTES_PER_TABLE_BYTE) + chunk.length;
-    }
-  }
-  return starts;
-}
 
 /** With no boot sector left: one for each cluster size and type that two FATs there could serve. */
 export async function rebuildBootSectors(region: Region): Promise<Uint8Array[]> {

@@ -2,7 +2,7 @@ import type { FilePlaces } from "../scan/file-places.js";
 import { ATTRIBUTE } from "../volume/attributes.js";
 import type { Heap } from "../volume/heap.js";
 import { Screener, type ScreenLoop } from "../volume/screener.js";
-import { SLOT_BYTES } from "../volume/tree.js";
+import { SLOT_BYTES } from "../volume/slots.js";
 import { DELETED, DOT_NAMES, SHORT_ENTRY, SHORT_NAME } from "./entry-layout.js";
 import { BINARY } from "./screen.generated.js";
 import { FORBIDDEN_IN_SHORT_NAMES } from "./short-name.js";
@@ -23,13 +23,12 @@ const LOOP: ScreenLoop = {
   },
 };
 
-let screener: Screener | null | undefined;
+const getScreener = Screener.onDemand(LOOP);
 
 /** See `FolderFormat.screen`. */
 export function screenFolder(bytes: Uint8Array, isFat32: boolean, heap: Heap): FilePlaces | null {
   const isDot = (at: number): boolean => isDotSlot(bytes, at) && !isLongSlot(bytes, at);
   if (!DOT_NAMES.every((_, slot) => isDot(slot * SLOT_BYTES))) return null;
-  if (screener === undefined) screener = Screener.create(LOOP);
   const slots = bytes.subarray(DOT_NAMES.length * SLOT_BYTES);
-  return screener?.screen(slots, Number(isFat32), heap.bytes) ?? null;
+  return getScreener()?.screen(slots, Number(isFat32), heap.bytes) ?? null;
 }

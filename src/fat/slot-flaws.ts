@@ -1,8 +1,10 @@
 import { encode } from "../block/layout.js";
 import { ATTRIBUTE } from "../volume/attributes.js";
+import { falseClaim } from "../volume/common-flaws.js";
 import type { Flaw, FolderDraft, FolderFormat } from "../volume/folder-format.js";
 import { certain, guess } from "../volume/problems.js";
-import { type Entry, type Listing, NO_CLAIM, SLOT_BYTES, slotsOutside } from "../volume/tree.js";
+import { SLOT_BYTES, slotsOutside } from "../volume/slots.js";
+import type { Entry, Listing } from "../volume/tree.js";
 import { DELETED, DOT_NAMES, LONG_ENTRY, LONG_NAME, SHORT_ENTRY } from "./entry-layout.js";
 import { countParts, decodeLongName } from "./long-name.js";
 import { decodeShortName, shortened, shortNameChecksum } from "./short-name.js";
@@ -20,8 +22,9 @@ export function findSlotFlaws({ folder, all, live }: Listing, format: FolderForm
     const entry = live[index];
     const at = shortEntryAt(entry);
     if (entry.kind === "system") continue;
-    if (bytes[at + SHORT_ENTRY.attributes.offset] & ATTRIBUTE.label)
+    if (bytes[at + SHORT_ENTRY.attributes.offset] & ATTRIBUTE.label) {
       flaws.push(markedAsLabel(entry));
+    }
     if (entry.slotCount > 1 && !areBare(bytes, entry)) flaws.push(dirtyLongName(entry));
     const parts = strays.size > 0 && strays.has(entry.slot - 1) ? detachedParts(bytes, entry) : 0;
     if (parts === 0) continue;
@@ -30,8 +33,9 @@ export function findSlotFlaws({ folder, all, live }: Listing, format: FolderForm
   }
 
   const label = all.length > live.length && all.find((entry) => entry.kind === "system");
-  if (label && label.slot < folder.endSlot && !live.includes(label))
-    flaws.push(falseClaim(label, format));
+  if (label && label.slot < folder.endSlot && !live.includes(label)) {
+    flaws.push(falseClaim(label, "a label", format));
+  }
 
   const orphans = [...strays].filter((slot) => isLongSlot(bytes, slot * SLOT_BYTES));
   if (orphans.length > 0) {
@@ -50,17 +54,6 @@ export function findSlotFlaws({ folder, all, live }: Listing, format: FolderForm
     });
   }
   return flaws;
-}
-
-function falseClaim(label: Entry, format: FolderFormat): Flaw {
-  const fix = certain("Clear the claim. The label stays.", (draft: FolderDraft): undefined => {
-    format.setPlacement(draft.bytes, draft.spanOf(label), NO_CLAIM);
-  });
-  return {
-    code: "entry-damaged",
-    detail: "has a label that claims space which is not its own",
-    fix,
-  };
 }
 
 function removal(slots: readonly number[]): Flaw["fix"] {
@@ -86,8 +79,9 @@ function areBare(bytes: Uint8Array, entry: Entry): boolean {
     if (
       attributes.get(bytes, at) !== LONG_NAME.attributes ||
       type.get(bytes, at) + cluster.get(bytes, at) > 0
-    )
+    ) {
       return false;
+    }
   }
   return true;
 }
@@ -95,8 +89,9 @@ function areBare(bytes: Uint8Array, entry: Entry): boolean {
 function dirtyLongName(entry: Entry): Flaw {
   const fix = certain("Clear them.", (draft: FolderDraft): undefined => {
     const span = draft.spanOf(entry);
-    for (let at = span.slot * SLOT_BYTES; at < shortEntryAt(span); at += SLOT_BYTES)
+    for (let at = span.slot * SLOT_BYTES; at < shortEntryAt(span); at += SLOT_BYTES) {
       encode(LONG_ENTRY, BARE_LONG_SLOT, draft.bytes, at);
+    }
   });
   return { code: "long-name-broken", entry, detail: "has stray bits in its long name", fix };
 }
@@ -115,8 +110,9 @@ function detachedLongName(entry: Entry, parts: number): Flaw {
   const name = decodeLongName(entry.parent.bytes, at, parts);
   const fix = guess(`Give it back the name ${name}.`, ({ bytes }: FolderDraft): undefined => {
     const checksum = shortNameChecksum(bytes, at);
-    for (let part = 1; part <= parts; part++)
+    for (let part = 1; part <= parts; part++) {
       encode(LONG_ENTRY, { ...BARE_LONG_SLOT, checksum }, bytes, at - part * SLOT_BYTES);
+    }
   });
   return { code: "long-name-broken", entry, detail: "has come apart from its long name", fix };
 }

@@ -1,9 +1,7 @@
-import { isFilledWith } from "../block/bytes.js";
 import { ATTRIBUTE } from "../volume/attributes.js";
 import { isRealTime } from "../volume/card-time.js";
-import type { SlotTally } from "../volume/folder-format.js";
+import type { SlotQuality } from "../volume/classify-slots.js";
 import type { Heap } from "../volume/heap.js";
-import { END_MARK, SLOT_BYTES } from "../volume/tree.js";
 import { CASE_FLAG, DELETED, LONG_ENTRY, LONG_NAME, SHORT_ENTRY } from "./entry-layout.js";
 import { isLegalShortName } from "./short-name.js";
 import { firstClusterOf, isDotSlot, isLongSlot } from "./slots.js";
@@ -27,28 +25,21 @@ export function gradeSlot(
   isFat32: boolean,
   bytes: Uint8Array,
   at: number,
-): keyof SlotTally | "end" | "empty" {
-  if (bytes[at] === END_MARK)
-    return isFilledWith(bytes.subarray(at, at + SLOT_BYTES), 0) ? "empty" : "end";
+): SlotQuality {
   const quality = isLongSlot(bytes, at)
     ? gradeLongSlot(bytes, at)
     : gradeShortSlot(heap, isFat32, bytes, at);
   return quality === "bad" && bytes[at] === DELETED ? "fair" : quality;
 }
 
-function gradeLongSlot(bytes: Uint8Array, at: number): keyof SlotTally {
+function gradeLongSlot(bytes: Uint8Array, at: number): SlotQuality {
   const part = bytes[at] & ~LONG_NAME.lastPart;
   const isNumbered = bytes[at] === DELETED || (part > 0 && part <= LONG_NAME.maxParts);
   const isBare = LONG_ENTRY.type.get(bytes, at) === 0 && LONG_ENTRY.cluster.get(bytes, at) === 0;
   return isNumbered && isBare ? "good" : "bad";
 }
 
-function gradeShortSlot(
-  heap: Heap,
-  isFat32: boolean,
-  bytes: Uint8Array,
-  at: number,
-): keyof SlotTally {
+function gradeShortSlot(heap: Heap, isFat32: boolean, bytes: Uint8Array, at: number): SlotQuality {
   if (isDotSlot(bytes, at)) return "good";
   const first = firstClusterOf(bytes, at, isFat32);
   const size = SHORT_ENTRY.size.get(bytes, at);

@@ -80,8 +80,9 @@ function differingPages(links: Links): Map<number, number[]> {
 /** The copy that has a cluster's entry right, or -1 if it should be free and none has it so. */
 function sourceOf(links: Links, cluster: number): number {
   const { vindicated, tables, used } = links;
-  for (let copy = 0; copy < vindicated.length; copy++)
+  for (let copy = 0; copy < vindicated.length; copy++) {
     if (vindicated[copy].has(cluster)) return copy;
+  }
   if (!used.has(cluster)) return tables.findIndex((table) => !table.used.has(cluster));
   const value = links.likeliest(cluster);
   return tables.findIndex((table) =>

@@ -1,3 +1,7 @@
+/** The next step when no volume can be read. */
+export const CARVE_ADVICE =
+  "If it held photos, do not format it: `cardmend rescue --carve` may still find them.";
+
 const BYTE_UNITS = ["KB", "MB", "GB", "TB", "PB"];
 const UNIT_STEP = 1000;
 

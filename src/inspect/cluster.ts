@@ -1,6 +1,6 @@
 import { isCardError } from "../block/card-error.js";
 import type { Run } from "../scan/bitmap.js";
-import type { TableEntry } from "../volume/checked-volume.js";
+import type { TableEntry } from "../volume/anatomy.js";
 import { indexInChain, runsInclude } from "../volume/runs.js";
 import { type Condition, faultyPaths, walkFiles } from "./files.js";
 import type { Position, Subject } from "./subject.js";

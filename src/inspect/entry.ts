@@ -1,11 +1,10 @@
 import type { Finding } from "../findings/finding.js";
 import type { DeletedFile } from "../rescue/deleted.js";
-import { type Place, pathOf } from "../rescue/live-tree.js";
 import type { Run } from "../scan/bitmap.js";
 import { ATTRIBUTE } from "../volume/attributes.js";
-import type { CardFile, Contents, EntryRecord } from "../volume/checked-volume.js";
-import { FOUND_PATH } from "../volume/tree.js";
+import type { CardFile, EntryRecord } from "../volume/contents.js";
 import { type Condition, conditionOf, faultyPaths } from "./files.js";
+import { answersTo, findInDeletedFolders, findLive, namesIn } from "./find-path.js";
 import type { Position, Subject } from "./subject.js";
 
 const ATTRIBUTE_BITS = {
@@ -16,9 +15,6 @@ const ATTRIBUTE_BITS = {
   folder: ATTRIBUTE.folder,
   archive: ATTRIBUTE.archive,
 } as const;
-
-/** The findings give the folder's number, which what is lost does not know. */
-const NUMBERED_FOUND_FOLDER = /^FOUND\.\d{3}(?=\/)/;
 
 export interface ListedEntry {
   readonly name: string;
@@ -66,57 +62,6 @@ export async function viewPath(subject: Subject, path: string): Promise<EntryVie
   );
   const matches = inLiveFolders.length > 0 ? inLiveFolders : findInDeletedFolders(deleted, names);
   return matches.map((match) => viewDeleted(subject, match, deleted));
-}
-
-/** Only files are listed as deleted, so a folder is found among their ancestors. */
-function findInDeletedFolders(
-  deleted: readonly DeletedFile[],
-  names: readonly string[],
-): Pick<DeletedFile, "path" | "entry">[] {
-  const places = new Set<Place>();
-  for (const file of deleted) {
-    let place: Place | null = file.place;
-    for (; place && !places.has(place); place = place.parent) places.add(place);
-  }
-  return [...places].flatMap((place) => {
-    const [path, entry] = [pathOf(place), place.file?.entry];
-    return entry && namesIn(path).join("/") === names.join("/") ? { path, entry } : [];
-  });
-}
-
-/** macOS hands over accents decomposed, whichever way the card holds them. */
-function fold(name: string): string {
-  return name.normalize().toUpperCase();
-}
-
-function namesIn(path: string): string[] {
-  const names: string[] = [];
-  for (const name of fold(path).split(/[\\/]/)) {
-    if (name === "..") names.pop();
-    else if (name !== "" && name !== ".") names.push(name);
-  }
-  return names;
-}
-
-function answersTo({ name, shortName }: EntryRecord, wanted: string): boolean {
-  return fold(name) === wanted || (shortName !== null && fold(shortName) === wanted);
-}
-
-function findLive(contents: Contents, names: readonly string[]): CardFile[] {
-  let files = [contents.root];
-  for (const [depth, name] of names.entries()) {
-    const children = files.flatMap((file) => (file.isFolder ? contents.list(file) : []));
-    files = children.filter(
-      (child) => fold(child.name) === name || (child.entry && answersTo(child.entry, name)),
-    );
-    // What is lost is in no folder yet, but goes by the path that a repair would give it.
-    const soFar = names
-      .slice(0, depth + 1)
-      .join("/")
-      .replace(NUMBERED_FOUND_FOLDER, namesIn(FOUND_PATH)[0]);
-    files.push(...contents.found.filter((found) => namesIn(found.path).join("/") === soFar));
-  }
-  return files;
 }
 
 function viewLive(subject: Subject, file: CardFile, faulty: ReadonlySet<string>): EntryView {

@@ -1,5 +1,6 @@
 import { isFault } from "../findings/finding.js";
-import type { CardFile, CheckedVolume, Contents } from "../volume/checked-volume.js";
+import type { CheckedVolume } from "../volume/checked-volume.js";
+import type { CardFile, Contents } from "../volume/contents.js";
 
 export type Condition = "sound" | "damaged" | "lost";
 

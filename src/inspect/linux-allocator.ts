@@ -1,22 +1,6 @@
-import { u32 } from "../block/layout.js";
 import type { Run } from "../scan/bitmap.js";
-import type { Anatomy } from "../volume/checked-volume.js";
 import { FIRST_CLUSTER, type Heap } from "../volume/heap.js";
 import type { FreeSpace } from "./free-space.js";
-
-/** Linux trusts FSInfo by its first two signatures alone, so it may use one that is damaged. */
-const SIGNATURES = [
-  { field: u32(0), value: 0x41615252 },
-  { field: u32(484), value: 0x61417272 },
-];
-const NEXT_FREE = u32(492);
-
-/** The hint as a driver reads it, with "unknown" left as the number that stands for it. */
-export function storedHint({ structures }: Anatomy): number | null {
-  const bytes = structures.find(({ name }) => name === "FSInfo")?.main.bytes;
-  if (!bytes || SIGNATURES.some(({ field, value }) => field.get(bytes) !== value)) return null;
-  return NEXT_FREE.get(bytes);
-}
 
 /**
  * The cluster that Linux's FAT driver takes to be the last one it allocated. It has no special

@@ -4,7 +4,7 @@ import type { VolumeType } from "../volume/checked-volume.js";
 import { FIRST_CLUSTER } from "../volume/heap.js";
 import { clustersIn } from "../volume/runs.js";
 import { FreeSpace } from "./free-space.js";
-import { allocateLikeLinux, foldHint, storedHint } from "./linux-allocator.js";
+import { allocateLikeLinux, foldHint } from "./linux-allocator.js";
 import type { Subject } from "./subject.js";
 import { WindowsAllocator } from "./windows-allocator.js";
 
@@ -47,7 +47,7 @@ export async function predict(subject: Subject, bytes: number): Promise<Predicti
   const { heap, summary } = subject.volume;
   const space = new FreeSpace(heap, subject.contents.inUse);
   const clusters = heap.clustersFor(bytes);
-  const hint = storedHint(subject.volume.anatomy);
+  const hint = subject.volume.anatomy.driversHint;
   const question = { bytes, clusters, hint };
   if (summary.type !== "exfat" && bytes > LARGEST_FAT_FILE) {
     return { ...question, obstacle: "too-large", placements: [] };

@@ -1,7 +1,8 @@
 import { sameBytes } from "../block/bytes.js";
 import { type Layout, raw } from "../block/layout.js";
 import { hexDigits } from "../findings/wording.js";
-import type { CheckedVolume, Structure } from "../volume/checked-volume.js";
+import type { Structure } from "../volume/anatomy.js";
+import type { CheckedVolume } from "../volume/checked-volume.js";
 
 export interface AreaView {
   readonly name: string;

@@ -1,5 +1,6 @@
 import { type DeletedFile, findDeleted } from "../rescue/deleted.js";
-import type { CheckedVolume, Contents } from "../volume/checked-volume.js";
+import type { CheckedVolume } from "../volume/checked-volume.js";
+import type { Contents } from "../volume/contents.js";
 
 /** A byte of a volume, as a hex editor or Sleuth Kit would address it. */
 export interface Position {

@@ -1,4 +1,4 @@
-import { locateTarget, openLocated } from "../../drivers/open-target.js";
+import { locateTarget, openTarget } from "../../drivers/open-target.js";
 import type { Target } from "../../drivers/target.js";
 import type { BlockDevice } from "../block/block-device.js";
 import { CountingDevice, type IoCounts, noIo } from "../block/counting-device.js";
@@ -41,7 +41,7 @@ export class Card {
   }
 
   async open(write: boolean): Promise<BlockDevice> {
-    const { device, mountpoints } = await openLocated(this.target, {
+    const { device, mountpoints } = await openTarget(this.target, {
       write,
       unmount: this.mayUnmount,
     });

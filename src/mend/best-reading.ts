@@ -1,5 +1,6 @@
 import { isCardError } from "../block/card-error.js";
-import type { Reading } from "./conclude.js";
+import type { CheckedVolume } from "../volume/checked-volume.js";
+import type { Landmarks } from "./evidence/landmarks.js";
 
 /**
  * Decides between boot sectors by checking the volume as each describes it. The one that the
@@ -39,4 +40,15 @@ async function isBetter(a: Reading, b: Reading): Promise<boolean> {
   // With no file to tell by, a volume that claims too much may well be a fake card.
   if (a.cutShort !== b.cutShort) return b.cutShort && a.soundCount > 1;
   return a.faultCount < b.faultCount;
+}
+
+/** A volume as one boot sector describes it, and how well its contents bear that out. */
+export interface Reading {
+  readonly volume: CheckedVolume;
+  readonly soundCount: number;
+  readonly cutShort: boolean;
+  /** Those that a wrong boot sector could explain. */
+  readonly faultCount: number;
+  /** It reads file content, so it waits until a boot sector is in doubt. */
+  landmarks(): Promise<Landmarks>;
 }

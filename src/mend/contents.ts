@@ -1,11 +1,12 @@
 import type { Bitmap, Run } from "../scan/bitmap.js";
 import { union } from "../scan/bulk-bits.js";
-import type { CardFile, Contents, EntryRecord } from "../volume/checked-volume.js";
-import type { ClusterKind } from "../volume/folder-format.js";
+import type { ClusterKind } from "../volume/classify-slots.js";
+import type { CardFile, Contents, EntryRecord } from "../volume/contents.js";
 import { groupBy } from "../volume/group-by.js";
-import { type Entry, type Folder, pathIn, SLOT_BYTES } from "../volume/tree.js";
+import { SLOT_BYTES } from "../volume/slots.js";
+import { type Entry, type Folder, pathIn } from "../volume/tree.js";
 import { mendedSize, tailName } from "./diagnose/file-problems.js";
-import { type FoundFile, foundFiles } from "./diagnose/space-problems.js";
+import { type FoundFile, foundFiles } from "./diagnose/found-files.js";
 import type { Survey } from "./survey.js";
 
 const NO_ENTRY = { tail: [], entry: null, entryOffset: null } as const;
@@ -88,6 +89,10 @@ export class SurveyContents implements Contents {
 
   classifyCluster(bytes: Uint8Array): ClusterKind {
     return this.survey.ground.format.classify(bytes);
+  }
+
+  linksIn(bytes: Uint8Array): ReturnType<Contents["linksIn"]> {
+    return this.survey.ground.format.linksIn(bytes);
   }
 
   private listed(entry: Entry): CardFile {

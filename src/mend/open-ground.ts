@@ -1,9 +1,9 @@
 import type { CardReader } from "../volume/card-reader.js";
-import type { CheckRequest } from "../volume/checked-volume.js";
 import type { FolderFormat } from "../volume/folder-format.js";
 import { FIRST_CLUSTER, Heap } from "../volume/heap.js";
 import { LIMITS, requireWithin } from "../volume/limits.js";
 import { scanTable, type TablePlace } from "../volume/table-scan.js";
+import type { CheckRequest } from "../volume/volume-format.js";
 import { Ground } from "./ground.js";
 import { Walk } from "./walk/walk.js";
 

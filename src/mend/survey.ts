@@ -102,8 +102,9 @@ export class Survey {
       ground.isUnowned(cluster) && allocated.has(cluster);
     const offer = async (cluster: number, entry: Entry): Promise<void> => {
       await content.look(cluster);
-      if (!starts.has(cluster) && !content.startsSomething(cluster))
+      if (!starts.has(cluster) && !content.startsSomething(cluster)) {
         starts.set(cluster, entry.parent.keep(entry));
+      }
     };
     for (const [entry, { parts }] of this.routes) {
       if (entry.contiguous || parts.length === 0 || entry.kind === "system") continue;

@@ -1,14 +1,12 @@
 import { isBlank, KIB } from "../block/bytes.js";
 import { CardError } from "../block/card-error.js";
-import { countOf } from "../findings/wording.js";
+import { CARVE_ADVICE, countOf } from "../findings/wording.js";
 import type { Partition } from "./disk.js";
 import { type Foreign, HEAD_BYTES, identifyTail } from "./foreign.js";
 import type { Probe } from "./probe.js";
 
 const TAIL_BYTES = KIB;
 const ONLY_FAT = "cardmend works on FAT and exFAT cards and raw images of them.";
-const IF_PHOTOS =
-  "If it held photos, do not format it: a carving tool such as PhotoRec may still find them.";
 
 /** What the whole target is, if it is something that we know and do not handle. */
 export async function identifyTarget(probe: Probe): Promise<Foreign | undefined> {
@@ -46,7 +44,7 @@ export async function unknownContentError(
   }
   if (partitions.some(({ offset }) => offset < probe.whole.bytes)) {
     const count = countOf(partitions.length, "partition");
-    return notFat(`This has ${count}, but no FAT or exFAT volume. ${IF_PHOTOS}`);
+    return notFat(`This has ${count}, but no FAT or exFAT volume. ${CARVE_ADVICE}`);
   }
   if (partitions.length > 0) {
     return notFat(
@@ -58,11 +56,11 @@ export async function unknownContentError(
   }
   if (isBlank(await probe.read(0, Math.min(HEAD_BYTES, probe.whole.bytes)))) {
     return notFat(
-      `This is blank: it has no partition table and no volume. ${IF_PHOTOS} ` +
+      `This is blank: it has no partition table and no volume. ${CARVE_ADVICE} ` +
         "Otherwise format it in the camera.",
     );
   }
-  return notFat(`No FAT or exFAT volume was found on this. ${ONLY_FAT} ${IF_PHOTOS}`);
+  return notFat(`No FAT or exFAT volume was found on this. ${ONLY_FAT} ${CARVE_ADVICE}`);
 }
 
 function notFat(message: string): CardError {

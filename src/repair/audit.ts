@@ -3,14 +3,15 @@ import { CardError, isCardError } from "../block/card-error.js";
 import { Region } from "../block/region.js";
 import { EXFAT } from "../exfat/exfat.js";
 import { FAT } from "../fat/fat.js";
-import { isFault } from "../findings/finding.js";
+import { type Finding, isFault } from "../findings/finding.js";
 import { formatBytes } from "../findings/wording.js";
 import { unreadableSectors } from "../mend/diagnose/missing-data.js";
 import type { Disk, VolumePlace } from "../partition/disk.js";
 import { findVolumes } from "../partition/find-volumes.js";
 import type { Evidence } from "../partition/probe.js";
-import type { CheckedVolume, Clue, VolumeFormat } from "../volume/checked-volume.js";
+import type { CheckedVolume } from "../volume/checked-volume.js";
 import type { Problem } from "../volume/problems.js";
+import type { Clue, VolumeFormat } from "../volume/volume-format.js";
 import { RememberingDevice } from "./remembering-device.js";
 
 export interface AuditOptions {
@@ -56,8 +57,12 @@ export async function auditDevice(base: BlockDevice, options: AuditOptions = {})
   return { disk, volumes };
 }
 
-export function hasFaults({ volumes }: Audit): boolean {
-  return volumes.some(({ findings }) => findings.some(isFault));
+export function faultsOf(audit: Audit): Finding[] {
+  return audit.volumes.flatMap((volume) => volume.findings.filter(isFault));
+}
+
+export function hasFaults(audit: Audit): boolean {
+  return faultsOf(audit).length > 0;
 }
 
 /** Notes in `formats` what it finds where. A main boot sector outranks any format's backup. */

@@ -2,14 +2,10 @@ import { crc32 } from "../block/crc32.js";
 import { encodeSightings, type Journal } from "../block/journal-format.js";
 import { bytesWrittenBy } from "../block/overlay.js";
 import type { Witness } from "../block/witness.js";
-import { type Finding, isFault } from "../findings/finding.js";
 import type { CheckedVolume } from "../volume/checked-volume.js";
 import type { Audit } from "./audit.js";
+import { faultsOf } from "./audit.js";
 import type { RepairPlan } from "./plan.js";
-
-export function faultsOf(audit: Audit): Finding[] {
-  return audit.volumes.flatMap((volume) => volume.findings.filter(isFault));
-}
 
 /**
  * The journal keeps the witness of the volumes that it writes to, less the sectors that it writes.

@@ -50,8 +50,9 @@ export async function planRepair(
     const mayClear = wasFlagged ? selection.faults.includes("dirty") : true;
     const faults = volume.findings.filter(isFault);
     const isFlagged = faults.length > 0 || (after !== audit && options.mounted);
-    if (mayClear && isFlagged && faults.every(isFlag))
+    if (mayClear && isFlagged && faults.every(isFlag)) {
       await volume.markClean(writerFor(volume), wasFlagged);
+    }
   });
   return { overlay, after, fixed: findingsGone(audit, after) };
 }

@@ -10,9 +10,10 @@ import {
 } from "../content/find-file.js";
 import { BLOCK_BYTES, CardBytes } from "./card-bytes.js";
 import { bytesIn, subtractExtents } from "./extents.js";
+import type { FolderTree } from "./folder-tree.js";
 import type { Judgement } from "./result.js";
 import type { Recovered } from "./save-deleted.js";
-import { type FolderTree, type Saver, withRemark } from "./saver.js";
+import { type Saver, withRemark } from "./saver.js";
 
 const SEARCHING = "searching the free space";
 const NAME_DIGITS = 10;

@@ -1,16 +1,13 @@
 import { concatBytes, MIB } from "../block/bytes.js";
-import { u16 } from "../block/layout.js";
 import { SMALLEST_SECTOR } from "../block/sectors.js";
 import type { Bitmap } from "../scan/bitmap.js";
-import type { CheckedVolume, Contents, EntryRecord } from "../volume/checked-volume.js";
+import type { CheckedVolume } from "../volume/checked-volume.js";
+import type { Contents, EntryRecord } from "../volume/contents.js";
 import { endOf } from "../volume/runs.js";
+import { END_MARK, SLOT_BYTES } from "../volume/slots.js";
 import { possibleStarts } from "./first-cluster.js";
 import type { StaleChains } from "./stale-chain.js";
 
-const SLOT_BYTES = 32;
-const END_MARK = 0;
-const DOT_ENTRY = { high: u16(20), low: u16(26) };
-const HIGH_WORD = 0x10000;
 const MAX_FOLDER_BYTES = 8 * MIB;
 /** How many free clusters are tried for the rest of a folder whose chain is gone. */
 const MAX_PROBES = 2048;
@@ -50,13 +47,10 @@ export class DeletedFolders {
   private async startsFolder(cluster: number, parents: readonly number[] | null): Promise<boolean> {
     const head = await this.readCluster(cluster, SMALLEST_SECTOR);
     const kind = this.contents.classifyCluster(head);
-    const { type } = this.volume.summary;
-    if (type === "exfat") return kind !== "data";
-    const linkIn = (slot: number): number =>
-      DOT_ENTRY.low.get(head, slot * SLOT_BYTES) +
-      (type === "fat32" ? DOT_ENTRY.high.get(head, slot * SLOT_BYTES) * HIGH_WORD : 0);
-    const isItself = kind === "folder-start" && linkIn(0) === cluster;
-    return isItself && (parents?.includes(linkIn(1)) ?? true);
+    const links = this.contents.linksIn(head);
+    if (!links) return kind !== "data";
+    const [self, parent] = links;
+    return kind === "folder-start" && self === cluster && (parents?.includes(parent) ?? true);
   }
 
   private async readFrom(first: number, entry: EntryRecord): Promise<EntryRecord[]> {
@@ -102,8 +96,7 @@ export class DeletedFolders {
   private async continuesFolder(cluster: number): Promise<boolean> {
     if (!this.volume.heap.has(cluster) || this.taken.has(cluster)) return false;
     const kind = this.contents.classifyCluster(await this.readCluster(cluster, SMALLEST_SECTOR));
-    // exFAT has no dot entries, so any of a folder's clusters can look like its first.
-    return kind === "entries" || (kind === "folder-start" && this.volume.summary.type === "exfat");
+    return kind === "entries";
   }
 
   private readCluster(cluster: number, bytes: number): Promise<Uint8Array> {

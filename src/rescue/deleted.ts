@@ -1,7 +1,8 @@
 import { isBlank } from "../block/bytes.js";
 import { throwIfCancelled } from "../block/card-error.js";
 import type { Bitmap } from "../scan/bitmap.js";
-import type { CardFile, CheckedVolume, Contents, EntryRecord } from "../volume/checked-volume.js";
+import type { CheckedVolume } from "../volume/checked-volume.js";
+import type { CardFile, Contents, EntryRecord } from "../volume/contents.js";
 import { type Claim, isSameFile, markDown, type Outcome } from "./claims.js";
 import { DeletedFolders } from "./deleted-folders.js";
 import { Evidence } from "./evidence.js";
@@ -107,12 +108,15 @@ class DeletedSearch {
       const listing = await folders.read(entry, parent.cluster, strict ? parents : null);
       const place = placeOf(parent, entry);
       if (listing) listings.push({ place, ...listing });
-      if (listing?.entries.length === 0)
+      if (listing?.entries.length === 0) {
         this.items.push({ place, entry, claim: { outcome: NOTHING_LOST } });
+      }
       if (listing) return;
-      if (strict) disowned.push({ parent, entry });
-      else
+      if (strict) {
+        disowned.push({ parent, entry });
+      } else {
         this.items.push({ place, entry, claim: gone("Its list of files has been written over.") });
+      }
     };
 
     for (let next = 0; next < listings.length || disowned.length > 0; ) {

@@ -7,11 +7,14 @@ import { Carver } from "./carve.js";
 import { type DeletedFile, findDeleted } from "./deleted.js";
 import type { Destination, OutputFolder } from "./destination.js";
 import { bytesIn, subtractExtents } from "./extents.js";
+import { dataOf, sizeOf } from "./file-data.js";
+import { timesOf } from "./file-times.js";
+import { FolderTree } from "./folder-tree.js";
 import { freeSpaceOf } from "./free-space.js";
 import type { RescueResult } from "./result.js";
 import { type Recovered, saveDeletedFile } from "./save-deleted.js";
-import { dataOf, type LiveTask, planLiveFiles, saveLiveFiles, sizeOf } from "./save-files.js";
-import { FolderTree, Saver, timesOf, type Watcher } from "./saver.js";
+import { type LiveTask, planLiveFiles, saveLiveFiles } from "./save-files.js";
+import { Saver, type Watcher } from "./saver.js";
 
 const DELETED_FOLDER = "DELETED";
 const CARVED_FOLDER = "CARVED";

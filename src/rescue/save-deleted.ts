@@ -9,8 +9,9 @@ import type { Outcome } from "./claims.js";
 import type { DeletedFile } from "./deleted.js";
 import { familyOfName, measureAs, proves } from "./evidence.js";
 import { extentsOfRuns } from "./extents.js";
-import { cutShortReason, dataOf } from "./save-files.js";
-import { type FolderTree, NOT_COPIED, type Saver, withRemark } from "./saver.js";
+import { cutShortReason, dataOf } from "./file-data.js";
+import type { FolderTree } from "./folder-tree.js";
+import { NOT_COPIED, type Saver, withRemark } from "./saver.js";
 
 /** A deleted file that has been saved, so that a search of the free space need not. */
 export interface Recovered {

@@ -1,10 +1,10 @@
 import { isCardError, throwIfCancelled } from "../block/card-error.js";
 import type { Extent } from "../block/region.js";
 import { formatBytes } from "../findings/wording.js";
-import type { CardTime, EntryRecord } from "../volume/checked-volume.js";
+import type { EntryRecord } from "../volume/contents.js";
 import { BLOCK_BYTES, type CardBytes } from "./card-bytes.js";
-import type { Destination, FileTimes, OutputFile, OutputFolder } from "./destination.js";
-import type { Place } from "./live-tree.js";
+import type { Destination, OutputFile, OutputFolder } from "./destination.js";
+import { timesOf } from "./file-times.js";
 import type { RescuedFile } from "./result.js";
 
 export interface RescueProgress {
@@ -42,7 +42,6 @@ export type Copied = Pick<RescuedFile, "savedAs" | "savedBytes" | "unreadableByt
 export const NOT_COPIED: Copied = { savedAs: null, savedBytes: 0, unreadableBytes: 0 };
 
 const BREATH_MS = 100;
-const MINUTE_MS = 60_000;
 
 /** Copies files to the destination, and keeps the list and the progress of one rescue. */
 export class Saver {
@@ -76,8 +75,9 @@ export class Saver {
       file = await copy.folder.createFile(copy.name, timesOf(copy.entry));
       if (!(await writeParts(copy, file, onPart))) return null;
       const unreadableBytes = data.unreadableIn(range.offset, range.bytes);
-      if (range.bytes > 0 && unreadableBytes === range.bytes)
+      if (range.bytes > 0 && unreadableBytes === range.bytes) {
         return { ...NOT_COPIED, unreadableBytes };
+      }
       await file.close();
       const savedAs = file.path;
       file = undefined;
@@ -121,42 +121,6 @@ async function writeParts(
     await onPart(bytes);
   }
   return true;
-}
-
-/** Makes the folders of a card's tree under one folder, each when it is first needed. */
-export class FolderTree {
-  private readonly made = new Map<Place, OutputFolder>();
-  private top: Promise<OutputFolder> | undefined;
-
-  constructor(private readonly makeTop: () => Promise<OutputFolder>) {}
-
-  async folderFor(place: Place | null): Promise<OutputFolder> {
-    const missing: Place[] = [];
-    let step = place;
-    for (; step?.parent && !this.made.has(step); step = step.parent) missing.push(step);
-    this.top ??= this.makeTop();
-    let folder = (step && this.made.get(step)) ?? (await this.top);
-    for (const next of missing.reverse()) {
-      folder = await folder.createFolder(next.name, timesOf(next.file?.entry ?? null));
-      this.made.set(next, folder);
-    }
-    return folder;
-  }
-}
-
-export function timesOf(entry: EntryRecord | null): FileTimes {
-  return { modified: dateOf(entry?.modified), accessed: dateOf(entry?.accessed) };
-}
-
-/** A time with no offset is taken as this computer's local time, as a mounted card's is. */
-function dateOf(time: CardTime | null | undefined): Date | null {
-  if (!time) return null;
-  const { local, utcOffsetMinutes } = time;
-  const moment =
-    utcOffsetMinutes === null
-      ? Date.parse(local)
-      : Date.parse(`${local}Z`) - utcOffsetMinutes * MINUTE_MS;
-  return Number.isNaN(moment) ? null : new Date(moment);
 }
 
 /** `MOV_0001.MP4` becomes `MOV_0001 (remark).MP4`. */

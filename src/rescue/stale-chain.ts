@@ -1,6 +1,7 @@
 import { u32 } from "../block/layout.js";
 import type { Run } from "../scan/bitmap.js";
-import type { CheckedVolume, EntryRecord } from "../volume/checked-volume.js";
+import type { CheckedVolume } from "../volume/checked-volume.js";
+import type { EntryRecord } from "../volume/contents.js";
 import { EXFAT_CODEC } from "../volume/entry-codec.js";
 import { appendRun, runsInclude } from "../volume/runs.js";
 import { CardBytes } from "./card-bytes.js";

@@ -1,5 +1,3 @@
-import type { CardTime } from "./checked-volume.js";
-
 /** The parts of a 32-bit timestamp, which FAT and exFAT share, as lowest bit and width. */
 const PARTS = {
   year: [25, 7],
@@ -51,4 +49,12 @@ export function encodeTime(time: CardTime | null | undefined): number {
     stamp |= value << PARTS[part as keyof typeof PARTS][0];
   }
   return stamp >>> 0;
+}
+
+/** A time as the card holds it: on the camera's clock. */
+export interface CardTime {
+  /** As `2016-04-01T05:44:14.000`. */
+  readonly local: string;
+  /** Only exFAT can record it. */
+  readonly utcOffsetMinutes: number | null;
 }

@@ -1,13 +1,11 @@
-import { isBlank } from "../block/bytes.js";
 import type { FindingCode } from "../findings/catalogue.js";
 import type { FilePlaces } from "../scan/file-places.js";
-import type { EntryRecord } from "./checked-volume.js";
+import type { ClusterKind } from "./classify-slots.js";
+import type { EntryRecord } from "./contents.js";
 import type { NameSet } from "./names.js";
 import type { Fix } from "./problems.js";
-import type { Entry, Folder, Listing, Placement, Span } from "./tree.js";
-import { SLOT_BYTES } from "./tree.js";
-
-export type ClusterKind = "folder-start" | "entries" | "blank" | "data";
+import type { Span } from "./slots.js";
+import type { Entry, Folder, Listing, Placement } from "./tree.js";
 
 /** A working copy of a folder's slots. */
 export interface FolderDraft {
@@ -45,6 +43,8 @@ export interface FolderFormat {
   classify(bytes: Uint8Array): ClusterKind;
   /** The first cluster of the parent that a folder names: 0 for the root, null if it names none. */
   parentOf(bytes: Uint8Array): number | null;
+  /** The clusters in the slots of `.` and `..`, whatever else is there. Null on exFAT. */
+  linksIn(bytes: Uint8Array): readonly [self: number, parent: number] | null;
   /**
    * A short cut for a subfolder as cameras write it: its files, if it lists nothing else and
    * `findFlaws` would find nothing. Null sends it the long way. This is the hot loop of the walk.
@@ -67,55 +67,4 @@ export interface FolderFormat {
   /** Whether a folder names itself and its parent (0 for the root), where the format has it do so. */
   isLinked(bytes: Uint8Array, self: number, parent: number): boolean;
   link(bytes: Uint8Array, self: number, parent: number): void;
-}
-
-/** How many slots of each quality a cluster holds. */
-export interface SlotTally {
-  /** Could hardly be anything but an entry. */
-  good: number;
-  /** Could be an entry, but proves little. */
-  fair: number;
-  bad: number;
-}
-
-/** A folder may have a sector of garbage in it, but file data hardly ever holds a good entry. */
-const BAD_PER_GOOD = 4;
-const ENOUGH_GOOD = 3;
-const PATTERN_SLOTS = 16;
-const UNUSED_MARK_BYTES = 2;
-
-/** A fill pattern is one chance to look like an entry, not one for each slot. */
-function repeatsOneSlot(bytes: Uint8Array): boolean {
-  if (bytes.length < PATTERN_SLOTS * SLOT_BYTES) return false;
-  for (let at = SLOT_BYTES; at < PATTERN_SLOTS * SLOT_BYTES; at++) {
-    if (bytes[at] !== bytes[at - SLOT_BYTES]) return false;
-  }
-  // Blank slots that were marked as unused are alike too.
-  return !isBlank(bytes.subarray(UNUSED_MARK_BYTES, SLOT_BYTES));
-}
-
-/** Judges a cluster by its slots. Those before the first end mark get the first say. */
-export function classifySlots(
-  bytes: Uint8Array,
-  grade: (slot: number) => keyof SlotTally | "end" | "empty",
-): ClusterKind {
-  if (repeatsOneSlot(bytes)) return "data";
-  const slotCount = bytes.length / SLOT_BYTES;
-  const tally: SlotTally = { good: 0, fair: 0, bad: 0 };
-  let ended = false;
-  let empty = true;
-  for (let slot = 0; slot < slotCount; slot++) {
-    const quality = grade(slot);
-    if (quality !== "empty") empty = false;
-    if (quality === "end" || quality === "empty") {
-      if (!ended && tally.good > 0 && tally.bad === 0) return "entries";
-      ended = true;
-    } else {
-      tally[quality]++;
-      if (tally.good >= ENOUGH_GOOD && tally.bad === 0) return "entries";
-    }
-  }
-  if (empty) return "blank";
-  const { good, fair, bad } = tally;
-  return (good > 0 ? good * BAD_PER_GOOD >= bad : bad === 0 && fair > 0) ? "entries" : "data";
 }

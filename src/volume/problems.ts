@@ -47,3 +47,14 @@ export function toFinding<Action>(problem: Problem<Action>): Finding {
     ...(repair && { fix: repair.description, certainty: repair.certainty }),
   };
 }
+
+/** `detail` is the rest of a sentence that starts with the path. */
+export function problemAt<Action>(
+  path: string,
+  code: FindingCode,
+  detail: string,
+  fix: Fix<Action>,
+): Problem<Action> {
+  const subject = path === "/" ? "The root folder" : path;
+  return { code, detail: `${subject} ${detail}.`, facts: { path }, fix };
+}

@@ -1,7 +1,8 @@
 import { sameBytes } from "../block/bytes.js";
 import { SMALLEST_SECTOR } from "../block/sectors.js";
 import type { FolderDraft } from "./folder-format.js";
-import { type Entry, SLOT_BYTES, type Span, slotsIn } from "./tree.js";
+import { SLOT_BYTES, type Span, slotsIn } from "./slots.js";
+import type { Entry } from "./tree.js";
 
 const SLOTS_PER_SECTOR = SMALLEST_SECTOR / SLOT_BYTES;
 
@@ -9,9 +10,11 @@ const SLOTS_PER_SECTOR = SMALLEST_SECTOR / SLOT_BYTES;
 export function rewriteEntry(draft: FolderDraft, entry: Entry, slots: Uint8Array): void {
   const span = draft.spanOf(entry);
   const isInOneSector = (span.slot % SLOTS_PER_SECTOR) + span.slotCount <= SLOTS_PER_SECTOR;
-  if (isInOneSector && slots.length === span.slotCount * SLOT_BYTES)
+  if (isInOneSector && slots.length === span.slotCount * SLOT_BYTES) {
     slotsIn(draft.bytes, span).set(slots);
-  else draft.move(entry, slots);
+  } else {
+    draft.move(entry, slots);
+  }
 }
 
 /** Whether two versions of a folder differ, within these slots, in more than one sector. */

@@ -3,7 +3,7 @@ import { FilePlaces, ROW } from "../scan/file-places.js";
 import { createMemory, instantiate, withWasm } from "../scan/wasm.js";
 import { HASH_FACTOR } from "./repeats.js";
 import { BINARY } from "./screener.generated.js";
-import { END_MARK, SLOT_BYTES } from "./tree.js";
+import { END_MARK, SLOT_BYTES } from "./slots.js";
 
 /** Twice what FAT allows. A larger exFAT folder goes the long way. */
 const MAX_FOLDER_BYTES = 4 * MIB;
@@ -45,8 +45,16 @@ export class Screener {
     private readonly loops: Loops,
   ) {}
 
-  /** Null where there is no WebAssembly. */
-  static create({ binary, constants, forbidden }: ScreenLoop): Screener | null {
+  /** Makes the screener when it is first asked for. It is null where there is no WebAssembly. */
+  static onDemand(loop: ScreenLoop): () => Screener | null {
+    let screener: Screener | null | undefined;
+    return () => {
+      if (screener === undefined) screener = Screener.create(loop);
+      return screener;
+    };
+  }
+
+  private static create({ binary, constants, forbidden }: ScreenLoop): Screener | null {
     const memory = withWasm(() => createMemory(MEMORY_BYTES));
     if (!memory) return null;
     const list = instantiate<Omit<Loops, "screen">>(BINARY, {

@@ -2,10 +2,8 @@ import type { Extent } from "../block/region.js";
 import type { Run } from "../scan/bitmap.js";
 import type { FilePlace } from "../scan/file-places.js";
 import type { Heap } from "./heap.js";
-
-/** Both formats build folders from slots of this size, and end them with a zero first byte. */
-export const SLOT_BYTES = 32;
-export const END_MARK = 0;
+import type { Span } from "./slots.js";
+import { END_MARK, SLOT_BYTES } from "./slots.js";
 
 /** A `system` entry owns clusters but is no file: exFAT's bitmap, up-case table and vendor data. */
 export type EntryKind = "file" | "folder" | "system";
@@ -16,29 +14,6 @@ export interface Placement extends FilePlace {
 }
 
 export const NO_CLAIM: Placement = { kind: "system", first: 0, size: 0, contiguous: false };
-
-/** Consecutive slots of a folder. */
-export interface Span {
-  readonly slot: number;
-  readonly slotCount: number;
-}
-
-export function slotsIn(bytes: Uint8Array, { slot, slotCount }: Span): Uint8Array {
-  return bytes.subarray(slot * SLOT_BYTES, (slot + slotCount) * SLOT_BYTES);
-}
-
-/** The slots before `end` that none of the spans covers, in order. The spans are in order too. */
-export function slotsOutside(spans: readonly Span[], end: number): number[] {
-  const outside: number[] = [];
-  let next = 0;
-  for (let index = 0; index < spans.length; index++) {
-    const { slot, slotCount } = spans[index];
-    for (; next < slot && next < end; next++) outside.push(next);
-    next = Math.max(next, slot + slotCount);
-  }
-  for (; next < end; next++) outside.push(next);
-  return outside;
-}
 
 /** A file or folder in its parent. Its name is decoded only on demand. */
 export interface Entry extends Placement, Span {
@@ -98,8 +73,9 @@ export class Folder {
   /** The slot of the first end mark, or `slotCount`. */
   get endSlot(): number {
     const { bytes } = this;
-    while (this.searched < bytes.length && bytes[this.searched] !== END_MARK)
+    while (this.searched < bytes.length && bytes[this.searched] !== END_MARK) {
       this.searched += SLOT_BYTES;
+    }
     return this.searched / SLOT_BYTES;
   }
 

@@ -79,8 +79,9 @@ describe("an overlay", () => {
       const overlay = new Overlay(base);
       for (const { newPhase, sector, count, value } of steps) {
         if (newPhase) overlay.beginPhase("next");
-        for (const device of [overlay, model])
+        for (const device of [overlay, model]) {
           await device.write(sector, filled(value, count, size));
+        }
       }
       const seen = await new Region(overlay).read(0, base.bytes);
       expect(MemoryDevice.fromBytes(seen, size).equals(model)).toBe(true);

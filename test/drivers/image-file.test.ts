@@ -4,10 +4,11 @@ import * as fs from "node:fs";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { openTarget } from "../../drivers/open-target.js";
+import { locateTarget } from "../../drivers/open-target.js";
 import { runProgram, startHelper } from "../../drivers/os/programs.js";
 import { scratchFolder } from "../support/run-cli.js";
 import { skipUnless } from "../support/tools.js";
+import { openLocated } from "./open.js";
 
 const CONTENT = Buffer.alloc(2 ** 20, "seventeen letters");
 
@@ -19,7 +20,7 @@ function newImage(content = CONTENT) {
 }
 
 async function open(path, write = false) {
-  const opened = await openTarget(path, { write });
+  const opened = await openLocated(await locateTarget(path), { write });
   onTestFinished(() => opened.device.close());
   return opened;
 }
@@ -27,8 +28,9 @@ async function open(path, write = false) {
 /** A program that opens an image, prints the built-in modules that took, and waits. */
 function startOpener(path, write) {
   const outfile = join(scratchFolder(), "opener.cjs");
-  const contents = `import { openTarget } from "./drivers/open-target.ts";
-    openTarget(process.argv[2], { write: ${write} }).then((opened) => {
+  const contents = `import { locateTarget, openTarget } from "./drivers/open-target.ts";
+    const open = (target) => openTarget(target, { write: ${write} });
+    locateTarget(process.argv[2]).then(open).then((opened) => {
       const loaded = [...process.moduleLoadList, ...Object.keys(require.cache)];
       console.log(JSON.stringify(loaded));
       process.stdin.resume().on("end", () => opened.device.close());

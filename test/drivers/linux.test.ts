@@ -1,8 +1,9 @@
 import { constants } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { locateTarget, openLocated } from "../../drivers/open-target.js";
+import { locateTarget } from "../../drivers/open-target.js";
 import { MemoryDevice } from "../support/memory-device.js";
 import { FakeLinux } from "./fake-linux.js";
+import { openLocated } from "./open.js";
 
 const { O_DIRECT, O_EXCL, O_RDWR } = constants;
 const NO_MEDIUM = "Unknown system error -123";
@@ -140,8 +141,9 @@ describe("the system disk, on USB", () => {
       "the second device of a btrfs volume",
       (system) => {
         system.addDisk("vda");
-        for (const name of ["vda", "sda2"])
+        for (const name of ["vda", "sda2"]) {
           system.texts.set(`/sys/fs/btrfs/1f/devices/${name}`, "");
+        }
         system.mount("/dev/vda", "/", { number: "0:31" });
       },
     ],

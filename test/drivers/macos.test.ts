@@ -1,11 +1,12 @@
 import { constants } from "node:fs";
 import { expect, test } from "vitest";
 import { listDrives } from "../../drivers/discovery/list-drives.js";
-import { locateTarget, openLocated } from "../../drivers/open-target.js";
+import { locateTarget } from "../../drivers/open-target.js";
 import { macos } from "../../drivers/os/macos.js";
 import { MemoryDevice } from "../support/memory-device.js";
 import { SimulatedReader } from "../support/simulated-reader.js";
 import { FakeSystem, failed, listedDisk, succeeded, systemError } from "./fake-system.js";
+import { openLocated } from "./open.js";
 
 const O_EXLOCK = 0x20;
 
@@ -71,8 +72,9 @@ class FakeMac extends FakeSystem {
   protected override checkOpen(_path: string, flags: number) {
     if (!(flags & constants.O_RDWR)) return;
     if (this.volume.MountPoint) throw systemError("EBUSY");
-    if ([...this.handles].some((held) => held.flags & flags & O_EXLOCK))
+    if ([...this.handles].some((held) => held.flags & flags & O_EXLOCK)) {
       throw systemError("EAGAIN");
+    }
   }
 }
 

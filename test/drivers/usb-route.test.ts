@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { openLocated } from "../../drivers/open-target.js";
 import { formatUsbName, parseUsbName } from "../../drivers/usb/usb-name.js";
 import { locateReader } from "../../drivers/usb-host/locate-reader.js";
 import { FakeLinux } from "./fake-linux.js";
+import { openLocated } from "./open.js";
 
 const READER = "usb:05e3:0749";
 const PORT = "/sys/bus/usb/devices/2-1";

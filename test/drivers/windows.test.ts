@@ -1,9 +1,10 @@
 import { win32 } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { locateTarget, openLocated } from "../../drivers/open-target.js";
+import { locateTarget } from "../../drivers/open-target.js";
 import { windows } from "../../drivers/os/windows.js";
 import { MemoryDevice } from "../support/memory-device.js";
 import { FakeSystem, listedDisk, succeeded, systemError } from "./fake-system.js";
+import { openLocated } from "./open.js";
 
 const DRIVE = String.raw`\\.\PhysicalDrive2`;
 const OTHER_NAME = String.raw`\\?\GLOBALROOT\Device\Harddisk2\Partition0`;

@@ -140,8 +140,9 @@ describe("FSInfo", () => {
       next: free[0],
       trail: 0xaa550000,
     });
-    for (const copy of [1, 7])
+    for (const copy of [1, 7]) {
       expect(card.medium.read(card.sectorOffset(copy), 4096)).toEqual(expected);
+    }
   });
 
   test("keeps a legal hint when the count is repaired, so that deleted photos last", async () => {
@@ -165,8 +166,9 @@ describe("FSInfo", () => {
     const boot = sector(card, 0);
     await WatchedCard.of(card).repair({ ...EVERY_FAULT, notes: FIX_GROUPS });
     const free = card.freeClusters();
-    for (const copy of [1, 7])
+    for (const copy of [1, 7]) {
       expect(fsinfoOf(card, copy)).toEqual({ free: free.length, next: free[0] });
+    }
     for (const copy of [0, 6]) expect(sector(card, copy)).toEqual(boot);
   });
 });
@@ -176,8 +178,9 @@ describe("a repair", () => {
     const card = fat32With("camera-boot-markers", "label-padded-with-zeros");
     const labelSlot = [card.slotOffset(card.root.clusters, 0)];
     const before = [sector(card, 0), card.readSlots(labelSlot)];
-    for (const name of ["dirty-boot", "backup-boot-wiped", "lost-chain"])
+    for (const name of ["dirty-boot", "backup-boot-wiped", "lost-chain"]) {
       damageNamed(name, "fat32").apply(card);
+    }
     await expectRepaired(WatchedCard.of(card));
     expect([sector(card, 0), card.readSlots(labelSlot)]).toEqual(before);
   });
@@ -187,8 +190,9 @@ describe("a repair", () => {
     const [, cut, next] = card.victim().clusters;
     card.link(cut, 0xafffffff);
     await expectRepaired(WatchedCard.of(card));
-    for (const fat of card.geometry.fatOffsets)
+    for (const fat of card.geometry.fatOffsets) {
       expect(card.get(fat, [cut * 4, 4])).toBe(0xa0000000 + next);
+    }
   });
 
   test.for(["no-backup-pointer-0", "no-backup-pointer-ffff"])(

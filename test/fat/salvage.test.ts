@@ -126,8 +126,9 @@ describe.for(CARD_TYPES)("%s", (type) => {
     const { card, victims } = withDamage("twin-entries", type);
     const original = victims.find((file) => file.fate === "in-place");
     const { files } = await proveRepair(card);
-    for (const { path } of victims)
+    for (const { path } of victims) {
       expect(sameBytes(files.get(path), original.bytes), path).toBe(true);
+    }
   });
 
   test.for(["dcim-entry-erased", "dcim-entry-deleted"])(
@@ -198,8 +199,9 @@ describe.for(["fat12", "fat16", "fat32"] as const)("%s", (type) => {
   test("a lost folder goes back under the parent that its .. names", async () => {
     const { card, victims } = withDamage("subfolder-entry-deleted", type);
     const { files } = await proveRepair(card);
-    for (const clip of victims)
+    for (const clip of victims) {
       expect(pathOf(files, clip.bytes)).toMatch(new RegExp(`^/DCIM/[^/]+/${baseName(clip.path)}$`));
+    }
   });
 
   test("with a full root, a lost photo is saved or nothing is freed", async () => {

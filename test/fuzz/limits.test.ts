@@ -62,8 +62,9 @@ function crowded(count: number, prefix: string) {
   const entries = Buffer.concat(
     sequence(0, perFolder).map((index) => shortEntry(prefix + index, ATTRIBUTE.archive, 0, 0)),
   );
-  for (const index of folders)
+  for (const index of folders) {
     card.medium.write(card.slotOffset(card.entry(`/F${index}`).clusters, 2), entries);
+  }
   return card;
 }
 
@@ -97,8 +98,9 @@ function claimClusters(card: Card, clusters: number) {
   if (card.isExfat) {
     const heapSector = 32 + fatSectors;
     const claim = { clusters, fatSectors, heapSector, sectors: heapSector + clusters };
-    for (const copy of [0, 1])
+    for (const copy of [0, 1]) {
       editRegion(card, copy, (region) => putAll(region, EXFAT_BOOT, claim));
+    }
   } else {
     setBootField(card, BPB.fatSectors32, fatSectors);
     setBootField(card, BPB.sectors32, 32 + 2 * fatSectors + clusters);
@@ -114,8 +116,9 @@ const BOASTS: [CardType, string, (card: Card) => void][] = [
     "fat32",
     "files of 4 GiB",
     (card) => {
-      for (const file of card.files)
+      for (const file of card.files) {
         card.editEntry(file, (entry) => put(entry, SHORT.size, 2 ** 32 - 1));
+      }
     },
   ],
   [
@@ -131,8 +134,9 @@ const BOASTS: [CardType, string, (card: Card) => void][] = [
     "exfat",
     "a bitmap and an up-case table of 1 TiB",
     (card) => {
-      for (const slot of [1, 2])
+      for (const slot of [1, 2]) {
         card.put(card.slotOffset(card.root.clusters, slot), GENERIC.size, 2 ** 40);
+      }
     },
   ],
 ];

@@ -62,11 +62,13 @@ const TARGETS = {
   everyBoot(card: Card, scribble: Scribble) {
     const at = scribble.where % BOOT_FIELD_BYTES;
     const bytes = junk(scribble, 4);
-    if (card.isExfat)
+    if (card.isExfat) {
       for (const copy of [0, 1]) editRegion(card, copy, (region) => region.set(bytes, at));
-    else
-      for (const sector of card.geometry.type === "fat32" ? [0, 6] : [0])
+    } else {
+      for (const sector of card.geometry.type === "fat32" ? [0, 6] : [0]) {
         card.medium.write(card.sectorOffset(sector) + at, bytes);
+      }
+    }
   },
   reserved(card: Card, scribble: Scribble) {
     const { geometry } = card;

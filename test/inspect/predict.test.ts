@@ -174,8 +174,9 @@ test("both allocators take as many clusters as asked, all free and none twice", 
   const fraction = fc.double({ min: 0, max: 1, noNaN: true });
   const property = fc.property(fc.array(stretch), fraction, fraction, (stretches, size, where) => {
     const inUse = new Bitmap(heap.end);
-    for (const [start, count] of stretches)
+    for (const [start, count] of stretches) {
       inUse.addRange(start, Math.min(start + count, heap.end));
+    }
     const space = new FreeSpace(heap, inUse);
     const holes = [...space.holes(2, heap.end)];
     fc.pre(holes.length > 0);

@@ -73,8 +73,9 @@ test("what is there already stays as it is, and no link is followed", async () =
 test("names that differ only in case or in how an accent is coded are kept apart", async () => {
   const output = await openOutput();
   const paths = [];
-  for (const name of ["é.jpg", "É.JPG", "e\u0301.jpg", "É (2).jpg"])
+  for (const name of ["é.jpg", "É.JPG", "e\u0301.jpg", "É (2).jpg"]) {
     paths.push(await save(output, name));
+  }
   expect(paths).toEqual(["é.jpg", "É (2).JPG", "e\u0301 (3).jpg", "É (2) (2).jpg"]);
 });
 
@@ -102,8 +103,9 @@ test("device names are avoided on Windows only", () => {
 test("a tree deeper than any path may be is still saved", async () => {
   const output = await openOutput();
   let folder = output;
-  for (let depth = 0; depth < 60; depth++)
+  for (let depth = 0; depth < 60; depth++) {
     folder = await folder.createFolder("d".repeat(100), NO_TIMES);
+  }
   expect(readFileSync(join(output.path, await save(folder, "deep")), "utf8")).toBe("deep");
 });
 

@@ -100,8 +100,9 @@ describe("the journal folder", () => {
       vi.spyOn(process, "geteuid").mockReturnValue(0);
       onTestFinished(() => void vi.unstubAllEnvs());
       const env = { SUDO_UID: user.uid, SUDO_GID: user.gid, SUDO_HOME: home, XDG_STATE_HOME: "" };
-      for (const [name, value] of Object.entries({ ...env, HOME: "/" }))
+      for (const [name, value] of Object.entries({ ...env, HOME: "/" })) {
         vi.stubEnv(name, `${value}`);
+      }
 
       const store = new JournalFolder(defaultJournalFolder());
       expect(store.location.startsWith(home)).toBe(true);

@@ -108,8 +108,9 @@ export class SimulatedSlot {
   }
 
   private inquiry(block: Uint8Array) {
-    if (block[1] !== 0 || block[4] !== 36)
+    if (block[1] !== 0 || block[4] !== 36) {
       throw new Misuse("INQUIRY other than the plain 36 bytes");
+    }
     const reply = new Uint8Array(36);
     reply.set([this.quirks.peripheralType ?? 0, 0x80, 2, 2, 31]);
     return reply;

@@ -1,13 +1,12 @@
 import type { JournalStore } from "../../block/journal-store.js";
-import { Card } from "../../library/card.js";
 import { journalsIn } from "../../library/journals.js";
 import { type History, listHistory } from "../../repair/history.js";
 import { describeHistory } from "../../report/history-text.js";
 import { EXIT } from "../exit-code.js";
-import { holding } from "../interrupt.js";
 import type { Invocation } from "../options.js";
 import { print, printJson, say, warn } from "../output.js";
 import { withProgress } from "../progress.js";
+import { withCard } from "../read-card.js";
 import { textWidth } from "../terminal.js";
 
 export async function run({ operands, options }: Invocation): Promise<number> {
@@ -28,9 +27,8 @@ export async function run({ operands, options }: Invocation): Promise<number> {
   return EXIT.clean;
 }
 
-async function historyOfCard(target: string, journals: JournalStore): Promise<History> {
-  const card = await Card.locate(target);
-  return holding(card, () =>
+function historyOfCard(target: string, journals: JournalStore): Promise<History> {
+  return withCard(target, (card) =>
     withProgress("Checking the card", async () =>
       listHistory(journals, await card.open(false), card.name),
     ),

@@ -2,10 +2,10 @@ import { homedir } from "node:os";
 import { CardError, isCardError } from "../../block/card-error.js";
 import type { Card } from "../../library/card.js";
 import type { Audit } from "../../repair/audit.js";
-import { rescueTo } from "../commands/rescue.js";
 import { EXIT } from "../exit-code.js";
 import { print, say } from "../output.js";
-import { withProgress } from "../progress.js";
+import { auditWithProgress } from "../read-card.js";
+import { rescueTo, sourceOf } from "../rescue/rescue-to.js";
 import { showFailure } from "../show-failure.js";
 import type { Guidance } from "./guide.js";
 
@@ -32,9 +32,7 @@ export class RescueOffer {
     const { card, guidance } = this;
     await this.offer("This card is failing.", async () => {
       await card.close();
-      return withProgress("Checking the card", (onProgress) =>
-        card.audit({ signal: guidance.invocation.signal, onProgress }),
-      );
+      return auditWithProgress(card, guidance.invocation);
     });
   }
 
@@ -51,18 +49,15 @@ export class RescueOffer {
     print([""]);
   }
 
-  private async copy({ volumes }: Audit, typed: string): Promise<boolean> {
+  private async copy(audit: Audit, typed: string): Promise<boolean> {
     const { card, guidance } = this;
-    const source = {
-      target: card.given,
-      device: volumes[0].region.device,
-      volumes,
-      holds: (folder: string) => card.target.holds(folder),
-    };
     // No shell has seen what was typed at a prompt.
     const folder = typed.replace(/^~(?=\/|$)/, () => homedir());
     try {
-      const code = await rescueTo(source, folder, { ...guidance.invocation, options: {} });
+      const code = await rescueTo(sourceOf(card, audit), folder, {
+        ...guidance.invocation,
+        options: {},
+      });
       if (code & EXIT.cancelled) throw new CardError("cancelled", "Nothing more was done.");
       return code === EXIT.clean;
     } catch (error) {

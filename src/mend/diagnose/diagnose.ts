@@ -1,15 +1,12 @@
 import { addProblem, type Problem } from "../../volume/problems.js";
 import { NoRoom } from "../edit/allocator.js";
-import { type Change, Edits } from "../edit/edits.js";
+import type { Change } from "../edit/change.js";
+import { Edits } from "../edit/edits.js";
 import type { Survey } from "../survey.js";
 import { fileProblems } from "./file-problems.js";
 import { danglingProblem, linkProblems, slotProblems } from "./folder-problems.js";
-import {
-  foundFiles,
-  lostChainProblem,
-  lostSpaceProblems,
-  markedFreeProblems,
-} from "./space-problems.js";
+import { foundFiles } from "./found-files.js";
+import { lostChainProblem, lostSpaceProblems, markedFreeProblems } from "./space-problems.js";
 
 /**
  * Every problem with files and folders, in the order in which their fixes are made. `first` are

@@ -5,7 +5,8 @@ import { BAD, END } from "../../scan/link-table.js";
 import type { Problem } from "../../volume/problems.js";
 import { endOf, indexInChain, joinRuns, lastCluster, runsInclude } from "../../volume/runs.js";
 import type { Entry } from "../../volume/tree.js";
-import type { Change, Edits } from "../edit/edits.js";
+import type { Change } from "../edit/change.js";
+import type { Edits } from "../edit/edits.js";
 import type { Leftover } from "../route/leftovers.js";
 import { own, type Route } from "../route/route.js";
 import type { Survey } from "../survey.js";
@@ -80,8 +81,9 @@ class FileCase {
   private symptom(): Symptom | null {
     const { entry, runs, survey } = this;
     const { heap } = survey.ground;
-    if (survey.walk.mislabelled.has(entry))
+    if (survey.walk.mislabelled.has(entry)) {
       return ["file-marked-folder", "is a file, but is marked as a folder"];
+    }
     if (entry.size === 0) {
       return this.size > 0
         ? ["size-zero", `has a size of 0, but holds ${formatBytes(this.size)}`]
@@ -95,8 +97,9 @@ class FileCase {
       const isTaken = survey.ownedByFiles.has(entry.first);
       return isTaken ? RUNS_INTO_ANOTHER : ["chain-broken", "starts in space that is not its own"];
     }
-    if (this.route.parts.some((part) => part.copied))
+    if (this.route.parts.some((part) => part.copied)) {
       return ["chain-broken", "lies partly in bad space"];
+    }
     return entry.contiguous ? this.unchainedSymptom() : this.chainSymptom();
   }
 

@@ -1,24 +1,10 @@
-import type { FindingCode } from "../../findings/catalogue.js";
 import { countOf } from "../../findings/wording.js";
-import { certain, type Fix, guess, type Problem } from "../../volume/problems.js";
-import { type Entry, type Folder, pathIn, slotsOutside } from "../../volume/tree.js";
-import type { Change, Edits } from "../edit/edits.js";
+import { certain, guess, type Problem, problemAt } from "../../volume/problems.js";
+import { slotsOutside } from "../../volume/slots.js";
+import { type Entry, type Folder, pathIn } from "../../volume/tree.js";
+import type { Change } from "../edit/change.js";
+import { change } from "../edit/change.js";
 import type { Survey } from "../survey.js";
-
-/** Wraps an edit that has nothing to add to its description. */
-export function change(edit: (edits: Edits) => void): Change {
-  return (edits) => void edit(edits);
-}
-
-export function problemAt(
-  path: string,
-  code: FindingCode,
-  detail: string,
-  fix: Fix<Change>,
-): Problem<Change> {
-  const subject = path === "/" ? "The root folder" : path;
-  return { code, detail: `${subject} ${detail}.`, facts: { path }, fix };
-}
 
 /** What is wrong within a folder's slots. These come before the fixes that add or move entries. */
 export function slotProblems(survey: Survey, folder: Folder): Problem<Change>[] {

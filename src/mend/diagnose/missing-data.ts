@@ -29,8 +29,9 @@ export function cutShortProblems(
     if (folder.runs.some((run) => endOf(run) > firstMissing)) report(folder.path);
   }
   for (const entry of survey.files()) {
-    if (survey.runsOf(entry).some((run) => endOf(run) > firstMissing))
+    if (survey.runsOf(entry).some((run) => endOf(run) > firstMissing)) {
       report(survey.walk.pathOf(entry));
+    }
   }
   return problems;
 }

@@ -1,41 +1,14 @@
 import { formatBytes } from "../../findings/wording.js";
 import type { Run } from "../../scan/bitmap.js";
 import { difference } from "../../scan/bulk-bits.js";
-import type { EntryRecord } from "../../volume/checked-volume.js";
 import { splitName } from "../../volume/names.js";
-import { certain, type Problem } from "../../volume/problems.js";
+import { certain, type Problem, problemAt } from "../../volume/problems.js";
 import { type Entry, pathIn } from "../../volume/tree.js";
-import type { Change } from "../edit/edits.js";
+import type { Change } from "../edit/change.js";
+import { change } from "../edit/change.js";
 import type { Survey } from "../survey.js";
-import { change, problemAt } from "./folder-problems.js";
-
-/** A lost chain, as the file that it will become. */
-export interface FoundFile {
-  readonly name: string;
-  readonly runs: readonly Run[];
-  readonly size: number;
-  readonly like?: EntryRecord;
-}
-
-/** What Windows calls a saved chain of unknown content. */
-const UNKNOWN_EXTENSION = "CHK";
-const BASE_LENGTH = 8;
-
-/** The lost chains that continue no file. */
-export function foundFiles({ ground, leftovers }: Survey): FoundFile[] {
-  const chains = leftovers.chains.filter((chain) => !chain.tailOf);
-  return chains.map(({ runs, record }, index) => {
-    if (record) return { name: record.name, runs, size: record.size, like: record };
-    const extension = ground.content.at(runs[0].start).extension ?? UNKNOWN_EXTENSION;
-    const number = String(index);
-    const base = "FILE0000".slice(0, BASE_LENGTH - number.length) + number;
-    return {
-      name: `${base}.${extension}`,
-      runs,
-      size: ground.heap.bytesIn(runs),
-    };
-  });
-}
+import type { FoundFile } from "./found-files.js";
+import { UNKNOWN_EXTENSION } from "./found-files.js";
 
 export function lostChainProblem(file: FoundFile): Problem<Change> {
   const { name, runs, size, like } = file;

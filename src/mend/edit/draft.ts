@@ -3,15 +3,8 @@ import type { FolderDraft } from "../../volume/folder-format.js";
 import { NameSet } from "../../volume/names.js";
 import { changesAcrossSectors } from "../../volume/rewrite-entry.js";
 import { joinRuns } from "../../volume/runs.js";
-import {
-  type Entry,
-  type Folder,
-  type Placement,
-  SLOT_BYTES,
-  type Span,
-  slotsIn,
-  slotsOutside,
-} from "../../volume/tree.js";
+import { SLOT_BYTES, type Span, slotsIn, slotsOutside } from "../../volume/slots.js";
+import type { Entry, Folder, Placement } from "../../volume/tree.js";
 import type { Ground } from "../ground.js";
 import { cardFull, unlessNoRoom } from "./allocator.js";
 

@@ -1,25 +1,17 @@
 import { formatBytes } from "../../findings/wording.js";
 import type { Bitmap, Run } from "../../scan/bitmap.js";
-import type { EntryRecord } from "../../volume/checked-volume.js";
+import type { EntryRecord } from "../../volume/contents.js";
 import { BUDGETS } from "../../volume/limits.js";
 import { allowedName } from "../../volume/names.js";
 import { clustersIn, joinRuns, splitRuns } from "../../volume/runs.js";
-import {
-  type Entry,
-  type EntryKind,
-  Folder,
-  type Placement,
-  type Span,
-} from "../../volume/tree.js";
+import type { Span } from "../../volume/slots.js";
+import { type Entry, type EntryKind, Folder, type Placement } from "../../volume/tree.js";
 import type { Ground } from "../ground.js";
 import type { Part } from "../route/route.js";
 import type { Walk } from "../walk/walk.js";
 import { Allocator, NoRoom } from "./allocator.js";
 import { Draft } from "./draft.js";
 import { FoundFolders } from "./found-folders.js";
-
-/** One fix to the files. It may return a sentence on what it chose, and may throw `NoRoom`. */
-export type Change = (edits: Edits) => string | undefined;
 
 /** What a new entry is to lead to. */
 export interface Holding {
@@ -30,7 +22,8 @@ export interface Holding {
   readonly like?: EntryRecord;
 }
 
-interface Listing {
+/** Where a folder that had no entry has been given one. */
+interface NewEntry {
   readonly parent: Folder;
   readonly span: Span;
 }
@@ -54,7 +47,7 @@ export class Edits {
 
   private readonly used: (readonly Run[])[] = [];
   private readonly allocator: Allocator;
-  private readonly listings = new Map<Folder, Listing>();
+  private readonly newEntries = new Map<Folder, NewEntry>();
   private readonly toLink = new Set<Folder>();
   private copiedBytes = 0;
 
@@ -127,10 +120,10 @@ export class Edits {
   /** Makes the FAT and the folder's entry agree with the clusters that the folder has. */
   placeFolder(folder: Folder): void {
     const holding = this.holdingOf(folder);
-    const listing = this.listings.get(folder);
-    if (listing) {
-      const { bytes } = this.draftOf(listing.parent);
-      this.ground.format.setPlacement(bytes, listing.span, this.allocate(holding, false));
+    const newEntry = this.newEntries.get(folder);
+    if (newEntry) {
+      const { bytes } = this.draftOf(newEntry.parent);
+      this.ground.format.setPlacement(bytes, newEntry.span, this.allocate(holding, false));
     } else if (folder.entry) {
       this.place(folder.entry, holding);
     } else {
@@ -147,7 +140,7 @@ export class Edits {
   addFolder(parent: Folder, folder: Folder): string {
     this.draftOf(folder).clearReservedSlots();
     const { name, span } = this.addEntry(parent, folder.name, this.holdingOf(folder), false);
-    this.listings.set(folder, { parent, span });
+    this.newEntries.set(folder, { parent, span });
     this.linkToParent(folder);
     return name;
   }
@@ -169,9 +162,10 @@ export class Edits {
 
   finish(): void {
     for (const folder of this.toLink) {
-      const parent = this.listings.get(folder)?.parent ?? folder.parent;
-      if (parent)
+      const parent = this.newEntries.get(folder)?.parent ?? folder.parent;
+      if (parent) {
         this.ground.format.link(this.draftOf(folder).bytes, folder.first, parent.asParent);
+      }
     }
     for (const folder of [...this.drafts.keys()]) {
       // Placing a folder can move its entry, and so grow its parent.

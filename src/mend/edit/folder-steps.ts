@@ -1,5 +1,6 @@
 import type { FolderFormat } from "../../volume/folder-format.js";
-import { type Entry, type Span, slotsIn } from "../../volume/tree.js";
+import { type Span, slotsIn } from "../../volume/slots.js";
+import type { Entry } from "../../volume/tree.js";
 import type { Draft } from "./draft.js";
 
 /** A folder's bytes after each step on the way to its draft. */

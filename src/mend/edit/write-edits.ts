@@ -44,9 +44,11 @@ export async function writeEdits(writer: PhasedWriter, edits: Edits): Promise<vo
   if (edits.freed.length === 0) return;
   writer.beginPhase("free blank space");
   const freed = edits.freed.map((run) => ({ ...run, next: FREE }));
-  if (separateAllocation)
+  if (separateAllocation) {
     await writeBitmap(region, heap, edits.bitmapRuns, edits.space("at-the-end"));
-  else await writeStretches(region, place, freed);
+  } else {
+    await writeStretches(region, place, freed);
+  }
 }
 
 async function fillClusters(region: Region, edits: Edits): Promise<void> {

@@ -1,4 +1,4 @@
-import type { EntryRecord } from "../../volume/checked-volume.js";
+import type { EntryRecord } from "../../volume/contents.js";
 import type { Folder } from "../../volume/tree.js";
 import type { Ground } from "../ground.js";
 

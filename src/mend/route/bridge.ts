@@ -144,8 +144,9 @@ export class Bridges {
     for (const run of sample) {
       for (let cluster = run.start; cluster < endOf(run); cluster++, count++) {
         const ownStart = gap.after === null && cluster === gap.from;
-        if (!ownStart && this.ground.content.startsSomething(cluster))
+        if (!ownStart && this.ground.content.startsSomething(cluster)) {
           return splitRuns(span, count)[0];
+        }
       }
     }
     return joinRuns(span);

@@ -1,5 +1,5 @@
 import type { Run } from "../../scan/bitmap.js";
-import type { EntryRecord } from "../../volume/checked-volume.js";
+import type { EntryRecord } from "../../volume/contents.js";
 import { appendRun, clustersIn, endOf, lastCluster, splitRuns } from "../../volume/runs.js";
 import type { Entry } from "../../volume/tree.js";
 import type { DeletedEntry } from "../evidence/deleted-entries.js";

@@ -34,8 +34,9 @@ export async function dropOverwritten(
 async function hasSignedFiles(ground: Ground, files: Iterable<Entry>): Promise<boolean> {
   let left = FILES_SAMPLED;
   for (const entry of files) {
-    if (!ground.heap.has(entry.first) || !shouldBeSigned(ground.format.recordOf(entry).name))
+    if (!ground.heap.has(entry.first) || !shouldBeSigned(ground.format.recordOf(entry).name)) {
       continue;
+    }
     if ((await ground.content.look(entry.first)).extension) return true;
     if (--left === 0) break;
   }

@@ -233,9 +233,11 @@ class Search {
       for (const { runs, cost, into } of await bridges.across({ from, after: at, wanted })) {
         if (passesThrough(step, runs)) continue;
         const next = after(step, own(runs), cost + doubt, "guess");
-        if (!into) this.offer(next);
-        else if (this.mayBeTail(into))
+        if (!into) {
+          this.offer(next);
+        } else if (this.mayBeTail(into)) {
           this.tryPiece(next, into, this.evidenceAgainst(into), "stated");
+        }
       }
     };
     this.moves.push({ cost: step.cost + bridges.floor(from) + doubt, make });

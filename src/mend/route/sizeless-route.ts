@@ -51,8 +51,9 @@ class SizelessFile {
     const inUse = (run: Run): number =>
       allocated.nextClear(run.start, this.openEnd(run)) - run.start;
     const chain = links.follow(start, this.limit - clustersIn(this.runs), inUse);
-    if (chain.length === 0 || chain.some((run) => runsInclude(this.runs, endOf(run) - 1)))
+    if (chain.length === 0 || chain.some((run) => runsInclude(this.runs, endOf(run) - 1))) {
       return null;
+    }
     for (const run of chain) appendRun(this.runs, run.start, run.count);
     const last = lastCluster(chain);
     const stated = links.likeliest(last);
@@ -69,8 +70,9 @@ class SizelessFile {
       this.openEnd({ start: first, count: this.limit }),
     );
     appendRun(this.runs, first, 1);
-    for (let at = first + 1; at < end && !(await this.startsAnother(at)); at++)
+    for (let at = first + 1; at < end && !(await this.startsAnother(at)); at++) {
       appendRun(this.runs, at, 1);
+    }
   }
 
   /** Free clusters are its own only if something shows that the FAT has lost them. */

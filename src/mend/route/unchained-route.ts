@@ -52,8 +52,9 @@ function routeFromFirst(ground: Ground, entry: Entry, firsts: Bitmap): Route {
   const clusters = heap.clustersFor(entry.size);
   const end = Math.min(heap.end, first + clusters);
   const unowned = ground.unownedPrefix({ start: first, count: end - first });
-  if (unowned === clusters)
+  if (unowned === clusters) {
     return { parts: own([{ start: first, count: clusters }]), cost: 0, guessed: false };
+  }
 
   // It may have a chain after all, and only the flag is wrong.
   const chain = ground.unownedChain(first, clusters);

@@ -1,5 +1,6 @@
 import { FilePlaces } from "../../scan/file-places.js";
-import type { Entry } from "../../volume/tree.js";
+import type { FolderFormat } from "../../volume/folder-format.js";
+import type { Entry, Folder } from "../../volume/tree.js";
 
 /** Files that wait for their clusters. Most turn out sound, and never need an object. */
 export class Batch {
@@ -20,4 +21,18 @@ export class Batch {
 
 export function batchOf(files: readonly Entry[]): Batch {
   return new Batch(FilePlaces.of(files), () => files);
+}
+
+export function isPlainFile({ kind, doubtful, size, first }: Entry): boolean {
+  return kind === "file" && !doubtful && (size > 0 || first === 0);
+}
+
+/** Made apart from the walk, so that the closure holds on to no entry. */
+export function decoderOf(
+  folder: Folder,
+  format: FolderFormat,
+  from: number,
+  to: number,
+): () => Entry[] {
+  return () => folder.list(format).slice(from, to).filter(isPlainFile);
 }

@@ -4,14 +4,9 @@ import { type Entry, FOUND_PATH, Folder } from "../../volume/tree.js";
 import { type DeletedEntry, findDeletedEntries } from "../evidence/deleted-entries.js";
 import { Pool } from "../evidence/pool.js";
 import type { Ground } from "../ground.js";
+import { CAMERA_ROOT, CameraNames, restoreFirstLetter } from "./camera-names.js";
 import { type FolderReading, readFolder } from "./read-folder.js";
 import type { Walk } from "./walk.js";
-
-/** Cameras keep photos in DCIM, in folders named like 100CANON (the DCF standard). */
-const CAMERA_ROOT = "DCIM";
-const CAMERA_FOLDER = /^[1-9]\d\d\w{1,5}$/;
-const CAMERA_NUMBERS = { first: 100, count: 900 } as const;
-const LOST_LETTER = "_";
 
 /**
  * Looks for folders among the clusters that nobody owns, and walks them. This comes before broken
@@ -58,7 +53,7 @@ function readLost(ground: Ground, first: number): Promise<FolderReading> {
 class Adoption {
   private readonly deleted: Map<number, DeletedEntry>;
   private readonly byFirst = new Map<number, Folder>();
-  private readonly freeNumbers = new Map<Folder, number[]>();
+  private readonly cameraNames: CameraNames;
   private indexed = 0;
 
   constructor(
@@ -66,6 +61,7 @@ class Adoption {
     private readonly walk: Walk,
     private readonly readings: Map<number, FolderReading>,
   ) {
+    this.cameraNames = new CameraNames(ground.format);
     this.deleted = findDeletedEntries(ground, walk.folders);
   }
 
@@ -124,12 +120,14 @@ class Adoption {
     }
     folder.lost = true;
     folder.parent = parent;
-    if (deleted) folder.name = restoreFirstLetter(deleted.record.name);
-    else if (parent?.name.toUpperCase() === CAMERA_ROOT)
-      folder.name = this.cameraNameIn(parent) ?? folder.name;
-    else if ((!parent || parent.isRoot) && this.isCameraRoot(reading)) {
+    const { cameraNames, walk } = this;
+    if (deleted) {
+      folder.name = restoreFirstLetter(deleted.record.name);
+    } else if (parent?.name.toUpperCase() === CAMERA_ROOT) {
+      folder.name = cameraNames.takeIn(parent) ?? folder.name;
+    } else if ((!parent || parent.isRoot) && cameraNames.isLostRoot(walk.root, reading.bytes)) {
       folder.name = CAMERA_ROOT;
-      folder.parent = this.walk.root;
+      folder.parent = walk.root;
     }
     return folder;
   }
@@ -141,32 +139,6 @@ class Adoption {
     return entries.length === 1 ? entries[0] : undefined;
   }
 
-  /** A camera shows only folders named like its own, each with a number of its own. */
-  private cameraNameIn(parent: Folder): string | undefined {
-    let numbers = this.freeNumbers.get(parent);
-    if (!numbers) {
-      const taken = new Set(
-        this.ground.format.decodeFolder(parent.bytes).map(({ name }) => Number.parseInt(name, 10)),
-      );
-      const all = Array.from(
-        { length: CAMERA_NUMBERS.count },
-        (_, index) => CAMERA_NUMBERS.first + index,
-      );
-      numbers = all.filter((number) => !taken.has(number));
-      this.freeNumbers.set(parent, numbers);
-    }
-    return numbers.length > 0 ? `${numbers.shift()}FOUND` : undefined;
-  }
-
-  private isCameraRoot(reading: FolderReading): boolean {
-    const { format } = this.ground;
-    const taken = format
-      .decodeFolder(this.walk.root.bytes)
-      .some(({ name, deleted }) => !deleted && name.toUpperCase() === CAMERA_ROOT);
-    const children = format.decodeFolder(reading.bytes);
-    return !taken && children.some(({ isFolder, name }) => isFolder && CAMERA_FOLDER.test(name));
-  }
-
   private folderAt(first: number | null): Folder | undefined {
     const { folders, root } = this.walk;
     for (; this.indexed < folders.length; this.indexed++) {
@@ -175,12 +147,4 @@ class Adoption {
     if (first === null) return undefined;
     return first === 0 ? root : this.byFirst.get(first);
   }
-}
-
-/** Deleting a short name overwrites its first letter. A camera's own folders can be told anyway. */
-function restoreFirstLetter(name: string): string {
-  if (!name.startsWith(LOST_LETTER)) return name;
-  const rest = name.slice(LOST_LETTER.length);
-  if (rest === CAMERA_ROOT.slice(LOST_LETTER.length)) return CAMERA_ROOT;
-  return CAMERA_FOLDER.test(`1${rest}`) ? `1${rest}` : name;
 }

@@ -2,10 +2,10 @@ import { concatBytes, isBlank, KIB, roundUp } from "../../block/bytes.js";
 import { extensionOf } from "../../content/signature.js";
 import { lengthWithoutZeros } from "../../scan/bulk-bits.js";
 import { END } from "../../scan/link-table.js";
-import type { ClusterKind } from "../../volume/folder-format.js";
+import type { ClusterKind } from "../../volume/classify-slots.js";
 import { LIMITS, requireWithin } from "../../volume/limits.js";
 import { allowedName } from "../../volume/names.js";
-import { END_MARK, SLOT_BYTES } from "../../volume/tree.js";
+import { END_MARK, SLOT_BYTES } from "../../volume/slots.js";
 import type { Ground } from "../ground.js";
 
 /** A folder's clusters as its content bears them out. Nothing has been claimed for it yet. */

@@ -42,8 +42,9 @@ export class Trace {
   }
 
   addTo(bitmap: Bitmap): void {
-    for (let at = 0; at < this.length; at += 2)
+    for (let at = 0; at < this.length; at += 2) {
       bitmap.addRange(this.bounds[at], this.bounds[at + 1]);
+    }
   }
 
   equals(other: Trace): boolean {

@@ -1,29 +1,18 @@
 import { concatBytes } from "../../block/bytes.js";
 import type { Extent } from "../../block/region.js";
-import { extensionOf } from "../../content/signature.js";
 import { FilePlaces } from "../../scan/file-places.js";
-import type { FolderFormat } from "../../volume/folder-format.js";
 import { LIMITS, requireWithin } from "../../volume/limits.js";
-import { splitName } from "../../volume/names.js";
 import { appendRun, runsOf } from "../../volume/runs.js";
 import { type Entry, Folder, type Listing, pathIn } from "../../volume/tree.js";
 import type { Ground } from "../ground.js";
-import { Batch, batchOf } from "./batch.js";
+import { Batch, batchOf, decoderOf, isPlainFile } from "./batch.js";
 import { Claims } from "./claims.js";
+import { hasSizeOfAFile, isBorneOut, wasAFile } from "./doubtful-entries.js";
 import { type FolderReading, readFolder, trimSlots } from "./read-folder.js";
 
 interface Candidate {
   readonly entry: Entry;
   readonly reading: FolderReading;
-}
-
-function isPlainFile({ kind, doubtful, size, first }: Entry): boolean {
-  return kind === "file" && !doubtful && (size > 0 || first === 0);
-}
-
-/** Made apart from the walk, so that the closure holds on to no entry. */
-function decoderOf(folder: Folder, format: FolderFormat, from: number, to: number): () => Entry[] {
-  return () => folder.list(format).slice(from, to).filter(isPlainFile);
 }
 
 /**
@@ -194,10 +183,13 @@ export class Walk {
         const reading = await this.readSubfolder(entry);
         if (!reading) continue;
         const named = this.ground.format.parentOf(reading.bytes);
-        if (reading.kind === "blank") this.unproven.push({ entry, reading });
-        else if (named !== null && named !== entry.parent.asParent && !lastResort)
+        if (reading.kind === "blank") {
+          this.unproven.push({ entry, reading });
+        } else if (named !== null && named !== entry.parent.asParent && !lastResort) {
           disowning.push(entry);
-        else this.enterSubfolder({ entry, reading });
+        } else {
+          this.enterSubfolder({ entry, reading });
+        }
         this.onFolder(this.folders.length, this.subfolders.length + batch.length - index - 1);
       }
     }
@@ -217,22 +209,11 @@ export class Walk {
     const path = (): string => this.pathOf(entry);
     const reading = await readFolder(this.ground, { first, expected, contiguous, path });
     const holdsNothing = reading.kind === "blank" && reading.clusters.length === 1;
-    if (reading.kind !== "data" && !(holdsNothing && this.hasSizeOfAFile(entry))) return reading;
+    if (reading.kind !== "data" && !(holdsNothing && hasSizeOfAFile(this.ground, entry))) {
+      return reading;
+    }
     this.unproven.push({ entry, reading: { ...reading, kind: "data" } });
     return null;
-  }
-
-  private hasSizeOfAFile({ size }: Entry): boolean {
-    const { format, heap } = this.ground;
-    return format.sizedFolders ? size % heap.clusterBytes !== 0 : size > 0;
-  }
-
-  /** Otherwise it was a folder, and its entries were overwritten. */
-  private wasAFile({ entry, reading }: Candidate): boolean {
-    if (this.hasSizeOfAFile(entry)) return true;
-    const hasExtension = splitName(this.nameOf(entry))[1] !== "";
-    const isFileLike = hasExtension || extensionOf(reading.bytes) !== null;
-    return isFileLike && this.ground.allocated.has(entry.first);
   }
 
   private enterSubfolder({ entry, reading }: Candidate): void {
@@ -248,7 +229,7 @@ export class Walk {
     for (const { entry, reading } of this.unproven.splice(0)) {
       const isData = reading.kind === "data";
       const isTaken = reading.clusters.some((cluster) => ground.owned.has(cluster));
-      if (isTaken || (isData && !this.wasAFile({ entry, reading }))) {
+      if (isTaken || (isData && !wasAFile(ground, entry, reading.bytes))) {
         this.dangling.add(entry);
       } else if (isData) {
         this.mislabelled.add(entry);
@@ -268,15 +249,6 @@ export class Walk {
     this.spare.clear();
   }
 
-  /** Garbage often points at a cluster in use, but hardly ever at the start of a chain that fits. */
-  private isBorneOut(entry: Entry): boolean {
-    const { allocated, heap } = this.ground;
-    const { first, size } = entry;
-    if (!allocated.has(first)) return false;
-    if (size > 0 && this.claims.runsOf(entry).length > 0) return true;
-    return !this.ground.isInMidChain(first) && heap.clustersFor(size) <= heap.clusterCount;
-  }
-
   private settleDoubtful(): void {
     // Wait until all that is not in doubt has its clusters.
     if (this.doubtful.length === 0 || this.hasSureWorkLeft()) return;
@@ -286,7 +258,11 @@ export class Walk {
       const { first } = entry;
       const empty = first === 0 && entry.size === 0;
       const unclaimed = ground.isUnowned(first) && !spokenFor.has(first);
-      if (this.settled.has(entry) || empty || (unclaimed && this.isBorneOut(entry))) {
+      if (
+        this.settled.has(entry) ||
+        empty ||
+        (unclaimed && isBorneOut(ground, this.claims, entry))
+      ) {
         spokenFor.add(first);
         this.accept(entry);
       } else {

@@ -2,9 +2,8 @@ import type { FindingCode } from "../../findings/catalogue.js";
 import { isFault } from "../../findings/finding.js";
 import { formatBytes, formatNumber } from "../../findings/wording.js";
 import type { CheckedVolume } from "../../volume/checked-volume.js";
+import { percentInUse } from "../../volume/space.js";
 import { html, type Markup } from "./markup.js";
-
-const PERCENT = 100;
 
 interface Figure {
   readonly name: string;
@@ -39,14 +38,14 @@ export function renderFigures(volume: CheckedVolume): Markup {
     </table>`;
 }
 
-function figuresOf({ summary, anatomy: { stored } }: CheckedVolume): Figure[] {
-  const { clusters, freeClusters, clusterBytes } = summary;
+function figuresOf({ summary, heap, anatomy: { stored } }: CheckedVolume): Figure[] {
+  const { freeClusters, clusterBytes } = summary;
   if (summary.type === "exfat") {
     return [
       {
         name: "Space in use",
         stored: stored.percentInUse,
-        recomputed: Math.floor(((clusters - freeClusters) * PERCENT) / clusters),
+        recomputed: percentInUse(heap, summary),
         faults: [],
         format: (percent) => `${percent}%`,
       },

@@ -3,12 +3,13 @@ import { type Finding, isFault } from "../../findings/finding.js";
 import { countOf } from "../../findings/wording.js";
 import { isGuess } from "../findings-text.js";
 import type { Report, Status } from "../report.js";
+import { findingsOf } from "../verdict.js";
 import { type Content, html, type Markup } from "./markup.js";
 
 const SIGNS: Record<Status, string> = { clean: "✓", repaired: "✓", damaged: "!", error: "?" };
 
 function faultsOf(report: Report): Finding[] {
-  return report.volumes.flatMap(({ findings }) => findings.filter(isFault));
+  return findingsOf(report).filter(isFault);
 }
 
 function has(faults: readonly Finding[], code: FindingCode): boolean {
@@ -21,8 +22,9 @@ export function headlineOf(report: Report): string {
     return report.volumes.length > 0 ? "The repair did not finish" : "The card was not checked";
   }
   if (report.status === "repaired") return "The card has been repaired";
-  if (report.status === "clean")
+  if (report.status === "clean") {
     return report.quick ? "No fault in a quick check" : "No fault found";
+  }
   if (has(faults, "sector-unreadable")) return "The card is failing";
   if (faults.some(({ repaired }) => repaired)) return "The card is partly repaired";
   return faults.some(({ repairable }) => repairable)

@@ -69,8 +69,9 @@ export function describeCatalogue(type: CardType, varied: CameraOptions) {
 
       test(`keeps ${oddity.name} through a repair of something else`, async () => {
         const card = damagedCard(oddity, type);
-        for (const name of ["dirty-boot", "short-chain", "lost-chain"])
+        for (const name of ["dirty-boot", "short-chain", "lost-chain"]) {
           damageNamed(name, type).apply(card);
+        }
         const { faults } = await proveRepair(card);
         expectOneOf(["dirty"], faults);
       });

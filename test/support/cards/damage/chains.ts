@@ -72,8 +72,9 @@ export const CHAIN_DAMAGE: readonly Damage[] = [
     for (const cluster of clusters.slice(2, -2)) card.link(cluster, 0);
   }),
   damage("chain-gone-from-every-fat", ALL, BROKEN, (card) => {
-    for (const cluster of card.victim({ chained: true, oneRun: true }).clusters)
+    for (const cluster of card.victim({ chained: true, oneRun: true }).clusters) {
       card.link(cluster, 0);
+    }
   }),
   damage("neighbours-gone-from-every-fat", FAT, BROKEN, (card) => {
     for (const clip of card.filesUnder(card.entry(CLIP_FOLDER))) {

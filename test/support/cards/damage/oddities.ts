@@ -155,8 +155,9 @@ export const ODDITIES: readonly Damage[] = [
     card.put(card.sectorOffset(EXFAT_REGION_SECTORS), EXFAT_BOOT.flags, VOLUME_FLAG.dirty),
   ),
   damage("junk-under-contiguous-file", EXFAT, [], (card) => {
-    for (const cluster of card.victim({ chained: false }).clusters)
+    for (const cluster of card.victim({ chained: false }).clusters) {
       card.link(cluster, card.random(0, card.lastCluster));
+    }
   }),
   damage("valid-size-below-size", EXFAT, [], (card) => {
     const file = card.victim();

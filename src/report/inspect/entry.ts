@@ -1,8 +1,10 @@
-import { countOf, formatBytes, formatNumber } from "../findings/wording.js";
-import type { EntryView, ListedEntry, RunView } from "../inspect/entry.js";
-import type { CardTime, EntryRecord } from "../volume/checked-volume.js";
-import { clustersIn } from "../volume/runs.js";
-import { describeFindings } from "./findings-text.js";
+import { countOf, formatBytes, formatNumber } from "../../findings/wording.js";
+import type { EntryView, ListedEntry, RunView } from "../../inspect/entry.js";
+import type { CardTime } from "../../volume/card-time.js";
+import type { EntryRecord } from "../../volume/contents.js";
+import { clustersIn } from "../../volume/runs.js";
+import { describeFindings } from "../findings-text.js";
+import type { Line } from "../lines.js";
 import {
   alignRight,
   describePosition,
@@ -12,8 +14,7 @@ import {
   labelled,
   rangeOf,
   withHeader,
-} from "./inspect-words.js";
-import type { Line } from "./lines.js";
+} from "./words.js";
 
 const SHOWN_RUNS = 50;
 const MINUTES_IN_HOUR = 60;

@@ -1,12 +1,12 @@
-import { countOf, formatBytes, formatNumber } from "../findings/wording.js";
-import type { Inspection, VolumeInspection } from "../inspect/inspection.js";
-import { describeCluster } from "./inspect-cluster.js";
-import { describeEntry } from "./inspect-entry.js";
-import { describePrediction } from "./inspect-prediction.js";
-import { describeStructure } from "./inspect-structure.js";
-import { alignRight, heading, labelled, rangeOf, withHeader } from "./inspect-words.js";
-import { clip, type Line, toned, wrap } from "./lines.js";
-import { nameVolume } from "./volume-text.js";
+import { countOf, formatBytes, formatNumber } from "../../findings/wording.js";
+import type { Inspection, VolumeInspection } from "../../inspect/inspection.js";
+import { clip, type Line, toned, wrap } from "../lines.js";
+import { nameVolume } from "../volume-text.js";
+import { describeCluster } from "./cluster.js";
+import { describeEntry } from "./entry.js";
+import { describePrediction } from "./prediction.js";
+import { describeStructure } from "./structure.js";
+import { alignRight, heading, labelled, rangeOf, withHeader } from "./words.js";
 
 const SCHEMES: Record<Inspection["disk"]["scheme"], string> = {
   none: "No partition table: the volume starts at the first sector.",

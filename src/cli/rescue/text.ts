@@ -2,7 +2,7 @@ import { countOf, formatBytes, formatNumber } from "../../findings/wording.js";
 import { type Line, type Tone, toned, wrap } from "../../report/lines.js";
 import type { RescuedFile } from "../../rescue/result.js";
 import type { Options } from "../options.js";
-import type { RescueReport } from "./rescue-report.js";
+import type { RescueReport } from "./report.js";
 
 const TONES: Record<RescuedFile["state"], Tone> = {
   intact: "good",

@@ -1,6 +1,6 @@
-import { formatNumber, hexDigits } from "../findings/wording.js";
-import type { Position } from "../inspect/subject.js";
-import { type Line, table, toned, wrap } from "./lines.js";
+import { formatNumber, hexDigits } from "../../findings/wording.js";
+import type { Position } from "../../inspect/subject.js";
+import { type Line, table, toned, wrap } from "../lines.js";
 
 export const INDENT = "  ";
 

@@ -1,11 +1,11 @@
-import { countOf, formatNumber } from "../findings/wording.js";
-import type { Overwritten, Placement, Prediction } from "../inspect/predict.js";
-import { WINDOW_CLUSTERS } from "../inspect/windows-allocator.js";
-import type { Run } from "../scan/bitmap.js";
-import type { VolumeSummary, VolumeType } from "../volume/checked-volume.js";
-import { FIRST_CLUSTER } from "../volume/heap.js";
-import { heading, INDENT, labelled, rangeOf } from "./inspect-words.js";
-import { type Line, wrap } from "./lines.js";
+import { countOf, formatNumber } from "../../findings/wording.js";
+import type { Overwritten, Placement, Prediction } from "../../inspect/predict.js";
+import { WINDOW_CLUSTERS } from "../../inspect/windows-allocator.js";
+import type { Run } from "../../scan/bitmap.js";
+import type { VolumeSummary, VolumeType } from "../../volume/checked-volume.js";
+import { FIRST_CLUSTER } from "../../volume/heap.js";
+import { type Line, wrap } from "../lines.js";
+import { heading, INDENT, labelled, rangeOf } from "./words.js";
 
 const SHOWN_RUNS = 4;
 const SHOWN_FILES = 20;

@@ -1,0 +1,21 @@
+import { Card } from "../library/card.js";
+import type { Audit } from "../repair/audit.js";
+import { holding } from "./interrupt.js";
+import { type Invocation, readingOf } from "./options.js";
+import { withProgress } from "./progress.js";
+
+/** Finds a target, runs a job on it, and closes whatever that opened. */
+export async function withCard<Result>(
+  target: string,
+  job: (card: Card) => Promise<Result>,
+): Promise<Result> {
+  const card = await Card.locate(target);
+  return holding(card, () => job(card));
+}
+
+/** A full audit under a spinner. The card stays open, read-only. */
+export function auditWithProgress(card: Card, { options, signal }: Invocation): Promise<Audit> {
+  return withProgress("Checking the card", (onProgress) =>
+    card.audit({ ...readingOf(options), onProgress, signal }),
+  );
+}

@@ -1,0 +1,26 @@
+import type { Region } from "../block/region.js";
+import type { Anatomy } from "../volume/anatomy.js";
+import { commonAreas } from "../volume/anatomy.js";
+import { readTableEntries } from "../volume/table-editor.js";
+import type { TablePlace } from "../volume/table-scan.js";
+import { BOOT, BOOT_BYTES } from "./boot-layout.js";
+import type { BootPair } from "./boot-pair.js";
+import type { Geometry } from "./boot-region.js";
+
+export function exfatAnatomy(
+  region: Region,
+  geometry: Geometry,
+  table: TablePlace,
+  boot: BootPair,
+): Anatomy {
+  const main = { offset: 0, bytes: boot.main.subarray(0, BOOT_BYTES) };
+  const backup = { offset: boot.main.length, bytes: boot.backup.subarray(0, BOOT_BYTES) };
+  return {
+    sectorBytes: geometry.sectorBytes,
+    areas: commonAreas(table.copies, geometry.fatBytes, geometry.heap),
+    structures: [{ name: "Boot sector", layout: BOOT, main, backup }],
+    stored: { freeClusters: null, nextFree: null, percentInUse: boot.percentInUse },
+    driversHint: null,
+    readTableEntries: (cluster) => readTableEntries(region, table, cluster),
+  };
+}

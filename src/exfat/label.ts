@@ -1,0 +1,13 @@
+import { slotsIn } from "../volume/slots.js";
+import type { Folder } from "../volume/tree.js";
+import { LABEL, TYPE } from "./entry-layout.js";
+import { tableEntry } from "./root-tables.js";
+
+/** Some devices write a label longer than the 11 letters allowed, so all that fits is read. */
+export function labelOf(root: Folder): string {
+  const entry = tableEntry(root, TYPE.label);
+  if (!entry) return "";
+  const slot = slotsIn(root.bytes, entry);
+  const units = new Uint16Array(LABEL.letters.get(slot).slice().buffer);
+  return String.fromCharCode(...units.subarray(0, LABEL.length.get(slot))).replace(/\0+$/, "");
+}

@@ -1,0 +1,148 @@
+import { CardError } from "../block/card-error.js";
+import type { Region } from "../block/region.js";
+import { CARVE_ADVICE } from "../findings/wording.js";
+import type { Reading } from "../mend/best-reading.js";
+import { bestReading, findsFarMore } from "../mend/best-reading.js";
+import { CardReader } from "../volume/card-reader.js";
+import type { CheckRequest } from "../volume/volume-format.js";
+import { blemishesOf, type Candidate, findBackup } from "./boot-candidates.js";
+import { BootSectors } from "./boot-sectors.js";
+import { checkFat } from "./check.js";
+import { type Geometry, readGeometry, sameGeometry } from "./geometry.js";
+import { claimsToBeFat, guessBootSectors, hasPlausibleRoot } from "./guess-geometry.js";
+import { rebuildBootSectors, withLabel } from "./rebuild-boot.js";
+import { isMediaByte } from "./table-header.js";
+
+/** FSInfo and its backup usually go with the boot sectors. */
+const REBUILT_FAULTS = 2;
+
+/** Decides which boot sector describes the volume. None is trusted by its position. */
+export class BootChoice {
+  private readonly reader: CardReader;
+  private readonly sectors = new Map<number, Uint8Array>();
+
+  constructor(
+    private readonly region: Region,
+    private readonly request: CheckRequest,
+  ) {
+    this.reader = new CardReader(region, request.signal);
+  }
+
+  async make(): Promise<Reading> {
+    const bytes = await this.sectorAt(0);
+    const geometry = readGeometry(bytes);
+    const backup = await this.findAnyBackup(geometry);
+    let main: Candidate | null = geometry && { source: "main", bytes, geometry };
+    if (main && !backup) main = await this.withMediaOfTable(main);
+    const candidates = [main, backup]
+      .filter((one) => one !== null)
+      .sort((a, b) => blemishesOf(a) - blemishesOf(b));
+    const agree = main && backup && sameGeometry(main.geometry, backup.geometry);
+    const stored =
+      candidates.length > 0 ? await this.bestOf(agree ? candidates.slice(0, 1) : candidates) : null;
+    if (stored && (backup || !(await this.isSuspect(stored)))) return stored;
+
+    const mayBeClose = stored !== null || claimsToBeFat(bytes);
+    const guessed = mayBeClose
+      ? await this.guess(await guessBootSectors(this.region, bytes))
+      : null;
+    if (guessed && (!stored || (await overrules(guessed, stored)))) return guessed;
+    if (stored) return stored;
+    const rebuilt = await this.rebuild();
+    if (rebuilt) return rebuilt;
+    throw new CardError(
+      "not-fat",
+      `The boot sector is too damaged to find the files. ${CARVE_ADVICE}`,
+    );
+  }
+
+  /** A main sector with a wrong sector size also looks for its backup in the wrong place. */
+  private async findAnyBackup(main: Geometry | null): Promise<Candidate | null> {
+    const read = (offset: number): Promise<Uint8Array> => this.sectorAt(offset);
+    const named = main && (await findBackup(read, main));
+    if (named || (main && main.backupBoot === null)) return named;
+    return findBackup(read, null);
+  }
+
+  /** A wrong figure shows as damage everywhere, and mending that would wreck the card. */
+  private async isSuspect(reading: Reading): Promise<boolean> {
+    const { faultCount, soundCount, cutShort } = reading;
+    if (this.request.quick || (faultCount === 0 && !cutShort)) return false;
+    const { found, sought } = await reading.landmarks();
+    return 2 * found <= sought || soundCount <= 2 * faultCount + 1;
+  }
+
+  /** Systems refuse a volume with no valid media byte. The FAT repeats it. */
+  private async withMediaOfTable(main: Candidate): Promise<Candidate> {
+    const { geometry } = main;
+    if (isMediaByte(geometry.media)) return main;
+    const [media] = await this.reader.readCopy(geometry.table.copies[0], 1, "allocation table 1");
+    if (!isMediaByte(media)) return main;
+    const bytes = main.bytes.slice();
+    geometry.layout.media.set(bytes, media);
+    return { source: "guess", bytes, geometry: { ...geometry, media } };
+  }
+
+  /** The label is known only once the root folder has been found. */
+  private async rebuild(): Promise<Reading | null> {
+    const sectors = await rebuildBootSectors(this.region);
+    const unlabelled = await this.guess(sectors);
+    if (!unlabelled) return null;
+    const { found, sought } = await unlabelled.landmarks();
+    // Files of an unknown kind are no landmarks, but their chains still bear the figures out.
+    const isMostlySound = unlabelled.soundCount > 2 * (unlabelled.faultCount - REBUILT_FAULTS);
+    if (found < 2 || (2 * found <= sought && !isMostlySound)) return null;
+    const { heap, summary } = unlabelled.volume;
+    const alike = sectors.filter((sector) => {
+      const other = readGeometry(sector)?.heap;
+      return other?.offset === heap.offset && other.clusterBytes === heap.clusterBytes;
+    });
+    return this.guess(alike.map((sector) => withLabel(sector, summary.label)));
+  }
+
+  private async guess(sectors: readonly Uint8Array[]): Promise<Reading | null> {
+    const guesses: Candidate[] = [];
+    for (const bytes of sectors) {
+      const geometry = readGeometry(bytes) as Geometry;
+      if (await hasPlausibleRoot(this.region, geometry)) {
+        guesses.push({ source: "guess", bytes, geometry });
+      }
+    }
+    return guesses.length > 0 ? this.bestOf(guesses, true) : null;
+  }
+
+  private bestOf(candidates: readonly Candidate[], tryAll = false): Promise<Reading> {
+    return bestReading(
+      candidates.map((candidate) => () => this.check(candidate)),
+      tryAll,
+    );
+  }
+
+  private async check(candidate: Candidate): Promise<Reading> {
+    const { backupBoot } = candidate.geometry;
+    const main = { offset: 0, bytes: await this.sectorAt(0) };
+    const backup =
+      backupBoot === null ? null : { offset: backupBoot, bytes: await this.sectorAt(backupBoot) };
+    return checkFat(
+      this.reader.fork(),
+      candidate.geometry,
+      new BootSectors(candidate, main, backup),
+      this.request,
+    );
+  }
+
+  private async sectorAt(offset: number): Promise<Uint8Array> {
+    const bytes = this.sectors.get(offset) ?? (await BootSectors.readSector(this.reader, offset));
+    this.sectors.set(offset, bytes);
+    return bytes;
+  }
+}
+
+/** A guess must explain nearly everything, or it only hides real damage. */
+async function overrules(guessed: Reading, stored: Reading): Promise<boolean> {
+  if (await findsFarMore(guessed, stored)) return true;
+  // Counting sound chains cannot show that the data area starts elsewhere.
+  if (guessed.volume.heap.offset !== stored.volume.heap.offset) return false;
+  const gain = guessed.soundCount - stored.soundCount;
+  return gain > 2 * guessed.faultCount + 1 && !(await findsFarMore(stored, guessed));
+}

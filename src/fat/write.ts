@@ -1,0 +1,60 @@
+import { writeEdits } from "../mend/edit/write-edits.js";
+import type { Ground } from "../mend/ground.js";
+import type { Work } from "../mend/selected-work.js";
+import type { PhasedWriter } from "../volume/checked-volume.js";
+import { spaceOf } from "../volume/space.js";
+import type { BootSectors } from "./boot-sectors.js";
+import type { Fsinfo } from "./fsinfo.js";
+import { mergeCopies } from "./table-copies.js";
+import type { TableHeader } from "./table-header.js";
+import type { FatTask } from "./tasks.js";
+
+interface Parts {
+  readonly ground: Ground;
+  readonly boot: BootSectors;
+  readonly header: TableHeader;
+  readonly fsinfo: Fsinfo | null;
+}
+
+export async function write(
+  { ground, boot, header, fsinfo }: Parts,
+  writer: PhasedWriter,
+  { tasks, edits, tidy }: Work<FatTask>,
+): Promise<void> {
+  const { region } = writer;
+  const mendsHeader = tasks.has("merge") || tasks.has("header");
+  const changesFiles = mendsHeader || edits !== null;
+  if (tasks.has("boot")) {
+    writer.beginPhase("restore the boot sector");
+    await boot.restoreMain(region, changesFiles);
+  }
+  if (changesFiles) {
+    writer.beginPhase("mark the card dirty");
+    await boot.markDirty(region);
+    await (mendsHeader ? header.restore(region) : header.markDirty(region));
+  }
+  if (tasks.has("merge")) await mergeCopies(writer, ground.links);
+  if (edits) await writeEdits(writer, edits);
+
+  writer.beginPhase("update the free-space record and backups");
+  if (tasks.has("backup-boot")) await boot.syncBackup(region);
+  if (!fsinfo) return;
+  const space = spaceOf(ground.heap, edits?.space("at-the-end") ?? ground.allocated);
+  const stored = fsinfo.stored("freeClusters");
+  const isOutdated = edits !== null && stored !== null && stored !== space.freeClusters;
+  if (tidy || isOutdated || tasks.has("fsinfo") || tasks.has("backup-fsinfo")) {
+    await fsinfo.write(region, space, tidy);
+  }
+}
+
+/** Linux and Windows go by the boot sector's flag, so that one goes last. */
+export async function markClean(
+  { boot, header }: Parts,
+  writer: PhasedWriter,
+  everywhere: boolean,
+): Promise<void> {
+  writer.beginPhase("mark the allocation tables clean");
+  await header.markClean(writer.region);
+  writer.beginPhase("mark the card clean");
+  await boot.markClean(writer.region, everywhere);
+}

@@ -1,0 +1,26 @@
+import type { Region } from "../block/region.js";
+import type { CheckedVolume } from "./checked-volume.js";
+import type { Problem } from "./problems.js";
+
+/** How to check a volume. */
+export interface CheckRequest {
+  readonly partition: number | null;
+  readonly quick?: boolean;
+  readonly mounted?: boolean;
+  /** The DOS code page of short names. Without it, each name's bytes suggest one. */
+  readonly codePage?: number;
+  readonly signal?: AbortSignal;
+  readonly onProgress: (fraction: number) => void;
+  /** Faults of the disk around the volume. With any of them, nothing is written. */
+  readonly diskProblems: readonly Problem<never>[];
+}
+
+/** A copy of the boot sector, or with both gone, the FATs. */
+export type Clue = "main" | "backup" | "tables";
+
+/** A file system that can be checked. */
+export interface VolumeFormat {
+  /** Whether the clue shows that a volume starts with the region. */
+  isShownBy(clue: Clue, region: Region): Promise<boolean>;
+  check(region: Region, request: CheckRequest): Promise<CheckedVolume>;
+}
