@@ -100,8 +100,8 @@ export class ImageDevice implements BlockDevice {
     } catch (error) {
       const full = ["ENOSPC", "EDQUOT"].includes(codeOf(error));
       const remedy = full ? "Make room on the disk that holds it" : "Check the disk that holds it";
-      const message = `Could not ${what} ${this.name} (${reasonOf(error)}). ${remedy}, and try again.`;
-      throw new CardError("unreadable", message, { cause: error });
+      const failure = `Could not ${what} ${this.name} (${reasonOf(error)}).`;
+      throw new CardError("unreadable", `${failure} ${remedy}, and try again.`, { cause: error });
     } finally {
       this.underWay.delete(work);
     }

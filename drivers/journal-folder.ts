@@ -93,11 +93,11 @@ export class JournalFolder implements JournalStore {
 
   private unwritable(error: unknown): CardError {
     const isFull = ["ENOSPC", "EDQUOT", "EFBIG"].includes(codeOf(error));
+    const remedy = isFull ? "Make room there" : "Make that folder writable";
     return new CardError(
       "journal-unwritable",
       `The journal cannot be written to ${this.location} (${reasonOf(error)}), and without it ` +
-        `nothing is written to the card. ${isFull ? "Make room there" : "Make that folder writable"}` +
-        ", or name another folder with --journal.",
+        `nothing is written to the card. ${remedy}, or name another folder with --journal.`,
       { cause: error },
     );
   }

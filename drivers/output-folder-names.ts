@@ -3,8 +3,8 @@ const MAX_EXTENSION_LENGTH = 16;
 const STAND_IN = "_";
 
 /**
- * What some file system refuses, or what could disguise a name. The folder may be on an NTFS or exFAT
- * drive on any system, so the rule is the same everywhere. \p{Cs} is half a surrogate pair.
+ * What some file system refuses, or what could disguise a name. The folder may be on an NTFS or
+ * exFAT drive on any system, so the rule is the same everywhere. \p{Cs} is half a surrogate pair.
  */
 const UNSAFE = /[<>:"/\\|?*\p{Cc}\p{Cs}\p{Bidi_Control}]/gu;
 const TRAILING_DOTS_AND_SPACES = /[. ]+$/;

@@ -25,8 +25,8 @@ interface Shared {
 }
 
 /**
- * It writes only into folders that it has itself just made, and creates each file exclusively. So it
- * follows no link, replaces nothing, and cannot stray onto something mounted below the top.
+ * It writes only into folders that it has itself just made, and creates each file exclusively. So
+ * it follows no link, replaces nothing, and cannot stray onto something mounted below the top.
  */
 class HostFolder {
   /** For each name handed out, the last number that it was given. */

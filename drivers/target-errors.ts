@@ -35,8 +35,8 @@ export function noPermissionError(name: string, remedy = "with sudo"): CardError
 export function writeProtectedError(name: string): CardError {
   return new CardError(
     "write-protected",
-    `${name} is write-protected. Slide the lock switch on the card's edge away from LOCK, and put ` +
-      "the card back in. If it was not locked, the card is worn out: copy the photos off it.",
+    `${name} is write-protected. Slide the lock switch on the card's edge away from LOCK, and ` +
+      "put the card back in. If it was not locked, the card is worn out: copy the photos off it.",
   );
 }
 

@@ -4,7 +4,10 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { SAVE_CODE_CACHE } from "../src/cli/load-commands.js";
 
-/** Has the program audit the demo's card once it is healthy, and save the code that V8 compiled for that. */
+/**
+ * Has the program audit the demo's card once it is healthy, and save the code that V8 compiled for
+ * that.
+ */
 export async function saveCodeCache(program: string): Promise<void> {
   const scratch = await mkdtemp(join(tmpdir(), "cardmend-build-"));
   const run = (args: string[], env: NodeJS.ProcessEnv): void => {

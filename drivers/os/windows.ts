@@ -81,7 +81,8 @@ function driveTarget(calls: SystemCalls, disk: WindowsDisk): Target {
       const real = nearestRealPath(calls, win32, folder);
       return disk.paths.some((mount) => isWithin(win32, real, mount));
     },
-    // Windows mounts a volume again at the next touch. Only the lock, taken in `open`, holds it off.
+    // Windows mounts a volume again at the next touch. Only the lock, taken in `open`, holds it
+    // off.
     unmount: async () => undefined,
     async requireWritable() {
       if (disk.system) throw systemDiskError(name);

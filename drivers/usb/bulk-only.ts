@@ -32,7 +32,9 @@ export interface Command {
   /** How many bytes to ask for. */
   readonly receive?: number;
   readonly send?: Uint8Array;
-  /** Its reply has a fixed size, so a residue beside a whole reply shows that residues are false. */
+  /**
+   * Its reply has a fixed size, so a residue beside a whole reply shows that residues are false.
+   */
   readonly exposesFalseResidue?: boolean;
 }
 

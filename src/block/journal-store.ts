@@ -1,4 +1,6 @@
-/** How far a journal's repair has come. The first and third mean "began, and may not have ended". */
+/**
+ * How far a journal's repair has come. The first and third mean "began, and may not have ended".
+ */
 export const JOURNAL_STATES = ["repairing", "repaired", "undoing", "undone"] as const;
 export type JournalState = (typeof JOURNAL_STATES)[number];
 

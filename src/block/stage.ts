@@ -61,7 +61,8 @@ export async function findStage(
   const fitting = [...votes.keys()].filter((stage) => votes.get(stage) === lastPhaseOf.size);
   if (fitting.length === 0) return null;
   const latest = Math.max(...fitting);
-  // A sector's final bytes can pass for a half-made earlier write, so a stage apart is not believed.
+  // A sector's final bytes can pass for a half-made earlier write, so a stage apart is not
+  // believed.
   let earliest = fitting.includes(UNTOUCHED) ? UNTOUCHED : latest;
   while (fitting.includes(earliest - 1)) earliest--;
   return { earliest, latest, untouched: earliest === UNTOUCHED, complete: latest === complete };

@@ -14,7 +14,9 @@ export class WitnessedDevice implements BlockDevice {
     this.witness = new Witness(base.sectorSize);
   }
 
-  /** Reads at other times, such as a rescue's of every photo, are none of the witness's business. */
+  /**
+   * Reads at other times, such as a rescue's of every photo, are none of the witness's business.
+   */
   async record<Result>(work: () => Promise<Result>): Promise<Result> {
     this.recording = true;
     try {

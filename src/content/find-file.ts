@@ -67,8 +67,8 @@ function bareExtensionOf(head: Uint8Array): string | null {
 }
 
 /**
- * Where another file starts within `part` of a file's picture data, or null. The headers of a raw or
- * a movie give its length whether or not its data is still there, so this is what shows damage.
+ * Where another file starts within `part` of a file's picture data, or null. The headers of a raw
+ * or a movie give its length whether or not its data is still there, so this is what shows damage.
  */
 export async function findIntruder(
   source: ByteSource,

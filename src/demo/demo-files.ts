@@ -21,7 +21,9 @@ export function demoFiles(): DemoFile[] {
   return [...photos, { name: `MVI_00${PHOTO_COUNT + 1}.MP4`, bytes: unfinishedClip() }];
 }
 
-/** It starts as an MP4 does. Like a recording that was cut off, it has no index and does not play. */
+/**
+ * It starts as an MP4 does. Like a recording that was cut off, it has no index and does not play.
+ */
 function unfinishedClip(): Uint8Array {
   const frames = asciiBytes("frame ".repeat(KIB));
   const footage = new Array(Math.floor(CLIP_BYTES / frames.length)).fill(frames);

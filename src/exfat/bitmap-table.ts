@@ -38,7 +38,9 @@ export async function openBitmap(ground: Ground, root: Folder): Promise<Problem<
   ];
 }
 
-/** A repair writes into these clusters, so a wrong pointer must never make a photo pass for them. */
+/**
+ * A repair writes into these clusters, so a wrong pointer must never make a photo pass for them.
+ */
 async function locate(
   ground: Ground,
   root: Folder,

@@ -48,7 +48,9 @@ export function nameHash({ units, length }: NameBuffer, capitals: Uint16Array): 
   return hash;
 }
 
-/** The format's own 16-bit hash is the same for too many of a camera's names. It changes the buffer. */
+/**
+ * The format's own 16-bit hash is the same for too many of a camera's names. It changes the buffer.
+ */
 export function hashInCapitals({ units, length }: NameBuffer, capitals: Uint16Array): number {
   for (let index = 0; index < length; index++) units[index] = capitals[units[index]];
   return hashOf(units, 0, length);

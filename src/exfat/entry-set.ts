@@ -42,7 +42,10 @@ export function seal(bytes: Uint8Array, { slot, slotCount }: Span): void {
   PRIMARY.checksum.set(bytes, setChecksum(bytes, at, at + slotCount * SLOT_BYTES), at);
 }
 
-/** The slots of the set that starts at `slot`: as many as it says if they check out, or else as are there. */
+/**
+ * The slots of the set that starts at `slot`: as many as it says if they check out, or else as are
+ * there.
+ */
 export function countSetSlots(bytes: Uint8Array, slot: number, known: number): number {
   let count = known;
   for (; count <= MAX_SECONDARIES; count++) {

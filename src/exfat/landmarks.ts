@@ -49,7 +49,8 @@ export async function findLandmarks(
     for (let at = 0; at < chunk.length; at += BOOT_BYTES) {
       const offset = start + at;
       const sector = chunk.subarray(at, at + BOOT_BYTES);
-      // What follows another boot sector belongs to that volume: a partition, or an image in a file.
+      // What follows another boot sector belongs to that volume: a partition, or an image in a
+      // file.
       if (namesExfat(sector) && !OWN_BOOT_OFFSETS.includes(offset)) return null;
       if (fatOffset === null) {
         if (startsWith(sector, FAT_START)) fatOffset = offset;

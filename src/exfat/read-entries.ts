@@ -90,7 +90,9 @@ function wasFolder(bytes: Uint8Array, span: Span): boolean {
   return isSealed(set, { slot: 0, slotCount: span.slotCount });
 }
 
-/** Where the two sizes differ under a wrong checksum, the checksum may show which one is damaged. */
+/**
+ * Where the two sizes differ under a wrong checksum, the checksum may show which one is damaged.
+ */
 export function sizesOf(bytes: Uint8Array, span: Span): { size: number; validSize: number } {
   const size = STREAM.size.get(bytes, streamAt(span));
   const validSize = STREAM.validSize.get(bytes, streamAt(span));
@@ -126,7 +128,10 @@ function otherAt(folder: Folder, slot: number, type: number, ended: boolean): En
     : null;
 }
 
-/** What it claims counts only if the bitmap agrees and no file does, since nothing else can check it. */
+/**
+ * What it claims counts only if the bitmap agrees and no file does, since nothing else can check
+ * it.
+ */
 function systemEntry(
   parent: Folder,
   { slot, slotCount }: Span,

@@ -14,7 +14,10 @@ export function tableEntry(root: Folder, type: number): Entry | undefined {
   return root.list({ readEntries }).find((entry) => typeAt(root.bytes, entry.slot) === type);
 }
 
-/** The unowned chain from `first`, or else as many clusters in a row, which is how formatters write a table. */
+/**
+ * The unowned chain from `first`, or else as many clusters in a row, which is how formatters write
+ * a table.
+ */
 export function clustersAt(ground: Ground, first: number, clusters: number): Run[] | null {
   const row = { start: first, count: clusters };
   const isOpen = ground.isUnowned(first) && clusters > 0 && ground.unownedPrefix(row) === clusters;

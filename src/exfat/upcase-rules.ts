@@ -1,6 +1,7 @@
 /**
  * The mapping of the up-case table that the exFAT specification recommends. Each rule is a first
- * letter, a last, the step between them, and the capital of the first. The others keep that distance.
+ * letter, a last, the step between them, and the capital of the first. The others keep that
+ * distance.
  */
 export const STANDARD_CAPITALS: readonly (readonly [number, number, number, number])[] = [
   [0x0061, 0x007a, 1, 0x0041],

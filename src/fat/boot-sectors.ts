@@ -148,7 +148,9 @@ export class BootSectors {
     return !differing.includes("serial") || !differing.includes("typeName");
   }
 
-  /** Devices depend on the main sector's label and code, so those stay wherever they have survived. */
+  /**
+   * Devices depend on the main sector's label and code, so those stay wherever they have survived.
+   */
   private restoredMain(): Uint8Array {
     const { bytes } = this.chosen;
     const restored = bytes.slice();

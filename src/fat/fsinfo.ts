@@ -98,9 +98,10 @@ export class Fsinfo {
       const detail = `The card does not record its free space, which is ${real}.`;
       return { code: "free-count-unknown", detail, facts: { expected: freeClusters }, fix };
     }
+    const [recorded, counted] = [stored, freeClusters].map(formatNumber);
     const detail =
       this.describe(stored) === real
-        ? `The card records ${formatNumber(stored)} clusters as free, but ${formatNumber(freeClusters)} are.`
+        ? `The card records ${recorded} clusters as free, but ${counted} are.`
         : `The card records ${this.describe(stored)} as free, but ${real} is free.`;
     return { code: "free-count-wrong", detail, facts: { stored, expected: freeClusters }, fix };
   }

@@ -8,7 +8,9 @@ import type { Geometry } from "./geometry.js";
 import { unescaped } from "./short-name.js";
 import { shortEntryAt } from "./slots.js";
 
-/** The root folder's entry is the real label. The boot sector's counts only with no root to read. */
+/**
+ * The root folder's entry is the real label. The boot sector's counts only with no root to read.
+ */
 export function readLabel(
   { layout }: Geometry,
   bootSector: Uint8Array,

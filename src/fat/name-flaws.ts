@@ -24,7 +24,9 @@ interface Wrong {
 
 const nameBuffer = new NameBuffer();
 
-/** Names that are not allowed, or that an earlier entry has. It decodes a name only to report it. */
+/**
+ * Names that are not allowed, or that an earlier entry has. It decodes a name only to report it.
+ */
 export function findNameFlaws({ folder, live }: Listing, format: FolderFormat): Flaw[] {
   const { bytes } = folder;
   const flaws: Flaw[] = [];

@@ -96,7 +96,9 @@ function dirtyLongName(entry: Entry): Flaw {
   return { code: "long-name-broken", entry, detail: "has stray bits in its long name", fix };
 }
 
-/** A whole long name with another checksum. It may be a deleted file's, so the names must be alike. */
+/**
+ * A whole long name with another checksum. It may be a deleted file's, so the names must be alike.
+ */
 function detachedParts(bytes: Uint8Array, entry: Entry): number {
   const at = shortEntryAt(entry);
   if (entry.slotCount > 1) return 0;

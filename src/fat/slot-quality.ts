@@ -6,7 +6,9 @@ import { CASE_FLAG, DELETED, LONG_ENTRY, LONG_NAME, SHORT_ENTRY } from "./entry-
 import { isLegalShortName } from "./short-name.js";
 import { firstClusterOf, isDotSlot, isLongSlot } from "./slots.js";
 
-/** One sign is damage to a real entry. With this many it is garbage, unless its data bears it out. */
+/**
+ * One sign is damage to a real entry. With this many it is garbage, unless its data bears it out.
+ */
 export const GARBAGE_SIGNS = 2;
 const LOWER_CASE = /[a-z]/;
 

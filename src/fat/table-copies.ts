@@ -26,20 +26,23 @@ export function tableProblems(
   }
   const blocks = [...links.differingBlocks()];
   if (blocks.length === 0 && (!header.differs || header.isWrong)) return problems;
-  const where =
-    blocks.length > 0
-      ? `in ${countOf(blocks.length, "place")}, the first near cluster ${formatNumber(links.clustersOf(blocks[0])[0])}`
-      : "in their first entries";
+  const tables = `${links.scan.tables.length} tables of where each file lies`;
   const weigh = survey?.walk.claims.hadRivalFits ? guess : certain;
   problems.push({
     code: "fat-copies-differ",
-    detail: `The card's ${links.scan.tables.length} tables of where each file lies differ ${where}.`,
+    detail: `The card's ${tables} differ ${placeOfDifferences(links, blocks)}.`,
     fix: weigh(
       "Merge them, taking each entry from the copy that agrees with the folders and file sizes.",
       "merge",
     ),
   });
   return problems;
+}
+
+function placeOfDifferences(links: Links, blocks: readonly number[]): string {
+  if (blocks.length === 0) return "in their first entries";
+  const [first] = links.clustersOf(blocks[0]);
+  return `in ${countOf(blocks.length, "place")}, the first near cluster ${formatNumber(first)}`;
 }
 
 /** Makes the copies agree, one after another, so that a cut always leaves one of them whole. */

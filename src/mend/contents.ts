@@ -11,7 +11,9 @@ import type { Survey } from "./survey.js";
 
 const NO_ENTRY = { tail: [], entry: null, entryOffset: null } as const;
 
-/** A survey as a tree of files. Most audits never look at it, so each part is made when asked for. */
+/**
+ * A survey as a tree of files. Most audits never look at it, so each part is made when asked for.
+ */
 export class SurveyContents implements Contents {
   readonly root: CardFile;
   readonly fileCount: number;

@@ -95,7 +95,8 @@ async function examine(
     if (evidence) found.push(partition);
     hasMainBootSector ||= evidence === "main";
   }
-  // Where entries overlap, a volume ends at the next, so that mending one cannot write into another.
+  // Where entries overlap, a volume ends at the next, so that mending one cannot write into
+  // another.
   const volumes = found.map(({ number, offset, bytes }) => {
     const gaps = found.map((other) => other.offset - offset).filter((gap) => gap > 0);
     return { partition: number, offset, bytes: Math.min(bytes, ...gaps) };

@@ -48,7 +48,8 @@ export async function unknownContentError(
   }
   if (partitions.length > 0) {
     return notFat(
-      "This ends before its first partition starts. If it is an image, copy the card again in full.",
+      "This ends before its first partition starts. " +
+        "If it is an image, copy the card again in full.",
     );
   }
   if (probe.whole.bytes === 0) {

@@ -88,7 +88,8 @@ async function locateVolumes(
   } finally {
     device.stopRemembering();
   }
-  // Searching for FATs is slow, so it stops at the start of the device, which comes after any partitions.
+  // Searching for FATs is slow, so it stops at the start of the device, which comes after any
+  // partitions.
   let isLast = false;
   return findVolumes(device, async (region): Promise<Evidence> => {
     if (isLast) return null;
@@ -120,7 +121,9 @@ function diskProblems(
   if (scheme !== "missing") return [];
   const problem: Problem<never> = {
     code: "partition-table-missing",
-    detail: `No partition table leads to the volume that starts ${formatBytes(offset)} into the card.`,
+    detail:
+      "No partition table leads to the volume that starts " +
+      `${formatBytes(offset)} into the card.`,
     obstacle:
       "cardmend does not write partition tables: copy the photos off with `cardmend rescue`, " +
       "then format the card in the camera.",

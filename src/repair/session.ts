@@ -178,8 +178,8 @@ export class RepairSession {
       onProgress: (fraction) => onProgress?.("check", fraction),
     }).catch((error: unknown) => {
       if (!isCardError(error)) throw error;
-      const message = `${error.message} The repair is written, but not checked: run \`cardmend audit\`.`;
-      throw new CardError(error.code, message, { cause: error });
+      const advice = "The repair is written, but not checked: run `cardmend audit`.";
+      throw new CardError(error.code, `${error.message} ${advice}`, { cause: error });
     });
     if (faultsOf(after).length <= faultsOf(plan.after).length) return after;
     throw new CardError(

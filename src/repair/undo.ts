@@ -81,9 +81,9 @@ function explainRefusal(shelf: JournalShelf, card: CardInHand): CardError {
   if (latest && latest.sectorSize !== card.device.sectorSize) {
     return new CardError(
       "journal-unreadable",
-      `This card was repaired in sectors of ${latest.sectorSize} bytes and is now read in sectors ` +
-        `of ${card.device.sectorSize}, so nothing was written. Undo it through the kind of ` +
-        `reader or image that it was repaired through (${latest.target}).`,
+      `This card was repaired in sectors of ${latest.sectorSize} bytes and is now read in ` +
+        `sectors of ${card.device.sectorSize}, so nothing was written. Undo it through the kind ` +
+        `of reader or image that it was repaired through (${latest.target}).`,
     );
   }
   if (latest) {
@@ -95,7 +95,8 @@ function explainRefusal(shelf: JournalShelf, card: CardInHand): CardError {
     );
   }
   if (own.length > 0) {
-    const message = `There is nothing to undo: this card's repair of ${dateOf(own[0])} is already undone.`;
+    const date = dateOf(own[0]);
+    const message = `There is nothing to undo: this card's repair of ${date} is already undone.`;
     return new CardError("nothing-to-undo", message);
   }
   if (shelf.repairs.length > 0) {

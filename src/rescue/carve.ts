@@ -62,7 +62,9 @@ function isPartOf(outer: Start, position: number, { extension, measure }: FoundF
   return extension === "JPG" && [...payload, ...previews].some(isListed);
 }
 
-/** Finds files in free space by their structure, in one pass and a second look at the broken ones. */
+/**
+ * Finds files in free space by their structure, in one pass and a second look at the broken ones.
+ */
 export class Carver {
   private readonly starts: Start[] = [];
   private readonly recoveredAt: ReadonlyMap<number, Recovered>;

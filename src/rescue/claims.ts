@@ -12,7 +12,9 @@ export interface Outcome {
   readonly reason: string;
 }
 
-/** A deleted file's claim to some free clusters. `start` and `count` are as if it were in one piece. */
+/**
+ * A deleted file's claim to some free clusters. `start` and `count` are as if it were in one piece.
+ */
 export interface Claim extends Run {
   readonly entry: EntryRecord;
   readonly path: string;
@@ -32,7 +34,9 @@ export function markDown(claim: Claim, state: DeletedState, reason: string): voi
   claim.outcome = { runs: claim.outcome.runs, state, reason };
 }
 
-/** Moving a file leaves a second entry for the same data. A deleted name may lack its first letter. */
+/**
+ * Moving a file leaves a second entry for the same data. A deleted name may lack its first letter.
+ */
 export function isSameFile(a: EntryRecord, b: EntryRecord): boolean {
   const isSameName = a.name.slice(1) === b.name.slice(1);
   return isSameName && a.size === b.size && a.modified?.local === b.modified?.local;

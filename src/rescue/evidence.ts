@@ -89,7 +89,9 @@ export class Evidence {
     return (await this.endFits(entry, runs)) ? SUPPORT.endFits : SUPPORT.none;
   }
 
-  /** Some recorders encrypt their files. If the live ones have no signature, its lack says nothing. */
+  /**
+   * Some recorders encrypt their files. If the live ones have no signature, its lack says nothing.
+   */
   private async isSignedHere(family: Family): Promise<boolean> {
     let isSigned = this.signedFamilies.get(family);
     if (isSigned === undefined) {

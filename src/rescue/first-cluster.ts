@@ -11,8 +11,8 @@ const ENOUGH_TO_MOVE = WEIGHT.follows + WEIGHT.hasData;
 const BEYOND_DOUBT = WEIGHT.opening + WEIGHT.end;
 
 /**
- * The free clusters at which a deleted entry may start, the likeliest first. Windows zeroes the high
- * word of the number on FAT32, so a small number stands for one in every 65,536 clusters.
+ * The free clusters at which a deleted entry may start, the likeliest first. Windows zeroes the
+ * high word of the number on FAT32, so a small number stands for one in every 65,536 clusters.
  */
 export function possibleStarts(
   { summary, heap }: CheckedVolume,

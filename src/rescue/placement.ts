@@ -57,7 +57,8 @@ export class Placer {
         return !isClear && !claim.recorded;
       }),
     );
-    // A file that starts where a shorter one does shares all of that one's space, whichever is newer.
+    // A file that starts where a shorter one does shares all of that one's space, whichever is
+    // newer.
     const sharedHeads = new Map<number, number>();
     for (const { start, count } of credible.filter((it) => !obstructed.has(it) && !it.recorded)) {
       sharedHeads.set(start, Math.max(count, sharedHeads.get(start) ?? 1));
@@ -123,7 +124,9 @@ export class Placer {
     if (clustersIn(runs) < claim.count) markDown(claim, "overwritten", PARTLY_IN_USE);
   }
 
-  /** It either went round what is in its way, or that came later or earlier and shares its space. */
+  /**
+   * It either went round what is in its way, or that came later or earlier and shares its space.
+   */
   private async placeInPieces(claim: Claim, claimed: Bitmap, head?: number): Promise<void> {
     const { evidence, heap } = this;
     const roundLive = stepRound(this.inUse, heap, claim);

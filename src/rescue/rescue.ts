@@ -34,7 +34,8 @@ interface VolumePlan {
 
 /**
  * Copies the files of these volumes off their device, which it only reads. With no volume there is
- * only carving. It throws if it cannot begin; a later failure is in the result, with what was saved.
+ * only carving. It throws if it cannot begin; a later failure is in the result, with what was
+ * saved.
  */
 export async function rescue(
   device: BlockDevice,

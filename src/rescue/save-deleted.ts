@@ -88,7 +88,9 @@ export async function saveDeletedFile(
   };
 }
 
-/** The tables cannot show a file that was written over this one and has left no entry. Its data can. */
+/**
+ * The tables cannot show a file that was written over this one and has left no entry. Its data can.
+ */
 async function judge(
   file: DeletedFile,
   data: CardBytes,

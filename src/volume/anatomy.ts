@@ -22,7 +22,9 @@ export interface Anatomy {
   readonly areas: readonly (Extent & { readonly name: string })[];
   /** The boot sector and FSInfo, each with its backup. */
   readonly structures: readonly Structure[];
-  /** The figures that the card holds about itself. Null where the format has none or it is unset. */
+  /**
+   * The figures that the card holds about itself. Null where the format has none or it is unset.
+   */
   readonly stored: {
     readonly freeClusters: number | null;
     readonly nextFree: number | null;

@@ -14,7 +14,9 @@ export interface FolderDraft {
   readonly names: NameSet;
   /** Where an entry is now: an earlier fix may have moved it. */
   spanOf(entry: Entry): Span;
-  /** Stores new slots for an entry where there is room, and only after that gives up its old ones. */
+  /**
+   * Stores new slots for an entry where there is room, and only after that gives up its old ones.
+   */
   move(entry: Entry, slots: Uint8Array): void;
 }
 
@@ -64,7 +66,9 @@ export interface FolderFormat {
   setPlacement(bytes: Uint8Array, span: Span, to: Placement): void;
   /** The slots of a new entry, with the times of `like`. `name` has been taken from `names`. */
   encodeEntry(name: string, placement: Placement, names: NameSet, like?: EntryRecord): Uint8Array;
-  /** Whether a folder names itself and its parent (0 for the root), where the format has it do so. */
+  /**
+   * Whether a folder names itself and its parent (0 for the root), where the format has it do so.
+   */
   isLinked(bytes: Uint8Array, self: number, parent: number): boolean;
   link(bytes: Uint8Array, self: number, parent: number): void;
 }

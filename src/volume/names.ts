@@ -14,7 +14,9 @@ export function isForbiddenUnit(unit: number): boolean {
   return unit < ASCII_UNITS && FORBIDDEN_IN_NAMES[unit] === 1;
 }
 
-/** A name's UTF-16 units, in a buffer that is reused: checking a folder makes no object per name. */
+/**
+ * A name's UTF-16 units, in a buffer that is reused: checking a folder makes no object per name.
+ */
 export class NameBuffer {
   readonly units: Uint16Array = new Uint16Array(2 * MAX_NAME_LENGTH);
   length = 0;
@@ -59,7 +61,9 @@ export class NameSet {
     return this.taken.has(name.toUpperCase());
   }
 
-  /** Takes the name if it is free, or else one like `NAME~1.JPG` with a base of at most `maxBase`. */
+  /**
+   * Takes the name if it is free, or else one like `NAME~1.JPG` with a base of at most `maxBase`.
+   */
   take(name: string, maxBase: number = MAX_NAME_LENGTH - splitName(name)[1].length): string {
     const [base, extension] = splitName(name);
     let chosen = name;

@@ -6,7 +6,9 @@ import type { Entry } from "./tree.js";
 
 const SLOTS_PER_SECTOR = SMALLEST_SECTOR / SLOT_BYTES;
 
-/** Replaces an entry's slots. In place only if one write does it, since a torn entry opens nowhere. */
+/**
+ * Replaces an entry's slots. In place only if one write does it, since a torn entry opens nowhere.
+ */
 export function rewriteEntry(draft: FolderDraft, entry: Entry, slots: Uint8Array): void {
   const span = draft.spanOf(entry);
   const isInOneSector = (span.slot % SLOTS_PER_SECTOR) + span.slotCount <= SLOTS_PER_SECTOR;

@@ -33,7 +33,9 @@ const BLOCK_BYTES = BLOCK_ENTRIES * WORD_BYTES;
 /** Holds all of a FAT12 or FAT16, so those never straddle chunks. */
 const CHUNK_BYTES = MIB;
 
-/** A chunk as one copy of the FAT has it. The gaps, where it could not be read, are within `bytes`. */
+/**
+ * A chunk as one copy of the FAT has it. The gaps, where it could not be read, are within `bytes`.
+ */
 interface ChunkCopy {
   readonly bytes: Uint8Array;
   readonly gaps: readonly Extent[];

@@ -31,8 +31,8 @@ export function sourceOf(card: Card, { volumes }: Audit): RescueSource {
 type Request = Pick<Invocation, "options" | "signal">;
 
 /**
- * Runs a rescue and prints its result. It throws if it cannot begin. If it stops part of the way, it
- * says what it saved and why it stopped, and resolves to an exit code other than 0.
+ * Runs a rescue and prints its result. It throws if it cannot begin. If it stops part of the way,
+ * it says what it saved and why it stopped, and resolves to an exit code other than 0.
  */
 export async function rescueTo(
   source: RescueSource,

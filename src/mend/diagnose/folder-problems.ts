@@ -63,7 +63,8 @@ function garbageProblems(
   const action = change((edits) => {
     for (const entry of garbage) edits.draftOf(folder).remove(entry);
   });
-  const detail = `has ${countOf(garbage.length, "entry", "entries")} of garbage, with no data of their own`;
+  const count = countOf(garbage.length, "entry", "entries");
+  const detail = `has ${count} of garbage, with no data of their own`;
   return [
     problemAt(folder.path, "entry-damaged", detail, certain("Mark them as deleted.", action)),
   ];
@@ -75,7 +76,9 @@ export function danglingProblem({ walk }: Survey, entry: Entry): Problem<Change>
   return problemAt(walk.pathOf(entry), "folder-link-wrong", "leads to no folder of its own", fix);
 }
 
-/** What is wrong with how a folder hangs in the tree: its entry, its chain, and its `.` and `..`. */
+/**
+ * What is wrong with how a folder hangs in the tree: its entry, its chain, and its `.` and `..`.
+ */
 export function linkProblems(survey: Survey, folder: Folder): Problem<Change>[] {
   if (folder.lost) return [lostFolderProblem(survey, folder)];
   const problems = [chainProblem(survey, folder) ?? []].flat();
@@ -120,7 +123,8 @@ function lostFolderProblem({ walk }: Survey, folder: Folder): Problem<Change> {
     if (parent) return `It becomes ${pathIn(parent, edits.addFolder(parent, folder))}.`;
     return `It becomes ${edits.found.save((host) => edits.addFolder(host, folder))}.`;
   };
-  const detail = `A folder${count > 0 ? ` with ${countOf(count, "item")} in it` : ""} has lost its place on the card.`;
+  const content = count > 0 ? ` with ${countOf(count, "item")} in it` : "";
+  const detail = `A folder${content} has lost its place on the card.`;
   const fix = certain("Bring it back with all that is in it.", action);
   return { code: "lost-folder", detail, facts: { path: folder.path }, fix };
 }

@@ -14,7 +14,8 @@ export function cutShortProblems(
   survey: Survey | null,
 ): Problem<never>[] {
   if (volumeBytes <= region.bytes) return [];
-  const detail = `The volume claims ${formatBytes(volumeBytes)}, but the last ${formatBytes(volumeBytes - region.bytes)} of it are not there.`;
+  const [claimed, missing] = [volumeBytes, volumeBytes - region.bytes].map(formatBytes);
+  const detail = `The volume claims ${claimed}, but the last ${missing} of it are not there.`;
   const facts = { stored: volumeBytes, expected: region.bytes };
   const problems: Problem<never>[] = [{ code: "volume-cut-short", detail, facts }];
   if (!survey) return problems;

@@ -50,7 +50,8 @@ export function markedFreeProblems(
   const check = (runs: readonly Run[], path: () => string): void => {
     const count = unmarked.countIn(runs);
     if (count === 0) return;
-    const detail = `has ${formatBytes(count * ground.heap.clusterBytes)} in space that is marked free`;
+    const bytes = formatBytes(count * ground.heap.clusterBytes);
+    const detail = `has ${bytes} in space that is marked free`;
     const fix = certain(
       "Mark that space as used.",
       change((edits) => edits.markUsed(runs)),

@@ -23,7 +23,9 @@ export function unlessNoRoom<Result>(attempt: () => Result): Result | null {
   }
 }
 
-/** Hands out free clusters from the end of the card, where deleted photos are least likely to be. */
+/**
+ * Hands out free clusters from the end of the card, where deleted photos are least likely to be.
+ */
 export class Allocator {
   /** Every cluster from here on is in use or handed out. */
   private floor: number;

@@ -94,8 +94,9 @@ export class Edits {
     const bytes = count * this.ground.heap.clusterBytes;
     if (this.copiedBytes + bytes > BUDGETS.copyBytes) {
       throw new NoRoom(
-        `It cannot be repaired in this run, which copies at most ${formatBytes(BUDGETS.copyBytes)} ` +
-          "to separate files. `cardmend rescue` copies it off the card.",
+        "It cannot be repaired in this run, which copies at most " +
+          `${formatBytes(BUDGETS.copyBytes)} to separate files. ` +
+          "`cardmend rescue` copies it off the card.",
       );
     }
     let fresh = this.allocator.take(count);

@@ -6,7 +6,9 @@ const NUMBER_DIGITS = 3;
 /** With a full root or card, this many other folders are tried. */
 const MAX_HOSTS = 32;
 
-/** Finds a place for what has lost its own: a new FOUND.nnn, or failing that any folder with room. */
+/**
+ * Finds a place for what has lost its own: a new FOUND.nnn, or failing that any folder with room.
+ */
 export class FoundFolders {
   private current: { folder: Folder; path: string } | null = null;
   private canCreate = true;
@@ -16,7 +18,9 @@ export class FoundFolders {
     private readonly folders: readonly Folder[],
   ) {}
 
-  /** `add` makes the entry in the folder that it is given and returns its name. Returns its path. */
+  /**
+   * `add` makes the entry in the folder that it is given and returns its name. Returns its path.
+   */
   save(add: (parent: Folder) => string): string {
     const inCurrent = (): string | null => {
       const { current } = this;

@@ -25,7 +25,9 @@ const JPEG_END = [0xff, 0xd9] as const;
 /** Up to this size, reading whole clusters in bulk is quicker than a request for each. */
 const SMALL_CLUSTER_BYTES = 16 * KIB;
 
-/** The evidence in the clusters themselves. Reading is bounded: what was not seen counts as data. */
+/**
+ * The evidence in the clusters themselves. Reading is bounded: what was not seen counts as data.
+ */
 export class Content {
   private readonly seen: Bitmap;
   private readonly blank: Bitmap;

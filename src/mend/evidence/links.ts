@@ -195,7 +195,8 @@ export class Links {
         senseless++;
       }
     }
-    // Erased flash reads as all ones, which is an end mark in every entry that was not written since.
+    // Erased flash reads as all ones, which is an end mark in every entry that was not written
+    // since.
     return (
       ends >= ERASED_SHARE * (end - start) || (senseless >= JUNK_THRESHOLD && senseless * 2 > used)
     );

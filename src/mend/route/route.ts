@@ -1,6 +1,8 @@
 import type { Run } from "../../scan/bitmap.js";
 
-/** Clusters on a file's route. `copied` ones stay another's, or are bad, so the file gets a copy. */
+/**
+ * Clusters on a file's route. `copied` ones stay another's, or are bad, so the file gets a copy.
+ */
 export interface Part extends Run {
   readonly copied: boolean;
 }

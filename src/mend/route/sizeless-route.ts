@@ -4,7 +4,9 @@ import type { Entry } from "../../volume/tree.js";
 import { COST, own, type Route } from "./route.js";
 import type { Evidence } from "./search.js";
 
-/** More unwritten clusters than this are the end of a file, and not a hole between its fragments. */
+/**
+ * More unwritten clusters than this are the end of a file, and not a hole between its fragments.
+ */
 const MAX_HOLE_CLUSTERS = 8;
 
 /** For a file of size zero: all that its first cluster leads to. */

@@ -91,7 +91,9 @@ class Adoption {
     await this.walk.run();
   }
 
-  /** The nearest folder that stops short: full to its last slot, and with no size that says it ends. */
+  /**
+   * The nearest folder that stops short: full to its last slot, and with no size that says it ends.
+   */
   private unfinishedFolderBefore(cluster: number): Folder | undefined {
     const { heap, format, links } = this.ground;
     const stopsShort = (folder: Folder): boolean => {

@@ -2,7 +2,9 @@ import type { Bitmap, Run } from "../../scan/bitmap.js";
 import { END, type LinkTable } from "../../scan/link-table.js";
 import { FIRST_CLUSTER } from "../../volume/heap.js";
 
-/** A chain as pairs of start and end, in a buffer that is reused: the walk makes no object per run. */
+/**
+ * A chain as pairs of start and end, in a buffer that is reused: the walk makes no object per run.
+ */
 export class Trace {
   bounds = new Uint32Array(64);
   length = 0;

@@ -163,7 +163,9 @@ export class Walk {
     if (entry.kind === "file") this.fileCount++;
   }
 
-  /** A folder that has lost its attribute looks like a file of size 0, but still names its parent. */
+  /**
+   * A folder that has lost its attribute looks like a file of size 0, but still names its parent.
+   */
   private async takeAsFolder(entry: Entry): Promise<boolean> {
     const { ground } = this;
     if (entry.kind !== "file" || entry.size > 0 || !ground.isUnowned(entry.first)) return false;

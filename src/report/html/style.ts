@@ -105,7 +105,13 @@ th { font-weight: 400; }
 .figures { overflow-wrap: normal; }
 
 svg { overflow: visible; forced-color-adjust: none; }
-.cells { display: block; width: 100%; margin: 0.625rem 0; cursor: crosshair; touch-action: pan-y pinch-zoom; }
+.cells {
+  display: block;
+  width: 100%;
+  margin: 0.625rem 0;
+  cursor: crosshair;
+  touch-action: pan-y pinch-zoom;
+}
 g.free, g.partly-used { fill: #e8ecf1; }
 g.used, g.partly-used .mark { fill: #8ca3bf; }
 g.damaged { fill: var(--bad); color: #fff; }

@@ -20,7 +20,8 @@ const TITLES: Record<Placement["system"], string> = {
 const FAT_MODEL =
   "The Windows answer is a model, made from published observations and Microsoft's sample driver.";
 const EXFAT_MODEL =
-  "The Windows answer is a model. Its exFAT driver is not published, so its rules for FAT are assumed.";
+  "The Windows answer is a model. Its exFAT driver is not published, so its rules for FAT " +
+  "are assumed.";
 const ASSUMPTIONS =
   "Both answers assume that nothing else is written first, and that the folder has room for the " +
   "new name. A camera may follow neither.";
