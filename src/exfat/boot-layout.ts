@@ -24,7 +24,6 @@ export const BOOT = {
   signature: u16(510, "Boot signature"),
 } as const;
 
-export const BOOT_BYTES = 512;
 export const FILE_SYSTEM_NAME = "EXFAT   ";
 /** The main boot region has this many sectors, the last its checksum. The backup follows it. */
 export const REGION_SECTORS = 12;

@@ -1,10 +1,10 @@
 import { hasAscii, MIB, sameBytes } from "../block/bytes.js";
 import { decode } from "../block/layout.js";
-import { BOOT_SIGNATURE, SECTOR_SIZES } from "../block/sectors.js";
+import { BOOT_BYTES, BOOT_SIGNATURE, SECTOR_SIZES } from "../block/sectors.js";
 import type { CardReader } from "../volume/card-reader.js";
 import { bytesForEntries, EXFAT_CODEC } from "../volume/entry-codec.js";
 import { Heap } from "../volume/heap.js";
-import { BOOT, BOOT_BYTES, FILE_SYSTEM_NAME, REGION_SECTORS } from "./boot-layout.js";
+import { BOOT, FILE_SYSTEM_NAME, REGION_SECTORS } from "./boot-layout.js";
 import { bootChecksum } from "./checksums.js";
 
 export const MAX_CLUSTER_BYTES: number = 32 * MIB;

@@ -1,13 +1,13 @@
 import { CardError } from "../block/card-error.js";
 import type { Region } from "../block/region.js";
-import { SECTOR_SIZES } from "../block/sectors.js";
+import { BOOT_BYTES, SECTOR_SIZES } from "../block/sectors.js";
 import { CARVE_ADVICE } from "../findings/wording.js";
 import type { Reading } from "../mend/best-reading.js";
 import { bestReading } from "../mend/best-reading.js";
 import { CardReader } from "../volume/card-reader.js";
 import type { CheckedVolume } from "../volume/checked-volume.js";
 import type { CheckRequest, Clue, VolumeFormat } from "../volume/volume-format.js";
-import { BOOT_BYTES, REGION_SECTORS } from "./boot-layout.js";
+import { REGION_SECTORS } from "./boot-layout.js";
 import { BootPair } from "./boot-pair.js";
 import {
   BootArea,

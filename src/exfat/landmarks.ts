@@ -2,9 +2,9 @@ import { isFilledWith, MIB, sameBytes } from "../block/bytes.js";
 import { throwIfCancelled } from "../block/card-error.js";
 import { decode } from "../block/layout.js";
 import type { Region } from "../block/region.js";
-import { SECTOR_SIZES } from "../block/sectors.js";
+import { BOOT_BYTES, SECTOR_SIZES } from "../block/sectors.js";
 import { SLOT_BYTES } from "../volume/slots.js";
-import { BOOT_BYTES, REGION_SECTORS } from "./boot-layout.js";
+import { REGION_SECTORS } from "./boot-layout.js";
 import { namesExfat } from "./boot-region.js";
 import { TABLE, TYPE } from "./entry-layout.js";
 

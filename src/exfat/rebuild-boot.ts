@@ -1,16 +1,10 @@
 import { asciiBytes, BYTE_BITS, roundUp, viewOf } from "../block/bytes.js";
 import { encode } from "../block/layout.js";
 import type { Region } from "../block/region.js";
-import { BOOT_SIGNATURE } from "../block/sectors.js";
+import { BOOT_BYTES, BOOT_SIGNATURE } from "../block/sectors.js";
 import { bytesForEntries, EXFAT_CODEC } from "../volume/entry-codec.js";
 import { FIRST_CLUSTER, Heap } from "../volume/heap.js";
-import {
-  BOOT,
-  BOOT_BYTES,
-  FILE_SYSTEM_NAME,
-  PERCENT_UNKNOWN,
-  REGION_SECTORS,
-} from "./boot-layout.js";
+import { BOOT, FILE_SYSTEM_NAME, PERCENT_UNKNOWN, REGION_SECTORS } from "./boot-layout.js";
 import {
   type BootRegion,
   MAX_CLUSTER_BYTES,

@@ -1,11 +1,12 @@
 import type { Region } from "../block/region.js";
+import { BOOT_BYTES } from "../block/sectors.js";
 import { writeEdits } from "../mend/edit/write-edits.js";
 import type { Work } from "../mend/selected-work.js";
 import type { PhasedWriter } from "../volume/checked-volume.js";
 import type { Heap } from "../volume/heap.js";
 import type { Space } from "../volume/space.js";
 import { percentInUse, spaceOf } from "../volume/space.js";
-import { BOOT, BOOT_BYTES, VOLUME_FLAG } from "./boot-layout.js";
+import { BOOT, VOLUME_FLAG } from "./boot-layout.js";
 import type { BootPair } from "./boot-pair.js";
 import type { ExfatTask } from "./tasks.js";
 

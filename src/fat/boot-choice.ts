@@ -1,5 +1,6 @@
 import { CardError } from "../block/card-error.js";
 import type { Region } from "../block/region.js";
+import { BOOT_BYTES } from "../block/sectors.js";
 import { CARVE_ADVICE } from "../findings/wording.js";
 import type { Reading } from "../mend/best-reading.js";
 import { bestReading, findsFarMore } from "../mend/best-reading.js";
@@ -132,7 +133,9 @@ export class BootChoice {
   }
 
   private async sectorAt(offset: number): Promise<Uint8Array> {
-    const bytes = this.sectors.get(offset) ?? (await BootSectors.readSector(this.reader, offset));
+    const what = offset === 0 ? "the boot sector" : "the backup of the boot sector";
+    const bytes =
+      this.sectors.get(offset) ?? (await this.reader.readCopy(offset, BOOT_BYTES, what));
     this.sectors.set(offset, bytes);
     return bytes;
   }

@@ -47,9 +47,6 @@ export const BOOT_FAT32 = {
   typeName: raw(82, 8, "Type name (a comment)"),
   code: raw(90, 420, "Boot code"),
 } as const;
-
-/** A larger sector holds nothing more. */
-export const BOOT_BYTES = 512;
 /** With the older of these, the sector has a serial number but no label. */
 export const EXTENDED_SIGNATURE = { serialOnly: 0x28, full: 0x29 } as const;
 export const BOOT_STATE = { dirty: 0x01, ioError: 0x02 } as const;

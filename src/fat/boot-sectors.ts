@@ -1,19 +1,19 @@
 import { sameBytes } from "../block/bytes.js";
 import type { Field } from "../block/layout.js";
 import type { Region } from "../block/region.js";
+import { BOOT_BYTES } from "../block/sectors.js";
 import type { StoredCopy } from "../volume/anatomy.js";
 import type { CardReader } from "../volume/card-reader.js";
 import { certain, guess, type Problem } from "../volume/problems.js";
 import type { Candidate } from "./boot-candidates.js";
 import { hasExtendedFields } from "./boot-candidates.js";
-import { BOOT_BYTES, BOOT_FAT32, BOOT_STATE, JUMP_OPCODES } from "./boot-layout.js";
+import { BOOT_FAT32, BOOT_STATE, JUMP_OPCODES } from "./boot-layout.js";
 import type { Geometry } from "./geometry.js";
 import type { FatTask } from "./tasks.js";
 
 const STATE_BITS = BOOT_STATE.dirty | BOOT_STATE.ioError;
 /** Systems and cameras change these in the main sector alone. */
 const FREE_TO_DIFFER = ["jump", "maker", "state", "label", "code"];
-const WHAT = "the boot sector";
 
 /** The boot sector and its backup, given the candidate that is taken to be right. */
 export class BootSectors {
@@ -32,10 +32,6 @@ export class BootSectors {
     this.right = chosen.source === "backup" ? this.restoredMain() : chosen.bytes;
     this.hasState = this.geometry.type === "fat32" || hasExtendedFields(this.geometry, this.right);
     this.state = this.hasState ? this.geometry.layout.state.get(this.right) & STATE_BITS : 0;
-  }
-
-  static readSector(reader: CardReader, offset: number): Promise<Uint8Array> {
-    return reader.readCopy(offset, BOOT_BYTES, offset === 0 ? WHAT : `the backup of ${WHAT}`);
   }
 
   /** An unreadable copy is reported as that, and not as damaged too. */

@@ -1,9 +1,9 @@
 import type { Region } from "../block/region.js";
+import { BOOT_BYTES } from "../block/sectors.js";
 import type { CheckedVolume } from "../volume/checked-volume.js";
 import type { CheckRequest, Clue, VolumeFormat } from "../volume/volume-format.js";
 import { findBackup } from "./boot-candidates.js";
 import { BootChoice } from "./boot-choice.js";
-import { BOOT_BYTES } from "./boot-layout.js";
 import { readGeometry } from "./geometry.js";
 import { claimsToBeFat, guessBootSectors } from "./guess-geometry.js";
 import { rebuildBootSectors } from "./rebuild-boot.js";

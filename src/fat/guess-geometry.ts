@@ -1,8 +1,8 @@
 import { hasAscii, viewOf } from "../block/bytes.js";
 import { decode, encode } from "../block/layout.js";
 import type { Region } from "../block/region.js";
-import { SECTOR_SIZES } from "../block/sectors.js";
-import { BOOT_BYTES, BOOT_FAT16, BOOT_FAT32, USUAL_ROOT_ENTRIES } from "./boot-layout.js";
+import { BOOT_BYTES, SECTOR_SIZES } from "../block/sectors.js";
+import { BOOT_FAT16, BOOT_FAT32, USUAL_ROOT_ENTRIES } from "./boot-layout.js";
 import { FatFolders } from "./folders.js";
 import { type BootFields, CLUSTER_SECTORS, type Geometry, readGeometry } from "./geometry.js";
 import { startsLikeATable } from "./table-header.js";

@@ -1,10 +1,9 @@
 import { asciiBytes } from "../block/bytes.js";
 import { encode } from "../block/layout.js";
 import type { Region } from "../block/region.js";
-import { BOOT_SIGNATURE } from "../block/sectors.js";
+import { BOOT_BYTES, BOOT_SIGNATURE } from "../block/sectors.js";
 import { entriesInBytes } from "../volume/entry-codec.js";
 import {
-  BOOT_BYTES,
   BOOT_FAT16,
   BOOT_FAT32,
   EXTENDED_SIGNATURE,

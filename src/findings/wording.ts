@@ -31,6 +31,10 @@ export function hexDigits(value: number, digits = 0): string {
   return value.toString(16).toUpperCase().padStart(digits, "0");
 }
 
+export function hexNumber(value: number, digits = 0): string {
+  return `0x${hexDigits(value, digits)}`;
+}
+
 const SERIAL_DIGITS = 8;
 
 /** As systems show it: `4C19-4603`. */

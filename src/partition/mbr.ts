@@ -1,6 +1,6 @@
 import { type Decoded, decode, u8, u16, u32 } from "../block/layout.js";
 import { BOOT_SIGNATURE } from "../block/sectors.js";
-import { hexDigits } from "../findings/wording.js";
+import { hexNumber } from "../findings/wording.js";
 import { MAX_PARTITIONS, type Partition, type ReadBytes, tooManyPartitions } from "./disk.js";
 
 export const MBR_BYTES = 512;
@@ -109,7 +109,7 @@ function toPartition(entry: Entry, number: number, unit: number): Partition {
     number,
     offset: entry.start * unit,
     bytes: entry.sectors * unit,
-    type: `0x${hexDigits(entry.type, 2)}`,
+    type: hexNumber(entry.type, 2),
     typeName: TYPE_NAMES.get(entry.type) ?? "",
   };
 }

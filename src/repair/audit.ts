@@ -61,8 +61,8 @@ export function faultsOf(audit: Audit): Finding[] {
   return audit.volumes.flatMap((volume) => volume.findings.filter(isFault));
 }
 
-export function hasFaults(audit: Audit): boolean {
-  return faultsOf(audit).length > 0;
+export function hasFaults({ volumes }: Audit): boolean {
+  return volumes.some(({ findings }) => findings.some(isFault));
 }
 
 /** Notes in `formats` what it finds where. A main boot sector outranks any format's backup. */

@@ -96,7 +96,7 @@ function foldersLeadingTo(paths: ReadonlySet<string>): Set<string> {
   return folders;
 }
 
-/** In bulk, so that a card of a million fragments costs no more than one of a few. */
+/** As `countRange`, with the whole words left to the kernel: the largest cards have millions. */
 function countUsed(inUse: Bitmap, start: number, end: number): number {
   const from = roundUp(start, WORD_BITS);
   const to = roundDown(end, WORD_BITS);

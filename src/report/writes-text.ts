@@ -1,4 +1,4 @@
-import { countOf, formatNumber, hexDigits } from "../findings/wording.js";
+import { countOf, formatNumber, hexNumber } from "../findings/wording.js";
 import { type Line, toned, wrap } from "./lines.js";
 import type { SectorChange, ValueChange } from "./report.js";
 
@@ -52,7 +52,7 @@ function describeValue({ field, old, new: updated }: ValueChange): string {
 
 function spell(value: number | string): string {
   if (typeof value === "string") return spellBytes(value);
-  return value >= LEAST_HEX_NUMBER ? `0x${hexDigits(value)}` : formatNumber(value);
+  return value >= LEAST_HEX_NUMBER ? hexNumber(value) : formatNumber(value);
 }
 
 /** Bytes that hold a name are also shown as text. */

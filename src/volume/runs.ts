@@ -15,7 +15,7 @@ export function lastCluster(runs: readonly Run[]): number {
 }
 
 export function runsInclude(runs: readonly Run[], cluster: number): boolean {
-  return runs.some((run) => cluster >= run.start && cluster < endOf(run));
+  return indexInChain(runs, cluster) !== null;
 }
 
 /** How many clusters of a chain come before this one. Null if it is not in the chain. */

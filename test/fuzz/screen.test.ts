@@ -32,8 +32,9 @@ const NAMES = [
   "É",
   "IMG_0001.JPG",
   "img_0002.jpg",
+  "FIFTEEN_LETTERS",
 ];
-const renaming = fc.record({ file, name: fc.constantFrom(...NAMES, "FIFTEEN_LETTERS") });
+const renaming = fc.record({ file, name: fc.constantFrom(...NAMES) });
 const resizing = fc.record({ file, size: fc.constantFrom(0, 1, 2 ** 32 - 1) });
 const moving = fc.record({ file, first: fc.constantFrom(0, 1, 0xfff0) });
 const wiping = fc.record({ file, wiped: fc.constant(true) });

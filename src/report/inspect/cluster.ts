@@ -1,9 +1,9 @@
-import { formatNumber } from "../../findings/wording.js";
+import { formatNumber, hexNumber } from "../../findings/wording.js";
 import type { ClusterView, OwnerView, TableEntryView } from "../../inspect/cluster.js";
 import type { VolumeType } from "../../volume/checked-volume.js";
 import { FAT32_CODEC, masked } from "../../volume/entry-codec.js";
 import type { Line } from "../lines.js";
-import { describePosition, heading, hexNumber, labelled } from "./words.js";
+import { describePosition, heading, labelled } from "./words.js";
 
 const ENTRY_DIGITS: Record<VolumeType, number> = { fat12: 3, fat16: 4, fat32: 8, exfat: 8 };
 

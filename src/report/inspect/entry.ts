@@ -1,4 +1,4 @@
-import { countOf, formatBytes, formatNumber } from "../../findings/wording.js";
+import { countOf, formatBytes, formatNumber, hexNumber } from "../../findings/wording.js";
 import type { EntryView, ListedEntry, RunView } from "../../inspect/entry.js";
 import type { CardTime } from "../../volume/card-time.js";
 import type { EntryRecord } from "../../volume/contents.js";
@@ -9,7 +9,6 @@ import {
   alignRight,
   describePosition,
   heading,
-  hexNumber,
   INDENT,
   labelled,
   rangeOf,

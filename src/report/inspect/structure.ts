@@ -1,7 +1,7 @@
-import { countOf, formatNumber } from "../../findings/wording.js";
+import { countOf, formatNumber, hexNumber } from "../../findings/wording.js";
 import type { FieldValue, FieldView, StructureView } from "../../inspect/structures.js";
 import { clip, type Line, type Piece, table, toned } from "../lines.js";
-import { heading, hexNumber } from "./words.js";
+import { heading } from "./words.js";
 
 /** With the offset, the mark and the gaps, these fill a terminal of 80 columns. */
 const BYTES_COLUMNS = "00 00 00 00".length;

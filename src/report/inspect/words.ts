@@ -1,14 +1,10 @@
-import { formatNumber, hexDigits } from "../../findings/wording.js";
+import { formatNumber, hexNumber } from "../../findings/wording.js";
 import type { Position } from "../../inspect/subject.js";
 import { type Line, table, toned, wrap } from "../lines.js";
 
 export const INDENT = "  ";
 
 const LABEL_COLUMNS = 13;
-
-export function hexNumber(value: number, digits = 0): string {
-  return `0x${hexDigits(value, digits)}`;
-}
 
 /** As "3 to 9,602", or "3" alone. */
 export function rangeOf(first: number, count: number): string {
