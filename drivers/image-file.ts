@@ -1,5 +1,5 @@
 import { closeSync, constants, openSync, realpathSync, type Stats, statSync } from "node:fs";
-import { CardError } from "../src/block/card-error.js";
+import { CardError } from "../src/base/card-error.js";
 import { withCleanups } from "./cleanups.js";
 import { ImageDevice } from "./image-device.js";
 import type { Platform } from "./os/platform.js";

@@ -1,13 +1,13 @@
 import { type FileHandle, lchown, mkdir, open, readdir, rename, rm } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
-import { concatBytes, MIB } from "../src/block/bytes.js";
-import { CardError } from "../src/block/card-error.js";
+import { concatBytes, MIB } from "../src/base/bytes.js";
+import { CardError } from "../src/base/card-error.js";
 import {
   JOURNAL_STATES,
   type JournalState,
   type JournalStore,
   type StoredJournal,
-} from "../src/block/journal-store.js";
+} from "../src/journal/journal-store.js";
 import { type Account, ownerOf, sudoAccount } from "./accounts.js";
 import { codeOf, reasonOf } from "./target-errors.js";
 

@@ -1,4 +1,4 @@
-import type { BlockDevice } from "../src/block/block-device.js";
+import type { BlockDevice } from "../src/device/block-device.js";
 import { locateImage } from "./image-file.js";
 import { currentPlatform } from "./os/current-platform.js";
 import type { Platform } from "./os/platform.js";

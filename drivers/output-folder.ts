@@ -1,8 +1,8 @@
 import { type FileHandle, lchown, lutimes, mkdir, open, statfs, unlink } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
-import { roundUp } from "../src/block/bytes.js";
-import { CardError } from "../src/block/card-error.js";
-import { formatBytes } from "../src/findings/wording.js";
+import { roundUp } from "../src/base/bytes.js";
+import { CardError } from "../src/base/card-error.js";
+import { formatBytes } from "../src/base/wording.js";
 import { sudoAccount } from "./accounts.js";
 import { hostName, nameKey, plainName } from "./output-folder-names.js";
 import { codeOf, reasonOf } from "./target-errors.js";

@@ -1,4 +1,4 @@
-import { CardError } from "../src/block/card-error.js";
+import { CardError } from "../src/base/card-error.js";
 import type { Target } from "./target.js";
 
 export const SEE_LIST = "Run `cardmend list` to see the cards.";

@@ -1,6 +1,6 @@
-import type { BlockDevice } from "../src/block/block-device.js";
-import { CardError } from "../src/block/card-error.js";
-import { SECTOR_SIZES } from "../src/block/sectors.js";
+import type { BlockDevice } from "../src/device/block-device.js";
+import { CardError } from "../src/base/card-error.js";
+import { SECTOR_SIZES } from "../src/base/sectors.js";
 
 export function requireSectorSize(name: string, sectorSize: number): void {
   if (SECTOR_SIZES.includes(sectorSize)) return;

@@ -4,7 +4,7 @@ import { type BuildOptions, build, transform } from "esbuild";
 import { COMMANDS_BUNDLE } from "../src/cli/load-commands.js";
 import { saveCodeCache } from "./code-cache.js";
 
-export const LIBRARY_ENTRY = "src/library/index.ts";
+export const LIBRARY_ENTRY = "src/app/index.ts";
 
 /** Once bundled, the only imports left are those of packages and of Node's own modules. */
 const PACKAGE_IMPORT = /\bimport(?=\(")/g;

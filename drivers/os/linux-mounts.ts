@@ -1,5 +1,5 @@
 import { constants } from "node:fs";
-import { isCardError } from "../../src/block/card-error.js";
+import { isCardError } from "../../src/base/card-error.js";
 import { type Cleanup, withCleanups } from "../cleanups.js";
 import type { Mounts } from "../target.js";
 import { systemDiskError, unmountError } from "../target-errors.js";

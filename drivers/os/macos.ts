@@ -1,7 +1,7 @@
 // Written from Apple's documentation and tested against a fake. It has not run on macOS.
 import { constants } from "node:fs";
 import { posix } from "node:path";
-import { CardError } from "../../src/block/card-error.js";
+import { CardError } from "../../src/base/card-error.js";
 import { withCleanups } from "../cleanups.js";
 import type { Target } from "../target.js";
 import {

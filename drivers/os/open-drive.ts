@@ -1,4 +1,4 @@
-import { CardError } from "../../src/block/card-error.js";
+import { CardError } from "../../src/base/card-error.js";
 import type { Cleanup } from "../cleanups.js";
 import { pause } from "../pause.js";
 import {

@@ -1,6 +1,6 @@
 // What Node cannot ask Windows itself. Only disk numbers and Windows' own volume names go into a
 // script: never a label or a description. None of this has run on Windows.
-import { CardError } from "../../src/block/card-error.js";
+import { CardError } from "../../src/base/card-error.js";
 import type { Helper } from "./programs.js";
 import type { SystemCalls } from "./system-calls.js";
 

@@ -1,7 +1,7 @@
 // Written from Microsoft's documentation and tested against a fake. It has not run on Windows.
 import { constants } from "node:fs";
 import { win32 } from "node:path";
-import type { BlockDevice } from "../../src/block/block-device.js";
+import type { BlockDevice } from "../../src/device/block-device.js";
 import { withCleanups } from "../cleanups.js";
 import type { Target } from "../target.js";
 import {

@@ -1,4 +1,4 @@
-import { CardError, isCardError } from "../../src/block/card-error.js";
+import { CardError, isCardError } from "../../src/base/card-error.js";
 import { type Cleanup, withCleanups } from "../cleanups.js";
 import type { ReaderUse } from "../os/platform.js";
 import { pause } from "../pause.js";

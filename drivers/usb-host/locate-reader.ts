@@ -1,4 +1,4 @@
-import { CardError } from "../../src/block/card-error.js";
+import { CardError } from "../../src/base/card-error.js";
 import { withCleanups } from "../cleanups.js";
 import type { Platform } from "../os/platform.js";
 import type { Target } from "../target.js";

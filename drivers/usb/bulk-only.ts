@@ -1,4 +1,4 @@
-import { decode, encode, raw, u8, u32 } from "../../src/block/layout.js";
+import { decode, encode, raw, u8, u32 } from "../../src/base/layout.js";
 import { type Pipes, TransportError } from "./pipes.js";
 
 const COMMAND_WRAPPER = {

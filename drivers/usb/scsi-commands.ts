@@ -1,4 +1,4 @@
-import { encode, type Field, u8, u16be, u32be, u64be } from "../../src/block/layout.js";
+import { encode, type Field, u8, u16be, u32be, u64be } from "../../src/base/layout.js";
 import type { Command } from "./bulk-only.js";
 
 const OPCODE = {

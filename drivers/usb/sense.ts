@@ -1,4 +1,4 @@
-import { decode, u8 } from "../../src/block/layout.js";
+import { decode, u8 } from "../../src/base/layout.js";
 
 /** What a failed command calls for. */
 export type SenseKind =

@@ -1,4 +1,4 @@
-import { CardError } from "../../src/block/card-error.js";
+import { CardError } from "../../src/base/card-error.js";
 
 export interface UsbName {
   readonly vendorId: number;

@@ -1,6 +1,6 @@
 import { type Kernel, LINE_BYTES, WORKSPACE_START } from "../../src/scan/kernel.js";
 import { createSimdKernel } from "../../src/scan/simd.js";
-import { TwinKernel } from "../../src/scan/twin.js";
+import { TwinKernel } from "../../src/scan/scalar-kernel.js";
 import { type Random, seededRandom } from "../../test/support/cards/content.js";
 import { printTable } from "../markdown-table.js";
 import { MIB } from "./cards.js";

@@ -1,4 +1,4 @@
-import { UndoSession } from "../repair/undo.js";
+import { UndoSession } from "../journal/undo.js";
 import type { Report } from "../report/report.js";
 import type { OpenCard, OpenOptions, RepairOptions } from "./api.js";
 import { Card } from "./card.js";
@@ -6,7 +6,7 @@ import { journalsFor } from "./journals.js";
 import { beginRepair, dryRunReport, prepareToWrite, selectionOf } from "./repairing.js";
 import { auditReport, repairReport } from "./reports.js";
 
-export { CardError } from "../block/card-error.js";
+export { CardError } from "../base/card-error.js";
 export type { Finding, FixGroup } from "../findings/finding.js";
 export type { Report, VolumeReport } from "../report/report.js";
 export type { AuditOptions, OpenCard, OpenOptions, RepairOptions, UndoOptions } from "./api.js";

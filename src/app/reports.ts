@@ -1,4 +1,4 @@
-import { type Audit, hasFaults } from "../repair/audit.js";
+import { type Audit, hasFaults } from "../audit/audit.js";
 import type { RepairResult } from "../repair/session.js";
 import { describeFailure } from "../report/failure.js";
 import { emptyReport, REPORT_SCHEMA, type Report, type VolumeReport } from "../report/report.js";

@@ -1,18 +1,18 @@
-import type { BlockDevice } from "../block/block-device.js";
-import { CardError, isCardError } from "../block/card-error.js";
-import { Region } from "../block/region.js";
-import { EXFAT } from "../exfat/exfat.js";
-import { FAT } from "../fat/fat.js";
+import type { BlockDevice } from "../device/block-device.js";
+import { CardError, isCardError } from "../base/card-error.js";
+import { Region } from "../device/region.js";
+import { EXFAT } from "./exfat/exfat.js";
+import { FAT } from "./fat/fat.js";
 import { type Finding, isFault } from "../findings/finding.js";
-import { formatBytes } from "../findings/wording.js";
-import { unreadableSectors } from "../mend/diagnose/missing-data.js";
+import { formatBytes } from "../base/wording.js";
+import { unreadableSectors } from "./diagnose/missing-data.js";
 import type { Disk, VolumePlace } from "../partition/disk.js";
 import { findVolumes } from "../partition/find-volumes.js";
 import type { Evidence } from "../partition/probe.js";
-import type { CheckedVolume } from "../volume/checked-volume.js";
-import type { Problem } from "../volume/problems.js";
-import type { Clue, VolumeFormat } from "../volume/volume-format.js";
-import { RememberingDevice } from "./remembering-device.js";
+import type { CheckedVolume } from "../fs/common/checked-volume.js";
+import type { Problem } from "../fs/common/problems.js";
+import type { Clue, VolumeFormat } from "../fs/common/volume-format.js";
+import { RememberingDevice } from "../device/remembering-device.js";
 
 export interface AuditOptions {
   /** Reads the boot area and the FATs, and no folder. */

@@ -1,6 +1,6 @@
-import { isCardError } from "../block/card-error.js";
-import type { CheckedVolume } from "../volume/checked-volume.js";
-import type { Landmarks } from "./evidence/landmarks.js";
+import { isCardError } from "../base/card-error.js";
+import type { CheckedVolume } from "../fs/common/checked-volume.js";
+import type { Landmarks } from "./evidence/geometry-score.js";
 
 /**
  * Decides between boot sectors by checking the volume as each describes it. The one that the

@@ -1,24 +1,24 @@
 import { CATALOGUE, type FindingCode } from "../findings/catalogue.js";
 import type { Selection } from "../findings/finding.js";
-import type { Anatomy } from "../volume/anatomy.js";
-import type { CheckedVolume, PhasedWriter, VolumeSummary } from "../volume/checked-volume.js";
-import type { Contents } from "../volume/contents.js";
-import type { Heap } from "../volume/heap.js";
-import { type Problem, toFinding } from "../volume/problems.js";
-import type { Space } from "../volume/space.js";
-import type { CheckRequest } from "../volume/volume-format.js";
+import type { Anatomy } from "../fs/common/volume-layout.js";
+import type { CheckedVolume, PhasedWriter, VolumeSummary } from "../fs/common/checked-volume.js";
+import type { Contents } from "../fs/common/contents.js";
+import type { Heap } from "../fs/common/heap.js";
+import { type Problem, toFinding } from "../fs/common/problems.js";
+import type { Space } from "../fs/common/space.js";
+import type { CheckRequest } from "../fs/common/volume-format.js";
 import type { Reading } from "./best-reading.js";
 import { SurveyContents } from "./contents.js";
 import { diagnose } from "./diagnose/diagnose.js";
 import type { Flags } from "./diagnose/flag-problems.js";
 import { flagProblems } from "./diagnose/flag-problems.js";
 import { cutShortProblems, unreadableProblems } from "./diagnose/missing-data.js";
-import type { Change } from "./edit/change.js";
-import { findLandmarks, type Landmarks } from "./evidence/landmarks.js";
-import type { Ground } from "./ground.js";
-import type { Work } from "./selected-work.js";
-import { makeEdits, selectedActions } from "./selected-work.js";
-import type { Survey } from "./survey.js";
+import type { Change } from "./fixes/change.js";
+import { findLandmarks, type Landmarks } from "./evidence/geometry-score.js";
+import type { Ground } from "./context.js";
+import type { Work } from "../repair/selected-work.js";
+import { makeEdits, selectedActions } from "../repair/selected-work.js";
+import type { Survey } from "./ownership.js";
 
 /** What a format found out about a volume. A `Task` names one of the format's own fixes. */
 export interface FormatCheck<Task> {

@@ -1,13 +1,13 @@
 import type { Bitmap, Run } from "../scan/bitmap.js";
 import { union } from "../scan/bulk-bits.js";
-import type { ClusterKind } from "../volume/classify-slots.js";
-import type { CardFile, Contents, EntryRecord } from "../volume/contents.js";
-import { groupBy } from "../volume/group-by.js";
-import { SLOT_BYTES } from "../volume/slots.js";
-import { type Entry, type Folder, pathIn } from "../volume/tree.js";
+import type { ClusterKind } from "../fs/common/classify-slots.js";
+import type { CardFile, Contents, EntryRecord } from "../fs/common/contents.js";
+import { groupBy } from "../fs/common/group-by.js";
+import { SLOT_BYTES } from "../fs/common/slots.js";
+import { type Entry, type Folder, pathIn } from "../fs/common/tree.js";
 import { mendedSize, tailName } from "./diagnose/file-problems.js";
 import { type FoundFile, foundFiles } from "./diagnose/found-files.js";
-import type { Survey } from "./survey.js";
+import type { Survey } from "./ownership.js";
 
 const NO_ENTRY = { tail: [], entry: null, entryOffset: null } as const;
 

@@ -1,9 +1,9 @@
 import { Bitmap, type Run } from "../scan/bitmap.js";
-import type { CardReader } from "../volume/card-reader.js";
-import type { FolderFormat } from "../volume/folder-format.js";
-import type { Heap } from "../volume/heap.js";
-import { endOf } from "../volume/runs.js";
-import type { TableScan } from "../volume/table-scan.js";
+import type { CardReader } from "../fs/common/card-reader.js";
+import type { FolderFormat } from "../fs/common/folder-format.js";
+import type { Heap } from "../fs/common/heap.js";
+import { endOf } from "../fs/common/runs.js";
+import type { TableScan } from "../fs/common/table-scan.js";
 import { Content } from "./evidence/content.js";
 import { Links } from "./evidence/links.js";
 

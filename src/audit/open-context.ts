@@ -1,10 +1,10 @@
-import type { CardReader } from "../volume/card-reader.js";
-import type { FolderFormat } from "../volume/folder-format.js";
-import { FIRST_CLUSTER, Heap } from "../volume/heap.js";
-import { LIMITS, requireWithin } from "../volume/limits.js";
-import { scanTable, type TablePlace } from "../volume/table-scan.js";
-import type { CheckRequest } from "../volume/volume-format.js";
-import { Ground } from "./ground.js";
+import type { CardReader } from "../fs/common/card-reader.js";
+import type { FolderFormat } from "../fs/common/folder-format.js";
+import { FIRST_CLUSTER, Heap } from "../fs/common/heap.js";
+import { LIMITS, requireWithin } from "../fs/common/limits.js";
+import { scanTable, type TablePlace } from "../fs/common/table-scan.js";
+import type { CheckRequest } from "../fs/common/volume-format.js";
+import { Ground } from "./context.js";
 import { Walk } from "./walk/walk.js";
 
 /** Roughly how much of a check's time goes to the FAT, on a real reader. */

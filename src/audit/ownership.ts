@@ -1,11 +1,11 @@
 import type { Bitmap, Run } from "../scan/bitmap.js";
 import { difference } from "../scan/bulk-bits.js";
-import { joinRuns, lastCluster } from "../volume/runs.js";
-import type { Entry } from "../volume/tree.js";
+import { joinRuns, lastCluster } from "../fs/common/runs.js";
+import type { Entry } from "../fs/common/tree.js";
 import { findDeletedEntries } from "./evidence/deleted-entries.js";
 import { distrustGarbledLinks } from "./evidence/garbled-links.js";
-import { Pool } from "./evidence/pool.js";
-import type { Ground } from "./ground.js";
+import { Pool } from "./evidence/unowned-fragments.js";
+import type { Ground } from "./context.js";
 import { claimIntactChains } from "./route/intact-chains.js";
 import { gatherLeftovers, type Leftover, type Leftovers } from "./route/leftovers.js";
 import { dropOverwritten } from "./route/overwritten.js";

@@ -1,6 +1,6 @@
-import type { Extent } from "../block/region.js";
+import type { Extent } from "../device/region.js";
 import type { Run } from "../scan/bitmap.js";
-import type { Heap } from "../volume/heap.js";
+import type { Heap } from "../fs/common/heap.js";
 
 export function bytesIn(extents: readonly Extent[]): number {
   return extents.reduce((sum, extent) => sum + extent.bytes, 0);

@@ -1,5 +1,5 @@
 import type { Drive } from "../../drivers/discovery/drive.js";
-import { formatBytes } from "../findings/wording.js";
+import { formatBytes } from "../base/wording.js";
 import { type Line, toned, wrap } from "../report/lines.js";
 
 export const NO_CARD_ADVICE =

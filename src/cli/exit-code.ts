@@ -1,4 +1,4 @@
-import { CardError } from "../block/card-error.js";
+import { CardError } from "../base/card-error.js";
 import type { Failure } from "../report/failure.js";
 import type { Report } from "../report/report.js";
 

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import manifest from "../../package.json" with { type: "json" };
-import { Card } from "../library/card.js";
+import { Card } from "../app/card.js";
 import { renderHtmlReport } from "../report/html/page.js";
 import { EXIT, usageError } from "./exit-code.js";
 import type { Outcome } from "./outcome.js";

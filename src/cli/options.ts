@@ -1,4 +1,4 @@
-import { CODE_PAGES } from "../fat/code-page.js";
+import { CODE_PAGES } from "../fs/fat/code-page.js";
 import { FIX_GROUPS, type FixGroup } from "../findings/finding.js";
 import { usageError } from "./exit-code.js";
 

@@ -1,7 +1,7 @@
 import { accessSync, closeSync, constants, openSync, readSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { reasonOf } from "../../drivers/target-errors.js";
-import { CardError } from "../block/card-error.js";
+import { CardError } from "../base/card-error.js";
 import { usageError } from "./exit-code.js";
 
 /** A kind of file that an option writes. */

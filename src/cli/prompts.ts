@@ -1,4 +1,4 @@
-import { CardError } from "../block/card-error.js";
+import { CardError } from "../base/card-error.js";
 import { clip, toned, wrap } from "../report/lines.js";
 import { safeText } from "../report/safe-text.js";
 import { print } from "./output.js";

@@ -1,5 +1,5 @@
-import { Card } from "../library/card.js";
-import type { Audit } from "../repair/audit.js";
+import { Card } from "../app/card.js";
+import type { Audit } from "../audit/audit.js";
 import { holding } from "./interrupt.js";
 import { type Invocation, readingOf } from "./options.js";
 import { withProgress } from "./progress.js";

@@ -1,7 +1,7 @@
-import { MIB } from "../block/bytes.js";
-import { BOOT_FAT32, BOOT_STATE } from "../fat/boot-layout.js";
-import { SHORT_ENTRY } from "../fat/entry-layout.js";
-import { FSINFO } from "../fat/fsinfo-layout.js";
+import { MIB } from "../base/bytes.js";
+import { BOOT_FAT32, BOOT_STATE } from "../fs/fat/boot-layout.js";
+import { SHORT_ENTRY } from "../fs/fat/entry-layout.js";
+import { FSINFO } from "../fs/fat/fsinfo-layout.js";
 import { demoFiles } from "./demo-files.js";
 import { DemoVolume, type Piece } from "./demo-volume.js";
 

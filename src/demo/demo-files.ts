@@ -1,5 +1,5 @@
-import { asciiBytes, concatBytes, KIB, MIB } from "../block/bytes.js";
-import { u32be } from "../block/layout.js";
+import { asciiBytes, concatBytes, KIB, MIB } from "../base/bytes.js";
+import { u32be } from "../base/layout.js";
 import { drawPhoto } from "./photo.js";
 
 export interface DemoFile {

@@ -1,4 +1,4 @@
-import { asciiBytes, concatBytes } from "../block/bytes.js";
+import { asciiBytes, concatBytes } from "../base/bytes.js";
 
 const MARKER = {
   startOfImage: 0xd8,

@@ -1,6 +1,6 @@
 import type { BlockDevice } from "./block-device.js";
-import { MIB, viewOf } from "./bytes.js";
-import { crc32 } from "./crc32.js";
+import { MIB, viewOf } from "../base/bytes.js";
+import { crc32 } from "../base/crc32.js";
 import type { Phase } from "./overlay.js";
 
 /** Consecutive sectors, and the CRC-32 of their CRC-32s. */

@@ -1,5 +1,5 @@
 import type { BlockDevice } from "./block-device.js";
-import { Witness } from "./witness.js";
+import { Witness } from "./read-log.js";
 
 /** A read-only view of a device that can show its reads to a witness. */
 export class WitnessedDevice implements BlockDevice {

@@ -1,6 +1,6 @@
 import { type BlockDevice, deviceBytes } from "./block-device.js";
-import { roundDown, roundUp } from "./bytes.js";
-import { CardError, isCardError } from "./card-error.js";
+import { roundDown, roundUp } from "../base/bytes.js";
+import { CardError, isCardError } from "../base/card-error.js";
 
 /** A stretch of bytes. */
 export interface Extent {

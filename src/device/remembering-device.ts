@@ -1,4 +1,4 @@
-import type { BlockDevice } from "../block/block-device.js";
+import type { BlockDevice } from "./block-device.js";
 
 /**
  * Keeps the sectors that are read while volumes are looked for, so that checking those volumes does

@@ -1,7 +1,7 @@
-import { isCardError } from "../block/card-error.js";
+import { isCardError } from "../base/card-error.js";
 import type { Run } from "../scan/bitmap.js";
-import type { TableEntry } from "../volume/anatomy.js";
-import { indexInChain, runsInclude } from "../volume/runs.js";
+import type { TableEntry } from "../fs/common/volume-layout.js";
+import { indexInChain, runsInclude } from "../fs/common/runs.js";
 import { type Condition, faultyPaths, walkFiles } from "./files.js";
 import type { Position, Subject } from "./subject.js";
 

@@ -1,8 +1,8 @@
 import type { Finding } from "../findings/finding.js";
 import type { DeletedFile } from "../rescue/deleted.js";
 import type { Run } from "../scan/bitmap.js";
-import { ATTRIBUTE } from "../volume/attributes.js";
-import type { CardFile, EntryRecord } from "../volume/contents.js";
+import { ATTRIBUTE } from "../fs/common/attributes.js";
+import type { CardFile, EntryRecord } from "../fs/common/contents.js";
 import { type Condition, conditionOf, faultyPaths } from "./files.js";
 import { answersTo, findInDeletedFolders, findLive, namesIn } from "./find-path.js";
 import type { Position, Subject } from "./subject.js";

@@ -1,6 +1,6 @@
 import { isFault } from "../findings/finding.js";
-import type { CheckedVolume } from "../volume/checked-volume.js";
-import type { CardFile, Contents } from "../volume/contents.js";
+import type { CheckedVolume } from "../fs/common/checked-volume.js";
+import type { CardFile, Contents } from "../fs/common/contents.js";
 
 export type Condition = "sound" | "damaged" | "lost";
 

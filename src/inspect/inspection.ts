@@ -1,11 +1,11 @@
-import { deviceBytes } from "../block/block-device.js";
-import { CardError } from "../block/card-error.js";
+import { deviceBytes } from "../device/block-device.js";
+import { CardError } from "../base/card-error.js";
 import { isFault } from "../findings/finding.js";
-import { formatNumber } from "../findings/wording.js";
+import { formatNumber } from "../base/wording.js";
 import type { Disk } from "../partition/disk.js";
-import type { Audit } from "../repair/audit.js";
-import type { CheckedVolume, VolumeSummary } from "../volume/checked-volume.js";
-import { FIRST_CLUSTER } from "../volume/heap.js";
+import type { Audit } from "../audit/audit.js";
+import type { CheckedVolume, VolumeSummary } from "../fs/common/checked-volume.js";
+import { FIRST_CLUSTER } from "../fs/common/heap.js";
 import { type ClusterView, viewCluster } from "./cluster.js";
 import { type EntryView, viewPath } from "./entry.js";
 import { type Prediction, predict } from "./predict.js";

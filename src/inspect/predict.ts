@@ -1,8 +1,8 @@
 import type { DeletedFile } from "../rescue/deleted.js";
 import { Bitmap, type Run } from "../scan/bitmap.js";
-import type { VolumeType } from "../volume/checked-volume.js";
-import { FIRST_CLUSTER } from "../volume/heap.js";
-import { clustersIn } from "../volume/runs.js";
+import type { VolumeType } from "../fs/common/checked-volume.js";
+import { FIRST_CLUSTER } from "../fs/common/heap.js";
+import { clustersIn } from "../fs/common/runs.js";
 import { FreeSpace } from "./free-space.js";
 import { allocateLikeLinux, foldHint } from "./linux-allocator.js";
 import type { Subject } from "./subject.js";

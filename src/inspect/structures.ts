@@ -1,8 +1,8 @@
-import { sameBytes } from "../block/bytes.js";
-import { type Layout, raw } from "../block/layout.js";
-import { hexDigits } from "../findings/wording.js";
-import type { Structure } from "../volume/anatomy.js";
-import type { CheckedVolume } from "../volume/checked-volume.js";
+import { sameBytes } from "../base/bytes.js";
+import { type Layout, raw } from "../base/layout.js";
+import { hexDigits } from "../base/wording.js";
+import type { Structure } from "../fs/common/volume-layout.js";
+import type { CheckedVolume } from "../fs/common/checked-volume.js";
 
 export interface AreaView {
   readonly name: string;

@@ -1,6 +1,6 @@
 import { type DeletedFile, findDeleted } from "../rescue/deleted.js";
-import type { CheckedVolume } from "../volume/checked-volume.js";
-import type { Contents } from "../volume/contents.js";
+import type { CheckedVolume } from "../fs/common/checked-volume.js";
+import type { Contents } from "../fs/common/contents.js";
 
 /** A byte of a volume, as a hex editor or Sleuth Kit would address it. */
 export interface Position {

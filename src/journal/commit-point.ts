@@ -1,6 +1,6 @@
-import type { BlockDevice } from "./block-device.js";
-import { ERASED_BYTE, isFilledWith, sameBytes } from "./bytes.js";
-import type { Phase } from "./overlay.js";
+import type { BlockDevice } from "../device/block-device.js";
+import { ERASED_BYTE, isFilledWith, sameBytes } from "../base/bytes.js";
+import type { Phase } from "../device/overlay.js";
 
 /**
  * How far a card has come through some phases, in either direction. At stage n, the phases before n

@@ -1,9 +1,9 @@
-import type { BlockDevice } from "../block/block-device.js";
-import { sameBytes } from "../block/bytes.js";
-import { CardError, isCardError, throwIfCancelled } from "../block/card-error.js";
-import { encodeJournal, type Journal } from "../block/journal-format.js";
-import type { JournalState, JournalStore, StoredJournal } from "../block/journal-store.js";
-import { bytesWrittenBy, type Phase, type SectorWrite } from "../block/overlay.js";
+import type { BlockDevice } from "../device/block-device.js";
+import { sameBytes } from "../base/bytes.js";
+import { CardError, isCardError, throwIfCancelled } from "../base/card-error.js";
+import { encodeJournal, type Journal } from "./journal-format.js";
+import type { JournalState, JournalStore, StoredJournal } from "./journal-store.js";
+import { bytesWrittenBy, type Phase, type SectorWrite } from "../device/overlay.js";
 
 export interface CommitOptions {
   /** Stops before the next write. The card is left safe, and the journal unfinished. */

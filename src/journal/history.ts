@@ -1,8 +1,8 @@
-import type { BlockDevice } from "../block/block-device.js";
-import type { JournalStore } from "../block/journal-store.js";
-import { Overlay } from "../block/overlay.js";
-import { phasesToUndo } from "../block/stage.js";
-import { JournalShelf, type PastRepair } from "./journal-shelf.js";
+import type { BlockDevice } from "../device/block-device.js";
+import type { JournalStore } from "./journal-store.js";
+import { Overlay } from "../device/overlay.js";
+import { phasesToUndo } from "./commit-point.js";
+import { JournalShelf, type PastRepair } from "./journal-index.js";
 import {
   type CardInHand,
   findUndoable,

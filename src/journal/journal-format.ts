@@ -1,9 +1,9 @@
-import { asciiBytes, concatBytes, hasAscii, MIB } from "./bytes.js";
-import { CardError } from "./card-error.js";
-import { crc32 } from "./crc32.js";
-import { decode, encode, raw, u32, u64 } from "./layout.js";
-import type { Phase, SectorWrite } from "./overlay.js";
-import type { Sighting } from "./witness.js";
+import { asciiBytes, concatBytes, hasAscii, MIB } from "../base/bytes.js";
+import { CardError } from "../base/card-error.js";
+import { crc32 } from "../base/crc32.js";
+import { decode, encode, raw, u32, u64 } from "../base/layout.js";
+import type { Phase, SectorWrite } from "../device/overlay.js";
+import type { Sighting } from "../device/read-log.js";
 
 /** A volume that a repair wrote to. */
 export interface JournalVolume {

@@ -1,12 +1,12 @@
-import { type CardError, isCardError } from "../block/card-error.js";
+import { type CardError, isCardError } from "../base/card-error.js";
 import {
   decodeJournal,
   decodeSummary,
   type Journal,
   type JournalSummary,
   SUMMARY_BYTES,
-} from "../block/journal-format.js";
-import type { JournalState, JournalStore, StoredJournal } from "../block/journal-store.js";
+} from "./journal-format.js";
+import type { JournalState, JournalStore, StoredJournal } from "./journal-store.js";
 
 export interface PastRepair extends JournalSummary, StoredJournal {
   /** Where its journal is. */

@@ -1,11 +1,11 @@
-import type { BlockDevice } from "../block/block-device.js";
-import { type CardError, isCardError, throwIfCancelled } from "../block/card-error.js";
-import type { Journal, JournalVolume } from "../block/journal-format.js";
-import type { JournalStore } from "../block/journal-store.js";
-import { findStage, type Stage } from "../block/stage.js";
-import { bearsOut } from "../block/witness.js";
-import { auditDevice } from "./audit.js";
-import { isUnfinished, JournalShelf, type PastRepair } from "./journal-shelf.js";
+import type { BlockDevice } from "../device/block-device.js";
+import { type CardError, isCardError, throwIfCancelled } from "../base/card-error.js";
+import type { Journal, JournalVolume } from "./journal-format.js";
+import type { JournalStore } from "./journal-store.js";
+import { findStage, type Stage } from "./commit-point.js";
+import { bearsOut } from "../device/read-log.js";
+import { auditDevice } from "../audit/audit.js";
+import { isUnfinished, JournalShelf, type PastRepair } from "./journal-index.js";
 
 /** A card to find journals for. */
 export interface CardInHand {

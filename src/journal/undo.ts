@@ -1,11 +1,11 @@
-import { CardError, throwIfCancelled } from "../block/card-error.js";
-import { CountingDevice, type IoCounts, noIo } from "../block/counting-device.js";
-import type { JournalStore } from "../block/journal-store.js";
-import { bytesWrittenBy } from "../block/overlay.js";
-import { phasesToUndo } from "../block/stage.js";
+import { CardError, throwIfCancelled } from "../base/card-error.js";
+import { CountingDevice, type IoCounts, noIo } from "../device/counting-device.js";
+import type { JournalStore } from "./journal-store.js";
+import { bytesWrittenBy } from "../device/overlay.js";
+import { phasesToUndo } from "./commit-point.js";
 import { type CardAccess, cardChanged } from "./card-access.js";
 import { type CommitOptions, commit } from "./commit.js";
-import { JournalShelf, newestFirst, type PastRepair } from "./journal-shelf.js";
+import { JournalShelf, newestFirst, type PastRepair } from "./journal-index.js";
 import {
   type CardInHand,
   findUndoable,

@@ -1,6 +1,6 @@
-import { raw, u32be, u64be } from "../block/layout.js";
-import type { Extent } from "../block/region.js";
-import { SMALLEST_SECTOR } from "../block/sectors.js";
+import { raw, u32be, u64be } from "../base/layout.js";
+import type { Extent } from "../device/region.js";
+import { SMALLEST_SECTOR } from "../base/sectors.js";
 import type { ByteSource, Measure } from "./byte-source.js";
 
 const BOX = { size: u32be(0), type: raw(4, 4), largeSize: u64be(8) };

@@ -1,7 +1,7 @@
-import { hasAscii } from "../block/bytes.js";
-import { u8, u16be } from "../block/layout.js";
-import type { Extent } from "../block/region.js";
-import { SMALLEST_SECTOR } from "../block/sectors.js";
+import { hasAscii } from "../base/bytes.js";
+import { u8, u16be } from "../base/layout.js";
+import type { Extent } from "../device/region.js";
+import { SMALLEST_SECTOR } from "../base/sectors.js";
 import { type ByteSource, isSound, type Measure, sourceFrom } from "./byte-source.js";
 import { findScanEnd, MARKER_PREFIX, scanDecodes } from "./jpeg-scan.js";
 import { addHuffmanTables, type HuffmanTable, planScan } from "./jpeg-tables.js";

@@ -1,5 +1,5 @@
-import { hasAscii } from "../block/bytes.js";
-import { raw, u8, u16be, u32be } from "../block/layout.js";
+import { hasAscii } from "../base/bytes.js";
+import { raw, u8, u16be, u32be } from "../base/layout.js";
 import { decodeFirstDirectory, decodeNumbers, TAG, tiffLayoutOf } from "./tiff-layout.js";
 
 /** How much of a file's start `extensionOf` can use. 512 bytes tell all but some raws apart. */

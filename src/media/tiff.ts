@@ -1,5 +1,5 @@
-import { KIB } from "../block/bytes.js";
-import type { Extent } from "../block/region.js";
+import { KIB } from "../base/bytes.js";
+import type { Extent } from "../device/region.js";
 import type { ByteSource, Measure } from "./byte-source.js";
 import {
   decodeNumbers,

@@ -1,4 +1,4 @@
-import type { BlockDevice } from "../block/block-device.js";
+import type { BlockDevice } from "../device/block-device.js";
 import type { Disk, Partition, VolumePlace } from "./disk.js";
 import { readGpt } from "./gpt.js";
 import { announcesGpt, hasBootSignature, isMbr, MBR_BYTES, readMbr } from "./mbr.js";

@@ -1,4 +1,4 @@
-import { hasAscii, KIB } from "../block/bytes.js";
+import { hasAscii, KIB } from "../base/bytes.js";
 
 /** Something that is not a FAT or exFAT volume, and what its owner can do with it. */
 export interface Foreign {

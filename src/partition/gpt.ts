@@ -1,7 +1,7 @@
-import { hasAscii, isFilledWith, MIB, roundDown } from "../block/bytes.js";
-import { crc32 } from "../block/crc32.js";
-import { decode, raw, u32, u64 } from "../block/layout.js";
-import { hexDigits } from "../findings/wording.js";
+import { hasAscii, isFilledWith, MIB, roundDown } from "../base/bytes.js";
+import { crc32 } from "../base/crc32.js";
+import { decode, raw, u32, u64 } from "../base/layout.js";
+import { hexDigits } from "../base/wording.js";
 import { MAX_PARTITIONS, type Partition, type ReadBytes, tooManyPartitions } from "./disk.js";
 
 const SIGNATURE = "EFI PART";

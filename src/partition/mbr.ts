@@ -1,6 +1,6 @@
-import { type Decoded, decode, u8, u16, u32 } from "../block/layout.js";
-import { BOOT_SIGNATURE } from "../block/sectors.js";
-import { hexNumber } from "../findings/wording.js";
+import { type Decoded, decode, u8, u16, u32 } from "../base/layout.js";
+import { BOOT_SIGNATURE } from "../base/sectors.js";
+import { hexNumber } from "../base/wording.js";
 import { MAX_PARTITIONS, type Partition, type ReadBytes, tooManyPartitions } from "./disk.js";
 
 export const MBR_BYTES = 512;

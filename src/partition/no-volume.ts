@@ -1,6 +1,6 @@
-import { isBlank, KIB } from "../block/bytes.js";
-import { CardError } from "../block/card-error.js";
-import { CARVE_ADVICE, countOf } from "../findings/wording.js";
+import { isBlank, KIB } from "../base/bytes.js";
+import { CardError } from "../base/card-error.js";
+import { CARVE_ADVICE, countOf } from "../base/wording.js";
 import type { Partition } from "./disk.js";
 import { type Foreign, HEAD_BYTES, identifyTail } from "./foreign.js";
 import type { Probe } from "./probe.js";

@@ -1,6 +1,6 @@
-import { type BlockDevice, deviceBytes } from "../block/block-device.js";
-import { isCardError } from "../block/card-error.js";
-import { type Extent, Region } from "../block/region.js";
+import { type BlockDevice, deviceBytes } from "../device/block-device.js";
+import { isCardError } from "../base/card-error.js";
+import { type Extent, Region } from "../device/region.js";
 import type { ReadBytes } from "./disk.js";
 import { type Foreign, HEAD_BYTES, identifyHead, isLookalike } from "./foreign.js";
 import { MBR_BYTES } from "./mbr.js";

@@ -1,7 +1,7 @@
-import type { FolderFormat } from "../../volume/folder-format.js";
-import { type Span, slotsIn } from "../../volume/slots.js";
-import type { Entry } from "../../volume/tree.js";
-import type { Draft } from "./draft.js";
+import type { FolderFormat } from "../fs/common/folder-format.js";
+import { type Span, slotsIn } from "../fs/common/slots.js";
+import type { Entry } from "../fs/common/tree.js";
+import type { Draft } from "../audit/fixes/folder-editor.js";
 
 /** A folder's bytes after each step on the way to its draft. */
 export interface FolderSteps {

@@ -1,10 +1,10 @@
-import { crc32 } from "../block/crc32.js";
-import { encodeSightings, type Journal } from "../block/journal-format.js";
-import { bytesWrittenBy } from "../block/overlay.js";
-import type { Witness } from "../block/witness.js";
-import type { CheckedVolume } from "../volume/checked-volume.js";
-import type { Audit } from "./audit.js";
-import { faultsOf } from "./audit.js";
+import { crc32 } from "../base/crc32.js";
+import { encodeSightings, type Journal } from "../journal/journal-format.js";
+import { bytesWrittenBy } from "../device/overlay.js";
+import type { Witness } from "../device/read-log.js";
+import type { CheckedVolume } from "../fs/common/checked-volume.js";
+import type { Audit } from "../audit/audit.js";
+import { faultsOf } from "../audit/audit.js";
 import type { RepairPlan } from "./plan.js";
 
 /**

@@ -1,10 +1,10 @@
 import { CATALOGUE } from "../findings/catalogue.js";
 import type { Selection } from "../findings/finding.js";
-import type { Problem } from "../volume/problems.js";
-import { unlessNoRoom } from "./edit/allocator.js";
-import type { Change } from "./edit/change.js";
-import { Edits } from "./edit/edits.js";
-import type { Survey } from "./survey.js";
+import type { Problem } from "../fs/common/problems.js";
+import { unlessNoRoom } from "../audit/fixes/allocator.js";
+import type { Change } from "../audit/fixes/change.js";
+import { Edits } from "../audit/fixes/edits.js";
+import type { Survey } from "../audit/ownership.js";
 
 /** The fixes that were selected. */
 export interface Work<Task> {

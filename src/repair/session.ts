@@ -1,16 +1,16 @@
-import type { BlockDevice } from "../block/block-device.js";
-import { CardError, isCardError, throwIfCancelled } from "../block/card-error.js";
-import { CountingDevice, type IoCounts, noIo } from "../block/counting-device.js";
-import type { JournalStore, StoredJournal } from "../block/journal-store.js";
-import { bytesWrittenBy } from "../block/overlay.js";
-import { bearsOut } from "../block/witness.js";
-import { WitnessedDevice } from "../block/witnessed-device.js";
+import type { BlockDevice } from "../device/block-device.js";
+import { CardError, isCardError, throwIfCancelled } from "../base/card-error.js";
+import { CountingDevice, type IoCounts, noIo } from "../device/counting-device.js";
+import type { JournalStore, StoredJournal } from "../journal/journal-store.js";
+import { bytesWrittenBy } from "../device/overlay.js";
+import { bearsOut } from "../device/read-log.js";
+import { WitnessedDevice } from "../device/read-logging-device.js";
 import type { Finding, Selection } from "../findings/finding.js";
-import { type Audit, type AuditOptions, auditDevice, faultsOf, hasFaults } from "./audit.js";
-import { type CardAccess, cardChanged } from "./card-access.js";
-import { type CommitOptions, commit } from "./commit.js";
+import { type Audit, type AuditOptions, auditDevice, faultsOf, hasFaults } from "../audit/audit.js";
+import { type CardAccess, cardChanged } from "../journal/card-access.js";
+import { type CommitOptions, commit } from "../journal/commit.js";
 import { makeJournal } from "./make-journal.js";
-import { findUnfinished, type Match } from "./match-journal.js";
+import { findUnfinished, type Match } from "../journal/match-journal.js";
 import type { RepairPlan } from "./plan.js";
 import { planSteps, type Steps } from "./steps.js";
 

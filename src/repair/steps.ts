@@ -1,9 +1,9 @@
-import type { BlockDevice } from "../block/block-device.js";
-import { Overlay, type Phase } from "../block/overlay.js";
-import { phasesToFinish } from "../block/stage.js";
+import type { BlockDevice } from "../device/block-device.js";
+import { Overlay, type Phase } from "../device/overlay.js";
+import { phasesToFinish } from "../journal/commit-point.js";
 import type { Selection } from "../findings/finding.js";
-import { type Audit, type AuditOptions, auditDevice } from "./audit.js";
-import type { Match } from "./match-journal.js";
+import { type Audit, type AuditOptions, auditDevice } from "../audit/audit.js";
+import type { Match } from "../journal/match-journal.js";
 import { findingsGone, planRepair, type RepairPlan } from "./plan.js";
 
 /** A repair in two steps, each under its own journal. Nearly always the first is empty. */

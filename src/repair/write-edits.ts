@@ -1,16 +1,16 @@
-import { sameBytes } from "../../block/bytes.js";
-import type { Region } from "../../block/region.js";
-import type { Run } from "../../scan/bitmap.js";
-import { FREE } from "../../scan/link-table.js";
-import { writeBitmap } from "../../volume/allocation-bitmap.js";
-import type { PhasedWriter } from "../../volume/checked-volume.js";
-import type { Heap } from "../../volume/heap.js";
-import { stretchesOf, writeStretches } from "../../volume/table-editor.js";
-import type { Entry, Folder } from "../../volume/tree.js";
-import type { Draft } from "./draft.js";
-import type { Edits } from "./edits.js";
+import { sameBytes } from "../base/bytes.js";
+import type { Region } from "../device/region.js";
+import type { Run } from "../scan/bitmap.js";
+import { FREE } from "../scan/link-table.js";
+import { writeBitmap } from "../fs/common/allocation-bitmap.js";
+import type { PhasedWriter } from "../fs/common/checked-volume.js";
+import type { Heap } from "../fs/common/heap.js";
+import { stretchesOf, writeStretches } from "../fs/common/table-editor.js";
+import type { Entry, Folder } from "../fs/common/tree.js";
+import type { Draft } from "../audit/fixes/folder-editor.js";
+import type { Edits } from "../audit/fixes/edits.js";
 import { folderSteps } from "./folder-steps.js";
-import { stillShared, turnsOf } from "./turns.js";
+import { stillShared, turnsOf } from "./write-rounds.js";
 
 /**
  * Writes the edits so that a cut at any point does no harm: nothing is pointed at before it is on

@@ -1,14 +1,14 @@
-import type { Region } from "../block/region.js";
-import { BOOT_BYTES } from "../block/sectors.js";
-import { writeEdits } from "../mend/edit/write-edits.js";
-import type { Work } from "../mend/selected-work.js";
-import type { PhasedWriter } from "../volume/checked-volume.js";
-import type { Heap } from "../volume/heap.js";
-import type { Space } from "../volume/space.js";
-import { percentInUse, spaceOf } from "../volume/space.js";
-import { BOOT, VOLUME_FLAG } from "./boot-layout.js";
-import type { BootPair } from "./boot-pair.js";
-import type { ExfatTask } from "./tasks.js";
+import type { Region } from "../device/region.js";
+import { BOOT_BYTES } from "../base/sectors.js";
+import { writeEdits } from "./write-edits.js";
+import type { Work } from "./selected-work.js";
+import type { PhasedWriter } from "../fs/common/checked-volume.js";
+import type { Heap } from "../fs/common/heap.js";
+import type { Space } from "../fs/common/space.js";
+import { percentInUse, spaceOf } from "../fs/common/space.js";
+import { BOOT, VOLUME_FLAG } from "../fs/exfat/boot-layout.js";
+import type { BootPair } from "../fs/exfat/boot-pair.js";
+import type { ExfatTask } from "../fs/exfat/tasks.js";
 
 interface Parts {
   readonly heap: Heap;

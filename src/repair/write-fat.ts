@@ -1,13 +1,13 @@
-import { writeEdits } from "../mend/edit/write-edits.js";
-import type { Ground } from "../mend/ground.js";
-import type { Work } from "../mend/selected-work.js";
-import type { PhasedWriter } from "../volume/checked-volume.js";
-import { spaceOf } from "../volume/space.js";
-import type { BootSectors } from "./boot-sectors.js";
-import type { Fsinfo } from "./fsinfo.js";
-import { mergeCopies } from "./table-copies.js";
-import type { TableHeader } from "./table-header.js";
-import type { FatTask } from "./tasks.js";
+import { writeEdits } from "./write-edits.js";
+import type { Ground } from "../audit/context.js";
+import type { Work } from "./selected-work.js";
+import type { PhasedWriter } from "../fs/common/checked-volume.js";
+import { spaceOf } from "../fs/common/space.js";
+import type { BootSectors } from "../fs/fat/boot-sectors.js";
+import type { Fsinfo } from "../fs/fat/fsinfo.js";
+import { mergeCopies } from "../audit/fat/table-copies.js";
+import type { TableHeader } from "../fs/fat/table-header.js";
+import type { FatTask } from "../fs/fat/tasks.js";
 
 interface Parts {
   readonly ground: Ground;

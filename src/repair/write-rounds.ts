@@ -1,5 +1,5 @@
-import { Bitmap, type Run } from "../../scan/bitmap.js";
-import type { Edits } from "./edits.js";
+import { Bitmap, type Run } from "../scan/bitmap.js";
+import type { Edits } from "../audit/fixes/edits.js";
 
 type Chain = readonly Run[];
 

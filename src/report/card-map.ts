@@ -1,10 +1,10 @@
-import { roundDown, roundUp } from "../block/bytes.js";
+import { roundDown, roundUp } from "../base/bytes.js";
 import { faultyPaths, type JudgedFile, walkFiles } from "../inspect/files.js";
 import { Bitmap, type Run, WORD_BITS } from "../scan/bitmap.js";
 import { countAll } from "../scan/bulk-bits.js";
-import type { CheckedVolume } from "../volume/checked-volume.js";
-import type { Contents } from "../volume/contents.js";
-import { FIRST_CLUSTER, type Heap } from "../volume/heap.js";
+import type { CheckedVolume } from "../fs/common/checked-volume.js";
+import type { Contents } from "../fs/common/contents.js";
+import { FIRST_CLUSTER, type Heap } from "../fs/common/heap.js";
 
 /** From least to most worth showing: a cell shows the last of these that any cluster in it has. */
 export const CELL_STATES = ["free", "partly-used", "used", "lost", "damaged", "bad"] as const;

@@ -1,4 +1,4 @@
-import { isCardError } from "../block/card-error.js";
+import { isCardError } from "../base/card-error.js";
 
 /** Why a command could not run, as the JSON report gives it. */
 export interface Failure {

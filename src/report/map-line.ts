@@ -1,4 +1,4 @@
-import type { CheckedVolume } from "../volume/checked-volume.js";
+import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import { CardMap, CELL_STATES, type CellState, isTrouble } from "./card-map.js";
 
 const SYMBOLS: Record<CellState, string> = {

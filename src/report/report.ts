@@ -1,6 +1,6 @@
-import { type IoCounts, noIo } from "../block/counting-device.js";
+import { type IoCounts, noIo } from "../device/counting-device.js";
 import type { Finding } from "../findings/finding.js";
-import type { VolumeSummary } from "../volume/checked-volume.js";
+import type { VolumeSummary } from "../fs/common/checked-volume.js";
 import type { Failure } from "./failure.js";
 
 export const REPORT_SCHEMA = 1;

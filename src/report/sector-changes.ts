@@ -1,7 +1,7 @@
-import { concatBytes } from "../block/bytes.js";
-import type { Phase, SectorWrite } from "../block/overlay.js";
-import { formatNumber } from "../findings/wording.js";
-import type { CheckedVolume } from "../volume/checked-volume.js";
+import { concatBytes } from "../base/bytes.js";
+import type { Phase, SectorWrite } from "../device/overlay.js";
+import { formatNumber } from "../base/wording.js";
+import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import type { SectorChange } from "./report.js";
 import { changedValues, type Place, placeOf } from "./value-changes.js";
 

@@ -1,4 +1,4 @@
-import { countOf } from "../findings/wording.js";
+import { countOf } from "../base/wording.js";
 import { clipStart, type Line, table, toned, widthLeftBy } from "./lines.js";
 import type { Report } from "./report.js";
 import { shortVerdict } from "./verdict.js";

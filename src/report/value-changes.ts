@@ -1,6 +1,6 @@
-import { type Field, type Layout, u16, u32 } from "../block/layout.js";
-import { formatNumber } from "../findings/wording.js";
-import type { CheckedVolume, VolumeType } from "../volume/checked-volume.js";
+import { type Field, type Layout, u16, u32 } from "../base/layout.js";
+import { formatNumber } from "../base/wording.js";
+import type { CheckedVolume, VolumeType } from "../fs/common/checked-volume.js";
 import type { ValueChange } from "./report.js";
 
 /** A structure or area of a volume. Its offsets are from the start of the target. */

@@ -1,5 +1,5 @@
-import { countOf, formatBytes } from "../findings/wording.js";
-import type { CheckedVolume, VolumeSummary, VolumeType } from "../volume/checked-volume.js";
+import { countOf, formatBytes } from "../base/wording.js";
+import type { CheckedVolume, VolumeSummary, VolumeType } from "../fs/common/checked-volume.js";
 import { describeFindings } from "./findings-text.js";
 import { type Line, toned, wrap } from "./lines.js";
 import { drawMapLine } from "./map-line.js";

@@ -1,4 +1,4 @@
-import { countOf, formatNumber, hexNumber } from "../findings/wording.js";
+import { countOf, formatNumber, hexNumber } from "../base/wording.js";
 import { type Line, toned, wrap } from "./lines.js";
 import type { SectorChange, ValueChange } from "./report.js";
 

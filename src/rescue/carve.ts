@@ -1,15 +1,15 @@
-import { isBlank, KIB, MIB, roundUp } from "../block/bytes.js";
-import type { Extent } from "../block/region.js";
-import { isSound, type Measure, sourceFrom } from "../content/byte-source.js";
+import { isBlank, KIB, MIB, roundUp } from "../base/bytes.js";
+import type { Extent } from "../device/region.js";
+import { isSound, type Measure, sourceFrom } from "../media/byte-source.js";
 import {
   type FoundFile,
   findFile,
   findIntruder,
   mayStartFile,
   START_ALIGNMENT,
-} from "../content/find-file.js";
-import { BLOCK_BYTES, CardBytes } from "./card-bytes.js";
-import { bytesIn, subtractExtents } from "./extents.js";
+} from "../media/find-file.js";
+import { BLOCK_BYTES, CardBytes } from "../fs/common/card-bytes.js";
+import { bytesIn, subtractExtents } from "../base/extents.js";
 import type { FolderTree } from "./folder-tree.js";
 import type { Judgement } from "./result.js";
 import type { Recovered } from "./save-deleted.js";

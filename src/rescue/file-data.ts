@@ -1,9 +1,9 @@
-import { formatBytes } from "../findings/wording.js";
+import { formatBytes } from "../base/wording.js";
 import type { Run } from "../scan/bitmap.js";
-import type { CheckedVolume } from "../volume/checked-volume.js";
-import type { EntryRecord } from "../volume/contents.js";
-import { CardBytes } from "./card-bytes.js";
-import { extentEnd, extentsOfRuns } from "./extents.js";
+import type { CheckedVolume } from "../fs/common/checked-volume.js";
+import type { EntryRecord } from "../fs/common/contents.js";
+import { CardBytes } from "../fs/common/card-bytes.js";
+import { extentEnd, extentsOfRuns } from "../base/extents.js";
 
 /** A file's data, as far as the target has it. */
 export interface FileData {

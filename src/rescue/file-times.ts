@@ -1,5 +1,5 @@
-import type { CardTime } from "../volume/card-time.js";
-import type { EntryRecord } from "../volume/contents.js";
+import type { CardTime } from "../fs/common/card-time.js";
+import type { EntryRecord } from "../fs/common/contents.js";
 import type { FileTimes } from "./destination.js";
 
 const MINUTE_MS = 60_000;

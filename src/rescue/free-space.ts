@@ -1,7 +1,7 @@
-import { type BlockDevice, deviceBytes } from "../block/block-device.js";
-import type { Extent } from "../block/region.js";
-import type { CheckedVolume } from "../volume/checked-volume.js";
-import { extentsOfRuns, subtractExtents } from "./extents.js";
+import { type BlockDevice, deviceBytes } from "../device/block-device.js";
+import type { Extent } from "../device/region.js";
+import type { CheckedVolume } from "../fs/common/checked-volume.js";
+import { extentsOfRuns, subtractExtents } from "../base/extents.js";
 
 /**
  * All of a target that no file or table of these volumes occupies. Unless `withinVolumes`, that

@@ -1,6 +1,6 @@
 import type { FindingCode } from "../findings/catalogue.js";
 import type { Finding } from "../findings/finding.js";
-import type { CardFile } from "../volume/contents.js";
+import type { CardFile } from "../fs/common/contents.js";
 import type { Judgement } from "./result.js";
 
 /** The fault of a file that has more clusters than it needs, and so lacks nothing. */

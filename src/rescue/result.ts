@@ -1,4 +1,4 @@
-import type { CardError } from "../block/card-error.js";
+import type { CardError } from "../base/card-error.js";
 import type { DeletedState } from "./claims.js";
 
 /** One file that a rescue saved, or knows of and could not save. */

@@ -1,10 +1,10 @@
-import { u32 } from "../block/layout.js";
+import { u32 } from "../base/layout.js";
 import type { Run } from "../scan/bitmap.js";
-import type { CheckedVolume } from "../volume/checked-volume.js";
-import type { EntryRecord } from "../volume/contents.js";
-import { EXFAT_CODEC } from "../volume/entry-codec.js";
-import { appendRun, runsInclude } from "../volume/runs.js";
-import { CardBytes } from "./card-bytes.js";
+import type { CheckedVolume } from "../fs/common/checked-volume.js";
+import type { EntryRecord } from "../fs/common/contents.js";
+import { EXFAT_CODEC } from "../fs/common/entry-codec.js";
+import { appendRun, runsInclude } from "../fs/common/runs.js";
+import { CardBytes } from "../fs/common/card-bytes.js";
 
 const LINK = u32(0);
 const MAX_RUNS = 4096;

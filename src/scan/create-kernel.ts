@@ -1,6 +1,6 @@
 import type { Kernel } from "./kernel.js";
 import { createSimdKernel } from "./simd.js";
-import { TwinKernel } from "./twin.js";
+import { TwinKernel } from "./scalar-kernel.js";
 import { withWasm } from "./wasm.js";
 
 /** The fastest kernel that runs here, with `workspaceBytes` of memory from `WORKSPACE_START` on. */

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { GIB, MIB } from "../../src/block/bytes.js";
-import { CountingDevice } from "../../src/block/counting-device.js";
-import { bytesWrittenBy, Overlay } from "../../src/block/overlay.js";
-import { Region } from "../../src/block/region.js";
+import { GIB, MIB } from "../../src/base/bytes.js";
+import { CountingDevice } from "../../src/device/counting-device.js";
+import { bytesWrittenBy, Overlay } from "../../src/device/overlay.js";
+import { Region } from "../../src/device/region.js";
 import { MemoryDevice } from "../support/memory-device.js";
 
 const filled = (value, sectors = 1, size = 512) => new Uint8Array(sectors * size).fill(value);

@@ -1,10 +1,10 @@
 import { crc32 as zlibCrc32 } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { MIB } from "../../src/block/bytes.js";
-import { crc32 } from "../../src/block/crc32.js";
-import { bearsOut } from "../../src/block/witness.js";
-import { WitnessedDevice } from "../../src/block/witnessed-device.js";
+import { MIB } from "../../src/base/bytes.js";
+import { crc32 } from "../../src/base/crc32.js";
+import { bearsOut } from "../../src/device/read-log.js";
+import { WitnessedDevice } from "../../src/device/read-logging-device.js";
 import { MemoryDevice } from "../support/memory-device.js";
 
 test("the CRC-32 is zlib's, at any alignment and in any two parts", () => {

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { isCardError } from "../../src/block/card-error.js";
+import { isCardError } from "../../src/base/card-error.js";
 import { type Card, mountCard, readFiles, wholeFiles } from "../support/cards/index.js";
 import { expectExactUndo, faultMessages, faultsOf } from "../support/proof/expectations.js";
 import { WatchedCard } from "../support/proof/watched-card.js";

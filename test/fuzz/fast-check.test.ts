@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { ExfatFolders } from "../../src/exfat/folders.js";
-import { standardCapitals } from "../../src/exfat/upcase.js";
-import { FatFolders } from "../../src/fat/folders.js";
-import { Heap } from "../../src/volume/heap.js";
-import { Folder } from "../../src/volume/tree.js";
+import { ExfatFolders } from "../../src/fs/exfat/folders.js";
+import { standardCapitals } from "../../src/fs/exfat/upcase.js";
+import { FatFolders } from "../../src/fs/fat/folders.js";
+import { Heap } from "../../src/fs/common/heap.js";
+import { Folder } from "../../src/fs/common/tree.js";
 import { putName } from "../support/cards/exfat-entries.js";
 import { buildCard, photoName, sequence } from "../support/cards/index.js";
 

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { cardmend } from "../../scripts/built-program.js";
-import { LIMITS } from "../../src/volume/limits.js";
+import { LIMITS } from "../../src/fs/common/limits.js";
 import { editRegion, setBootField } from "../support/cards/damage/edits.js";
 import { shortEntry } from "../support/cards/fat-entries.js";
 import {

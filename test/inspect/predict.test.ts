@@ -5,7 +5,7 @@ import { allocateLikeLinux } from "../../src/inspect/linux-allocator.js";
 import { parseSize } from "../../src/inspect/size.js";
 import { WindowsAllocator } from "../../src/inspect/windows-allocator.js";
 import { Bitmap } from "../../src/scan/bitmap.js";
-import { Heap } from "../../src/volume/heap.js";
+import { Heap } from "../../src/fs/common/heap.js";
 import { FSINFO, FSINFO_SECTOR } from "../support/cards/fields.js";
 import { buildCard, CARD_TYPES } from "../support/cards/index.js";
 import { clustersOf, inspectCard, MIB, setHint, sparseCard } from "./support.js";

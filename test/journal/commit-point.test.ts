@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { Overlay, type Phase } from "../../src/block/overlay.js";
-import { findStage, phasesToFinish, phasesToUndo } from "../../src/block/stage.js";
+import { Overlay, type Phase } from "../../src/device/overlay.js";
+import { findStage, phasesToFinish, phasesToUndo } from "../../src/journal/commit-point.js";
 import { MemoryDevice } from "../support/memory-device.js";
 
 /** A card whose sectors are each filled with one of these values. */

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { concatBytes } from "../../src/block/bytes.js";
-import { decodeJournal, decodeSummary, encodeJournal } from "../../src/block/journal-format.js";
+import { concatBytes } from "../../src/base/bytes.js";
+import { decodeJournal, decodeSummary, encodeJournal } from "../../src/journal/journal-format.js";
 
 const sector = (value) => new Uint8Array(512).fill(value);
 const journal = {

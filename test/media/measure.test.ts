@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { findFile } from "../../src/content/find-file.js";
+import { findFile } from "../../src/media/find-file.js";
 import {
   box,
   fixture,

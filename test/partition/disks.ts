@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { join } from "node:path";
 import { expect } from "vitest";
-import { asciiBytes, hasAscii } from "../../src/block/bytes.js";
+import { asciiBytes, hasAscii } from "../../src/base/bytes.js";
 import { findVolumes } from "../../src/partition/find-volumes.js";
 import { MemoryDevice } from "../support/memory-device.js";
 import { scratchFolder } from "../support/run-cli.js";

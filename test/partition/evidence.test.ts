@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { asciiBytes, MIB } from "../../src/block/bytes.js";
+import { asciiBytes, MIB } from "../../src/base/bytes.js";
 import { FaultyDevice } from "../support/faulty-device.js";
 import { MemoryDevice } from "../support/memory-device.js";
 import { find, putTable, putVolume, wipe } from "./disks.js";

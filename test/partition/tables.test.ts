@@ -1,8 +1,8 @@
 import { execFileSync } from "node:child_process";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { GIB, MIB } from "../../src/block/bytes.js";
-import { CountingDevice } from "../../src/block/counting-device.js";
+import { GIB, MIB } from "../../src/base/bytes.js";
+import { CountingDevice } from "../../src/device/counting-device.js";
 import { FaultyDevice } from "../support/faulty-device.js";
 import { MemoryDevice } from "../support/memory-device.js";
 import { needTools } from "../support/tools.js";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { auditDevice } from "../../src/repair/audit.js";
+import { auditDevice } from "../../src/audit/audit.js";
 import { renderHtmlReport } from "../../src/report/html/page.js";
 import { deviceOf } from "../inspect/support.js";
 import { CARD_TYPES, cameraCard, damagedCard, damageNamed } from "../support/cards/index.js";

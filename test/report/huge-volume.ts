@@ -1,5 +1,5 @@
 import { Bitmap } from "../../src/scan/bitmap.js";
-import { Heap } from "../../src/volume/heap.js";
+import { Heap } from "../../src/fs/common/heap.js";
 
 const CLUSTERS = 2 ** 26 - 2;
 const CLUSTER_BYTES = 32_768;

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { auditDevice } from "../../src/repair/audit.js";
+import { auditDevice } from "../../src/audit/audit.js";
 import { CardMap } from "../../src/report/card-map.js";
 import { drawMapLine } from "../../src/report/map-line.js";
 import { deviceOf, setHint } from "../inspect/support.js";

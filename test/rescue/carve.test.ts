@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { subtractExtents } from "../../src/rescue/extents.js";
+import { subtractExtents } from "../../src/base/extents.js";
 import { rescue } from "../../src/rescue/rescue.js";
 import {
   box,
@@ -12,7 +12,7 @@ import {
   rawFile,
   rw2File,
   SAMPLES,
-} from "../content/samples.js";
+} from "../media/samples.js";
 import { buildCard, CARD_TYPES, sequence } from "../support/cards/index.js";
 import { FaultyDevice } from "../support/faulty-device.js";
 import { MemoryDevice } from "../support/memory-device.js";

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { TimeLeft } from "../../src/cli/rescue/time-left.js";
-import { padded, photo } from "../content/samples.js";
+import { padded, photo } from "../media/samples.js";
 import { put, SET } from "../support/cards/fields.js";
 import { buildCard, cameraCard, wholeFiles } from "../support/cards/index.js";
 import { readTree, saveImage } from "../support/cards/judges.js";

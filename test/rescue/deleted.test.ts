@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { auditDevice } from "../../src/repair/audit.js";
-import { fixture, noise, padded, photo, rawFile } from "../content/samples.js";
+import { auditDevice } from "../../src/audit/audit.js";
+import { fixture, noise, padded, photo, rawFile } from "../media/samples.js";
 import { buildCard, CARD_TYPES, type FileSpec, sequence } from "../support/cards/index.js";
 import { FaultyDevice } from "../support/faulty-device.js";
 import { MemoryDevice } from "../support/memory-device.js";

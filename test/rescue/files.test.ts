@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { CardError } from "../../src/block/card-error.js";
-import { noise } from "../content/samples.js";
+import { CardError } from "../../src/base/card-error.js";
+import { noise } from "../media/samples.js";
 import { put, SET } from "../support/cards/fields.js";
 import {
   buildCard,

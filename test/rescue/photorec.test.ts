@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { fixture, withSecondPicture, withThumbnail } from "../content/samples.js";
+import { fixture, withSecondPicture, withThumbnail } from "../media/samples.js";
 import { sequence } from "../support/cards/index.js";
 import { readTree } from "../support/cards/judges.js";
 import { scratchFolder } from "../support/run-cli.js";

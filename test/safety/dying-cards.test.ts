@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { auditDevice } from "../../src/repair/audit.js";
+import { auditDevice } from "../../src/audit/audit.js";
 import { CARD_TYPES, CLIP_FOLDER, readFiles, wholeFiles } from "../support/cards/index.js";
 import { asMedium, Bench, cardWith } from "./bench.js";
 

@@ -4,7 +4,7 @@ import { dirname, join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { JournalFolder } from "../../drivers/journal-folder.js";
 import { defaultJournalFolder } from "../../drivers/journal-location.js";
-import { MIB } from "../../src/block/bytes.js";
+import { MIB } from "../../src/base/bytes.js";
 import { scratchFolder } from "../support/run-cli.js";
 
 const JOURNAL = { id: "000001-test", state: "repairing" } as const;

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { crc32, gunzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
-import { decodeJournal } from "../../src/block/journal-format.js";
+import { decodeJournal } from "../../src/journal/journal-format.js";
 import { runCli, scratchFolder } from "../support/run-cli.js";
 
 const FIXTURE = fileURLToPath(new URL("../fixtures/journal-v1", import.meta.url));

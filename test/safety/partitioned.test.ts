@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { MIB } from "../../src/block/bytes.js";
+import { MIB } from "../../src/base/bytes.js";
 import { FileMedium, losses, readFiles } from "../support/cards/index.js";
 import { runCli, scratchFolder } from "../support/run-cli.js";
 import { needTools } from "../support/tools.js";

@@ -1,5 +1,5 @@
 import { EVERY_FAULT, isFault } from "../../src/findings/finding.js";
-import { auditDevice } from "../../src/repair/audit.js";
+import { auditDevice } from "../../src/audit/audit.js";
 import {
   losses,
   mountCard,

@@ -3,7 +3,7 @@ import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { deflateSync, gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
-import { KIB, MIB } from "../../src/block/bytes.js";
+import { KIB, MIB } from "../../src/base/bytes.js";
 import { losses, readFiles } from "../support/cards/index.js";
 import { MemoryDevice } from "../support/memory-device.js";
 import { runCli, scratchFolder } from "../support/run-cli.js";

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { createBulkClaim } from "../../src/scan/bulk-claim.js";
 import { FilePlaces } from "../../src/scan/file-places.js";
 import { LinkTable } from "../../src/scan/link-table.js";
-import { EXFAT_CODEC, FAT32_CODEC } from "../../src/volume/entry-codec.js";
+import { EXFAT_CODEC, FAT32_CODEC } from "../../src/fs/common/entry-codec.js";
 import { bitsOf, firstMismatch, SEEDED } from "./tables.js";
 
 const CLUSTER_BYTES = 512;

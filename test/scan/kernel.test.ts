@@ -3,8 +3,8 @@ import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { createKernel } from "../../src/scan/create-kernel.js";
 import { LINE_BYTES, WORKSPACE_START } from "../../src/scan/kernel.js";
 import { createSimdKernel } from "../../src/scan/simd.js";
-import { TwinKernel } from "../../src/scan/twin.js";
-import { EXFAT_CODEC, FAT32_CODEC } from "../../src/volume/entry-codec.js";
+import { TwinKernel } from "../../src/scan/scalar-kernel.js";
+import { EXFAT_CODEC, FAT32_CODEC } from "../../src/fs/common/entry-codec.js";
 import { bitsOf, entriesFrom, firstMismatch, SEEDED, stretches } from "./tables.js";
 
 const AREA = 8192;

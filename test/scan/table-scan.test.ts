@@ -1,16 +1,16 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { Region } from "../../src/block/region.js";
+import { Region } from "../../src/device/region.js";
 import { countAll } from "../../src/scan/bulk-bits.js";
 import { BAD, END, FREE, INVALID } from "../../src/scan/link-table.js";
-import { CardReader } from "../../src/volume/card-reader.js";
+import { CardReader } from "../../src/fs/common/card-reader.js";
 import {
   EXFAT_CODEC,
   FAT12_CODEC,
   FAT16_CODEC,
   FAT32_CODEC,
-} from "../../src/volume/entry-codec.js";
-import { BLOCK_ENTRIES, scanTable } from "../../src/volume/table-scan.js";
+} from "../../src/fs/common/entry-codec.js";
+import { BLOCK_ENTRIES, scanTable } from "../../src/fs/common/table-scan.js";
 import { FaultyDevice } from "../support/faulty-device.js";
 import { MemoryDevice } from "../support/memory-device.js";
 import { entriesFrom, firstMismatch, SEEDED, stretches } from "./tables.js";

@@ -1,6 +1,6 @@
-import { concatBytes } from "../../src/block/bytes.js";
-import { CardError } from "../../src/block/card-error.js";
-import type { JournalState, JournalStore, StoredJournal } from "../../src/block/journal-store.js";
+import { concatBytes } from "../../src/base/bytes.js";
+import { CardError } from "../../src/base/card-error.js";
+import type { JournalState, JournalStore, StoredJournal } from "../../src/journal/journal-store.js";
 
 /** A journal store in memory. It uses nothing of Node's, so it also runs in a browser. */
 export class MemoryJournals implements JournalStore {

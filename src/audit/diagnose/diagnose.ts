@@ -1,8 +1,8 @@
-import { addProblem, type Problem } from "../../volume/problems.js";
-import { NoRoom } from "../edit/allocator.js";
-import type { Change } from "../edit/change.js";
-import { Edits } from "../edit/edits.js";
-import type { Survey } from "../survey.js";
+import { addProblem, type Problem } from "../../fs/common/problems.js";
+import { NoRoom } from "../fixes/allocator.js";
+import type { Change } from "../fixes/change.js";
+import { Edits } from "../fixes/edits.js";
+import type { Survey } from "../ownership.js";
 import { fileProblems } from "./file-problems.js";
 import { danglingProblem, linkProblems, slotProblems } from "./folder-problems.js";
 import { foundFiles } from "./found-files.js";

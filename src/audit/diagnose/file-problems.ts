@@ -1,15 +1,15 @@
 import type { FindingCode } from "../../findings/catalogue.js";
-import { formatBytes } from "../../findings/wording.js";
+import { formatBytes } from "../../base/wording.js";
 import type { Run } from "../../scan/bitmap.js";
 import { BAD, END } from "../../scan/link-table.js";
-import type { Problem } from "../../volume/problems.js";
-import { endOf, indexInChain, joinRuns, lastCluster, runsInclude } from "../../volume/runs.js";
-import type { Entry } from "../../volume/tree.js";
-import type { Change } from "../edit/change.js";
-import type { Edits } from "../edit/edits.js";
+import type { Problem } from "../../fs/common/problems.js";
+import { endOf, indexInChain, joinRuns, lastCluster, runsInclude } from "../../fs/common/runs.js";
+import type { Entry } from "../../fs/common/tree.js";
+import type { Change } from "../fixes/change.js";
+import type { Edits } from "../fixes/edits.js";
 import type { Leftover } from "../route/leftovers.js";
 import { own, type Route } from "../route/route.js";
-import type { Survey } from "../survey.js";
+import type { Survey } from "../ownership.js";
 
 /** What is wrong with a file, as the rest of a sentence that starts with its path. */
 type Symptom = readonly [FindingCode, string];

@@ -1,4 +1,4 @@
-import { certain, type Problem } from "../../volume/problems.js";
+import { certain, type Problem } from "../../fs/common/problems.js";
 
 /** What the card says of how it was last used. */
 export interface Flags {

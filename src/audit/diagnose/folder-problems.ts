@@ -1,10 +1,10 @@
-import { countOf } from "../../findings/wording.js";
-import { certain, guess, type Problem, problemAt } from "../../volume/problems.js";
-import { slotsOutside } from "../../volume/slots.js";
-import { type Entry, type Folder, pathIn } from "../../volume/tree.js";
-import type { Change } from "../edit/change.js";
-import { change } from "../edit/change.js";
-import type { Survey } from "../survey.js";
+import { countOf } from "../../base/wording.js";
+import { certain, guess, type Problem, problemAt } from "../../fs/common/problems.js";
+import { slotsOutside } from "../../fs/common/slots.js";
+import { type Entry, type Folder, pathIn } from "../../fs/common/tree.js";
+import type { Change } from "../fixes/change.js";
+import { change } from "../fixes/change.js";
+import type { Survey } from "../ownership.js";
 
 /** What is wrong within a folder's slots. These come before the fixes that add or move entries. */
 export function slotProblems(survey: Survey, folder: Folder): Problem<Change>[] {

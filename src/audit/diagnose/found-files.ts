@@ -1,6 +1,6 @@
 import type { Run } from "../../scan/bitmap.js";
-import type { EntryRecord } from "../../volume/contents.js";
-import type { Survey } from "../survey.js";
+import type { EntryRecord } from "../../fs/common/contents.js";
+import type { Survey } from "../ownership.js";
 
 /** A lost chain, as the file that it will become. */
 export interface FoundFile {

@@ -1,8 +1,8 @@
-import { countOf, formatBytes, formatNumber } from "../../findings/wording.js";
-import type { CardReader, Unreadable } from "../../volume/card-reader.js";
-import { addProblem, type Problem } from "../../volume/problems.js";
-import { endOf } from "../../volume/runs.js";
-import type { Survey } from "../survey.js";
+import { countOf, formatBytes, formatNumber } from "../../base/wording.js";
+import type { CardReader, Unreadable } from "../../fs/common/card-reader.js";
+import { addProblem, type Problem } from "../../fs/common/problems.js";
+import { endOf } from "../../fs/common/runs.js";
+import type { Survey } from "../ownership.js";
 
 /** A dead card fails everywhere, so a finding lists only the first of its sectors. */
 const MAX_LISTED_SECTORS = 64;

@@ -1,12 +1,12 @@
-import { formatBytes } from "../../findings/wording.js";
+import { formatBytes } from "../../base/wording.js";
 import type { Run } from "../../scan/bitmap.js";
 import { difference } from "../../scan/bulk-bits.js";
-import { splitName } from "../../volume/names.js";
-import { certain, type Problem, problemAt } from "../../volume/problems.js";
-import { type Entry, pathIn } from "../../volume/tree.js";
-import type { Change } from "../edit/change.js";
-import { change } from "../edit/change.js";
-import type { Survey } from "../survey.js";
+import { splitName } from "../../fs/common/names.js";
+import { certain, type Problem, problemAt } from "../../fs/common/problems.js";
+import { type Entry, pathIn } from "../../fs/common/tree.js";
+import type { Change } from "../fixes/change.js";
+import { change } from "../fixes/change.js";
+import type { Survey } from "../ownership.js";
 import type { FoundFile } from "./found-files.js";
 import { UNKNOWN_EXTENSION } from "./found-files.js";
 

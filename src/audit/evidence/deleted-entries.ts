@@ -1,6 +1,6 @@
-import type { EntryRecord } from "../../volume/contents.js";
-import type { Folder } from "../../volume/tree.js";
-import type { Ground } from "../ground.js";
+import type { EntryRecord } from "../../fs/common/contents.js";
+import type { Folder } from "../../fs/common/tree.js";
+import type { Ground } from "../context.js";
 
 export interface DeletedEntry {
   readonly record: EntryRecord;

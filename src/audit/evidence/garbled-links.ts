@@ -1,8 +1,8 @@
 import { difference } from "../../scan/bulk-bits.js";
 import { INVALID } from "../../scan/link-table.js";
-import { endOf } from "../../volume/runs.js";
-import { BLOCK_ENTRIES } from "../../volume/table-scan.js";
-import type { Ground } from "../ground.js";
+import { endOf } from "../../fs/common/runs.js";
+import { BLOCK_ENTRIES } from "../../fs/common/table-scan.js";
+import type { Ground } from "../context.js";
 
 /** Broken files account for a few senseless links in a block, but not for this many. */
 const GARBAGE_THRESHOLD = 8;

@@ -1,4 +1,4 @@
-import type { Survey } from "../survey.js";
+import type { Survey } from "../ownership.js";
 
 /** How many things were looked for, and how many were where the volume's figures put them. */
 export interface Landmarks {

@@ -1,8 +1,8 @@
 import { Bitmap, type Run, WORD_BITS } from "../../scan/bitmap.js";
 import { END, FREE, INVALID, type LinkTable } from "../../scan/link-table.js";
-import { FIRST_CLUSTER } from "../../volume/heap.js";
-import { appendRun, clustersIn, lastCluster } from "../../volume/runs.js";
-import { BLOCK_ENTRIES, type TableScan } from "../../volume/table-scan.js";
+import { FIRST_CLUSTER } from "../../fs/common/heap.js";
+import { appendRun, clustersIn, lastCluster } from "../../fs/common/runs.js";
+import { BLOCK_ENTRIES, type TableScan } from "../../fs/common/table-scan.js";
 
 const BLOCK_WORDS = BLOCK_ENTRIES / WORD_BITS;
 /** Fewer senseless entries than this may be chance. More, and the block is garbage. */

@@ -1,4 +1,4 @@
-import { splitName } from "../../volume/names.js";
+import { splitName } from "../../fs/common/names.js";
 import type { Glimpse } from "./content.js";
 
 const JPEG_NAME = /^\.(jpe?g|thm|mpo)$/i;

@@ -1,10 +1,10 @@
 import { Bitmap, type Run } from "../../scan/bitmap.js";
 import { difference } from "../../scan/bulk-bits.js";
 import { BAD, END } from "../../scan/link-table.js";
-import { LIMITS, requireWithin } from "../../volume/limits.js";
-import { appendRun, endOf, indexFrom } from "../../volume/runs.js";
-import type { Entry } from "../../volume/tree.js";
-import type { Ground } from "../ground.js";
+import { LIMITS, requireWithin } from "../../fs/common/limits.js";
+import { appendRun, endOf, indexFrom } from "../../fs/common/runs.js";
+import type { Entry } from "../../fs/common/tree.js";
+import type { Ground } from "../context.js";
 
 /** A run of clusters that link one to the next, and that can only be entered at its start. */
 export interface Piece extends Run {

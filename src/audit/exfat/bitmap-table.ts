@@ -1,15 +1,15 @@
-import { isBlank } from "../block/bytes.js";
-import { extensionOf } from "../content/signature.js";
-import type { Change } from "../mend/edit/change.js";
-import { change } from "../mend/edit/change.js";
-import type { Ground } from "../mend/ground.js";
-import { Bitmap, type Run } from "../scan/bitmap.js";
-import { bitmapBytesFor, decodeBitmap } from "../volume/allocation-bitmap.js";
-import { FIRST_CLUSTER } from "../volume/heap.js";
-import { certain, type Problem } from "../volume/problems.js";
-import { splitRuns } from "../volume/runs.js";
-import type { Entry, Folder } from "../volume/tree.js";
-import { TYPE } from "./entry-layout.js";
+import { isBlank } from "../../base/bytes.js";
+import { extensionOf } from "../../media/signature.js";
+import type { Change } from "../fixes/change.js";
+import { change } from "../fixes/change.js";
+import type { Ground } from "../context.js";
+import { Bitmap, type Run } from "../../scan/bitmap.js";
+import { bitmapBytesFor, decodeBitmap } from "../../fs/common/allocation-bitmap.js";
+import { FIRST_CLUSTER } from "../../fs/common/heap.js";
+import { certain, type Problem } from "../../fs/common/problems.js";
+import { splitRuns } from "../../fs/common/runs.js";
+import type { Entry, Folder } from "../../fs/common/tree.js";
+import { TYPE } from "../../fs/exfat/entry-layout.js";
 import { clustersAt, placeTable, tableEntry } from "./root-tables.js";
 
 /** Finds the allocation bitmap, gives it to the ground, and says what is wrong with where it is. */

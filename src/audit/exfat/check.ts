@@ -1,24 +1,24 @@
-import { formatSerial } from "../findings/wording.js";
-import type { Reading } from "../mend/best-reading.js";
-import { conclude } from "../mend/conclude.js";
-import { openGround } from "../mend/open-ground.js";
-import { Survey } from "../mend/survey.js";
-import type { CardReader } from "../volume/card-reader.js";
-import { EXFAT_CODEC } from "../volume/entry-codec.js";
-import { percentInUse, spaceOf } from "../volume/space.js";
-import type { CheckRequest } from "../volume/volume-format.js";
-import { exfatAnatomy } from "./anatomy.js";
+import { formatSerial } from "../../base/wording.js";
+import type { Reading } from "../best-reading.js";
+import { conclude } from "../conclude.js";
+import { openGround } from "../open-context.js";
+import { Survey } from "../ownership.js";
+import type { CardReader } from "../../fs/common/card-reader.js";
+import { EXFAT_CODEC } from "../../fs/common/entry-codec.js";
+import { percentInUse, spaceOf } from "../../fs/common/space.js";
+import type { CheckRequest } from "../../fs/common/volume-format.js";
+import { exfatAnatomy } from "../../fs/exfat/volume-layout.js";
 import { openBitmap } from "./bitmap-table.js";
-import { BOOT, VOLUME_FLAG } from "./boot-layout.js";
-import type { BootPair } from "./boot-pair.js";
-import type { Geometry } from "./boot-region.js";
-import { TYPE } from "./entry-layout.js";
-import { ExfatFolders } from "./folders.js";
-import { labelOf } from "./label.js";
-import { percentProblems } from "./percent-in-use.js";
+import { BOOT, VOLUME_FLAG } from "../../fs/exfat/boot-layout.js";
+import type { BootPair } from "../../fs/exfat/boot-pair.js";
+import type { Geometry } from "../../fs/exfat/boot-region.js";
+import { TYPE } from "../../fs/exfat/entry-layout.js";
+import { ExfatFolders } from "../../fs/exfat/folders.js";
+import { labelOf } from "../../fs/exfat/label.js";
+import { percentProblems } from "../../fs/exfat/percent-in-use.js";
 import { tableEntry } from "./root-tables.js";
 import { openUpcase } from "./upcase-table.js";
-import { markClean, write } from "./write.js";
+import { markClean, write } from "../../repair/write-exfat.js";
 
 /** Checks an exFAT volume as one boot region describes it. */
 export async function checkExfat(

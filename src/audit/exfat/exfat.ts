@@ -1,23 +1,23 @@
-import { CardError } from "../block/card-error.js";
-import type { Region } from "../block/region.js";
-import { BOOT_BYTES, SECTOR_SIZES } from "../block/sectors.js";
-import { CARVE_ADVICE } from "../findings/wording.js";
-import type { Reading } from "../mend/best-reading.js";
-import { bestReading } from "../mend/best-reading.js";
-import { CardReader } from "../volume/card-reader.js";
-import type { CheckedVolume } from "../volume/checked-volume.js";
-import type { CheckRequest, Clue, VolumeFormat } from "../volume/volume-format.js";
-import { REGION_SECTORS } from "./boot-layout.js";
-import { BootPair } from "./boot-pair.js";
+import { CardError } from "../../base/card-error.js";
+import type { Region } from "../../device/region.js";
+import { BOOT_BYTES, SECTOR_SIZES } from "../../base/sectors.js";
+import { CARVE_ADVICE } from "../../base/wording.js";
+import type { Reading } from "../best-reading.js";
+import { bestReading } from "../best-reading.js";
+import { CardReader } from "../../fs/common/card-reader.js";
+import type { CheckedVolume } from "../../fs/common/checked-volume.js";
+import type { CheckRequest, Clue, VolumeFormat } from "../../fs/common/volume-format.js";
+import { REGION_SECTORS } from "../../fs/exfat/boot-layout.js";
+import { BootPair } from "../../fs/exfat/boot-pair.js";
 import {
   BootArea,
   type BootRegion,
   namesExfat,
   readGeometry,
   sameGeometry,
-} from "./boot-region.js";
+} from "../../fs/exfat/boot-region.js";
 import { checkExfat } from "./check.js";
-import { rebuildBootRegion } from "./rebuild-boot.js";
+import { rebuildBootRegion } from "../../fs/exfat/rebuild-boot.js";
 
 export const EXFAT: VolumeFormat = {
   async isShownBy(clue: Clue, region: Region): Promise<boolean> {

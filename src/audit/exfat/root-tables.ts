@@ -1,12 +1,12 @@
-import { encode } from "../block/layout.js";
-import type { Edits } from "../mend/edit/edits.js";
-import type { Ground } from "../mend/ground.js";
-import type { Run } from "../scan/bitmap.js";
-import { SLOT_BYTES } from "../volume/slots.js";
-import type { Entry, Folder } from "../volume/tree.js";
-import { TABLE, TYPE_BIT } from "./entry-layout.js";
-import { typeAt } from "./entry-set.js";
-import { readEntries } from "./read-entries.js";
+import { encode } from "../../base/layout.js";
+import type { Edits } from "../fixes/edits.js";
+import type { Ground } from "../context.js";
+import type { Run } from "../../scan/bitmap.js";
+import { SLOT_BYTES } from "../../fs/common/slots.js";
+import type { Entry, Folder } from "../../fs/common/tree.js";
+import { TABLE, TYPE_BIT } from "../../fs/exfat/entry-layout.js";
+import { typeAt } from "../../fs/exfat/entry-set.js";
+import { readEntries } from "../../fs/exfat/read-entries.js";
 
 // What the bitmap and the up-case table share: each is a chain that an entry in the root leads to.
 

@@ -1,17 +1,17 @@
-import { sameBytes } from "../block/bytes.js";
-import type { Change } from "../mend/edit/change.js";
-import { change } from "../mend/edit/change.js";
-import type { Edits } from "../mend/edit/edits.js";
-import type { Ground } from "../mend/ground.js";
-import type { Run } from "../scan/bitmap.js";
-import { certain, type Problem } from "../volume/problems.js";
-import { lastCluster } from "../volume/runs.js";
-import { SLOT_BYTES } from "../volume/slots.js";
-import type { Entry, Folder } from "../volume/tree.js";
-import { tableChecksum } from "./checksums.js";
-import { TABLE, TYPE } from "./entry-layout.js";
+import { sameBytes } from "../../base/bytes.js";
+import type { Change } from "../fixes/change.js";
+import { change } from "../fixes/change.js";
+import type { Edits } from "../fixes/edits.js";
+import type { Ground } from "../context.js";
+import type { Run } from "../../scan/bitmap.js";
+import { certain, type Problem } from "../../fs/common/problems.js";
+import { lastCluster } from "../../fs/common/runs.js";
+import { SLOT_BYTES } from "../../fs/common/slots.js";
+import type { Entry, Folder } from "../../fs/common/tree.js";
+import { tableChecksum } from "../../fs/exfat/checksums.js";
+import { TABLE, TYPE } from "../../fs/exfat/entry-layout.js";
 import { clustersAt, placeTable, tableEntry } from "./root-tables.js";
-import { decodeTable, MAX_TABLE_BYTES, standardCapitals, standardTable } from "./upcase.js";
+import { decodeTable, MAX_TABLE_BYTES, standardCapitals, standardTable } from "../../fs/exfat/upcase.js";
 
 export interface Upcase {
   readonly capitals: Uint16Array;

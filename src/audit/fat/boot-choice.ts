@@ -1,18 +1,18 @@
-import { CardError } from "../block/card-error.js";
-import type { Region } from "../block/region.js";
-import { BOOT_BYTES } from "../block/sectors.js";
-import { CARVE_ADVICE } from "../findings/wording.js";
-import type { Reading } from "../mend/best-reading.js";
-import { bestReading, findsFarMore } from "../mend/best-reading.js";
-import { CardReader } from "../volume/card-reader.js";
-import type { CheckRequest } from "../volume/volume-format.js";
-import { blemishesOf, type Candidate, findBackup } from "./boot-candidates.js";
-import { BootSectors } from "./boot-sectors.js";
+import { CardError } from "../../base/card-error.js";
+import type { Region } from "../../device/region.js";
+import { BOOT_BYTES } from "../../base/sectors.js";
+import { CARVE_ADVICE } from "../../base/wording.js";
+import type { Reading } from "../best-reading.js";
+import { bestReading, findsFarMore } from "../best-reading.js";
+import { CardReader } from "../../fs/common/card-reader.js";
+import type { CheckRequest } from "../../fs/common/volume-format.js";
+import { blemishesOf, type Candidate, findBackup } from "../../fs/fat/boot-candidates.js";
+import { BootSectors } from "../../fs/fat/boot-sectors.js";
 import { checkFat } from "./check.js";
-import { type Geometry, readGeometry, sameGeometry } from "./geometry.js";
-import { claimsToBeFat, guessBootSectors, hasPlausibleRoot } from "./guess-geometry.js";
-import { rebuildBootSectors, withLabel } from "./rebuild-boot.js";
-import { isMediaByte } from "./table-header.js";
+import { type Geometry, readGeometry, sameGeometry } from "../../fs/fat/geometry.js";
+import { claimsToBeFat, guessBootSectors, hasPlausibleRoot } from "../../fs/fat/guess-geometry.js";
+import { rebuildBootSectors, withLabel } from "../../fs/fat/rebuild-boot.js";
+import { isMediaByte } from "../../fs/fat/table-header.js";
 
 /** FSInfo and its backup usually go with the boot sectors. */
 const REBUILT_FAULTS = 2;

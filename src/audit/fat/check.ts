@@ -1,23 +1,23 @@
-import { formatSerial } from "../findings/wording.js";
-import type { Reading } from "../mend/best-reading.js";
-import { conclude } from "../mend/conclude.js";
-import { openGround } from "../mend/open-ground.js";
-import { Survey } from "../mend/survey.js";
-import type { CardReader } from "../volume/card-reader.js";
-import { spaceOf } from "../volume/space.js";
-import type { CheckRequest } from "../volume/volume-format.js";
-import { fatAnatomy } from "./anatomy.js";
-import { hasExtendedFields } from "./boot-candidates.js";
-import { BOOT_STATE } from "./boot-layout.js";
-import { bootNotes } from "./boot-notes.js";
-import type { BootSectors } from "./boot-sectors.js";
-import { FatFolders } from "./folders.js";
-import { Fsinfo } from "./fsinfo.js";
-import type { Geometry } from "./geometry.js";
-import { readLabel } from "./label.js";
+import { formatSerial } from "../../base/wording.js";
+import type { Reading } from "../best-reading.js";
+import { conclude } from "../conclude.js";
+import { openGround } from "../open-context.js";
+import { Survey } from "../ownership.js";
+import type { CardReader } from "../../fs/common/card-reader.js";
+import { spaceOf } from "../../fs/common/space.js";
+import type { CheckRequest } from "../../fs/common/volume-format.js";
+import { fatAnatomy } from "../../fs/fat/volume-layout.js";
+import { hasExtendedFields } from "../../fs/fat/boot-candidates.js";
+import { BOOT_STATE } from "../../fs/fat/boot-layout.js";
+import { bootNotes } from "../../fs/fat/boot-notes.js";
+import type { BootSectors } from "../../fs/fat/boot-sectors.js";
+import { FatFolders } from "../../fs/fat/folders.js";
+import { Fsinfo } from "../../fs/fat/fsinfo.js";
+import type { Geometry } from "../../fs/fat/geometry.js";
+import { readLabel } from "../../fs/fat/label.js";
 import { tableProblems } from "./table-copies.js";
-import { TableHeader } from "./table-header.js";
-import { markClean, write } from "./write.js";
+import { TableHeader } from "../../fs/fat/table-header.js";
+import { markClean, write } from "../../repair/write-fat.js";
 
 /** Checks a FAT volume as one boot sector describes it. */
 export async function checkFat(

@@ -1,14 +1,14 @@
-import { roundDown } from "../block/bytes.js";
-import { countOf, formatNumber } from "../findings/wording.js";
-import type { Links } from "../mend/evidence/links.js";
-import type { Survey } from "../mend/survey.js";
-import { FREE, INVALID } from "../scan/link-table.js";
-import type { PhasedWriter } from "../volume/checked-volume.js";
-import { groupBy } from "../volume/group-by.js";
-import { certain, guess, type Problem } from "../volume/problems.js";
-import { PAGE_ENTRIES, TablePage } from "../volume/table-editor.js";
-import type { TableHeader } from "./table-header.js";
-import type { FatTask } from "./tasks.js";
+import { roundDown } from "../../base/bytes.js";
+import { countOf, formatNumber } from "../../base/wording.js";
+import type { Links } from "../evidence/links.js";
+import type { Survey } from "../ownership.js";
+import { FREE, INVALID } from "../../scan/link-table.js";
+import type { PhasedWriter } from "../../fs/common/checked-volume.js";
+import { groupBy } from "../../fs/common/group-by.js";
+import { certain, guess, type Problem } from "../../fs/common/problems.js";
+import { PAGE_ENTRIES, TablePage } from "../../fs/common/table-editor.js";
+import type { TableHeader } from "../../fs/fat/table-header.js";
+import type { FatTask } from "../../fs/fat/tasks.js";
 
 export function tableProblems(
   links: Links,

@@ -1,8 +1,8 @@
 import { ALL_ONES, type Run, WORD_BITS, WORD_SHIFT } from "../../scan/bitmap.js";
 import { BAD } from "../../scan/link-table.js";
-import { FIRST_CLUSTER } from "../../volume/heap.js";
-import { runsOf } from "../../volume/runs.js";
-import type { Ground } from "../ground.js";
+import { FIRST_CLUSTER } from "../../fs/common/heap.js";
+import { runsOf } from "../../fs/common/runs.js";
+import type { Ground } from "../context.js";
 
 /** A fix cannot be made. The message says why, and what to do, to the card's owner. */
 export class NoRoom extends Error {}

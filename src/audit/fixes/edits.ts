@@ -1,16 +1,16 @@
-import { formatBytes } from "../../findings/wording.js";
+import { formatBytes } from "../../base/wording.js";
 import type { Bitmap, Run } from "../../scan/bitmap.js";
-import type { EntryRecord } from "../../volume/contents.js";
-import { BUDGETS } from "../../volume/limits.js";
-import { allowedName } from "../../volume/names.js";
-import { clustersIn, joinRuns, splitRuns } from "../../volume/runs.js";
-import type { Span } from "../../volume/slots.js";
-import { type Entry, type EntryKind, Folder, type Placement } from "../../volume/tree.js";
-import type { Ground } from "../ground.js";
+import type { EntryRecord } from "../../fs/common/contents.js";
+import { BUDGETS } from "../../fs/common/limits.js";
+import { allowedName } from "../../fs/common/names.js";
+import { clustersIn, joinRuns, splitRuns } from "../../fs/common/runs.js";
+import type { Span } from "../../fs/common/slots.js";
+import { type Entry, type EntryKind, Folder, type Placement } from "../../fs/common/tree.js";
+import type { Ground } from "../context.js";
 import type { Part } from "../route/route.js";
 import type { Walk } from "../walk/walk.js";
 import { Allocator, NoRoom } from "./allocator.js";
-import { Draft } from "./draft.js";
+import { Draft } from "./folder-editor.js";
 import { FoundFolders } from "./found-folders.js";
 
 /** What a new entry is to lead to. */

@@ -1,11 +1,11 @@
 import type { Run } from "../../scan/bitmap.js";
-import type { FolderDraft } from "../../volume/folder-format.js";
-import { NameSet } from "../../volume/names.js";
-import { changesAcrossSectors } from "../../volume/rewrite-entry.js";
-import { joinRuns } from "../../volume/runs.js";
-import { SLOT_BYTES, type Span, slotsIn, slotsOutside } from "../../volume/slots.js";
-import type { Entry, Folder, Placement } from "../../volume/tree.js";
-import type { Ground } from "../ground.js";
+import type { FolderDraft } from "../../fs/common/folder-format.js";
+import { NameSet } from "../../fs/common/names.js";
+import { changesAcrossSectors } from "../../fs/common/rewrite-entry.js";
+import { joinRuns } from "../../fs/common/runs.js";
+import { SLOT_BYTES, type Span, slotsIn, slotsOutside } from "../../fs/common/slots.js";
+import type { Entry, Folder, Placement } from "../../fs/common/tree.js";
+import type { Ground } from "../context.js";
 import { cardFull, unlessNoRoom } from "./allocator.js";
 
 /** A folder as the fixes leave it. */

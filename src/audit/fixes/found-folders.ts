@@ -1,4 +1,4 @@
-import { type Folder, pathIn } from "../../volume/tree.js";
+import { type Folder, pathIn } from "../../fs/common/tree.js";
 import { cardFull, unlessNoRoom } from "./allocator.js";
 import type { Edits } from "./edits.js";
 

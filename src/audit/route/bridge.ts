@@ -6,9 +6,9 @@ import {
   joinRuns,
   lastCluster,
   splitRuns,
-} from "../../volume/runs.js";
-import type { Piece, Pool } from "../evidence/pool.js";
-import type { Ground } from "../ground.js";
+} from "../../fs/common/runs.js";
+import type { Piece, Pool } from "../evidence/unowned-fragments.js";
+import type { Ground } from "../context.js";
 import { COST } from "./route.js";
 
 /** A way across clusters that have no links: the whole rest of the file, or up to a piece. */

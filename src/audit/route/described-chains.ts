@@ -1,7 +1,7 @@
 import type { Run } from "../../scan/bitmap.js";
-import { endOf } from "../../volume/runs.js";
+import { endOf } from "../../fs/common/runs.js";
 import type { DeletedEntry } from "../evidence/deleted-entries.js";
-import type { Ground } from "../ground.js";
+import type { Ground } from "../context.js";
 import type { Leftover } from "./leftovers.js";
 
 /** Claims the lost chains that a deleted entry still describes exactly. */

@@ -1,7 +1,7 @@
-import type { Entry } from "../../volume/tree.js";
+import type { Entry } from "../../fs/common/tree.js";
 import { startsAnotherKind } from "../evidence/names-and-content.js";
-import type { Piece, Pool } from "../evidence/pool.js";
-import type { Ground } from "../ground.js";
+import type { Piece, Pool } from "../evidence/unowned-fragments.js";
+import type { Ground } from "../context.js";
 import { claimChain, type Leftover } from "./leftovers.js";
 
 /**

@@ -1,10 +1,10 @@
 import type { Run } from "../../scan/bitmap.js";
-import type { EntryRecord } from "../../volume/contents.js";
-import { appendRun, clustersIn, endOf, lastCluster, splitRuns } from "../../volume/runs.js";
-import type { Entry } from "../../volume/tree.js";
+import type { EntryRecord } from "../../fs/common/contents.js";
+import { appendRun, clustersIn, endOf, lastCluster, splitRuns } from "../../fs/common/runs.js";
+import type { Entry } from "../../fs/common/tree.js";
 import type { DeletedEntry } from "../evidence/deleted-entries.js";
-import { type Piece, Pool } from "../evidence/pool.js";
-import type { Ground } from "../ground.js";
+import { type Piece, Pool } from "../evidence/unowned-fragments.js";
+import type { Ground } from "../context.js";
 import { claimDescribed } from "./described-chains.js";
 
 /** Data that no file owns, to be saved as a file of its own. */

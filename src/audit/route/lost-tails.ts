@@ -1,6 +1,6 @@
-import { groupBy } from "../../volume/group-by.js";
-import { indexFrom } from "../../volume/runs.js";
-import type { Piece, Pool } from "../evidence/pool.js";
+import { groupBy } from "../../fs/common/group-by.js";
+import { indexFrom } from "../../fs/common/runs.js";
+import type { Piece, Pool } from "../evidence/unowned-fragments.js";
 
 /** How many lost chains of one length are tried, nearest first, and how many are looked through. */
 const MAX_TRIED = 2;

@@ -1,7 +1,7 @@
-import type { Entry } from "../../volume/tree.js";
+import type { Entry } from "../../fs/common/tree.js";
 import type { DeletedEntry } from "../evidence/deleted-entries.js";
 import { shouldBeSigned, startsAnotherKind } from "../evidence/names-and-content.js";
-import type { Ground } from "../ground.js";
+import type { Ground } from "../context.js";
 import { describedChain } from "./described-chains.js";
 
 const FILES_SAMPLED = 8;

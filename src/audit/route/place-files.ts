@@ -1,8 +1,8 @@
 import { Bitmap } from "../../scan/bitmap.js";
-import type { Entry } from "../../volume/tree.js";
+import type { Entry } from "../../fs/common/tree.js";
 import type { DeletedEntry } from "../evidence/deleted-entries.js";
-import { Pool } from "../evidence/pool.js";
-import type { Ground } from "../ground.js";
+import { Pool } from "../evidence/unowned-fragments.js";
+import type { Ground } from "../context.js";
 import type { Claims } from "../walk/claims.js";
 import { Bridges } from "./bridge.js";
 import { CheapestFirst } from "./cheapest-first.js";

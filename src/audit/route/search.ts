@@ -1,10 +1,10 @@
 import type { Bitmap, Run } from "../../scan/bitmap.js";
-import { clustersIn, endOf, lastCluster } from "../../volume/runs.js";
-import type { Entry } from "../../volume/tree.js";
+import { clustersIn, endOf, lastCluster } from "../../fs/common/runs.js";
+import type { Entry } from "../../fs/common/tree.js";
 import type { DeletedEntry } from "../evidence/deleted-entries.js";
 import { isJpegName } from "../evidence/names-and-content.js";
-import type { Piece, Pool } from "../evidence/pool.js";
-import type { Ground } from "../ground.js";
+import type { Piece, Pool } from "../evidence/unowned-fragments.js";
+import type { Ground } from "../context.js";
 import type { Bridges } from "./bridge.js";
 import { CheapestFirst } from "./cheapest-first.js";
 import type { LostTails } from "./lost-tails.js";

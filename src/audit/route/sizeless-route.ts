@@ -1,6 +1,6 @@
 import type { Run } from "../../scan/bitmap.js";
-import { appendRun, clustersIn, endOf, lastCluster, runsInclude } from "../../volume/runs.js";
-import type { Entry } from "../../volume/tree.js";
+import { appendRun, clustersIn, endOf, lastCluster, runsInclude } from "../../fs/common/runs.js";
+import type { Entry } from "../../fs/common/tree.js";
 import { COST, own, type Route } from "./route.js";
 import type { Evidence } from "./search.js";
 

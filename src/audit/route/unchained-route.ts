@@ -1,9 +1,9 @@
 import { Bitmap, type Run } from "../../scan/bitmap.js";
 import { difference } from "../../scan/bulk-bits.js";
-import { groupBy } from "../../volume/group-by.js";
-import { endOf } from "../../volume/runs.js";
-import type { Entry } from "../../volume/tree.js";
-import type { Ground } from "../ground.js";
+import { groupBy } from "../../fs/common/group-by.js";
+import { endOf } from "../../fs/common/runs.js";
+import type { Entry } from "../../fs/common/tree.js";
+import type { Ground } from "../context.js";
 import { COST, copied, own, type Part, type Route } from "./route.js";
 
 /** This many other files can point into it by damage. With more, it has grown over them. */

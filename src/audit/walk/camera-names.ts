@@ -1,5 +1,5 @@
-import type { FolderFormat } from "../../volume/folder-format.js";
-import type { Folder } from "../../volume/tree.js";
+import type { FolderFormat } from "../../fs/common/folder-format.js";
+import type { Folder } from "../../fs/common/tree.js";
 
 /** Cameras keep photos in DCIM, in folders named like 100CANON (the DCF standard). */
 export const CAMERA_ROOT = "DCIM";

@@ -1,8 +1,8 @@
 import { Bitmap, type Run } from "../../scan/bitmap.js";
 import { type BulkClaim, createBulkClaim } from "../../scan/bulk-claim.js";
 import type { FilePlace } from "../../scan/file-places.js";
-import type { Entry } from "../../volume/tree.js";
-import type { Ground } from "../ground.js";
+import type { Entry } from "../../fs/common/tree.js";
+import type { Ground } from "../context.js";
 import type { Batch } from "./batch.js";
 import { Trace } from "./trace.js";
 

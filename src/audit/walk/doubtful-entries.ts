@@ -1,7 +1,7 @@
-import { extensionOf } from "../../content/signature.js";
-import { splitName } from "../../volume/names.js";
-import type { Entry } from "../../volume/tree.js";
-import type { Ground } from "../ground.js";
+import { extensionOf } from "../../media/signature.js";
+import { splitName } from "../../fs/common/names.js";
+import type { Entry } from "../../fs/common/tree.js";
+import type { Ground } from "../context.js";
 import type { Claims } from "./claims.js";
 
 // What an entry most likely is, when its own fields cannot be believed.

@@ -1,9 +1,9 @@
-import { allowedName } from "../../volume/names.js";
-import { endOf, lastCluster } from "../../volume/runs.js";
-import { type Entry, FOUND_PATH, Folder } from "../../volume/tree.js";
+import { allowedName } from "../../fs/common/names.js";
+import { endOf, lastCluster } from "../../fs/common/runs.js";
+import { type Entry, FOUND_PATH, Folder } from "../../fs/common/tree.js";
 import { type DeletedEntry, findDeletedEntries } from "../evidence/deleted-entries.js";
-import { Pool } from "../evidence/pool.js";
-import type { Ground } from "../ground.js";
+import { Pool } from "../evidence/unowned-fragments.js";
+import type { Ground } from "../context.js";
 import { CAMERA_ROOT, CameraNames, restoreFirstLetter } from "./camera-names.js";
 import { type FolderReading, readFolder } from "./read-folder.js";
 import type { Walk } from "./walk.js";

@@ -1,12 +1,12 @@
-import { concatBytes, isBlank, KIB, roundUp } from "../../block/bytes.js";
-import { extensionOf } from "../../content/signature.js";
+import { concatBytes, isBlank, KIB, roundUp } from "../../base/bytes.js";
+import { extensionOf } from "../../media/signature.js";
 import { lengthWithoutZeros } from "../../scan/bulk-bits.js";
 import { END } from "../../scan/link-table.js";
-import type { ClusterKind } from "../../volume/classify-slots.js";
-import { LIMITS, requireWithin } from "../../volume/limits.js";
-import { allowedName } from "../../volume/names.js";
-import { END_MARK, SLOT_BYTES } from "../../volume/slots.js";
-import type { Ground } from "../ground.js";
+import type { ClusterKind } from "../../fs/common/classify-slots.js";
+import { LIMITS, requireWithin } from "../../fs/common/limits.js";
+import { allowedName } from "../../fs/common/names.js";
+import { END_MARK, SLOT_BYTES } from "../../fs/common/slots.js";
+import type { Ground } from "../context.js";
 
 /** A folder's clusters as its content bears them out. Nothing has been claimed for it yet. */
 export interface FolderReading {

@@ -1,10 +1,10 @@
-import { concatBytes } from "../../block/bytes.js";
-import type { Extent } from "../../block/region.js";
+import { concatBytes } from "../../base/bytes.js";
+import type { Extent } from "../../device/region.js";
 import { FilePlaces } from "../../scan/file-places.js";
-import { LIMITS, requireWithin } from "../../volume/limits.js";
-import { appendRun, runsOf } from "../../volume/runs.js";
-import { type Entry, Folder, type Listing, pathIn } from "../../volume/tree.js";
-import type { Ground } from "../ground.js";
+import { LIMITS, requireWithin } from "../../fs/common/limits.js";
+import { appendRun, runsOf } from "../../fs/common/runs.js";
+import { type Entry, Folder, type Listing, pathIn } from "../../fs/common/tree.js";
+import type { Ground } from "../context.js";
 import { Batch, batchOf, decoderOf, isPlainFile } from "./batch.js";
 import { Claims } from "./claims.js";
 import { hasSizeOfAFile, isBorneOut, wasAFile } from "./doubtful-entries.js";

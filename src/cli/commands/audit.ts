@@ -1,5 +1,5 @@
-import { throwIfCancelled } from "../../block/card-error.js";
-import { auditReport } from "../../library/reports.js";
+import { throwIfCancelled } from "../../base/card-error.js";
+import { auditReport } from "../../app/reports.js";
 import type { Report } from "../../report/report.js";
 import { summarise } from "../../report/summary-text.js";
 import { describeVolumes } from "../../report/volume-text.js";
@@ -53,7 +53,7 @@ function auditOne(
     audited(audit);
     const report = auditReport(card, audit);
     if (report.status === "clean") return report;
-    const { withEarlierRepairs } = await import("../../library/journals.js");
+    const { withEarlierRepairs } = await import("../../app/journals.js");
     return withEarlierRepairs(report);
   });
 }

@@ -2,7 +2,7 @@ import { closeSync, ftruncateSync, mkdtempSync, openSync, writeSync } from "node
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { reasonOf } from "../../../drivers/target-errors.js";
-import { CardError } from "../../block/card-error.js";
+import { CardError } from "../../base/card-error.js";
 import { DEMO_STORY, makeDemoCard } from "../../demo/demo-card.js";
 import { EXIT } from "../exit-code.js";
 import { guide } from "../guided/guide.js";

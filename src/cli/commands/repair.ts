@@ -1,5 +1,5 @@
-import type { Card } from "../../library/card.js";
-import { dryRunReport, hasWork, selectionOf } from "../../library/repairing.js";
+import type { Card } from "../../app/card.js";
+import { dryRunReport, hasWork, selectionOf } from "../../app/repairing.js";
 import type { Line } from "../../report/lines.js";
 import type { Report } from "../../report/report.js";
 import { faultsLeft } from "../../report/verdict.js";

@@ -1,8 +1,8 @@
-import { CardError } from "../../block/card-error.js";
-import { formatBytes } from "../../findings/wording.js";
-import { Card } from "../../library/card.js";
-import { journalsFor } from "../../library/journals.js";
-import { UndoSession } from "../../repair/undo.js";
+import { CardError } from "../../base/card-error.js";
+import { formatBytes } from "../../base/wording.js";
+import { Card } from "../../app/card.js";
+import { journalsFor } from "../../app/journals.js";
+import { UndoSession } from "../../journal/undo.js";
 import { formatTime, nameFixes } from "../../report/history-text.js";
 import { toned } from "../../report/lines.js";
 import { consents, prepareWithConsent } from "../consent.js";

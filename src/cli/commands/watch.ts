@@ -1,6 +1,6 @@
 import type { DriveList } from "../../../drivers/discovery/drive.js";
 import { watchDrives } from "../../../drivers/discovery/watch-drives.js";
-import type { Locate } from "../../library/card.js";
+import type { Locate } from "../../app/card.js";
 import type { Report } from "../../report/report.js";
 import { EXIT, usageError } from "../exit-code.js";
 import type { Invocation } from "../options.js";
@@ -8,8 +8,8 @@ import { outputFailure, print, printJson, say, warn } from "../output.js";
 import { showFailure } from "../show-failure.js";
 import { reserveThreads } from "../side-by-side.js";
 import { canRedraw, STDERR, STDOUT, textWidth } from "../terminal.js";
-import { Bench } from "../watch/bench.js";
-import { describeFinished, describeSeats } from "../watch/bench-text.js";
+import { Bench } from "../watch/watched-cards.js";
+import { describeFinished, describeSeats } from "../watch/watched-cards-text.js";
 import { checkCard } from "../watch/check-card.js";
 import { LiveView } from "../watch/live-view.js";
 import { ReportLog } from "../watch/report-log.js";

@@ -5,7 +5,7 @@ import {
   type Selection,
   type Severity,
 } from "../../findings/finding.js";
-import { countOf } from "../../findings/wording.js";
+import { countOf } from "../../base/wording.js";
 import { groupByKind, isGuess, titleOf } from "../../report/findings-text.js";
 import type { Asker, Choice } from "../prompts.js";
 

@@ -1,7 +1,7 @@
-import { isCardError } from "../../block/card-error.js";
-import { Card, type Locate } from "../../library/card.js";
-import { refuseJournalOnCard } from "../../library/journals.js";
-import { hasWork } from "../../library/repairing.js";
+import { isCardError } from "../../base/card-error.js";
+import { Card, type Locate } from "../../app/card.js";
+import { refuseJournalOnCard } from "../../app/journals.js";
+import { hasWork } from "../../app/repairing.js";
 import { isGuess } from "../../report/findings-text.js";
 import type { Report } from "../../report/report.js";
 import { faultsLeft, findingsOf, isFailing } from "../../report/verdict.js";

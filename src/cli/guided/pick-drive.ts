@@ -1,5 +1,5 @@
 import type { Drive, DriveList } from "../../../drivers/discovery/drive.js";
-import { CardError } from "../../block/card-error.js";
+import { CardError } from "../../base/card-error.js";
 import { isCardSlot, NO_CARD_ADVICE, nameDrive, stateOfDrive } from "../drive-text.js";
 import { warn } from "../output.js";
 import type { Asker, Choice } from "../prompts.js";

@@ -1,7 +1,7 @@
 import { homedir } from "node:os";
-import { CardError, isCardError } from "../../block/card-error.js";
-import type { Card } from "../../library/card.js";
-import type { Audit } from "../../repair/audit.js";
+import { CardError, isCardError } from "../../base/card-error.js";
+import type { Card } from "../../app/card.js";
+import type { Audit } from "../../audit/audit.js";
 import { EXIT } from "../exit-code.js";
 import { print, say } from "../output.js";
 import { auditWithProgress } from "../read-card.js";

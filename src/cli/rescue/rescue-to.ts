@@ -1,12 +1,12 @@
 import { OutputFolder } from "../../../drivers/output-folder.js";
-import type { BlockDevice } from "../../block/block-device.js";
-import { CardError } from "../../block/card-error.js";
-import type { Card } from "../../library/card.js";
-import type { Audit } from "../../repair/audit.js";
+import type { BlockDevice } from "../../device/block-device.js";
+import { CardError } from "../../base/card-error.js";
+import type { Card } from "../../app/card.js";
+import type { Audit } from "../../audit/audit.js";
 import { describeFailure } from "../../report/failure.js";
 import { rescue } from "../../rescue/rescue.js";
 import type { RescueResult } from "../../rescue/result.js";
-import type { CheckedVolume } from "../../volume/checked-volume.js";
+import type { CheckedVolume } from "../../fs/common/checked-volume.js";
 import { EXIT, exitCodeOfFailure } from "../exit-code.js";
 import type { Invocation } from "../options.js";
 import { print, printJson } from "../output.js";

@@ -1,4 +1,4 @@
-import { countOf, formatBytes, formatNumber } from "../../findings/wording.js";
+import { countOf, formatBytes, formatNumber } from "../../base/wording.js";
 import { type Line, type Tone, toned, wrap } from "../../report/lines.js";
 import type { RescuedFile } from "../../rescue/result.js";
 import type { Options } from "../options.js";

@@ -1,14 +1,14 @@
 import { goneError } from "../../../drivers/target-errors.js";
-import type { Card, Locate } from "../../library/card.js";
-import { withEarlierRepairs } from "../../library/journals.js";
-import { beginRepair, hasWork, prepareToWrite, selectionOf } from "../../library/repairing.js";
-import { auditReport, repairReport } from "../../library/reports.js";
-import type { Audit } from "../../repair/audit.js";
+import type { Card, Locate } from "../../app/card.js";
+import { withEarlierRepairs } from "../../app/journals.js";
+import { beginRepair, hasWork, prepareToWrite, selectionOf } from "../../app/repairing.js";
+import { auditReport, repairReport } from "../../app/reports.js";
+import type { Audit } from "../../audit/audit.js";
 import { describeFailure } from "../../report/failure.js";
 import type { Report } from "../../report/report.js";
 import type { Invocation, Options } from "../options.js";
 import { runOnCard } from "../outcome.js";
-import type { Seat } from "./bench.js";
+import type { Seat } from "./watched-cards.js";
 
 interface Job {
   readonly options: Options;

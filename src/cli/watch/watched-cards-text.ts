@@ -1,4 +1,4 @@
-import { formatBytes } from "../../findings/wording.js";
+import { formatBytes } from "../../base/wording.js";
 import { isGuess } from "../../report/findings-text.js";
 import { formatTime } from "../../report/history-text.js";
 import { clip, type Line, type Piece, table, toned, wrap } from "../../report/lines.js";
@@ -6,7 +6,7 @@ import type { Report } from "../../report/report.js";
 import { faultsLeft, isFailing, recurringAdvice, shortVerdict } from "../../report/verdict.js";
 import { nameVolumes } from "../../report/volume-text.js";
 import { formatPercent } from "../progress.js";
-import type { Seat } from "./bench.js";
+import type { Seat } from "./watched-cards.js";
 
 /** The share of the width that each column may take. The rest is the gaps between them. */
 const READER_SHARE = 0.3;

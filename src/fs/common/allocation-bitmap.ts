@@ -1,6 +1,6 @@
-import { BYTE_BITS } from "../block/bytes.js";
-import type { Region } from "../block/region.js";
-import { ALL_ONES, Bitmap, type Run, WORD_BITS } from "../scan/bitmap.js";
+import { BYTE_BITS } from "../../base/bytes.js";
+import type { Region } from "../../device/region.js";
+import { ALL_ONES, Bitmap, type Run, WORD_BITS } from "../../scan/bitmap.js";
 import { FIRST_CLUSTER, type Heap } from "./heap.js";
 
 const CARRIED_BITS = WORD_BITS - FIRST_CLUSTER;

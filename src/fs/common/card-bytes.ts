@@ -1,8 +1,8 @@
-import { concatBytes, KIB, MIB } from "../block/bytes.js";
-import { isCardError } from "../block/card-error.js";
-import type { Extent, Region } from "../block/region.js";
-import type { ByteSource } from "../content/byte-source.js";
-import { extentEnd, subtractExtents } from "./extents.js";
+import { concatBytes, KIB, MIB } from "../../base/bytes.js";
+import { isCardError } from "../../base/card-error.js";
+import type { Extent, Region } from "../../device/region.js";
+import type { ByteSource } from "../../media/byte-source.js";
+import { extentEnd, subtractExtents } from "../../base/extents.js";
 
 export const BLOCK_BYTES: number = MIB;
 /** Enough for a large JPEG to be measured and then copied with one read of the card. */

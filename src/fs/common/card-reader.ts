@@ -1,6 +1,6 @@
-import { throwIfCancelled } from "../block/card-error.js";
-import type { Extent, Region } from "../block/region.js";
-import type { Run } from "../scan/bitmap.js";
+import { throwIfCancelled } from "../../base/card-error.js";
+import type { Extent, Region } from "../../device/region.js";
+import type { Run } from "../../scan/bitmap.js";
 import type { Heap } from "./heap.js";
 
 /** A part of the volume's own structures that the card failed to read. */

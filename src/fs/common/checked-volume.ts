@@ -1,6 +1,6 @@
-import type { Region } from "../block/region.js";
-import type { Finding, Selection } from "../findings/finding.js";
-import type { Anatomy } from "./anatomy.js";
+import type { Region } from "../../device/region.js";
+import type { Finding, Selection } from "../../findings/finding.js";
+import type { Anatomy } from "./volume-layout.js";
 import type { Contents } from "./contents.js";
 import type { Heap } from "./heap.js";
 

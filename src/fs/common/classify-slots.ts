@@ -1,4 +1,4 @@
-import { isBlank, isFilledWith } from "../block/bytes.js";
+import { isBlank, isFilledWith } from "../../base/bytes.js";
 import { END_MARK, SLOT_BYTES, slotsIn } from "./slots.js";
 
 export type ClusterKind = "folder-start" | "entries" | "blank" | "data";

@@ -1,4 +1,4 @@
-import type { Bitmap, Run } from "../scan/bitmap.js";
+import type { Bitmap, Run } from "../../scan/bitmap.js";
 import type { CardTime } from "./card-time.js";
 import type { ClusterKind } from "./classify-slots.js";
 

@@ -1,5 +1,5 @@
-import { BYTE_BITS } from "../block/bytes.js";
-import type { Marks } from "../scan/link-table.js";
+import { BYTE_BITS } from "../../base/bytes.js";
+import type { Marks } from "../../scan/link-table.js";
 
 /** How one format stores a FAT entry. `bytes` must start at an even-numbered entry. */
 export interface EntryCodec extends Marks {

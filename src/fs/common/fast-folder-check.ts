@@ -1,8 +1,8 @@
-import { KIB, MIB } from "../block/bytes.js";
-import { FilePlaces, ROW } from "../scan/file-places.js";
-import { createMemory, instantiate, withWasm } from "../scan/wasm.js";
+import { KIB, MIB } from "../../base/bytes.js";
+import { FilePlaces, ROW } from "../../scan/file-places.js";
+import { createMemory, instantiate, withWasm } from "../../scan/wasm.js";
 import { HASH_FACTOR } from "./repeats.js";
-import { BINARY } from "./screener.generated.js";
+import { BINARY } from "./fast-folder-check.generated.js";
 import { END_MARK, SLOT_BYTES } from "./slots.js";
 
 /** Twice what FAT allows. A larger exFAT folder goes the long way. */

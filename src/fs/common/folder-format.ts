@@ -1,5 +1,5 @@
-import type { FindingCode } from "../findings/catalogue.js";
-import type { FilePlaces } from "../scan/file-places.js";
+import type { FindingCode } from "../../findings/catalogue.js";
+import type { FilePlaces } from "../../scan/file-places.js";
 import type { ClusterKind } from "./classify-slots.js";
 import type { EntryRecord } from "./contents.js";
 import type { NameSet } from "./names.js";

@@ -1,4 +1,4 @@
-import type { Run } from "../scan/bitmap.js";
+import type { Run } from "../../scan/bitmap.js";
 import { clustersIn } from "./runs.js";
 
 export const FIRST_CLUSTER = 2;

@@ -1,6 +1,6 @@
-import { MIB } from "../block/bytes.js";
-import { CardError } from "../block/card-error.js";
-import { formatNumber } from "../findings/wording.js";
+import { MIB } from "../../base/bytes.js";
+import { CardError } from "../../base/card-error.js";
+import { formatNumber } from "../../base/wording.js";
 
 /** Bounds on what a check takes on, far above what real cards hold. Past one, it refuses. */
 export const LIMITS = {

@@ -1,4 +1,4 @@
-import type { CardFile, Contents } from "../volume/contents.js";
+import type { CardFile, Contents } from "./contents.js";
 
 /** The folder that a repair would make for what has lost its place. */
 const FOUND_FOLDER = "FOUND.000";

@@ -1,5 +1,5 @@
-import { CATALOGUE, type FindingCode } from "../findings/catalogue.js";
-import type { Certainty, Finding } from "../findings/finding.js";
+import { CATALOGUE, type FindingCode } from "../../findings/catalogue.js";
+import type { Certainty, Finding } from "../../findings/finding.js";
 import { LIMITS, requireWithin } from "./limits.js";
 
 /** How a finding is mended. `Action` is what the stage that applies it needs. */

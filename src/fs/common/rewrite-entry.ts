@@ -1,5 +1,5 @@
-import { sameBytes } from "../block/bytes.js";
-import { SMALLEST_SECTOR } from "../block/sectors.js";
+import { sameBytes } from "../../base/bytes.js";
+import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import type { FolderDraft } from "./folder-format.js";
 import { SLOT_BYTES, type Span, slotsIn } from "./slots.js";
 import type { Entry } from "./tree.js";

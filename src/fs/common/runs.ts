@@ -1,4 +1,4 @@
-import type { Run } from "../scan/bitmap.js";
+import type { Run } from "../../scan/bitmap.js";
 
 export function clustersIn(runs: readonly Run[]): number {
   let total = 0;

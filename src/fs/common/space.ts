@@ -1,5 +1,5 @@
-import type { Bitmap } from "../scan/bitmap.js";
-import { countAll, firstClear } from "../scan/bulk-bits.js";
+import type { Bitmap } from "../../scan/bitmap.js";
+import { countAll, firstClear } from "../../scan/bulk-bits.js";
 import type { VolumeSummary } from "./checked-volume.js";
 import { FIRST_CLUSTER, type Heap } from "./heap.js";
 

@@ -1,8 +1,8 @@
-import { viewOf } from "../block/bytes.js";
-import type { Region } from "../block/region.js";
-import type { Run } from "../scan/bitmap.js";
-import { BAD, END, FREE, INVALID, meaningOf } from "../scan/link-table.js";
-import type { TableEntry } from "./anatomy.js";
+import { viewOf } from "../../base/bytes.js";
+import type { Region } from "../../device/region.js";
+import type { Run } from "../../scan/bitmap.js";
+import { BAD, END, FREE, INVALID, meaningOf } from "../../scan/link-table.js";
+import type { TableEntry } from "./volume-layout.js";
 import { bytesForEntries, entryOffset, masked } from "./entry-codec.js";
 import { endOf } from "./runs.js";
 import type { TablePlace } from "./table-scan.js";

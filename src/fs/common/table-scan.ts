@@ -1,9 +1,9 @@
-import { MIB, roundUp, viewOf } from "../block/bytes.js";
-import type { Extent } from "../block/region.js";
-import { SMALLEST_SECTOR } from "../block/sectors.js";
-import { Bitmap, WORD_BITS, WORD_BYTES } from "../scan/bitmap.js";
-import { type Kernel, PAGE_BYTES } from "../scan/kernel.js";
-import { LinkTable } from "../scan/link-table.js";
+import { MIB, roundUp, viewOf } from "../../base/bytes.js";
+import type { Extent } from "../../device/region.js";
+import { SMALLEST_SECTOR } from "../../base/sectors.js";
+import { Bitmap, WORD_BITS, WORD_BYTES } from "../../scan/bitmap.js";
+import { type Kernel, PAGE_BYTES } from "../../scan/kernel.js";
+import { LinkTable } from "../../scan/link-table.js";
 import type { CardReader } from "./card-reader.js";
 import { bytesForEntries, type EntryCodec, entriesInBytes, entryOffset } from "./entry-codec.js";
 import { FIRST_CLUSTER } from "./heap.js";

@@ -1,6 +1,6 @@
-import type { Extent } from "../block/region.js";
-import type { Run } from "../scan/bitmap.js";
-import type { FilePlace } from "../scan/file-places.js";
+import type { Extent } from "../../device/region.js";
+import type { Run } from "../../scan/bitmap.js";
+import type { FilePlace } from "../../scan/file-places.js";
 import type { Heap } from "./heap.js";
 import type { Span } from "./slots.js";
 import { END_MARK, SLOT_BYTES } from "./slots.js";

@@ -1,4 +1,4 @@
-import type { Region } from "../block/region.js";
+import type { Region } from "../../device/region.js";
 import type { CheckedVolume } from "./checked-volume.js";
 import type { Problem } from "./problems.js";
 

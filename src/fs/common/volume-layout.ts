@@ -1,5 +1,5 @@
-import type { Layout } from "../block/layout.js";
-import type { Extent } from "../block/region.js";
+import type { Layout } from "../../base/layout.js";
+import type { Extent } from "../../device/region.js";
 import type { Heap } from "./heap.js";
 
 /** The areas that every format has, in order. */

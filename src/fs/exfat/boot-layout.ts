@@ -1,4 +1,4 @@
-import { raw, u8, u16, u32, u64 } from "../block/layout.js";
+import { raw, u8, u16, u32, u64 } from "../../base/layout.js";
 
 export const BOOT = {
   jump: raw(0, 3, "Jump to the boot code"),

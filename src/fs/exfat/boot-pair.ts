@@ -1,8 +1,8 @@
-import { sameBytes } from "../block/bytes.js";
-import type { Region } from "../block/region.js";
-import { BOOT_BYTES } from "../block/sectors.js";
-import type { CardReader } from "../volume/card-reader.js";
-import { certain, guess, type Problem } from "../volume/problems.js";
+import { sameBytes } from "../../base/bytes.js";
+import type { Region } from "../../device/region.js";
+import { BOOT_BYTES } from "../../base/sectors.js";
+import type { CardReader } from "../common/card-reader.js";
+import { certain, guess, type Problem } from "../common/problems.js";
 import { BOOT, PERCENT_UNKNOWN, VOLUME_FLAG } from "./boot-layout.js";
 import { type BootRegion, namesExfat, readGeometry, sameGeometry, sealed } from "./boot-region.js";
 import type { ExfatTask } from "./tasks.js";

@@ -1,9 +1,9 @@
-import { hasAscii, MIB, sameBytes } from "../block/bytes.js";
-import { decode } from "../block/layout.js";
-import { BOOT_BYTES, BOOT_SIGNATURE, SECTOR_SIZES } from "../block/sectors.js";
-import type { CardReader } from "../volume/card-reader.js";
-import { bytesForEntries, EXFAT_CODEC } from "../volume/entry-codec.js";
-import { Heap } from "../volume/heap.js";
+import { hasAscii, MIB, sameBytes } from "../../base/bytes.js";
+import { decode } from "../../base/layout.js";
+import { BOOT_BYTES, BOOT_SIGNATURE, SECTOR_SIZES } from "../../base/sectors.js";
+import type { CardReader } from "../common/card-reader.js";
+import { bytesForEntries, EXFAT_CODEC } from "../common/entry-codec.js";
+import { Heap } from "../common/heap.js";
 import { BOOT, FILE_SYSTEM_NAME, REGION_SECTORS } from "./boot-layout.js";
 import { bootChecksum } from "./checksums.js";
 

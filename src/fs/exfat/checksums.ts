@@ -1,6 +1,6 @@
-import { BYTE_BITS, BYTE_MASK } from "../block/bytes.js";
-import type { NameBuffer } from "../volume/names.js";
-import { hashOf } from "../volume/repeats.js";
+import { BYTE_BITS, BYTE_MASK } from "../../base/bytes.js";
+import type { NameBuffer } from "../common/names.js";
+import { hashOf } from "../common/repeats.js";
 import { BOOT } from "./boot-layout.js";
 import { PRIMARY } from "./entry-layout.js";
 

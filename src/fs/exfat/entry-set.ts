@@ -1,7 +1,7 @@
-import { BYTE_BITS, concatBytes } from "../block/bytes.js";
-import { encode } from "../block/layout.js";
-import { MAX_NAME_LENGTH, NameBuffer } from "../volume/names.js";
-import { END_MARK, SLOT_BYTES, type Span } from "../volume/slots.js";
+import { BYTE_BITS, concatBytes } from "../../base/bytes.js";
+import { encode } from "../../base/layout.js";
+import { MAX_NAME_LENGTH, NameBuffer } from "../common/names.js";
+import { END_MARK, SLOT_BYTES, type Span } from "../common/slots.js";
 import { nameHash, setChecksum } from "./checksums.js";
 import {
   FIRST_NAME_SLOT,

@@ -1,8 +1,8 @@
-import type { FilePlaces } from "../scan/file-places.js";
-import { ATTRIBUTE } from "../volume/attributes.js";
-import { DOT, FORBIDDEN_IN_NAMES } from "../volume/names.js";
-import { Screener, type ScreenLoop } from "../volume/screener.js";
-import { SLOT_BYTES } from "../volume/slots.js";
+import type { FilePlaces } from "../../scan/file-places.js";
+import { ATTRIBUTE } from "../common/attributes.js";
+import { DOT, FORBIDDEN_IN_NAMES } from "../common/names.js";
+import { Screener, type ScreenLoop } from "../common/fast-folder-check.js";
+import { SLOT_BYTES } from "../common/slots.js";
 import {
   ALL_FLAGS,
   ALLOCATION,
@@ -15,7 +15,7 @@ import {
   TYPE,
   TYPE_BIT,
 } from "./entry-layout.js";
-import { BINARY } from "./screen.generated.js";
+import { BINARY } from "./fast-check.generated.js";
 
 /** A camera's names fit one slot. */
 const SET_SLOTS = FIRST_NAME_SLOT + 1;

@@ -1,16 +1,16 @@
-import { MIB } from "../block/bytes.js";
-import { encode } from "../block/layout.js";
-import { hexDigits } from "../findings/wording.js";
-import type { FilePlaces } from "../scan/file-places.js";
-import { ATTRIBUTE } from "../volume/attributes.js";
-import { decodeTime, encodeTime } from "../volume/card-time.js";
-import { type ClusterKind, classifySlots } from "../volume/classify-slots.js";
-import type { EntryRecord } from "../volume/contents.js";
-import type { Flaw, FolderFormat } from "../volume/folder-format.js";
-import type { NameSet } from "../volume/names.js";
-import { SLOT_BYTES, type Span, slotsIn } from "../volume/slots.js";
-import type { Entry, Folder, Listing, Placement } from "../volume/tree.js";
-import { findDebris } from "./debris.js";
+import { MIB } from "../../base/bytes.js";
+import { encode } from "../../base/layout.js";
+import { hexDigits } from "../../base/wording.js";
+import type { FilePlaces } from "../../scan/file-places.js";
+import { ATTRIBUTE } from "../common/attributes.js";
+import { decodeTime, encodeTime } from "../common/card-time.js";
+import { type ClusterKind, classifySlots } from "../common/classify-slots.js";
+import type { EntryRecord } from "../common/contents.js";
+import type { Flaw, FolderFormat } from "../common/folder-format.js";
+import type { NameSet } from "../common/names.js";
+import { SLOT_BYTES, type Span, slotsIn } from "../common/slots.js";
+import type { Entry, Folder, Listing, Placement } from "../common/tree.js";
+import { findDebris } from "./stray-entries.js";
 import {
   ALL_FLAGS,
   ALLOCATION,
@@ -25,7 +25,7 @@ import {
 } from "./entry-layout.js";
 import { buildSet, decodeName, isLiveSecondary, seal, streamAt, typeAt } from "./entry-set.js";
 import { readEntries, sizesOf } from "./read-entries.js";
-import { screenFolder } from "./screen.js";
+import { screenFolder } from "./fast-check.js";
 import { findSetFlaws } from "./set-flaws.js";
 import { gradeSlot } from "./slot-quality.js";
 

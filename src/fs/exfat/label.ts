@@ -1,7 +1,7 @@
-import { slotsIn } from "../volume/slots.js";
-import type { Folder } from "../volume/tree.js";
+import { slotsIn } from "../common/slots.js";
+import type { Folder } from "../common/tree.js";
 import { LABEL, TYPE } from "./entry-layout.js";
-import { tableEntry } from "./root-tables.js";
+import { tableEntry } from "../../audit/exfat/root-tables.js";
 
 /** Some devices write a label longer than the 11 letters allowed, so all that fits is read. */
 export function labelOf(root: Folder): string {

@@ -1,4 +1,4 @@
-import { certain, type Problem } from "../volume/problems.js";
+import { certain, type Problem } from "../common/problems.js";
 import type { ExfatTask } from "./tasks.js";
 
 export function percentProblems(stored: number | null, expected: number): Problem<ExfatTask>[] {

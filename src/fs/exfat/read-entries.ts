@@ -1,7 +1,7 @@
-import { isFilledWith } from "../block/bytes.js";
-import { ATTRIBUTE } from "../volume/attributes.js";
-import { END_MARK, SLOT_BYTES, type Span, slotsIn } from "../volume/slots.js";
-import type { Entry, Folder } from "../volume/tree.js";
+import { isFilledWith } from "../../base/bytes.js";
+import { ATTRIBUTE } from "../common/attributes.js";
+import { END_MARK, SLOT_BYTES, type Span, slotsIn } from "../common/slots.js";
+import type { Entry, Folder } from "../common/tree.js";
 import {
   ALLOCATION,
   FILE,

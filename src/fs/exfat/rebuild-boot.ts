@@ -1,9 +1,9 @@
-import { asciiBytes, BYTE_BITS, roundUp, viewOf } from "../block/bytes.js";
-import { encode } from "../block/layout.js";
-import type { Region } from "../block/region.js";
-import { BOOT_BYTES, BOOT_SIGNATURE } from "../block/sectors.js";
-import { bytesForEntries, EXFAT_CODEC } from "../volume/entry-codec.js";
-import { FIRST_CLUSTER, Heap } from "../volume/heap.js";
+import { asciiBytes, BYTE_BITS, roundUp, viewOf } from "../../base/bytes.js";
+import { encode } from "../../base/layout.js";
+import type { Region } from "../../device/region.js";
+import { BOOT_BYTES, BOOT_SIGNATURE } from "../../base/sectors.js";
+import { bytesForEntries, EXFAT_CODEC } from "../common/entry-codec.js";
+import { FIRST_CLUSTER, Heap } from "../common/heap.js";
 import { BOOT, FILE_SYSTEM_NAME, PERCENT_UNKNOWN, REGION_SECTORS } from "./boot-layout.js";
 import {
   type BootRegion,
@@ -13,7 +13,7 @@ import {
   sealed,
 } from "./boot-region.js";
 import { tableChecksum } from "./checksums.js";
-import { findLandmarks, type Landmarks } from "./landmarks.js";
+import { findLandmarks, type Landmarks } from "./system-areas.js";
 import { MAX_TABLE_BYTES } from "./upcase.js";
 
 const HALT = 0xf4;

@@ -1,13 +1,13 @@
-import { encode } from "../block/layout.js";
-import type { NameFault } from "../volume/common-flaws.js";
-import { nameFlaw } from "../volume/common-flaws.js";
-import type { Flaw, FolderDraft, FolderFormat } from "../volume/folder-format.js";
-import { allowedName, NameBuffer } from "../volume/names.js";
-import { certain } from "../volume/problems.js";
-import { Repeats } from "../volume/repeats.js";
-import { rewriteEntry } from "../volume/rewrite-entry.js";
-import { SLOT_BYTES, slotsIn } from "../volume/slots.js";
-import type { Entry, Listing } from "../volume/tree.js";
+import { encode } from "../../base/layout.js";
+import type { NameFault } from "../common/common-flaws.js";
+import { nameFlaw } from "../common/common-flaws.js";
+import type { Flaw, FolderDraft, FolderFormat } from "../common/folder-format.js";
+import { allowedName, NameBuffer } from "../common/names.js";
+import { certain } from "../common/problems.js";
+import { Repeats } from "../common/repeats.js";
+import { rewriteEntry } from "../common/rewrite-entry.js";
+import { SLOT_BYTES, slotsIn } from "../common/slots.js";
+import type { Entry, Listing } from "../common/tree.js";
 import { hashInCapitals, nameHash } from "./checksums.js";
 import {
   ALLOCATION,

@@ -1,5 +1,5 @@
-import type { SlotQuality } from "../volume/classify-slots.js";
-import { SLOT_BYTES } from "../volume/slots.js";
+import type { SlotQuality } from "../common/classify-slots.js";
+import { SLOT_BYTES } from "../common/slots.js";
 import { ALL_FLAGS, SECONDARY, TYPE, TYPE_BIT } from "./entry-layout.js";
 import { typeAt } from "./entry-set.js";
 import { isBenignSecondary } from "./read-entries.js";

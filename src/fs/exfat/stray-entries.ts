@@ -1,9 +1,9 @@
-import { countOf } from "../findings/wording.js";
-import { falseClaim } from "../volume/common-flaws.js";
-import type { Flaw, FolderDraft, FolderFormat } from "../volume/folder-format.js";
-import { certain } from "../volume/problems.js";
-import { slotsOutside } from "../volume/slots.js";
-import type { Entry, Listing } from "../volume/tree.js";
+import { countOf } from "../../base/wording.js";
+import { falseClaim } from "../common/common-flaws.js";
+import type { Flaw, FolderDraft, FolderFormat } from "../common/folder-format.js";
+import { certain } from "../common/problems.js";
+import { slotsOutside } from "../common/slots.js";
+import type { Entry, Listing } from "../common/tree.js";
 import { TYPE_BIT } from "./entry-layout.js";
 import { typeAt } from "./entry-set.js";
 

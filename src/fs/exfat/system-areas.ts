@@ -1,9 +1,9 @@
-import { isFilledWith, MIB, sameBytes } from "../block/bytes.js";
-import { throwIfCancelled } from "../block/card-error.js";
-import { decode } from "../block/layout.js";
-import type { Region } from "../block/region.js";
-import { BOOT_BYTES, SECTOR_SIZES } from "../block/sectors.js";
-import { SLOT_BYTES } from "../volume/slots.js";
+import { isFilledWith, MIB, sameBytes } from "../../base/bytes.js";
+import { throwIfCancelled } from "../../base/card-error.js";
+import { decode } from "../../base/layout.js";
+import type { Region } from "../../device/region.js";
+import { BOOT_BYTES, SECTOR_SIZES } from "../../base/sectors.js";
+import { SLOT_BYTES } from "../common/slots.js";
 import { REGION_SECTORS } from "./boot-layout.js";
 import { namesExfat } from "./boot-region.js";
 import { TABLE, TYPE } from "./entry-layout.js";

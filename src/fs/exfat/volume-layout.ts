@@ -1,9 +1,9 @@
-import type { Region } from "../block/region.js";
-import { BOOT_BYTES } from "../block/sectors.js";
-import type { Anatomy } from "../volume/anatomy.js";
-import { commonAreas } from "../volume/anatomy.js";
-import { readTableEntries } from "../volume/table-editor.js";
-import type { TablePlace } from "../volume/table-scan.js";
+import type { Region } from "../../device/region.js";
+import { BOOT_BYTES } from "../../base/sectors.js";
+import type { Anatomy } from "../common/volume-layout.js";
+import { commonAreas } from "../common/volume-layout.js";
+import { readTableEntries } from "../common/table-editor.js";
+import type { TablePlace } from "../common/table-scan.js";
 import { BOOT } from "./boot-layout.js";
 import type { BootPair } from "./boot-pair.js";
 import type { Geometry } from "./boot-region.js";

@@ -1,5 +1,5 @@
-import { hasAscii } from "../block/bytes.js";
-import { BOOT_SIGNATURE, SECTOR_SIZES } from "../block/sectors.js";
+import { hasAscii } from "../../base/bytes.js";
+import { BOOT_SIGNATURE, SECTOR_SIZES } from "../../base/sectors.js";
 import {
   BOOT_FAT32,
   EXTENDED_SIGNATURE,

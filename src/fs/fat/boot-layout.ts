@@ -1,4 +1,4 @@
-import { raw, u8, u16, u32 } from "../block/layout.js";
+import { raw, u8, u16, u32 } from "../../base/layout.js";
 
 /** What every FAT boot sector starts with. */
 const BOOT_COMMON = {

@@ -1,6 +1,6 @@
-import { BOOT_SIGNATURE } from "../block/sectors.js";
-import { countOf, formatNumber } from "../findings/wording.js";
-import type { Problem } from "../volume/problems.js";
+import { BOOT_SIGNATURE } from "../../base/sectors.js";
+import { countOf, formatNumber } from "../../base/wording.js";
+import type { Problem } from "../common/problems.js";
 import { FEWEST_FAT32_CLUSTERS, type Geometry } from "./geometry.js";
 import { isMediaByte, type TableHeader } from "./table-header.js";
 

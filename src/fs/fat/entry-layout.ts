@@ -1,4 +1,4 @@
-import { raw, u8, u16, u32 } from "../block/layout.js";
+import { raw, u8, u16, u32 } from "../../base/layout.js";
 
 export const SHORT_ENTRY = {
   name: raw(0, 11),

@@ -1,10 +1,10 @@
-import type { FilePlaces } from "../scan/file-places.js";
-import { ATTRIBUTE } from "../volume/attributes.js";
-import type { Heap } from "../volume/heap.js";
-import { Screener, type ScreenLoop } from "../volume/screener.js";
-import { SLOT_BYTES } from "../volume/slots.js";
+import type { FilePlaces } from "../../scan/file-places.js";
+import { ATTRIBUTE } from "../common/attributes.js";
+import type { Heap } from "../common/heap.js";
+import { Screener, type ScreenLoop } from "../common/fast-folder-check.js";
+import { SLOT_BYTES } from "../common/slots.js";
 import { DELETED, DOT_NAMES, SHORT_ENTRY, SHORT_NAME } from "./entry-layout.js";
-import { BINARY } from "./screen.generated.js";
+import { BINARY } from "./fast-check.generated.js";
 import { FORBIDDEN_IN_SHORT_NAMES } from "./short-name.js";
 import { isDotSlot, isLongSlot } from "./slots.js";
 

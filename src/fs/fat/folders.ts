@@ -1,20 +1,20 @@
-import { asciiBytes, concatBytes, GIB, hasAscii, MIB } from "../block/bytes.js";
-import { encode } from "../block/layout.js";
-import type { FilePlaces } from "../scan/file-places.js";
-import { ATTRIBUTE } from "../volume/attributes.js";
-import { decodeTime, encodeTime } from "../volume/card-time.js";
-import { type ClusterKind, classifySlots } from "../volume/classify-slots.js";
-import type { EntryRecord } from "../volume/contents.js";
-import type { Flaw, FolderFormat } from "../volume/folder-format.js";
-import type { Heap } from "../volume/heap.js";
-import type { NameSet } from "../volume/names.js";
-import { END_MARK, SLOT_BYTES, type Span } from "../volume/slots.js";
-import type { Entry, Folder, Listing, Placement } from "../volume/tree.js";
+import { asciiBytes, concatBytes, GIB, hasAscii, MIB } from "../../base/bytes.js";
+import { encode } from "../../base/layout.js";
+import type { FilePlaces } from "../../scan/file-places.js";
+import { ATTRIBUTE } from "../common/attributes.js";
+import { decodeTime, encodeTime } from "../common/card-time.js";
+import { type ClusterKind, classifySlots } from "../common/classify-slots.js";
+import type { EntryRecord } from "../common/contents.js";
+import type { Flaw, FolderFormat } from "../common/folder-format.js";
+import type { Heap } from "../common/heap.js";
+import type { NameSet } from "../common/names.js";
+import { END_MARK, SLOT_BYTES, type Span } from "../common/slots.js";
+import type { Entry, Folder, Listing, Placement } from "../common/tree.js";
 import { DELETED, DOT_NAMES, SHORT_ENTRY } from "./entry-layout.js";
 import { countDeletedParts, countParts, decodeLongName, encodeLongName } from "./long-name.js";
 import { findNameFlaws } from "./name-flaws.js";
 import { readEntries } from "./read-entries.js";
-import { screenFolder } from "./screen.js";
+import { screenFolder } from "./fast-check.js";
 import {
   decodeShortName,
   encodeShortName,

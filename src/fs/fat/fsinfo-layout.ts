@@ -1,4 +1,4 @@
-import { u32 } from "../block/layout.js";
+import { u32 } from "../../base/layout.js";
 
 export const FSINFO = {
   leadSignature: u32(0, "Lead signature"),

@@ -1,16 +1,16 @@
-import { type Decoded, decode } from "../block/layout.js";
-import type { Extent } from "../block/region.js";
-import { SECTOR_SIZES } from "../block/sectors.js";
+import { type Decoded, decode } from "../../base/layout.js";
+import type { Extent } from "../../device/region.js";
+import { SECTOR_SIZES } from "../../base/sectors.js";
 import {
   type EntryCodec,
   entriesInBytes,
   FAT12_CODEC,
   FAT16_CODEC,
   FAT32_CODEC,
-} from "../volume/entry-codec.js";
-import { FIRST_CLUSTER, Heap } from "../volume/heap.js";
-import { SLOT_BYTES } from "../volume/slots.js";
-import type { TablePlace } from "../volume/table-scan.js";
+} from "../common/entry-codec.js";
+import { FIRST_CLUSTER, Heap } from "../common/heap.js";
+import { SLOT_BYTES } from "../common/slots.js";
+import type { TablePlace } from "../common/table-scan.js";
 import { BOOT_FAT16, BOOT_FAT32, MIRRORING } from "./boot-layout.js";
 
 export type FatType = "fat12" | "fat16" | "fat32";

@@ -1,6 +1,6 @@
-import { ATTRIBUTE } from "../volume/attributes.js";
-import type { Problem } from "../volume/problems.js";
-import type { Listing } from "../volume/tree.js";
+import { ATTRIBUTE } from "../common/attributes.js";
+import type { Problem } from "../common/problems.js";
+import type { Listing } from "../common/tree.js";
 import { EXTENDED_SIGNATURE, NO_LABEL } from "./boot-layout.js";
 import { decodeOem } from "./code-page.js";
 import { SHORT_ENTRY } from "./entry-layout.js";

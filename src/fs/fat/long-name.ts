@@ -1,7 +1,7 @@
-import { BYTE_BITS } from "../block/bytes.js";
-import { encode } from "../block/layout.js";
-import { NameBuffer } from "../volume/names.js";
-import { SLOT_BYTES } from "../volume/slots.js";
+import { BYTE_BITS } from "../../base/bytes.js";
+import { encode } from "../../base/layout.js";
+import { NameBuffer } from "../common/names.js";
+import { SLOT_BYTES } from "../common/slots.js";
 import { DELETED, LONG_ENTRY, LONG_NAME } from "./entry-layout.js";
 import { firstByteFor, shortNameChecksum } from "./short-name.js";
 import { isLongSlot } from "./slots.js";

@@ -1,11 +1,11 @@
-import { concatBytes } from "../block/bytes.js";
-import { nameFlaw } from "../volume/common-flaws.js";
-import type { Flaw, FolderDraft, FolderFormat } from "../volume/folder-format.js";
-import { allowedName, NameBuffer } from "../volume/names.js";
-import { hashOf, Repeats } from "../volume/repeats.js";
-import { rewriteEntry } from "../volume/rewrite-entry.js";
-import { SLOT_BYTES } from "../volume/slots.js";
-import type { Entry, Listing } from "../volume/tree.js";
+import { concatBytes } from "../../base/bytes.js";
+import { nameFlaw } from "../common/common-flaws.js";
+import type { Flaw, FolderDraft, FolderFormat } from "../common/folder-format.js";
+import { allowedName, NameBuffer } from "../common/names.js";
+import { hashOf, Repeats } from "../common/repeats.js";
+import { rewriteEntry } from "../common/rewrite-entry.js";
+import { SLOT_BYTES } from "../common/slots.js";
+import type { Entry, Listing } from "../common/tree.js";
 import { SHORT_ENTRY, SHORT_NAME } from "./entry-layout.js";
 import { decodeLongName, encodeLongName, readLongName } from "./long-name.js";
 import {

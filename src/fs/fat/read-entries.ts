@@ -1,9 +1,9 @@
-import { SMALLEST_SECTOR } from "../block/sectors.js";
-import { ATTRIBUTE } from "../volume/attributes.js";
-import { groupBy } from "../volume/group-by.js";
-import type { Heap } from "../volume/heap.js";
-import { END_MARK, SLOT_BYTES } from "../volume/slots.js";
-import type { Entry, EntryKind, Folder } from "../volume/tree.js";
+import { SMALLEST_SECTOR } from "../../base/sectors.js";
+import { ATTRIBUTE } from "../common/attributes.js";
+import { groupBy } from "../common/group-by.js";
+import type { Heap } from "../common/heap.js";
+import { END_MARK, SLOT_BYTES } from "../common/slots.js";
+import type { Entry, EntryKind, Folder } from "../common/tree.js";
 import { DELETED, SHORT_ENTRY } from "./entry-layout.js";
 import { countParts } from "./long-name.js";
 import { isLegalShortName } from "./short-name.js";

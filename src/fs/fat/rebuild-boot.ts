@@ -1,8 +1,8 @@
-import { asciiBytes } from "../block/bytes.js";
-import { encode } from "../block/layout.js";
-import type { Region } from "../block/region.js";
-import { BOOT_BYTES, BOOT_SIGNATURE } from "../block/sectors.js";
-import { entriesInBytes } from "../volume/entry-codec.js";
+import { asciiBytes } from "../../base/bytes.js";
+import { encode } from "../../base/layout.js";
+import type { Region } from "../../device/region.js";
+import { BOOT_BYTES, BOOT_SIGNATURE } from "../../base/sectors.js";
+import { entriesInBytes } from "../common/entry-codec.js";
 import {
   BOOT_FAT16,
   BOOT_FAT32,

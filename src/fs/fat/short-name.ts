@@ -1,5 +1,5 @@
-import { asciiBytes, BYTE_MASK, BYTE_VALUES } from "../block/bytes.js";
-import { isForbiddenUnit, type NameSet, splitName } from "../volume/names.js";
+import { asciiBytes, BYTE_MASK, BYTE_VALUES } from "../../base/bytes.js";
+import { isForbiddenUnit, type NameSet, splitName } from "../common/names.js";
 import { decodeOem } from "./code-page.js";
 import { CASE_FLAG, DELETED, ESCAPED_DELETED, SHORT_ENTRY, SHORT_NAME } from "./entry-layout.js";
 

@@ -1,10 +1,10 @@
-import { encode } from "../block/layout.js";
-import { ATTRIBUTE } from "../volume/attributes.js";
-import { falseClaim } from "../volume/common-flaws.js";
-import type { Flaw, FolderDraft, FolderFormat } from "../volume/folder-format.js";
-import { certain, guess } from "../volume/problems.js";
-import { SLOT_BYTES, slotsOutside } from "../volume/slots.js";
-import type { Entry, Listing } from "../volume/tree.js";
+import { encode } from "../../base/layout.js";
+import { ATTRIBUTE } from "../common/attributes.js";
+import { falseClaim } from "../common/common-flaws.js";
+import type { Flaw, FolderDraft, FolderFormat } from "../common/folder-format.js";
+import { certain, guess } from "../common/problems.js";
+import { SLOT_BYTES, slotsOutside } from "../common/slots.js";
+import type { Entry, Listing } from "../common/tree.js";
 import { DELETED, DOT_NAMES, LONG_ENTRY, LONG_NAME, SHORT_ENTRY } from "./entry-layout.js";
 import { countParts, decodeLongName } from "./long-name.js";
 import { decodeShortName, shortened, shortNameChecksum } from "./short-name.js";

@@ -1,7 +1,7 @@
-import { ATTRIBUTE } from "../volume/attributes.js";
-import { isRealTime } from "../volume/card-time.js";
-import type { SlotQuality } from "../volume/classify-slots.js";
-import type { Heap } from "../volume/heap.js";
+import { ATTRIBUTE } from "../common/attributes.js";
+import { isRealTime } from "../common/card-time.js";
+import type { SlotQuality } from "../common/classify-slots.js";
+import type { Heap } from "../common/heap.js";
 import { CASE_FLAG, DELETED, LONG_ENTRY, LONG_NAME, SHORT_ENTRY } from "./entry-layout.js";
 import { isLegalShortName } from "./short-name.js";
 import { firstClusterOf, isDotSlot, isLongSlot } from "./slots.js";

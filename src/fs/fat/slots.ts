@@ -1,7 +1,7 @@
-import { hasAscii } from "../block/bytes.js";
-import { ATTRIBUTE } from "../volume/attributes.js";
-import { DOT } from "../volume/names.js";
-import { SLOT_BYTES, type Span } from "../volume/slots.js";
+import { hasAscii } from "../../base/bytes.js";
+import { ATTRIBUTE } from "../common/attributes.js";
+import { DOT } from "../common/names.js";
+import { SLOT_BYTES, type Span } from "../common/slots.js";
 import { DOT_NAMES, LONG_NAME, SHORT_ENTRY } from "./entry-layout.js";
 
 const HALF_WORD = 0x10000;

@@ -1,8 +1,8 @@
-import type { Region } from "../block/region.js";
-import { FAT12_CODEC, masked } from "../volume/entry-codec.js";
-import { FIRST_CLUSTER } from "../volume/heap.js";
-import { TablePage } from "../volume/table-editor.js";
-import type { TableScan } from "../volume/table-scan.js";
+import type { Region } from "../../device/region.js";
+import { FAT12_CODEC, masked } from "../common/entry-codec.js";
+import { FIRST_CLUSTER } from "../common/heap.js";
+import { TablePage } from "../common/table-editor.js";
+import type { TableScan } from "../common/table-scan.js";
 import type { FatType, Geometry } from "./geometry.js";
 
 /** Bits of FAT[1], each set when all is well. */

@@ -1,7 +1,7 @@
-import type { Region } from "../block/region.js";
-import type { Anatomy, Structure } from "../volume/anatomy.js";
-import { commonAreas } from "../volume/anatomy.js";
-import { readTableEntries } from "../volume/table-editor.js";
+import type { Region } from "../../device/region.js";
+import type { Anatomy, Structure } from "../common/volume-layout.js";
+import { commonAreas } from "../common/volume-layout.js";
+import { readTableEntries } from "../common/table-editor.js";
 import type { BootSectors } from "./boot-sectors.js";
 import type { Fsinfo } from "./fsinfo.js";
 import { FSINFO } from "./fsinfo-layout.js";

@@ -1,8 +1,8 @@
 import type { FindingCode } from "../../findings/catalogue.js";
 import { isFault } from "../../findings/finding.js";
-import { formatBytes, formatNumber } from "../../findings/wording.js";
-import type { CheckedVolume } from "../../volume/checked-volume.js";
-import { percentInUse } from "../../volume/space.js";
+import { formatBytes, formatNumber } from "../../base/wording.js";
+import type { CheckedVolume } from "../../fs/common/checked-volume.js";
+import { percentInUse } from "../../fs/common/space.js";
 import { html, type Markup } from "./markup.js";
 
 interface Figure {

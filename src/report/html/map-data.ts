@@ -1,7 +1,7 @@
 import { type Condition, faultyPaths, walkFiles } from "../../inspect/files.js";
 import type { Run } from "../../scan/bitmap.js";
-import type { CheckedVolume } from "../../volume/checked-volume.js";
-import type { Contents } from "../../volume/contents.js";
+import type { CheckedVolume } from "../../fs/common/checked-volume.js";
+import type { Contents } from "../../fs/common/contents.js";
 import type { CardMap } from "../card-map.js";
 import { safeText } from "../safe-text.js";
 import { jsonMarkup, type Markup, shorten } from "./markup.js";

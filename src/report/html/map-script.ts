@@ -1,4 +1,4 @@
-import { FIRST_CLUSTER } from "../../volume/heap.js";
+import { FIRST_CLUSTER } from "../../fs/common/heap.js";
 import { TROUBLE_STATES } from "../card-map.js";
 
 /**

@@ -1,5 +1,5 @@
-import { formatBytes } from "../../findings/wording.js";
-import type { CheckedVolume } from "../../volume/checked-volume.js";
+import { formatBytes } from "../../base/wording.js";
+import type { CheckedVolume } from "../../fs/common/checked-volume.js";
 import { CardMap, type CellState, isTrouble } from "../card-map.js";
 import { renderMapData } from "./map-data.js";
 import { html, type Markup } from "./markup.js";

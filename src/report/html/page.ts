@@ -1,5 +1,5 @@
-import { countOf } from "../../findings/wording.js";
-import type { CheckedVolume } from "../../volume/checked-volume.js";
+import { countOf } from "../../base/wording.js";
+import type { CheckedVolume } from "../../fs/common/checked-volume.js";
 import type { Report, VolumeReport } from "../report.js";
 import { nameVolume } from "../volume-text.js";
 import { renderFigures } from "./figures.js";

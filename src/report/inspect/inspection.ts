@@ -1,4 +1,4 @@
-import { countOf, formatBytes, formatNumber } from "../../findings/wording.js";
+import { countOf, formatBytes, formatNumber } from "../../base/wording.js";
 import type { Inspection, VolumeInspection } from "../../inspect/inspection.js";
 import { clip, type Line, toned, wrap } from "../lines.js";
 import { nameVolume } from "../volume-text.js";

@@ -1,4 +1,4 @@
-import { countOf, formatNumber, hexNumber } from "../../findings/wording.js";
+import { countOf, formatNumber, hexNumber } from "../../base/wording.js";
 import type { FieldValue, FieldView, StructureView } from "../../inspect/structures.js";
 import { clip, type Line, type Piece, table, toned } from "../lines.js";
 import { heading } from "./words.js";

@@ -1,4 +1,4 @@
-import { formatNumber, hexNumber } from "../../findings/wording.js";
+import { formatNumber, hexNumber } from "../../base/wording.js";
 import type { Position } from "../../inspect/subject.js";
 import { type Line, table, toned, wrap } from "../lines.js";
 
