@@ -1,0 +1,7 @@
+export const OUTPUT_ERRORS = {
+  "output-on-card": "The output would be written to the card that is being read.",
+  "output-unwritable": "The output file or folder could not be written.",
+  "output-failed": "A rescued file could not be written to the output folder.",
+  "no-room": "The output's disk is too small, or filled up.",
+  "not-saved": "The output's disk refused some of the files.",
+} as const;

@@ -1,0 +1,1 @@
+export const VIDEO_ERRORS = {} as const;
