@@ -1,6 +1,7 @@
 import { defineConfig } from "vitest/config";
 
 const MINUTE = 60_000;
+const LONG = "test/**/*.long.test.ts";
 
 export default defineConfig({
   test: {
@@ -14,9 +15,11 @@ export default defineConfig({
         test: {
           name: "standalone",
           include: ["test/**/*.test.ts"],
-          exclude: ["test/shared/**", "test/guest/**", "test/package/**"],
+          exclude: ["test/shared/**", "test/guest/**", "test/package/**", LONG],
         },
       },
+      // Sweeps over many cards and seeds.
+      { extends: true, test: { name: "long", include: [LONG], testTimeout: 6 * MINUTE } },
       // Needs the public image corpus, which is kept outside the repository.
       { extends: true, test: { name: "shared", include: ["test/shared/**/*.test.ts"] } },
       // Installs the package outside the checkout, so it needs the npm registry.

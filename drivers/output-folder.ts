@@ -2,6 +2,7 @@ import { type FileHandle, lchown, lutimes, mkdir, open, statfs, unlink } from "n
 import { basename, dirname, join, resolve } from "node:path";
 import { roundUp } from "../src/base/bytes.js";
 import { CardError } from "../src/base/card-error.js";
+import type { ErrorCode } from "../src/base/error-codes/table.js";
 import { formatBytes } from "../src/base/wording.js";
 import { sudoAccount } from "./accounts.js";
 import { hostName, nameKey, plainName } from "./output-folder-names.js";
@@ -195,7 +196,7 @@ async function syncFolder(path: string): Promise<void> {
 
 function writeError(path: string, error: unknown): CardError {
   const code = codeOf(error);
-  const failure = (errorCode: string, message: string): CardError =>
+  const failure = (errorCode: ErrorCode, message: string): CardError =>
     new CardError(errorCode, message, { cause: error });
   if (DISK_FULL.includes(code)) {
     return failure("no-room", `The disk filled up at ${path}. Choose a folder on a larger disk.`);

@@ -1,6 +1,6 @@
-import type { BlockDevice } from "../src/device/block-device.js";
 import { CardError } from "../src/base/card-error.js";
 import { SECTOR_SIZES } from "../src/base/sectors.js";
+import type { BlockDevice } from "../src/device/block-device.js";
 
 export function requireSectorSize(name: string, sectorSize: number): void {
   if (SECTOR_SIZES.includes(sectorSize)) return;

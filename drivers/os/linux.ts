@@ -1,6 +1,6 @@
 import { constants } from "node:fs";
-import type { BlockDevice } from "../../src/device/block-device.js";
 import { CardError } from "../../src/base/card-error.js";
+import type { BlockDevice } from "../../src/device/block-device.js";
 import { withCleanups } from "../cleanups.js";
 import { locateImage } from "../image-file.js";
 import type { Target } from "../target.js";

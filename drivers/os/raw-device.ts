@@ -1,5 +1,5 @@
-import type { BlockDevice } from "../../src/device/block-device.js";
 import { KIB, MIB } from "../../src/base/bytes.js";
+import type { BlockDevice } from "../../src/device/block-device.js";
 import type { Cleanup } from "../cleanups.js";
 import { pause } from "../pause.js";
 import { SerialQueue } from "../serial-queue.js";

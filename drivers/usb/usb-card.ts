@@ -1,6 +1,6 @@
-import type { BlockDevice } from "../../src/device/block-device.js";
 import { KIB } from "../../src/base/bytes.js";
 import { isCardError } from "../../src/base/card-error.js";
+import type { BlockDevice } from "../../src/device/block-device.js";
 import type { Cleanup } from "../cleanups.js";
 import { noCardError, transferError } from "../target-errors.js";
 import {

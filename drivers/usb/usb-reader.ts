@@ -1,5 +1,5 @@
-import type { BlockDevice } from "../../src/device/block-device.js";
 import { CardError, isCardError } from "../../src/base/card-error.js";
+import type { BlockDevice } from "../../src/device/block-device.js";
 import { type Cleanup, withCleanups } from "../cleanups.js";
 import { SerialQueue } from "../serial-queue.js";
 import { noCardError, reasonOf, writeProtectedError } from "../target-errors.js";

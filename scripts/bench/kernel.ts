@@ -1,6 +1,6 @@
 import { type Kernel, LINE_BYTES, WORKSPACE_START } from "../../src/scan/kernel.js";
+import { ScalarKernel } from "../../src/scan/scalar-kernel.js";
 import { createSimdKernel } from "../../src/scan/simd.js";
-import { TwinKernel } from "../../src/scan/scalar-kernel.js";
 import { type Random, seededRandom } from "../../test/support/cards/content.js";
 import { printTable } from "../markdown-table.js";
 import { MIB } from "./cards.js";
@@ -51,7 +51,7 @@ function gigabytesPerSecond(loop: () => unknown): number {
 
 export function benchKernel(runs: number): void {
   const simd = createSimdKernel(WORKSPACE_BYTES);
-  const twin = new TwinKernel(WORKSPACE_BYTES);
+  const twin = new ScalarKernel(WORKSPACE_BYTES);
   const plain = new Uint8Array(simd.memory.byteLength);
   const scans = [() => classify(simd), () => classify(twin), () => classifyNaively(plain.buffer)];
   const loops = [...scans, () => plain.copyWithin(JUMPS, TABLE, USED)];

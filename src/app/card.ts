@@ -1,8 +1,8 @@
 import { locateTarget, openTarget } from "../../drivers/open-target.js";
 import type { Target } from "../../drivers/target.js";
+import { type Audit, type AuditOptions, auditDevice } from "../audit/audit.js";
 import type { BlockDevice } from "../device/block-device.js";
 import { CountingDevice, type IoCounts, noIo } from "../device/counting-device.js";
-import { type Audit, type AuditOptions, auditDevice } from "../audit/audit.js";
 
 /** A target for the length of one job: it counts the traffic, and knows what is still open. */
 export class Card {

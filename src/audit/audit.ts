@@ -1,18 +1,18 @@
-import type { BlockDevice } from "../device/block-device.js";
 import { CardError, isCardError } from "../base/card-error.js";
-import { Region } from "../device/region.js";
-import { EXFAT } from "./exfat/exfat.js";
-import { FAT } from "./fat/fat.js";
-import { type Finding, isFault } from "../findings/finding.js";
 import { formatBytes } from "../base/wording.js";
-import { unreadableSectors } from "./diagnose/missing-data.js";
-import type { Disk, VolumePlace } from "../partition/disk.js";
-import { findVolumes } from "../partition/find-volumes.js";
-import type { Evidence } from "../partition/probe.js";
+import type { BlockDevice } from "../device/block-device.js";
+import { Region } from "../device/region.js";
+import { RememberingDevice } from "../device/remembering-device.js";
+import { type Finding, isFault } from "../findings/finding.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import type { Problem } from "../fs/common/problems.js";
 import type { Clue, VolumeFormat } from "../fs/common/volume-format.js";
-import { RememberingDevice } from "../device/remembering-device.js";
+import type { Disk, VolumePlace } from "../partition/disk.js";
+import { findVolumes } from "../partition/find-volumes.js";
+import type { BootSectorFound } from "../partition/probe.js";
+import { unreadableSectors } from "./diagnose/missing-data.js";
+import { EXFAT } from "./exfat/exfat.js";
+import { FAT } from "./fat/fat.js";
 
 export interface AuditOptions {
   /** Reads the boot area and the FATs, and no folder. */
@@ -79,7 +79,7 @@ async function locateVolumes(
     return false;
   };
   try {
-    return await findVolumes(device, async (region): Promise<Evidence> => {
+    return await findVolumes(device, async (region): Promise<BootSectorFound> => {
       if (await isShown("main", region)) return "main";
       return (await isShown("backup", region)) ? "backup" : null;
     });
@@ -91,7 +91,7 @@ async function locateVolumes(
   // Searching for FATs is slow, so it stops at the start of the device, which comes after any
   // partitions.
   let isLast = false;
-  return findVolumes(device, async (region): Promise<Evidence> => {
+  return findVolumes(device, async (region): Promise<BootSectorFound> => {
     if (isLast) return null;
     isLast = region.offset === 0;
     return (await isShown("tables", region)) ? "backup" : null;

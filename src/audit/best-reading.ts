@@ -1,6 +1,6 @@
 import { isCardError } from "../base/card-error.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
-import type { Landmarks } from "./evidence/geometry-score.js";
+import type { GeometryScore } from "./evidence/geometry-score.js";
 
 /**
  * Decides between boot sectors by checking the volume as each describes it. The one that the
@@ -30,7 +30,7 @@ export async function bestReading(
 
 /** Whether one reading finds far more of the content in its place than another does. */
 export async function findsFarMore(a: Reading, b: Reading): Promise<boolean> {
-  return (await a.landmarks()).found > 2 * (await b.landmarks()).found + 1;
+  return (await a.geometryScore()).found > 2 * (await b.geometryScore()).found + 1;
 }
 
 async function isBetter(a: Reading, b: Reading): Promise<boolean> {
@@ -50,5 +50,5 @@ export interface Reading {
   /** Those that a wrong boot sector could explain. */
   readonly faultCount: number;
   /** It reads file content, so it waits until a boot sector is in doubt. */
-  landmarks(): Promise<Landmarks>;
+  geometryScore(): Promise<GeometryScore>;
 }

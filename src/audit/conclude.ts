@@ -1,36 +1,36 @@
 import { CATALOGUE, type FindingCode } from "../findings/catalogue.js";
 import type { Selection } from "../findings/finding.js";
-import type { Anatomy } from "../fs/common/volume-layout.js";
 import type { CheckedVolume, PhasedWriter, VolumeSummary } from "../fs/common/checked-volume.js";
 import type { Contents } from "../fs/common/contents.js";
 import type { Heap } from "../fs/common/heap.js";
 import { type Problem, toFinding } from "../fs/common/problems.js";
 import type { Space } from "../fs/common/space.js";
 import type { CheckRequest } from "../fs/common/volume-format.js";
+import type { VolumeLayout } from "../fs/common/volume-layout.js";
+import type { Work } from "../repair/selected-work.js";
+import { makeEdits, selectedActions } from "../repair/selected-work.js";
 import type { Reading } from "./best-reading.js";
-import { SurveyContents } from "./contents.js";
+import { OwnedContents } from "./contents.js";
+import type { AuditContext } from "./context.js";
 import { diagnose } from "./diagnose/diagnose.js";
 import type { Flags } from "./diagnose/flag-problems.js";
 import { flagProblems } from "./diagnose/flag-problems.js";
 import { cutShortProblems, unreadableProblems } from "./diagnose/missing-data.js";
+import { type GeometryScore, scoreGeometry } from "./evidence/geometry-score.js";
 import type { Change } from "./fixes/change.js";
-import { findLandmarks, type Landmarks } from "./evidence/geometry-score.js";
-import type { Ground } from "./context.js";
-import type { Work } from "../repair/selected-work.js";
-import { makeEdits, selectedActions } from "../repair/selected-work.js";
-import type { Survey } from "./ownership.js";
+import type { Ownership } from "./ownership.js";
 
 /** What a format found out about a volume. A `Task` names one of the format's own fixes. */
 export interface FormatCheck<Task> {
-  readonly ground: Ground;
+  readonly context: AuditContext;
   /** As the boot sector claims it. The ground's may be smaller. */
   readonly heap: Heap;
   /** Null after a quick check. */
-  readonly survey: Survey | null;
+  readonly ownership: Ownership | null;
   readonly identity: Pick<VolumeSummary, "type" | "label" | "serial">;
   readonly space: Space;
   readonly volumeBytes: number;
-  readonly anatomy: Anatomy;
+  readonly volumeLayout: VolumeLayout;
   readonly flags: Flags;
   readonly problems: readonly Problem<Task>[];
   /** The format's own tables in the data area, and what is wrong with them. */
@@ -47,15 +47,15 @@ const NOT_WRITTEN = "Nothing is written to a volume in this state.";
 
 /** Adds to a format's check all that is the same for every format. */
 export function conclude<Task>(check: FormatCheck<Task>, request: CheckRequest): Reading {
-  const { ground, heap, survey, tables } = check;
-  const { reader } = ground;
-  const cutShort = cutShortProblems(reader, check.volumeBytes, survey);
-  const blockers = [...request.diskProblems, ...cutShort, ...unreadableProblems(reader, survey)];
+  const { context, heap, ownership, tables } = check;
+  const { reader } = context;
+  const cutShort = cutShortProblems(reader, check.volumeBytes, ownership);
+  const blockers = [...request.diskProblems, ...cutShort, ...unreadableProblems(reader, ownership)];
   // With part of the tables or folders unseen, all else that looks wrong may be right.
   const own = reader.incomplete ? [] : check.problems;
   const ofTables = tables?.problems ?? [];
   const diagnosed = (): readonly Problem<Change>[] =>
-    survey ? diagnose(survey, ofTables) : ofTables;
+    ownership ? diagnose(ownership, ofTables) : ofTables;
   const ofFiles = reader.incomplete ? [] : diagnosed();
   const damage: Problem<unknown>[] = [...own, ...ofFiles];
 
@@ -72,7 +72,7 @@ export function conclude<Task>(check: FormatCheck<Task>, request: CheckRequest):
   const mend = async (writer: PhasedWriter, selection: Selection): Promise<void> => {
     if (isBlocked) return;
     const tasks = new Set(selectedActions(own, selection));
-    const edits = survey && makeEdits(survey, selectedActions(ofFiles, selection), selection);
+    const edits = ownership && makeEdits(ownership, selectedActions(ofFiles, selection), selection);
     await check.write(writer, { tasks, edits, tidy: selection.notes.includes("fsinfo") });
   };
   const { partition } = request;
@@ -83,23 +83,23 @@ export function conclude<Task>(check: FormatCheck<Task>, request: CheckRequest):
     findings,
     region: reader.region,
     heap,
-    anatomy: check.anatomy,
-    contents: survey && new SurveyContents(survey, tables?.files ?? []),
+    volumeLayout: check.volumeLayout,
+    contents: ownership && new OwnedContents(ownership, tables?.files ?? []),
     mend,
     markClean: check.markClean,
   };
-  let landmarks: Landmarks | undefined;
+  let geometryScore: GeometryScore | undefined;
   const faultCount = damage.filter(
     ({ code }) => CATALOGUE[code].severity === "fault" && !BOOT_FAULTS.includes(code),
   ).length;
   return {
     volume,
-    soundCount: survey?.soundCount ?? 0,
+    soundCount: ownership?.soundCount ?? 0,
     cutShort: cutShort.length > 0,
     faultCount,
-    landmarks: async () => {
-      landmarks ??= survey ? await findLandmarks(survey) : { sought: 0, found: 0 };
-      return landmarks;
+    geometryScore: async () => {
+      geometryScore ??= ownership ? await scoreGeometry(ownership) : { sought: 0, found: 0 };
+      return geometryScore;
     },
   };
 }

@@ -1,20 +1,20 @@
-import type { Bitmap, Run } from "../scan/bitmap.js";
-import { union } from "../scan/bulk-bits.js";
 import type { ClusterKind } from "../fs/common/classify-slots.js";
 import type { CardFile, Contents, EntryRecord } from "../fs/common/contents.js";
 import { groupBy } from "../fs/common/group-by.js";
 import { SLOT_BYTES } from "../fs/common/slots.js";
 import { type Entry, type Folder, pathIn } from "../fs/common/tree.js";
+import type { Bitmap, Run } from "../scan/bitmap.js";
+import { union } from "../scan/bulk-bits.js";
 import { mendedSize, tailName } from "./diagnose/file-problems.js";
 import { type FoundFile, foundFiles } from "./diagnose/found-files.js";
-import type { Survey } from "./ownership.js";
+import type { Ownership } from "./ownership.js";
 
 const NO_ENTRY = { tail: [], entry: null, entryOffset: null } as const;
 
 /**
  * A survey as a tree of files. Most audits never look at it, so each part is made when asked for.
  */
-export class SurveyContents implements Contents {
+export class OwnedContents implements Contents {
   readonly root: CardFile;
   readonly fileCount: number;
   readonly badClusters: readonly Run[];
@@ -25,24 +25,24 @@ export class SurveyContents implements Contents {
 
   /** `tables` are the clusters that the format claimed for itself. */
   constructor(
-    private readonly survey: Survey,
+    private readonly ownership: Ownership,
     private readonly tables: Contents["systemFiles"],
   ) {
-    this.root = this.unlisted(survey.walk.root, "sound");
-    this.fileCount = survey.walk.fileCount;
-    this.badClusters = survey.leftovers.bad;
+    this.root = this.unlisted(ownership.walk.root, "sound");
+    this.fileCount = ownership.walk.fileCount;
+    this.badClusters = ownership.leftovers.bad;
   }
 
   get found(): readonly CardFile[] {
-    const { survey } = this;
+    const { ownership } = this;
     const tails = (): FoundFile[] =>
-      [...survey.tails].map(([entry, { runs }]) => {
-        const size = survey.ground.heap.bytesIn(runs);
-        return { name: tailName(survey, entry), runs, size };
+      [...ownership.tails].map(([entry, { runs }]) => {
+        const size = ownership.context.heap.bytesIn(runs);
+        return { name: tailName(ownership, entry), runs, size };
       });
     this.foundList ??= [
       ...this.lostIn(null),
-      ...[...foundFiles(survey), ...tails()].map(({ name, runs, size }): CardFile => {
+      ...[...foundFiles(ownership), ...tails()].map(({ name, runs, size }): CardFile => {
         return {
           ...NO_ENTRY,
           isFolder: false,
@@ -58,20 +58,20 @@ export class SurveyContents implements Contents {
   }
 
   get inUse(): Bitmap {
-    this.used ??= union(this.survey.ground.allocated, this.survey.ground.owned);
+    this.used ??= union(this.ownership.context.allocated, this.ownership.context.owned);
     return this.used;
   }
 
   get systemFiles(): Contents["systemFiles"] {
-    const { survey } = this;
-    const others = [...survey.files()]
-      .filter((entry) => entry.kind === "system" && !survey.walk.settled.has(entry))
-      .map((entry) => ({ name: survey.walk.nameOf(entry), runs: survey.runsOf(entry) }));
+    const { ownership } = this;
+    const others = [...ownership.files()]
+      .filter((entry) => entry.kind === "system" && !ownership.walk.settled.has(entry))
+      .map((entry) => ({ name: ownership.walk.nameOf(entry), runs: ownership.runsOf(entry) }));
     return [...this.tables, ...others].filter(({ runs }) => runs.length > 0);
   }
 
   list(file: CardFile): CardFile[] {
-    const { walk } = this.survey;
+    const { walk } = this.ownership;
     const folder = this.folders.get(file);
     if (!folder) return [];
     const entries = walk
@@ -86,34 +86,34 @@ export class SurveyContents implements Contents {
   }
 
   decodeFolder(bytes: Uint8Array): EntryRecord[] {
-    return this.survey.ground.format.decodeFolder(bytes);
+    return this.ownership.context.format.decodeFolder(bytes);
   }
 
   classifyCluster(bytes: Uint8Array): ClusterKind {
-    return this.survey.ground.format.classify(bytes);
+    return this.ownership.context.format.classify(bytes);
   }
 
   linksIn(bytes: Uint8Array): ReturnType<Contents["linksIn"]> {
-    return this.survey.ground.format.linksIn(bytes);
+    return this.ownership.context.format.linksIn(bytes);
   }
 
   private listed(entry: Entry): CardFile {
-    const { survey } = this;
-    const { walk, ground } = survey;
-    const record = ground.format.recordOf(entry);
-    const runs = survey.runsOf(entry);
+    const { ownership } = this;
+    const { walk, context } = ownership;
+    const record = context.format.recordOf(entry);
+    const runs = ownership.runsOf(entry);
     const isFolder = entry.kind === "folder" && !walk.mislabelled.has(entry);
-    const isMended = survey.routes.has(entry) || walk.mislabelled.has(entry);
+    const isMended = ownership.routes.has(entry) || walk.mislabelled.has(entry);
     const file: CardFile = {
       isFolder,
       name: record.name,
       path: pathIn(entry.parent, record.name),
-      size: isFolder ? entry.size : mendedSize(survey, entry, runs),
+      size: isFolder ? entry.size : mendedSize(ownership, entry, runs),
       runs,
-      tail: survey.tails.get(entry)?.runs ?? [],
+      tail: ownership.tails.get(entry)?.runs ?? [],
       state: isMended ? "mended" : "sound",
       entry: record,
-      entryOffset: entry.parent.offsetOf(ground.heap, entry.slot * SLOT_BYTES),
+      entryOffset: entry.parent.offsetOf(context.heap, entry.slot * SLOT_BYTES),
     };
     const folder = walk.folderOf.get(entry);
     if (folder) this.folders.set(file, folder);
@@ -129,7 +129,7 @@ export class SurveyContents implements Contents {
 
   private lostIn(parent: Folder | null): CardFile[] {
     this.lostByParent ??= groupBy(
-      this.survey.walk.folders.filter(({ lost }) => lost),
+      this.ownership.walk.folders.filter(({ lost }) => lost),
       (folder) => folder.parent,
     );
     return (this.lostByParent.get(parent) ?? []).map((folder) => this.unlisted(folder, "found"));

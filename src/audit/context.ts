@@ -1,14 +1,14 @@
-import { Bitmap, type Run } from "../scan/bitmap.js";
 import type { CardReader } from "../fs/common/card-reader.js";
 import type { FolderFormat } from "../fs/common/folder-format.js";
 import type { Heap } from "../fs/common/heap.js";
 import { endOf } from "../fs/common/runs.js";
 import type { TableScan } from "../fs/common/table-scan.js";
+import { Bitmap, type Run } from "../scan/bitmap.js";
 import { Content } from "./evidence/content.js";
 import { Links } from "./evidence/links.js";
 
 /** What every step of a survey shares: the evidence, and who has been given which clusters. */
-export class Ground {
+export class AuditContext {
   readonly links: Links;
   readonly content: Content;
   /** Given to a file or folder for good. */

@@ -4,26 +4,26 @@ import { FIRST_CLUSTER, Heap } from "../fs/common/heap.js";
 import { LIMITS, requireWithin } from "../fs/common/limits.js";
 import { scanTable, type TablePlace } from "../fs/common/table-scan.js";
 import type { CheckRequest } from "../fs/common/volume-format.js";
-import { Ground } from "./context.js";
+import { AuditContext } from "./context.js";
 import { Walk } from "./walk/walk.js";
 
 /** Roughly how much of a check's time goes to the FAT, on a real reader. */
 const SCAN_SHARE = 0.7;
 
 /** Scans the FAT, and sets up a walk that has not read anything yet. */
-export async function openGround(
+export async function openContext(
   reader: CardReader,
   heap: Heap,
   place: TablePlace,
   format: FolderFormat,
   { onProgress, signal }: CheckRequest,
-): Promise<{ ground: Ground; walk: Walk }> {
+): Promise<{ context: AuditContext; walk: Walk }> {
   requireWithin(heap.clusterCount, LIMITS.clusters, "clusters");
   const scan = await scanTable(reader, place, (fraction) => onProgress(SCAN_SHARE * fraction));
   const known = new Heap(heap.offset, heap.clusterBytes, scan.place.end - FIRST_CLUSTER);
-  const ground = new Ground(reader, known, format, scan, signal);
-  const walk = new Walk(ground, (done, waiting) =>
+  const context = new AuditContext(reader, known, format, scan, signal);
+  const walk = new Walk(context, (done, waiting) =>
     onProgress(SCAN_SHARE + ((1 - SCAN_SHARE) * done) / (done + waiting + 1)),
   );
-  return { ground, walk };
+  return { context, walk };
 }

@@ -1,11 +1,11 @@
-import type { Bitmap, Run } from "../scan/bitmap.js";
-import { difference } from "../scan/bulk-bits.js";
 import { joinRuns, lastCluster } from "../fs/common/runs.js";
 import type { Entry } from "../fs/common/tree.js";
+import type { Bitmap, Run } from "../scan/bitmap.js";
+import { difference } from "../scan/bulk-bits.js";
+import type { AuditContext } from "./context.js";
 import { findDeletedEntries } from "./evidence/deleted-entries.js";
 import { distrustGarbledLinks } from "./evidence/garbled-links.js";
-import { Pool } from "./evidence/unowned-fragments.js";
-import type { Ground } from "./context.js";
+import { UnownedFragments } from "./evidence/unowned-fragments.js";
 import { claimIntactChains } from "./route/intact-chains.js";
 import { gatherLeftovers, type Leftover, type Leftovers } from "./route/leftovers.js";
 import { dropOverwritten } from "./route/overwritten.js";
@@ -17,7 +17,7 @@ import type { Walk } from "./walk/walk.js";
 const NO_LEFTOVERS: Leftovers = { chains: [], blank: [], bad: [] };
 
 /** Who should own each cluster of a volume. It has only read; `diagnose` turns it into findings. */
-export class Survey {
+export class Ownership {
   /** For each file that was not sound. */
   routes: ReadonlyMap<Entry, Route> = new Map();
   leftovers: Leftovers = NO_LEFTOVERS;
@@ -28,22 +28,23 @@ export class Survey {
   soundCount = 0;
 
   private constructor(
-    readonly ground: Ground,
+    readonly context: AuditContext,
     readonly walk: Walk,
   ) {
-    this.ownedByFiles = ground.owned;
+    this.ownedByFiles = context.owned;
   }
 
   /** The walk has its root open. `interrupted` says that the volume was not closed properly. */
-  static async of(ground: Ground, walk: Walk, interrupted: boolean): Promise<Survey> {
-    const survey = new Survey(ground, walk);
+  static async of(context: AuditContext, walk: Walk, interrupted: boolean): Promise<Ownership> {
+    const ownership = new Ownership(context, walk);
     await walk.run();
-    survey.soundCount = walk.fileCount + walk.folders.length - walk.claims.troubled.size;
-    for (const folder of walk.folders) ground.links.vindicateChain(folder.runs);
-    ground.links.weigh(ground.owned);
-    const isSound = walk.claims.troubled.size === 0 && !difference(ground.allocated, ground.owned);
-    if (!isSound) await survey.settleTheRest(interrupted);
-    return survey;
+    ownership.soundCount = walk.fileCount + walk.folders.length - walk.claims.troubled.size;
+    for (const folder of walk.folders) context.links.confirmChain(folder.runs);
+    context.links.weigh(context.owned);
+    const isSound =
+      walk.claims.troubled.size === 0 && !difference(context.allocated, context.owned);
+    if (!isSound) await ownership.settleTheRest(interrupted);
+    return ownership;
   }
 
   /** The clusters that an entry has, or would have once mended. */
@@ -66,40 +67,41 @@ export class Survey {
   }
 
   private async settleTheRest(interrupted: boolean): Promise<void> {
-    const { ground, walk } = this;
-    distrustGarbledLinks(ground);
-    await adoptLostFolders(ground, walk);
-    for (const folder of walk.folders) ground.links.vindicateChain(folder.runs);
+    const { context, walk } = this;
+    distrustGarbledLinks(context);
+    await adoptLostFolders(context, walk);
+    for (const folder of walk.folders) context.links.confirmChain(folder.runs);
     const troubled = [...walk.claims.troubled];
-    const deleted = findDeletedEntries(ground, walk.folders);
-    await dropOverwritten(ground, deleted, this.files());
+    const deleted = findDeletedEntries(context, walk.folders);
+    await dropOverwritten(context, deleted, this.files());
     // The search asks whether a lost chain starts like a file, and cannot wait for a read.
-    const pool = new Pool(ground, troubled);
-    for (const { start } of pool.heads()) await ground.content.look(start);
-    for (const { first } of troubled) if (ground.heap.has(first)) await ground.content.look(first);
-    const intact = await claimIntactChains(ground, pool, troubled);
-    this.routes = await placeFiles(ground, walk.claims, deleted);
+    const fragments = new UnownedFragments(context, troubled);
+    for (const { start } of fragments.heads()) await context.content.look(start);
+    for (const { first } of troubled)
+      if (context.heap.has(first)) await context.content.look(first);
+    const intact = await claimIntactChains(context, fragments, troubled);
+    this.routes = await placeFiles(context, walk.claims, deleted);
 
     const tailStarts = await this.findTailStarts(interrupted);
     for (const first of deleted.keys()) {
       if (tailStarts.get(first)?.contiguous) tailStarts.delete(first);
     }
-    this.ownedByFiles = ground.owned.clone();
-    const leftovers = await gatherLeftovers(ground, tailStarts, deleted);
+    this.ownedByFiles = context.owned.clone();
+    const leftovers = await gatherLeftovers(context, tailStarts, deleted);
     this.leftovers = { ...leftovers, chains: [...intact, ...leftovers.chains] };
     for (const leftover of this.leftovers.chains) {
-      ground.links.vindicateChain(leftover.runs);
+      context.links.confirmChain(leftover.runs);
       if (leftover.tailOf) this.tails.set(leftover.tailOf, leftover);
     }
   }
 
   /** The files whose data may go on past their size, by the cluster at which it would. */
   private async findTailStarts(interrupted: boolean): Promise<Map<number, Entry>> {
-    const { ground } = this;
-    const { heap, links, allocated, content } = ground;
+    const { context } = this;
+    const { heap, links, allocated, content } = context;
     const starts = new Map<number, Entry>();
     const isLost = (cluster: number): boolean =>
-      ground.isUnowned(cluster) && allocated.has(cluster);
+      context.isUnowned(cluster) && allocated.has(cluster);
     const offer = async (cluster: number, entry: Entry): Promise<void> => {
       await content.look(cluster);
       if (!starts.has(cluster) && !content.startsSomething(cluster)) {
@@ -111,7 +113,7 @@ export class Survey {
       const next = links.stated(lastCluster(parts)).find(isLost);
       if (next !== undefined) await offer(next, entry);
     }
-    if (!ground.separateAllocation) return starts;
+    if (!context.separateAllocation) return starts;
     for (const entry of this.files()) {
       if (!entry.contiguous || entry.kind !== "file" || this.routes.has(entry)) continue;
       // With no link to go by, it takes a sign that the file was still being written.

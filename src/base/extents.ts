@@ -1,6 +1,8 @@
-import type { Extent } from "../device/region.js";
-import type { Run } from "../scan/bitmap.js";
-import type { Heap } from "../fs/common/heap.js";
+/** A stretch of bytes. */
+export interface Extent {
+  readonly offset: number;
+  readonly bytes: number;
+}
 
 export function bytesIn(extents: readonly Extent[]): number {
   return extents.reduce((sum, extent) => sum + extent.bytes, 0);
@@ -8,18 +10,6 @@ export function bytesIn(extents: readonly Extent[]): number {
 
 export function extentEnd(extent: Extent): number {
   return extent.offset + extent.bytes;
-}
-
-/** Where the first `size` bytes of a chain are, within its volume. */
-export function extentsOfRuns(heap: Heap, runs: readonly Run[], size: number): Extent[] {
-  const extents: Extent[] = [];
-  let rest = size;
-  for (const run of runs) {
-    const bytes = Math.min(rest, run.count * heap.clusterBytes);
-    if (bytes > 0) extents.push({ offset: heap.offsetOf(run.start), bytes });
-    rest -= bytes;
-  }
-  return extents;
 }
 
 /** What is left of `extents`, which are in order. The holes may overlap and be in any order. */

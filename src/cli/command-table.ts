@@ -16,6 +16,7 @@ const CODE_PAGE = "read short names in this DOS code page, such as 437 or 932";
 const JOURNAL = "the folder of journals, if not the usual one";
 const UNMOUNT = "unmount the card first if it is mounted";
 const JSON_REPORT = "print one line of JSON for each card";
+const MAP = "the ddrescue mapfile that says which parts of the image were never read";
 const HTML = "also save the report as a page, with a map of the card";
 
 export const COMMANDS = {
@@ -42,6 +43,7 @@ export const COMMANDS = {
     about: "Opens each card read-only, and says what is wrong and what a repair would do.",
     options: {
       quick: "read the boot area and the FATs, and no folder",
+      map: MAP,
       partition: PARTITION,
       "code-page": CODE_PAGE,
       json: JSON_REPORT,
@@ -62,6 +64,7 @@ export const COMMANDS = {
       tidy: "also tidy what is harmless (the notes)",
       grow: "join an interrupted recording to its tail, instead of saving the tail in FOUND.nnn",
       unmount: UNMOUNT,
+      map: MAP,
       partition: PARTITION,
       "code-page": CODE_PAGE,
       journal: JOURNAL,
@@ -92,6 +95,21 @@ export const COMMANDS = {
     options: { journal: JOURNAL, json: "print an array of repairs as JSON" },
     examples: ["history", "history /dev/sdb"],
   },
+  verify: {
+    summary: "check that every photo and clip opens",
+    operands: ["TARGET"],
+    about:
+      "Reads every file, and checks the content of each photo and clip. It names those that are " +
+      "damaged or unfinished, and never writes to the card.",
+    options: {
+      map: MAP,
+      partition: PARTITION,
+      "code-page": CODE_PAGE,
+      json: "print the result as one line of JSON",
+      html: "also save a page of thumbnails, with the bad ones first",
+    },
+    examples: ["verify /dev/sdb", "verify card.img --html photos.html"],
+  },
   rescue: {
     summary: "copy the files off a card, even if it will not mount",
     operands: ["TARGET"],
@@ -102,12 +120,44 @@ export const COMMANDS = {
       out: "the folder to copy into, which must not be on the card",
       deleted: "also recover deleted files and folders",
       carve: "also search the free space for photos and clips",
+      resume: "go on with a rescue that was stopped, in the same folder",
+      map: MAP,
+      html: "also save a page of thumbnails, each of which opens its saved file",
       partition: PARTITION,
       "code-page": CODE_PAGE,
       json: "print the result as JSON",
     },
     required: ["out"],
     examples: ["rescue /dev/sdb --out photos", "rescue card.img --out photos --deleted --carve"],
+  },
+  "fix-video": {
+    summary: "make a cut-off recording play",
+    operands: ["FILE"],
+    about:
+      "Makes a playable copy of a recording that was never finished, without re-encoding it. It " +
+      "never changes FILE, and never overwrites a file.",
+    options: {
+      out: "the playable copy to make",
+      like: "a finished clip from the same camera, recorded with the same settings",
+      json: "print the result as one line of JSON",
+    },
+    required: ["out"],
+    examples: ["fix-video MVI_0025.MP4 --like MVI_0024.MP4 --out playable.mp4"],
+  },
+  image: {
+    summary: "copy a failing card to an image file",
+    operands: ["TARGET"],
+    about:
+      "Copies the tables and folders first, then the files, then the free space, and leaves the " +
+      "parts that fail for last. Run again, it goes on where it stopped.",
+    options: {
+      out: "the image to make or go on with, which must not be on the card",
+      map: "the ddrescue mapfile to keep, if not the one beside the image",
+      retries: "try each bad sector this many more times",
+      json: "print the result as one line of JSON",
+    },
+    required: ["out"],
+    examples: ["image /dev/sdb --out card.img", "image /dev/sdb --out card.img --retries 2"],
   },
   inspect: {
     summary: "decode a card's structures, a file or a cluster",

@@ -1,6 +1,6 @@
-import { CardError } from "../base/card-error.js";
 import type { Card } from "../app/card.js";
 import { prepareToWrite } from "../app/repairing.js";
+import { CardError } from "../base/card-error.js";
 import type { Invocation } from "./options.js";
 import { type Asker, terminalAsker } from "./prompts.js";
 

@@ -1,5 +1,5 @@
-import { CODE_PAGES } from "../fs/fat/code-page.js";
 import { FIX_GROUPS, type FixGroup } from "../findings/finding.js";
+import { CODE_PAGES } from "../fs/fat/code-page.js";
 import { usageError } from "./exit-code.js";
 
 /** An option that takes a value. `parse` is given the option's name for its complaint. */
@@ -55,15 +55,20 @@ export const OPTIONS = {
   html: text("FILE"),
   journal: text("DIR"),
   json: FLAG,
+  like: text("CLIP"),
   log: text("FILE"),
+  map: text("FILE"),
   only: { placeholder: "GROUP,…", parse: parseGroups },
   out: text("DIR"),
   partition: wholeNumber(1),
   predict: text("SIZE"),
   quick: FLAG,
   repair: FLAG,
+  resume: FLAG,
+  retries: wholeNumber(0),
   tidy: FLAG,
   unmount: FLAG,
+  verify: FLAG,
   yes: { short: "y" },
 } as const satisfies Record<string, Flag | Valued<unknown>>;
 

@@ -1,8 +1,8 @@
 import { Card, type Locate } from "../app/card.js";
 import { failureReport } from "../app/reports.js";
 import type { Audit } from "../audit/audit.js";
-import type { Report } from "../report/report.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
+import type { Report } from "../report/report.js";
 import { holding } from "./interrupt.js";
 import { showStack } from "./show-failure.js";
 

@@ -1,10 +1,10 @@
-import { bytesWrittenBy } from "../device/overlay.js";
-import type { Selection } from "../findings/finding.js";
-import { countOf, formatBytes } from "../base/wording.js";
 import type { Card } from "../app/card.js";
 import { withEarlierRepairs } from "../app/journals.js";
 import { beginRepair } from "../app/repairing.js";
 import { auditReport, repairReport } from "../app/reports.js";
+import { countOf, formatBytes } from "../base/wording.js";
+import { bytesWrittenBy } from "../device/overlay.js";
+import type { Selection } from "../findings/finding.js";
 import type { RepairPlan } from "../repair/plan.js";
 import type { RepairSession } from "../repair/session.js";
 import { describeCuts } from "../report/cautions-text.js";

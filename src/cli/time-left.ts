@@ -1,4 +1,4 @@
-import { countOf } from "../../base/wording.js";
+import { countOf } from "../base/wording.js";
 
 const SECOND_MS = 1000;
 const SECONDS_IN_MINUTE = 60;

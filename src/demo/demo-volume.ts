@@ -1,15 +1,15 @@
 import { asciiBytes, KIB, viewOf } from "../base/bytes.js";
 import { encode } from "../base/layout.js";
 import { BOOT_SIGNATURE } from "../base/sectors.js";
-import { BOOT_FAT32, EXTENDED_SIGNATURE, USUAL_BACKUP_SECTOR } from "../fs/fat/boot-layout.js";
-import { DOT_NAMES, SHORT_ENTRY, SHORT_NAME } from "../fs/fat/entry-layout.js";
-import { FSINFO, FSINFO_SIGNATURES } from "../fs/fat/fsinfo-layout.js";
-import type { Run } from "../scan/bitmap.js";
 import { ATTRIBUTE } from "../fs/common/attributes.js";
 import { bytesForEntries, FAT32_CODEC } from "../fs/common/entry-codec.js";
 import { FIRST_CLUSTER, Heap } from "../fs/common/heap.js";
 import { endOf } from "../fs/common/runs.js";
 import { SLOT_BYTES } from "../fs/common/slots.js";
+import { BOOT_FAT32, EXTENDED_SIGNATURE, USUAL_BACKUP_SECTOR } from "../fs/fat/boot-layout.js";
+import { DOT_NAMES, SHORT_ENTRY, SHORT_NAME } from "../fs/fat/entry-layout.js";
+import { FSINFO, FSINFO_SIGNATURES } from "../fs/fat/fsinfo-layout.js";
+import type { Run } from "../scan/bitmap.js";
 
 /** Bytes of a sparse image. All that no piece covers is zeros. */
 export interface Piece {

@@ -1,5 +1,5 @@
-import type { BlockDevice } from "./block-device.js";
 import { KIB, sameBytes } from "../base/bytes.js";
+import type { BlockDevice } from "./block-device.js";
 
 /** A change to one or more consecutive sectors, every one of which differs. */
 export interface SectorWrite {

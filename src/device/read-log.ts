@@ -1,6 +1,6 @@
-import type { BlockDevice } from "./block-device.js";
 import { MIB, viewOf } from "../base/bytes.js";
 import { crc32 } from "../base/crc32.js";
+import type { BlockDevice } from "./block-device.js";
 import type { Phase } from "./overlay.js";
 
 /** Consecutive sectors, and the CRC-32 of their CRC-32s. */
@@ -20,7 +20,7 @@ const MAX_SIGHTING_BYTES = MIB;
  * A digest of every sector that a decision rested on. A card that still gives the same digests is,
  * for the purpose of that decision, the same card in the same state.
  */
-export class Witness {
+export class ReadLog {
   /** A sector gave different bytes on two reads: the card is in use, or failing. */
   contradicted = false;
   private readonly pages = new Map<number, Float64Array>();

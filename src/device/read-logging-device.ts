@@ -1,17 +1,17 @@
 import type { BlockDevice } from "./block-device.js";
-import { Witness } from "./read-log.js";
+import { ReadLog } from "./read-log.js";
 
 /** A read-only view of a device that can show its reads to a witness. */
-export class WitnessedDevice implements BlockDevice {
+export class ReadLoggingDevice implements BlockDevice {
   readonly sectorSize: number;
   readonly sectorCount: number;
-  readonly witness: Witness;
+  readonly readLog: ReadLog;
   private recording = false;
 
   constructor(private readonly base: BlockDevice) {
     this.sectorSize = base.sectorSize;
     this.sectorCount = base.sectorCount;
-    this.witness = new Witness(base.sectorSize);
+    this.readLog = new ReadLog(base.sectorSize);
   }
 
   /**
@@ -28,7 +28,7 @@ export class WitnessedDevice implements BlockDevice {
 
   async read(sector: number, into: Uint8Array): Promise<void> {
     await this.base.read(sector, into);
-    if (this.recording) this.witness.saw(sector, into);
+    if (this.recording) this.readLog.saw(sector, into);
   }
 
   async write(): Promise<void> {

@@ -1,12 +1,7 @@
-import { type BlockDevice, deviceBytes } from "./block-device.js";
 import { roundDown, roundUp } from "../base/bytes.js";
 import { CardError, isCardError } from "../base/card-error.js";
-
-/** A stretch of bytes. */
-export interface Extent {
-  readonly offset: number;
-  readonly bytes: number;
-}
+import type { Extent } from "../base/extents.js";
+import { type BlockDevice, deviceBytes } from "./block-device.js";
 
 /** A dying card can take seconds to fail each read, so one request gives up after this many. */
 const MAX_FAILED_READS = 48;

@@ -1,24 +1,6 @@
-import type { FixGroup, Severity } from "./finding.js";
+import { BOOT_AREA_FINDINGS } from "./boot-area.js";
+import { type FindingKind, fault, HARMLESS, note, PHOTOS_SAFE } from "./finding-kind.js";
 
-export interface FindingKind {
-  readonly severity: Severity;
-  readonly group: FixGroup;
-  /** A few words for a heading or a list. */
-  readonly title: string;
-  /** What it means for the card and its photos. Each finding's message ends with this. */
-  readonly meaning: string;
-}
-
-function fault(group: FixGroup, title: string, meaning: string): FindingKind {
-  return { severity: "fault", group, title, meaning };
-}
-
-function note(group: FixGroup, title: string, meaning: string): FindingKind {
-  return { severity: "note", group, title, meaning };
-}
-
-const HARMLESS = "Healthy cards are often like this.";
-const PHOTOS_SAFE = "The photos are not affected.";
 const MAY_NOT_OPEN = "It may not open, or open damaged.";
 
 /** Everything that a check can find. Codes are a contract with scripts: add, never rename. */
@@ -43,43 +25,7 @@ export const CATALOGUE = {
   "next-free-in-use": note("fsinfo", "Next-free hint on used space", HARMLESS),
   "percent-in-use-stale": note("fsinfo", "Percent in use out of date", HARMLESS),
 
-  "boot-sector-damaged": fault(
-    "backups",
-    "Damaged boot sector",
-    "Cameras and computers may ask to format the card. Do not: the photos are still on it.",
-  ),
-  "backup-boot-damaged": fault(
-    "backups",
-    "Damaged backup boot sector",
-    `The card has no spare if the main one fails. ${PHOTOS_SAFE}`,
-  ),
-  "backup-fsinfo-damaged": fault("backups", "Damaged backup free-space record", PHOTOS_SAFE),
-  "fat-copies-differ": fault(
-    "backups",
-    "The allocation tables disagree",
-    "A device that reads the wrong one can show damaged photos or write over them.",
-  ),
-  "fat-header-wrong": fault(
-    "backups",
-    "Wrong first entries in the allocation table",
-    `Some checkers refuse the card. ${PHOTOS_SAFE}`,
-  ),
-  "backup-boot-differs": note("backups", "Backup boot sector differs harmlessly", HARMLESS),
-  "backup-fsinfo-stale": note("backups", "Backup free-space record out of date", HARMLESS),
-  "fat-mirroring-off": note("backups", "Only one allocation table is in use", PHOTOS_SAFE),
-  "fat-too-small": note("backups", "Allocation table shorter than the volume", PHOTOS_SAFE),
-  "fat32-few-clusters": note(
-    "backups",
-    "Unusually small FAT32",
-    "Linux and Windows read it, but macOS and some cameras may not.",
-  ),
-  "boot-field-odd": note("backups", "Unusual boot sector field", PHOTOS_SAFE),
-  "label-odd": note("backups", "Unusual label", `${HARMLESS} Labels are never changed.`),
-  "partition-table-missing": fault(
-    "backups",
-    "Partition table missing",
-    "Cameras and computers may ask to format the card. Do not: the photos are still on it.",
-  ),
+  ...BOOT_AREA_FINDINGS,
 
   "chain-broken": fault("files", "Broken file", MAY_NOT_OPEN),
   "chain-short": fault("files", "File ends early", MAY_NOT_OPEN),

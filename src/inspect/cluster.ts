@@ -1,7 +1,7 @@
 import { isCardError } from "../base/card-error.js";
-import type { Run } from "../scan/bitmap.js";
-import type { TableEntry } from "../fs/common/volume-layout.js";
 import { indexInChain, runsInclude } from "../fs/common/runs.js";
+import type { TableEntry } from "../fs/common/volume-layout.js";
+import type { Run } from "../scan/bitmap.js";
 import { type Condition, faultyPaths, walkFiles } from "./files.js";
 import type { Position, Subject } from "./subject.js";
 
@@ -34,8 +34,8 @@ export interface ClusterView {
 }
 
 export async function viewCluster(subject: Subject, cluster: number): Promise<ClusterView> {
-  const { anatomy, heap } = subject.volume;
-  const entries = await anatomy.readTableEntries(cluster).catch(noneIfOutOfReach);
+  const { volumeLayout, heap } = subject.volume;
+  const entries = await volumeLayout.readTableEntries(cluster).catch(noneIfOutOfReach);
   const state = stateOf(subject, cluster);
   return {
     number: cluster,

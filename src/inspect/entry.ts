@@ -1,8 +1,8 @@
 import type { Finding } from "../findings/finding.js";
-import type { DeletedFile } from "../rescue/deleted.js";
-import type { Run } from "../scan/bitmap.js";
 import { ATTRIBUTE } from "../fs/common/attributes.js";
 import type { CardFile, EntryRecord } from "../fs/common/contents.js";
+import type { DeletedFile } from "../rescue/deleted.js";
+import type { Run } from "../scan/bitmap.js";
 import { type Condition, conditionOf, faultyPaths } from "./files.js";
 import { answersTo, findInDeletedFolders, findLive, namesIn } from "./find-path.js";
 import type { Position, Subject } from "./subject.js";
@@ -125,11 +125,11 @@ function attributesOf(entry: EntryRecord | null): string[] {
 }
 
 function viewRuns(subject: Subject, runs: readonly Run[]): RunView[] {
-  const { heap, anatomy } = subject.volume;
+  const { heap, volumeLayout } = subject.volume;
   return runs.map(({ start, count }) => ({
     start,
     count,
     firstSector: subject.positionOf(heap.offsetOf(start)).sector,
-    sectors: (count * heap.clusterBytes) / anatomy.sectorBytes,
+    sectors: (count * heap.clusterBytes) / volumeLayout.sectorBytes,
   }));
 }

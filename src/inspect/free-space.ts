@@ -1,5 +1,5 @@
-import type { Bitmap, Run } from "../scan/bitmap.js";
 import type { Heap } from "../fs/common/heap.js";
+import type { Bitmap, Run } from "../scan/bitmap.js";
 
 /** The free clusters of a volume, as an allocator sees them. Ranges are half-open. */
 export class FreeSpace {

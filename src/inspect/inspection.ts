@@ -1,11 +1,11 @@
-import { deviceBytes } from "../device/block-device.js";
-import { CardError } from "../base/card-error.js";
-import { isFault } from "../findings/finding.js";
-import { formatNumber } from "../base/wording.js";
-import type { Disk } from "../partition/disk.js";
 import type { Audit } from "../audit/audit.js";
+import { CardError } from "../base/card-error.js";
+import { formatNumber } from "../base/wording.js";
+import { deviceBytes } from "../device/block-device.js";
+import { isFault } from "../findings/finding.js";
 import type { CheckedVolume, VolumeSummary } from "../fs/common/checked-volume.js";
 import { FIRST_CLUSTER } from "../fs/common/heap.js";
+import type { Disk } from "../partition/disk.js";
 import { type ClusterView, viewCluster } from "./cluster.js";
 import { type EntryView, viewPath } from "./entry.js";
 import { type Prediction, predict } from "./predict.js";
@@ -62,7 +62,7 @@ async function inspectVolume(
 ): Promise<VolumeInspection> {
   const basics = {
     ...volume.summary,
-    sectorBytes: volume.anatomy.sectorBytes,
+    sectorBytes: volume.volumeLayout.sectorBytes,
     faults: volume.findings.filter(isFault).length,
   };
   if (path === undefined && cluster === undefined && predictBytes === undefined) {

@@ -1,5 +1,5 @@
-import type { Run } from "../scan/bitmap.js";
 import { FIRST_CLUSTER, type Heap } from "../fs/common/heap.js";
+import type { Run } from "../scan/bitmap.js";
 import type { FreeSpace } from "./free-space.js";
 
 /**

@@ -1,8 +1,8 @@
-import type { DeletedFile } from "../rescue/deleted.js";
-import { Bitmap, type Run } from "../scan/bitmap.js";
 import type { VolumeType } from "../fs/common/checked-volume.js";
 import { FIRST_CLUSTER } from "../fs/common/heap.js";
 import { clustersIn } from "../fs/common/runs.js";
+import type { DeletedFile } from "../rescue/deleted.js";
+import { Bitmap, type Run } from "../scan/bitmap.js";
 import { FreeSpace } from "./free-space.js";
 import { allocateLikeLinux, foldHint } from "./linux-allocator.js";
 import type { Subject } from "./subject.js";
@@ -47,7 +47,7 @@ export async function predict(subject: Subject, bytes: number): Promise<Predicti
   const { heap, summary } = subject.volume;
   const space = new FreeSpace(heap, subject.contents.inUse);
   const clusters = heap.clustersFor(bytes);
-  const hint = subject.volume.anatomy.driversHint;
+  const hint = subject.volume.volumeLayout.driversHint;
   const question = { bytes, clusters, hint };
   if (summary.type !== "exfat" && bytes > LARGEST_FAT_FILE) {
     return { ...question, obstacle: "too-large", placements: [] };

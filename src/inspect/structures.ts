@@ -1,8 +1,8 @@
 import { sameBytes } from "../base/bytes.js";
 import { type Layout, raw } from "../base/layout.js";
 import { hexDigits } from "../base/wording.js";
-import type { Structure } from "../fs/common/volume-layout.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
+import type { Structure } from "../fs/common/volume-layout.js";
 
 export interface AreaView {
   readonly name: string;
@@ -34,7 +34,7 @@ export interface StructureView {
   readonly fields: readonly FieldView[];
 }
 
-export function viewAreas({ anatomy: { areas, sectorBytes } }: CheckedVolume): AreaView[] {
+export function viewAreas({ volumeLayout: { areas, sectorBytes } }: CheckedVolume): AreaView[] {
   return areas.map(({ name, offset, bytes }) => ({
     name,
     firstSector: offset / sectorBytes,
@@ -42,11 +42,11 @@ export function viewAreas({ anatomy: { areas, sectorBytes } }: CheckedVolume): A
   }));
 }
 
-export function viewStructures({ anatomy }: CheckedVolume): StructureView[] {
-  return anatomy.structures.map((structure) => ({
+export function viewStructures({ volumeLayout }: CheckedVolume): StructureView[] {
+  return volumeLayout.structures.map((structure) => ({
     name: structure.name,
-    sector: structure.main.offset / anatomy.sectorBytes,
-    backupSector: structure.backup && structure.backup.offset / anatomy.sectorBytes,
+    sector: structure.main.offset / volumeLayout.sectorBytes,
+    backupSector: structure.backup && structure.backup.offset / volumeLayout.sectorBytes,
     fields: viewFields(structure),
   }));
 }

@@ -1,6 +1,6 @@
-import { type DeletedFile, findDeleted } from "../rescue/deleted.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import type { Contents } from "../fs/common/contents.js";
+import { type DeletedFile, findDeleted } from "../rescue/deleted.js";
 
 /** A byte of a volume, as a hex editor or Sleuth Kit would address it. */
 export interface Position {
@@ -27,10 +27,10 @@ export class Subject {
   }
 
   positionOf(offset: number): Position {
-    const { anatomy, summary } = this.volume;
+    const { volumeLayout, summary } = this.volume;
     return {
-      sector: Math.floor(offset / anatomy.sectorBytes),
-      offsetInSector: offset % anatomy.sectorBytes,
+      sector: Math.floor(offset / volumeLayout.sectorBytes),
+      offsetInSector: offset % volumeLayout.sectorBytes,
       targetOffset: summary.offset + offset,
     };
   }

@@ -1,6 +1,6 @@
-import type { Run } from "../scan/bitmap.js";
 import { FIRST_CLUSTER } from "../fs/common/heap.js";
 import { appendRun, endOf } from "../fs/common/runs.js";
+import type { Run } from "../scan/bitmap.js";
 import type { FreeSpace } from "./free-space.js";
 
 /** Windows keeps a bitmap of this many FAT32 clusters at a time, and allocates within it. */

@@ -1,5 +1,5 @@
-import type { BlockDevice } from "../device/block-device.js";
 import { CardError } from "../base/card-error.js";
+import type { BlockDevice } from "../device/block-device.js";
 
 /** A card that can be opened more than once: to read first, and to write once the user agrees. */
 export interface CardAccess {

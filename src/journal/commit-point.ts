@@ -1,13 +1,13 @@
-import type { BlockDevice } from "../device/block-device.js";
 import { ERASED_BYTE, isFilledWith, sameBytes } from "../base/bytes.js";
+import type { BlockDevice } from "../device/block-device.js";
 import type { Phase } from "../device/overlay.js";
 
 /**
  * How far a card has come through some phases, in either direction. At stage n, the phases before n
- * are on the card, those after it are not, and phase n itself may be there in any part. Stage -1 is
+ * are on the card, those after it are not, and phase n itself may be there in any part. CommitPoint -1 is
  * the untouched card, and the stage after the last phase is the finished one.
  */
-export interface Stage {
+export interface CommitPoint {
   /** The first and last stage that fit the card. Between two phases, both do. */
   readonly earliest: number;
   readonly latest: number;
@@ -18,16 +18,17 @@ export interface Stage {
 const UNTOUCHED = -1;
 
 /** Null if no stage fits: something else has written to these sectors. */
-export async function findStage(
+export async function findCommitPoint(
   device: BlockDevice,
   phases: readonly Phase[],
-): Promise<Stage | null> {
+): Promise<CommitPoint | null> {
   const { sectorSize } = device;
   const complete = phases.length;
   // Each sector votes once for every stage that its bytes fit.
   const votes = new Map<number, number>();
   const vote = (first: number, last: number): void => {
-    for (let stage = first; stage <= last; stage++) votes.set(stage, (votes.get(stage) ?? 0) + 1);
+    for (let commitPoint = first; commitPoint <= last; commitPoint++)
+      votes.set(commitPoint, (votes.get(commitPoint) ?? 0) + 1);
   };
   const lastPhaseOf = new Map<number, number>();
   const holdsLastWrite = new Set<number>();
@@ -58,7 +59,9 @@ export async function findStage(
     if (holdsLastWrite.has(sector)) vote(index + 1, complete);
   }
 
-  const fitting = [...votes.keys()].filter((stage) => votes.get(stage) === lastPhaseOf.size);
+  const fitting = [...votes.keys()].filter(
+    (commitPoint) => votes.get(commitPoint) === lastPhaseOf.size,
+  );
   if (fitting.length === 0) return null;
   const latest = Math.max(...fitting);
   // A sector's final bytes can pass for a half-made earlier write, so a stage apart is not
@@ -69,14 +72,14 @@ export async function findStage(
 }
 
 /** The phases that take a card from this stage to the end. */
-export function phasesToFinish(phases: readonly Phase[], stage: Stage): Phase[] {
-  return phases.slice(Math.max(0, stage.latest));
+export function phasesToFinish(phases: readonly Phase[], commitPoint: CommitPoint): Phase[] {
+  return phases.slice(Math.max(0, commitPoint.latest));
 }
 
 /** The phases that take it back to the start, through the same states that it passed on the way. */
-export function phasesToUndo(phases: readonly Phase[], stage: Stage): Phase[] {
+export function phasesToUndo(phases: readonly Phase[], commitPoint: CommitPoint): Phase[] {
   return phases
-    .slice(0, stage.earliest + 1)
+    .slice(0, commitPoint.earliest + 1)
     .reverse()
     .map(({ purpose, writes }) => ({
       purpose,

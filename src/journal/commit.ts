@@ -1,14 +1,14 @@
-import type { BlockDevice } from "../device/block-device.js";
 import { sameBytes } from "../base/bytes.js";
 import { CardError, isCardError, throwIfCancelled } from "../base/card-error.js";
+import type { BlockDevice } from "../device/block-device.js";
+import { bytesWrittenBy, type Phase, type SectorWrite } from "../device/overlay.js";
 import { encodeJournal, type Journal } from "./journal-format.js";
 import type { JournalState, JournalStore, StoredJournal } from "./journal-store.js";
-import { bytesWrittenBy, type Phase, type SectorWrite } from "../device/overlay.js";
 
 export interface CommitOptions {
   /** Stops before the next write. The card is left safe, and the journal unfinished. */
   readonly signal?: AbortSignal;
-  readonly onProgress?: (stage: "verify" | "write" | "check", fraction: number) => void;
+  readonly onProgress?: (commitPoint: "verify" | "write" | "check", fraction: number) => void;
 }
 
 /** Writes to make, and the journal that covers them: a new one, or one that is in the store. */

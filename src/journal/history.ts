@@ -1,8 +1,8 @@
 import type { BlockDevice } from "../device/block-device.js";
-import type { JournalStore } from "./journal-store.js";
 import { Overlay } from "../device/overlay.js";
 import { phasesToUndo } from "./commit-point.js";
-import { JournalShelf, type PastRepair } from "./journal-index.js";
+import { JournalIndex, type PastRepair } from "./journal-index.js";
+import type { JournalStore } from "./journal-store.js";
 import {
   type CardInHand,
   findUndoable,
@@ -35,9 +35,9 @@ export async function listHistory(
   device?: BlockDevice,
   name = "",
 ): Promise<History> {
-  const shelf = await JournalShelf.open(journals);
+  const journalIndex = await JournalIndex.open(journals);
   const card = device && (await identifyCard(device, name));
-  const undoOrder = card ? await rehearseUndos(shelf, card) : [];
+  const undoOrder = card ? await rehearseUndos(journalIndex, card) : [];
   if (card?.auditError && undoOrder.length === 0) throw card.auditError;
 
   const isListed = (repair: PastRepair): boolean =>
@@ -47,12 +47,12 @@ export async function listHistory(
     if (state === "undone") return "undone";
     return card ? "card-used-since" : "needs-card";
   };
-  const repairs = shelf.repairs.filter(
-    (repair) => isListed(repair) && !shelf.unusable.some(({ id }) => id === repair.id),
+  const repairs = journalIndex.repairs.filter(
+    (repair) => isListed(repair) && !journalIndex.unusable.some(({ id }) => id === repair.id),
   );
   return {
     repairs: repairs.map((repair) => ({ ...repair, undo: undoOf(repair) })),
-    unreadable: shelf.unusable
+    unreadable: journalIndex.unusable
       .filter(({ repair }) => !repair || isListed(repair))
       .map(({ journal, error }) => ({ journal, message: error.message })),
     recurring: findRecurring(repairs),
@@ -60,14 +60,14 @@ export async function listHistory(
 }
 
 /** Undoes one repair after another on an overlay, and returns their ids in that order. */
-async function rehearseUndos(shelf: JournalShelf, card: CardInHand): Promise<string[]> {
+async function rehearseUndos(journalIndex: JournalIndex, card: CardInHand): Promise<string[]> {
   const overlay = new Overlay(card.device);
   const taken = new Set<string>();
   for (;;) {
-    const match = await findUndoable(shelf, { ...card, device: overlay }, taken);
+    const match = await findUndoable(journalIndex, { ...card, device: overlay }, taken);
     if (!match) return [...taken];
     taken.add(match.repair.id);
-    await overlay.replay(phasesToUndo(match.journal.phases, match.stage));
+    await overlay.replay(phasesToUndo(match.journal.phases, match.commitPoint));
   }
 }
 

@@ -35,7 +35,7 @@ export interface JournalSummary {
 export interface Journal {
   readonly summary: JournalSummary;
   /** The volumes' metadata, but for the sectors that the phases write. */
-  readonly witness: readonly Sighting[];
+  readonly readLog: readonly Sighting[];
   readonly phases: readonly Phase[];
 }
 
@@ -48,7 +48,7 @@ const PREAMBLE_BYTES = 12;
 const RECORD_HEAD = { kind: u32(0), payloadBytes: u32(4) };
 const RECORD_HEAD_BYTES = 8;
 const RECORD_CRC = u32(0);
-const KIND = { summary: 1, witness: 2, phase: 3, write: 4, end: 5 } as const;
+const KIND = { summary: 1, readLog: 2, phase: 3, write: 4, end: 5 } as const;
 
 const SIGHTING = { sector: u64(0), count: u32(8), digest: u32(12) };
 const SIGHTING_BYTES = 16;
@@ -58,7 +58,7 @@ const WRITE_SECTOR = u64(0);
 /** Enough of a journal's start to hold the summary of a disk with the most partitions allowed. */
 export const SUMMARY_BYTES: number = MIB / 8;
 
-export function* encodeJournal({ summary, witness, phases }: Journal): Generator<Uint8Array> {
+export function* encodeJournal({ summary, readLog, phases }: Journal): Generator<Uint8Array> {
   const text = new TextEncoder();
   let crc = 0;
   function* record(kind: number, ...payload: Uint8Array[]): Generator<Uint8Array> {
@@ -74,7 +74,7 @@ export function* encodeJournal({ summary, witness, phases }: Journal): Generator
   const preamble = { magic: asciiBytes(MAGIC), version: VERSION };
   yield encode(PREAMBLE, preamble, new Uint8Array(PREAMBLE_BYTES));
   yield* record(KIND.summary, text.encode(JSON.stringify(summary)));
-  yield* record(KIND.witness, encodeSightings(witness));
+  yield* record(KIND.readLog, encodeSightings(readLog));
   for (const { purpose, writes } of phases) {
     yield* record(KIND.phase, text.encode(purpose));
     for (const { sector, before, after } of writes) {
@@ -98,10 +98,10 @@ export function decodeSummary(bytes: Uint8Array, name: string): JournalSummary {
 export function decodeJournal(bytes: Uint8Array, name: string): Journal {
   const reader = new RecordReader(bytes, name);
   const summary = reader.summary();
-  const sightings = reader.take(KIND.witness);
-  const witness: Sighting[] = [];
+  const sightings = reader.take(KIND.readLog);
+  const readLog: Sighting[] = [];
   for (let at = 0; at < sightings.length; at += SIGHTING_BYTES) {
-    witness.push(decode(SIGHTING, sightings, at));
+    readLog.push(decode(SIGHTING, sightings, at));
   }
   const phases: Phase[] = [];
   while (reader.nextIs(KIND.phase)) {
@@ -112,7 +112,7 @@ export function decodeJournal(bytes: Uint8Array, name: string): Journal {
   }
   reader.take(KIND.end);
   reader.requireEnd();
-  return { summary, witness, phases };
+  return { summary, readLog, phases };
 }
 
 function decodeWrite(payload: Uint8Array): SectorWrite {

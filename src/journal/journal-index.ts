@@ -29,7 +29,7 @@ export function newestFirst(a: StoredJournal, b: StoredJournal): number {
 }
 
 /** The journals in a store. One that cannot be used is set aside, and stops nothing. */
-export class JournalShelf {
+export class JournalIndex {
   /** Newest first. */
   readonly repairs: PastRepair[] = [];
   readonly unusable: UnusableJournal[] = [];
@@ -40,19 +40,19 @@ export class JournalShelf {
   static async open(
     store: JournalStore,
     wanted: (state: JournalState) => boolean = () => true,
-  ): Promise<JournalShelf> {
-    const shelf = new JournalShelf(store);
+  ): Promise<JournalIndex> {
+    const journalIndex = new JournalIndex(store);
     for (const stored of (await store.list()).sort(newestFirst)) {
       if (!wanted(stored.state)) continue;
       const journal = store.locate(stored);
       try {
         const summary = decodeSummary(await store.read(stored, SUMMARY_BYTES), journal);
-        shelf.repairs.push({ ...summary, ...stored, journal });
+        journalIndex.repairs.push({ ...summary, ...stored, journal });
       } catch (error) {
-        shelf.setAside(stored, error, null);
+        journalIndex.setAside(stored, error, null);
       }
     }
-    return shelf;
+    return journalIndex;
   }
 
   async load(repair: PastRepair): Promise<Journal | null> {

@@ -1,11 +1,11 @@
-import type { BlockDevice } from "../device/block-device.js";
-import { type CardError, isCardError, throwIfCancelled } from "../base/card-error.js";
-import type { Journal, JournalVolume } from "./journal-format.js";
-import type { JournalStore } from "./journal-store.js";
-import { findStage, type Stage } from "./commit-point.js";
-import { bearsOut } from "../device/read-log.js";
 import { auditDevice } from "../audit/audit.js";
-import { isUnfinished, JournalShelf, type PastRepair } from "./journal-index.js";
+import { type CardError, isCardError, throwIfCancelled } from "../base/card-error.js";
+import type { BlockDevice } from "../device/block-device.js";
+import { bearsOut } from "../device/read-log.js";
+import { type CommitPoint, findCommitPoint } from "./commit-point.js";
+import type { Journal, JournalVolume } from "./journal-format.js";
+import { isUnfinished, JournalIndex, type PastRepair } from "./journal-index.js";
+import type { JournalStore } from "./journal-store.js";
 
 /** A card to find journals for. */
 export interface CardInHand {
@@ -21,7 +21,7 @@ export interface Match {
   readonly repair: PastRepair;
   /** With its sectors counted as the card's present device counts them. */
   readonly journal: Journal;
-  readonly stage: Stage;
+  readonly commitPoint: CommitPoint;
 }
 
 /** A card that a cut has left unrecognisable can still be matched by its bytes. */
@@ -49,22 +49,25 @@ export function isOfCard(repair: PastRepair, card: CardInHand): boolean {
   return repair.volumes.some((volume) => keys.includes(volumeKey(volume)));
 }
 
-export async function stageOf(device: BlockDevice, journal: Journal): Promise<Stage | null> {
+export async function commitPointOf(
+  device: BlockDevice,
+  journal: Journal,
+): Promise<CommitPoint | null> {
   if (device.sectorSize !== journal.summary.sectorSize) return null;
-  return (await bearsOut(device, journal.witness)) ? findStage(device, journal.phases) : null;
+  return (await bearsOut(device, journal.readLog)) ? findCommitPoint(device, journal.phases) : null;
 }
 
 /** The repair or undo that stopped part of the way through this card, if it is unused since. */
 export async function findUnfinished(store: JournalStore, card: CardInHand): Promise<Match | null> {
-  const isPartWay = ({ repair, stage }: Match): boolean =>
+  const isPartWay = ({ repair, commitPoint }: Match): boolean =>
     isUnfinished(repair.state) &&
-    !stage.untouched &&
-    !(repair.state === "undoing" && stage.complete);
+    !commitPoint.untouched &&
+    !(repair.state === "undoing" && commitPoint.complete);
   try {
-    const unfinished = await JournalShelf.open(store, isUnfinished);
+    const unfinished = await JournalIndex.open(store, isUnfinished);
     if (!(await bestMatch(unfinished, card, isPartWay))) return null;
     // A later repair may account for the same bytes.
-    const best = await bestMatch(await JournalShelf.open(store), card, () => true);
+    const best = await bestMatch(await JournalIndex.open(store), card, () => true);
     return best && isPartWay(best) ? best : null;
   } catch (error) {
     // A failing card is not written to, and a folder that cannot be listed stops the commit.
@@ -75,17 +78,17 @@ export async function findUnfinished(store: JournalStore, card: CardInHand): Pro
 
 /** The repair that `undo` takes back next. */
 export function findUndoable(
-  shelf: JournalShelf,
+  journalIndex: JournalIndex,
   card: CardInHand,
   alreadyTaken: ReadonlySet<string> = new Set(),
 ): Promise<Match | null> {
   const wasStartedAgain = (repair: PastRepair): boolean =>
-    shelf.repairs.some((later) => later.id > repair.id && later.target === repair.target);
+    journalIndex.repairs.some((later) => later.id > repair.id && later.target === repair.target);
   return bestMatch(
-    shelf,
+    journalIndex,
     card,
-    ({ repair, stage }) =>
-      !alreadyTaken.has(repair.id) && (!stage.untouched || !wasStartedAgain(repair)),
+    ({ repair, commitPoint }) =>
+      !alreadyTaken.has(repair.id) && (!commitPoint.untouched || !wasStartedAgain(repair)),
   );
 }
 
@@ -94,11 +97,11 @@ export function findUndoable(
  * one image fit each other's journals, and each should get its own.
  */
 async function bestMatch(
-  shelf: JournalShelf,
+  journalIndex: JournalIndex,
   card: CardInHand,
   accept: (match: Match) => boolean,
 ): Promise<Match | null> {
-  const ranked = shelf.repairs.toSorted(
+  const ranked = journalIndex.repairs.toSorted(
     (a, b) =>
       Number(isOfCard(b, card)) - Number(isOfCard(a, card)) ||
       Number(a.state === "undone") - Number(b.state === "undone") ||
@@ -107,13 +110,13 @@ async function bestMatch(
   for (const repair of ranked) {
     for (const shift of shiftsToTry(repair, card)) {
       throwIfCancelled(card.signal);
-      const stored = await shelf.load(repair);
+      const stored = await journalIndex.load(repair);
       if (!stored) break;
       const journal = shifted(stored, shift);
-      const stage = await stageOf(card.device, journal);
+      const commitPoint = await commitPointOf(card.device, journal);
       // Once a journal is finished, a card that is part of the way through it has been used.
-      if (!stage || !(stage.complete || isUnfinished(repair.state))) continue;
-      if (accept({ repair, journal, stage })) return { repair, journal, stage };
+      if (!commitPoint || !(commitPoint.complete || isUnfinished(repair.state))) continue;
+      if (accept({ repair, journal, commitPoint })) return { repair, journal, commitPoint };
     }
   }
   return null;
@@ -137,7 +140,7 @@ function shifted(journal: Journal, shift: number): Journal {
   });
   return {
     summary: journal.summary,
-    witness: journal.witness.map(move),
+    readLog: journal.readLog.map(move),
     phases: journal.phases.map(({ purpose, writes }) => ({ purpose, writes: writes.map(move) })),
   };
 }

@@ -1,18 +1,18 @@
 import { CardError, throwIfCancelled } from "../base/card-error.js";
 import { CountingDevice, type IoCounts, noIo } from "../device/counting-device.js";
-import type { JournalStore } from "./journal-store.js";
 import { bytesWrittenBy } from "../device/overlay.js";
-import { phasesToUndo } from "./commit-point.js";
 import { type CardAccess, cardChanged } from "./card-access.js";
 import { type CommitOptions, commit } from "./commit.js";
-import { JournalShelf, newestFirst, type PastRepair } from "./journal-index.js";
+import { phasesToUndo } from "./commit-point.js";
+import { JournalIndex, newestFirst, type PastRepair } from "./journal-index.js";
+import type { JournalStore } from "./journal-store.js";
 import {
   type CardInHand,
+  commitPointOf,
   findUndoable,
   identifyCard,
   isOfCard,
   type Match,
-  stageOf,
 } from "./match-journal.js";
 
 /** Takes back a card's last repair. Nothing is open between `begin` and `commit`. */
@@ -28,7 +28,7 @@ export class UndoSession {
     readonly io: IoCounts,
   ) {
     this.repair = match.repair;
-    this.bytesToWrite = bytesWrittenBy(phasesToUndo(match.journal.phases, match.stage));
+    this.bytesToWrite = bytesWrittenBy(phasesToUndo(match.journal.phases, match.commitPoint));
   }
 
   /** Only reads. Throws a `CardError` that says why, if there is nothing that can be undone. */
@@ -40,10 +40,10 @@ export class UndoSession {
     const io = noIo();
     const device = new CountingDevice(await card.open(false), io);
     try {
-      const shelf = await JournalShelf.open(journals);
+      const journalIndex = await JournalIndex.open(journals);
       const inHand = await identifyCard(device, card.name, options.signal);
-      const match = await findUndoable(shelf, inHand);
-      if (!match) throw inHand.auditError ?? explainRefusal(shelf, inHand);
+      const match = await findUndoable(journalIndex, inHand);
+      if (!match) throw inHand.auditError ?? explainRefusal(journalIndex, inHand);
       return new UndoSession(card, journals, match, io);
     } finally {
       await device.close();
@@ -56,10 +56,11 @@ export class UndoSession {
     const device = new CountingDevice(await this.card.open(true), this.io);
     try {
       options.onProgress?.("verify", 0);
-      const stage = await stageOf(device, journal);
-      const { earliest, latest } = this.match.stage;
-      if (!stage || stage.earliest !== earliest || stage.latest !== latest) throw cardChanged();
-      const phases = phasesToUndo(journal.phases, stage);
+      const commitPoint = await commitPointOf(device, journal);
+      const { earliest, latest } = this.match.commitPoint;
+      if (!commitPoint || commitPoint.earliest !== earliest || commitPoint.latest !== latest)
+        throw cardChanged();
+      const phases = phasesToUndo(journal.phases, commitPoint);
       const change = { direction: "undo", phases, journal: { stored: repair } } as const;
       await commit(device, this.journals, change, options);
     } finally {
@@ -68,15 +69,15 @@ export class UndoSession {
   }
 }
 
-function explainRefusal(shelf: JournalShelf, card: CardInHand): CardError {
-  const own = shelf.repairs.filter((repair) => isOfCard(repair, card));
+function explainRefusal(journalIndex: JournalIndex, card: CardInHand): CardError {
+  const own = journalIndex.repairs.filter((repair) => isOfCard(repair, card));
   const latest = own.find((repair) => repair.state !== "undone");
-  const [unusable] = shelf.unusable
+  const [unusable] = journalIndex.unusable
     .filter(({ repair, state }) => state !== "undone" && (!repair || isOfCard(repair, card)))
     .sort(newestFirst);
   if (unusable && (!latest || unusable.id >= latest.id)) return unusable.error;
 
-  const { location } = shelf.store;
+  const { location } = journalIndex.store;
   const elsewhere = "If the repair was run with --journal, or by another user, name that folder.";
   if (latest && latest.sectorSize !== card.device.sectorSize) {
     return new CardError(
@@ -99,7 +100,7 @@ function explainRefusal(shelf: JournalShelf, card: CardInHand): CardError {
     const message = `There is nothing to undo: this card's repair of ${date} is already undone.`;
     return new CardError("nothing-to-undo", message);
   }
-  if (shelf.repairs.length > 0) {
+  if (journalIndex.repairs.length > 0) {
     const message = `Every journal in ${location} belongs to another card, so nothing was written.`;
     return new CardError("other-card", `${message} ${elsewhere}`);
   }

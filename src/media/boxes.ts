@@ -1,5 +1,5 @@
+import type { Extent } from "../base/extents.js";
 import { raw, u32be, u64be } from "../base/layout.js";
-import type { Extent } from "../device/region.js";
 import { SMALLEST_SECTOR } from "../base/sectors.js";
 import type { ByteSource, Measure } from "./byte-source.js";
 

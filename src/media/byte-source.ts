@@ -1,4 +1,4 @@
-import type { Extent } from "../device/region.js";
+import type { Extent } from "../base/extents.js";
 
 /** Bytes that may be a file, from its first byte to as far as it could reach. */
 export interface ByteSource {

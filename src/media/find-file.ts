@@ -1,5 +1,5 @@
 import { isFilledWith, roundUp } from "../base/bytes.js";
-import type { Extent } from "../device/region.js";
+import type { Extent } from "../base/extents.js";
 import { startsBareMovie } from "./boxes.js";
 import { type ByteSource, isSound, type Measure, sourceFrom } from "./byte-source.js";
 import { startsBareJpeg } from "./jpeg.js";

@@ -1,5 +1,5 @@
 import { BYTE_BITS, isFilledWith, KIB, MIB } from "../base/bytes.js";
-import type { Extent } from "../device/region.js";
+import type { Extent } from "../base/extents.js";
 import type { ByteSource } from "./byte-source.js";
 import {
   type BlockTables,

@@ -1,6 +1,6 @@
 import { hasAscii } from "../base/bytes.js";
+import type { Extent } from "../base/extents.js";
 import { u8, u16be } from "../base/layout.js";
-import type { Extent } from "../device/region.js";
 import { SMALLEST_SECTOR } from "../base/sectors.js";
 import { type ByteSource, isSound, type Measure, sourceFrom } from "./byte-source.js";
 import { findScanEnd, MARKER_PREFIX, scanDecodes } from "./jpeg-scan.js";

@@ -1,6 +1,6 @@
 import { hasAscii } from "../base/bytes.js";
+import type { Extent } from "../base/extents.js";
 import { raw, u32, u32be } from "../base/layout.js";
-import type { Extent } from "../device/region.js";
 import { measureBoxes } from "./boxes.js";
 import type { ByteSource, Measure } from "./byte-source.js";
 import { measureJpeg } from "./jpeg.js";

@@ -1,5 +1,5 @@
 import { KIB } from "../base/bytes.js";
-import type { Extent } from "../device/region.js";
+import type { Extent } from "../base/extents.js";
 import type { ByteSource, Measure } from "./byte-source.js";
 import {
   decodeNumbers,

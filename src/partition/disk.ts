@@ -1,5 +1,5 @@
 import { CardError } from "../base/card-error.js";
-import type { Extent } from "../device/region.js";
+import type { Extent } from "../base/extents.js";
 
 /** Its `bytes` are as the table declares them, which may be past the end of a cut-short image. */
 export interface Partition extends Extent {

@@ -8,7 +8,7 @@ import {
   identifyTarget,
   unknownContentError,
 } from "./no-volume.js";
-import { type Evidence, Probe, type Recognise } from "./probe.js";
+import { type BootSectorFound, Probe, type Recognise } from "./probe.js";
 
 /** An image does not record the sector size that its table counts in. */
 const TABLE_UNITS = [512, 4096];
@@ -105,7 +105,7 @@ async function examine(
 }
 
 /** The first sector is gone. It may have been a partition table or a bare volume's boot sector. */
-async function searchWithoutTable(probe: Probe, atStart: Evidence): Promise<Disk | null> {
+async function searchWithoutTable(probe: Probe, atStart: BootSectorFound): Promise<Disk | null> {
   const gpt = await findGpt(probe, "missing");
   if (gpt?.hasMainBootSector) return toDisk(probe, gpt);
 

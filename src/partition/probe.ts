@@ -1,13 +1,14 @@
-import { type BlockDevice, deviceBytes } from "../device/block-device.js";
 import { isCardError } from "../base/card-error.js";
-import { type Extent, Region } from "../device/region.js";
+import type { Extent } from "../base/extents.js";
+import { type BlockDevice, deviceBytes } from "../device/block-device.js";
+import { Region } from "../device/region.js";
 import type { ReadBytes } from "./disk.js";
 import { type Foreign, HEAD_BYTES, identifyHead, isLookalike } from "./foreign.js";
 import { MBR_BYTES } from "./mbr.js";
 
 /** Which boot sector of a FAT or exFAT volume was found: the one at its start, or only a backup. */
-export type Evidence = "main" | "backup" | null;
-export type Recognise = (region: Region) => Promise<Evidence>;
+export type BootSectorFound = "main" | "backup" | null;
+export type Recognise = (region: Region) => Promise<BootSectorFound>;
 
 /** Looks at a disk of unknown content. A sector that cannot be read never stops it. */
 export class Probe {
@@ -43,7 +44,7 @@ export class Probe {
   };
 
   /** A backup that has survived under another file system is no evidence. */
-  async evidenceAt({ offset, bytes }: Extent): Promise<Evidence> {
+  async evidenceAt({ offset, bytes }: Extent): Promise<BootSectorFound> {
     const region = new Region(this.device, offset, bytes);
     if (region.bytes < MBR_BYTES) return null;
     const evidence = await unlessUnreadable(this.recognise(region));

@@ -1,7 +1,7 @@
+import type { FolderEditor } from "../audit/fixes/folder-editor.js";
 import type { FolderFormat } from "../fs/common/folder-format.js";
 import { type Span, slotsIn } from "../fs/common/slots.js";
 import type { Entry } from "../fs/common/tree.js";
-import type { Draft } from "../audit/fixes/folder-editor.js";
 
 /** A folder's bytes after each step on the way to its draft. */
 export interface FolderSteps {
@@ -16,19 +16,19 @@ export interface FolderSteps {
 /** The entries in `waiting` stay as they are. `soFar` is what an earlier turn has written. */
 export function folderSteps(
   format: FolderFormat,
-  draft: Draft,
+  folderEditor: FolderEditor,
   waiting: readonly Entry[],
-  soFar: Uint8Array = draft.folder.bytes,
+  soFar: Uint8Array = folderEditor.folder.bytes,
 ): FolderSteps {
-  const before = new Uint8Array(draft.bytes.length);
+  const before = new Uint8Array(folderEditor.bytes.length);
   before.set(soFar);
-  const held = waiting.filter(({ parent }) => parent === draft.folder);
-  const unfinished = draft.bytes.slice();
+  const held = waiting.filter(({ parent }) => parent === folderEditor.folder);
+  const unfinished = folderEditor.bytes.slice();
   // Left blank, the new place of one that is to move would end the folder.
-  for (const entry of held) format.markUnused(unfinished, draft.spanOf(entry));
+  for (const entry of held) format.markUnused(unfinished, folderEditor.spanOf(entry));
   const finished = withSlots(unfinished, before, held);
 
-  const { inserted, vacated } = draft;
+  const { inserted, vacated } = folderEditor;
   return {
     before,
     added: withSlots(withSlots(before, finished, inserted), before, vacated),

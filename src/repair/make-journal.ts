@@ -1,10 +1,10 @@
-import { crc32 } from "../base/crc32.js";
-import { encodeSightings, type Journal } from "../journal/journal-format.js";
-import { bytesWrittenBy } from "../device/overlay.js";
-import type { Witness } from "../device/read-log.js";
-import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import type { Audit } from "../audit/audit.js";
 import { faultsOf } from "../audit/audit.js";
+import { crc32 } from "../base/crc32.js";
+import { bytesWrittenBy } from "../device/overlay.js";
+import type { ReadLog } from "../device/read-log.js";
+import type { CheckedVolume } from "../fs/common/checked-volume.js";
+import { encodeSightings, type Journal } from "../journal/journal-format.js";
 import type { RepairPlan } from "./plan.js";
 
 /**
@@ -15,7 +15,7 @@ export function makeJournal(
   target: string,
   audit: Audit,
   { overlay, after, fixed }: RepairPlan,
-  witness: Witness,
+  readLog: ReadLog,
 ): Journal {
   const { phases, sectorSize } = overlay;
   const written = new Set<number>();
@@ -43,9 +43,9 @@ export function makeJournal(
       faultsFound: faultsOf(audit).length,
       faultsLeft: faultsOf(after).length,
       bytesWritten: bytesWrittenBy(phases),
-      fingerprint: crc32(encodeSightings(witness.sightings(inVolumes))),
+      fingerprint: crc32(encodeSightings(readLog.sightings(inVolumes))),
     },
-    witness: witness.sightings((sector) => inVolumes(sector) && !written.has(sector)),
+    readLog: readLog.sightings((sector) => inVolumes(sector) && !written.has(sector)),
     phases,
   };
 }

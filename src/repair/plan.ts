@@ -1,9 +1,9 @@
+import { type Audit, type AuditOptions, auditDevice } from "../audit/audit.js";
 import type { BlockDevice } from "../device/block-device.js";
 import { bytesWrittenBy, Overlay } from "../device/overlay.js";
 import { Region } from "../device/region.js";
 import { type Finding, isFault, type Selection } from "../findings/finding.js";
 import type { CheckedVolume, PhasedWriter } from "../fs/common/checked-volume.js";
-import { type Audit, type AuditOptions, auditDevice } from "../audit/audit.js";
 
 /** A repair that has been made in memory. */
 export interface RepairPlan {

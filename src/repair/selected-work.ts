@@ -1,10 +1,10 @@
-import { CATALOGUE } from "../findings/catalogue.js";
-import type { Selection } from "../findings/finding.js";
-import type { Problem } from "../fs/common/problems.js";
 import { unlessNoRoom } from "../audit/fixes/allocator.js";
 import type { Change } from "../audit/fixes/change.js";
 import { Edits } from "../audit/fixes/edits.js";
-import type { Survey } from "../audit/ownership.js";
+import type { Ownership } from "../audit/ownership.js";
+import { CATALOGUE } from "../findings/catalogue.js";
+import type { Selection } from "../findings/finding.js";
+import type { Problem } from "../fs/common/problems.js";
 
 /** The fixes that were selected. */
 export interface Work<Task> {
@@ -33,12 +33,12 @@ export function selectedActions<Action>(
 }
 
 export function makeEdits(
-  survey: Survey,
+  ownership: Ownership,
   changes: readonly Change[],
   selection: Selection,
 ): Edits | null {
   if (changes.length === 0) return null;
-  const edits = new Edits(survey.ground, survey.walk, selection.grow ?? false);
+  const edits = new Edits(ownership.context, ownership.walk, selection.grow ?? false);
   // Another selection can use the room differently. What does not fit shows in the next check.
   for (const change of changes) unlessNoRoom(() => change(edits));
   edits.finish();

@@ -1,16 +1,16 @@
-import type { BlockDevice } from "../device/block-device.js";
+import { type Audit, type AuditOptions, auditDevice, faultsOf, hasFaults } from "../audit/audit.js";
 import { CardError, isCardError, throwIfCancelled } from "../base/card-error.js";
+import type { BlockDevice } from "../device/block-device.js";
 import { CountingDevice, type IoCounts, noIo } from "../device/counting-device.js";
-import type { JournalStore, StoredJournal } from "../journal/journal-store.js";
 import { bytesWrittenBy } from "../device/overlay.js";
 import { bearsOut } from "../device/read-log.js";
-import { WitnessedDevice } from "../device/read-logging-device.js";
+import { ReadLoggingDevice } from "../device/read-logging-device.js";
 import type { Finding, Selection } from "../findings/finding.js";
-import { type Audit, type AuditOptions, auditDevice, faultsOf, hasFaults } from "../audit/audit.js";
 import { type CardAccess, cardChanged } from "../journal/card-access.js";
 import { type CommitOptions, commit } from "../journal/commit.js";
-import { makeJournal } from "./make-journal.js";
+import type { JournalStore, StoredJournal } from "../journal/journal-store.js";
 import { findUnfinished, type Match } from "../journal/match-journal.js";
+import { makeJournal } from "./make-journal.js";
 import type { RepairPlan } from "./plan.js";
 import { planSteps, type Steps } from "./steps.js";
 
@@ -48,7 +48,7 @@ export class RepairSession {
   private constructor(
     private readonly card: CardAccess,
     private readonly journals: JournalStore,
-    private readonly reader: WitnessedDevice,
+    private readonly reader: ReadLoggingDevice,
     private readonly scope: Pick<AuditOptions, "partition" | "mounted" | "codePage">,
     private readonly match: Match | null,
     /** Its volumes can be read from until `commit`. */
@@ -69,7 +69,7 @@ export class RepairSession {
     options: SessionOptions = {},
   ): Promise<RepairSession> {
     const io = noIo();
-    const device = new WitnessedDevice(new CountingDevice(await card.open(false), io));
+    const device = new ReadLoggingDevice(new CountingDevice(await card.open(false), io));
     const { partition, mounted, codePage, signal } = options;
     const look = (audit?: Audit): Promise<Match | null> => {
       const volumes = audit?.volumes.map((volume) => volume.summary) ?? [];
@@ -131,12 +131,12 @@ export class RepairSession {
     await this.close();
     const device = new CountingDevice(await this.card.open(true), this.io);
     this.handle = device;
-    const { witness, sectorSize, sectorCount } = this.reader;
+    const { readLog, sectorSize, sectorCount } = this.reader;
     const unchanged =
-      !witness.contradicted &&
+      !readLog.contradicted &&
       device.sectorSize === sectorSize &&
       device.sectorCount === sectorCount &&
-      (await bearsOut(device, witness.sightings(), (fraction) => {
+      (await bearsOut(device, readLog.sightings(), (fraction) => {
         throwIfCancelled(signal);
         onProgress?.("verify", fraction);
       }));
@@ -149,16 +149,16 @@ export class RepairSession {
     { finishing, audit, fresh }: Steps,
     options: CommitOptions,
   ): Promise<StoredJournal | null> {
-    const { witness } = this.reader;
+    const { readLog } = this.reader;
     const direction = "repair";
     let stored: StoredJournal | null = null;
     if (this.match) {
       const change = { phases: finishing, journal: { stored: this.match.repair } };
       stored = await commit(device, this.journals, { direction, ...change }, options);
-      witness.wrote(finishing);
+      readLog.wrote(finishing);
     }
     if (fresh.overlay.phases.length > 0) {
-      const journal = makeJournal(this.card.name, audit, fresh, witness);
+      const journal = makeJournal(this.card.name, audit, fresh, readLog);
       const change = { phases: journal.phases, journal: { fresh: journal } };
       stored = await commit(device, this.journals, { direction, ...change }, options);
     }

@@ -1,8 +1,8 @@
+import { type Audit, type AuditOptions, auditDevice } from "../audit/audit.js";
 import type { BlockDevice } from "../device/block-device.js";
 import { Overlay, type Phase } from "../device/overlay.js";
-import { phasesToFinish } from "../journal/commit-point.js";
 import type { Selection } from "../findings/finding.js";
-import { type Audit, type AuditOptions, auditDevice } from "../audit/audit.js";
+import { phasesToFinish } from "../journal/commit-point.js";
 import type { Match } from "../journal/match-journal.js";
 import { findingsGone, planRepair, type RepairPlan } from "./plan.js";
 
@@ -28,7 +28,7 @@ export async function planSteps(
     const plan = await planRepair(device, audit, selection, options);
     return { finishing: [], audit, fresh: plan, whole: plan };
   }
-  const finishing = phasesToFinish(unfinished.journal.phases, unfinished.stage);
+  const finishing = phasesToFinish(unfinished.journal.phases, unfinished.commitPoint);
   const finished = new Overlay(device);
   await finished.replay(finishing);
   const finishedAudit = await auditDevice(finished, options);

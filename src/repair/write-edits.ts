@@ -1,14 +1,14 @@
+import type { Edits } from "../audit/fixes/edits.js";
+import type { FolderEditor } from "../audit/fixes/folder-editor.js";
 import { sameBytes } from "../base/bytes.js";
 import type { Region } from "../device/region.js";
-import type { Run } from "../scan/bitmap.js";
-import { FREE } from "../scan/link-table.js";
 import { writeBitmap } from "../fs/common/allocation-bitmap.js";
 import type { PhasedWriter } from "../fs/common/checked-volume.js";
 import type { Heap } from "../fs/common/heap.js";
 import { stretchesOf, writeStretches } from "../fs/common/table-editor.js";
 import type { Entry, Folder } from "../fs/common/tree.js";
-import type { Draft } from "../audit/fixes/folder-editor.js";
-import type { Edits } from "../audit/fixes/edits.js";
+import type { Run } from "../scan/bitmap.js";
+import { FREE } from "../scan/link-table.js";
 import { folderSteps } from "./folder-steps.js";
 import { stillShared, turnsOf } from "./write-rounds.js";
 
@@ -18,7 +18,7 @@ import { stillShared, turnsOf } from "./write-rounds.js";
  */
 export async function writeEdits(writer: PhasedWriter, edits: Edits): Promise<void> {
   const { region } = writer;
-  const { heap, links, separateAllocation, allocated } = edits.ground;
+  const { heap, links, separateAllocation, allocated } = edits.context;
   const { place } = links.scan;
   const chains = [...edits.chains.values()];
 
@@ -33,7 +33,7 @@ export async function writeEdits(writer: PhasedWriter, edits: Edits): Promise<vo
     await writeBitmap(region, heap, edits.bitmapRuns, edits.space("before-freeing"));
   }
 
-  const written = new Map<Draft, Uint8Array>();
+  const written = new Map<FolderEditor, Uint8Array>();
   for (const { ready, waiting } of turnsOf(edits)) {
     writer.beginPhase("join chains");
     await writeStretches(region, place, ready.flatMap(stretchesOf), (cluster) => !isNew(cluster));
@@ -52,7 +52,7 @@ export async function writeEdits(writer: PhasedWriter, edits: Edits): Promise<vo
 }
 
 async function fillClusters(region: Region, edits: Edits): Promise<void> {
-  const { heap } = edits.ground;
+  const { heap } = edits.context;
   const fill = (runs: readonly Run[], bytes: Uint8Array): Promise<void> => {
     const padded = new Uint8Array(heap.bytesIn(runs));
     padded.set(bytes);
@@ -60,7 +60,7 @@ async function fillClusters(region: Region, edits: Edits): Promise<void> {
   };
   for (const { runs, bytes } of edits.fills) await fill(runs, bytes);
   for (const folder of edits.created) {
-    const { runs, bytes } = edits.draftOf(folder);
+    const { runs, bytes } = edits.editorOf(folder);
     await fill(runs, bytes);
   }
   for (const { from, to } of edits.copies) {
@@ -73,31 +73,39 @@ async function fillClusters(region: Region, edits: Edits): Promise<void> {
 /** Writes all but the `waiting` entries, and keeps in `written` what each folder then holds. */
 async function writeFolders(
   writer: PhasedWriter,
-  { ground, drafts, created }: Edits,
+  { context, folderEditors, created }: Edits,
   waiting: readonly Entry[],
-  written: Map<Draft, Uint8Array>,
+  written: Map<FolderEditor, Uint8Array>,
 ): Promise<void> {
-  const folders = [...drafts.values()]
+  const folders = [...folderEditors.values()]
     .filter(({ folder }) => !created.has(folder))
-    .map((draft) => ({ draft, ...folderSteps(ground.format, draft, waiting, written.get(draft)) }));
-  const advance = async (draft: Draft, from: Uint8Array, to: Uint8Array): Promise<void> => {
-    if (!sameBytes(from, to)) await writeFolder(writer.region, ground.heap, draft, to);
-    written.set(draft, to);
+    .map((folderEditor) => ({
+      folderEditor,
+      ...folderSteps(context.format, folderEditor, waiting, written.get(folderEditor)),
+    }));
+  const advance = async (
+    folderEditor: FolderEditor,
+    from: Uint8Array,
+    to: Uint8Array,
+  ): Promise<void> => {
+    if (!sameBytes(from, to)) await writeFolder(writer.region, context.heap, folderEditor, to);
+    written.set(folderEditor, to);
   };
 
   writer.beginPhase("add folder entries");
-  for (const { draft, before, added } of folders) await advance(draft, before, added);
+  for (const { folderEditor, before, added } of folders) await advance(folderEditor, before, added);
 
   writer.beginPhase("correct folder entries");
-  for (const { draft, added, corrected } of folders) await advance(draft, added, corrected);
+  for (const { folderEditor, added, corrected } of folders)
+    await advance(folderEditor, added, corrected);
 
   // A folder's old entry may give too small a size for what has moved within it, so it goes first.
-  const moves = folders.filter(({ draft }) => draft.vacated.length > 0);
-  const depths = new Set(moves.map(({ draft }) => depthOf(draft.folder)));
+  const moves = folders.filter(({ folderEditor }) => folderEditor.vacated.length > 0);
+  const depths = new Set(moves.map(({ folderEditor }) => depthOf(folderEditor.folder)));
   for (const depth of [...depths].sort((a, b) => a - b)) {
     writer.beginPhase("remove entries that have moved");
-    for (const { draft, corrected, finished } of moves) {
-      if (depthOf(draft.folder) === depth) await advance(draft, corrected, finished);
+    for (const { folderEditor, corrected, finished } of moves) {
+      if (depthOf(folderEditor.folder) === depth) await advance(folderEditor, corrected, finished);
     }
   }
 }
@@ -108,9 +116,16 @@ function depthOf(folder: Folder): number {
   return depth;
 }
 
-function writeFolder(region: Region, heap: Heap, draft: Draft, bytes: Uint8Array): Promise<void> {
-  const { fixed } = draft.folder;
-  return fixed ? region.write(fixed.offset, bytes) : writeRuns(region, heap, draft.runs, bytes);
+function writeFolder(
+  region: Region,
+  heap: Heap,
+  folderEditor: FolderEditor,
+  bytes: Uint8Array,
+): Promise<void> {
+  const { fixed } = folderEditor.folder;
+  return fixed
+    ? region.write(fixed.offset, bytes)
+    : writeRuns(region, heap, folderEditor.runs, bytes);
 }
 
 async function writeRuns(

@@ -1,7 +1,5 @@
-import type { Region } from "../device/region.js";
 import { BOOT_BYTES } from "../base/sectors.js";
-import { writeEdits } from "./write-edits.js";
-import type { Work } from "./selected-work.js";
+import type { Region } from "../device/region.js";
 import type { PhasedWriter } from "../fs/common/checked-volume.js";
 import type { Heap } from "../fs/common/heap.js";
 import type { Space } from "../fs/common/space.js";
@@ -9,6 +7,8 @@ import { percentInUse, spaceOf } from "../fs/common/space.js";
 import { BOOT, VOLUME_FLAG } from "../fs/exfat/boot-layout.js";
 import type { BootPair } from "../fs/exfat/boot-pair.js";
 import type { ExfatTask } from "../fs/exfat/tasks.js";
+import type { Work } from "./selected-work.js";
+import { writeEdits } from "./write-edits.js";
 
 interface Parts {
   readonly heap: Heap;

@@ -1,23 +1,23 @@
-import { writeEdits } from "./write-edits.js";
-import type { Ground } from "../audit/context.js";
-import type { Work } from "./selected-work.js";
+import type { AuditContext } from "../audit/context.js";
+import { mergeCopies } from "../audit/fat/table-copies.js";
 import type { PhasedWriter } from "../fs/common/checked-volume.js";
 import { spaceOf } from "../fs/common/space.js";
 import type { BootSectors } from "../fs/fat/boot-sectors.js";
 import type { Fsinfo } from "../fs/fat/fsinfo.js";
-import { mergeCopies } from "../audit/fat/table-copies.js";
 import type { TableHeader } from "../fs/fat/table-header.js";
 import type { FatTask } from "../fs/fat/tasks.js";
+import type { Work } from "./selected-work.js";
+import { writeEdits } from "./write-edits.js";
 
 interface Parts {
-  readonly ground: Ground;
+  readonly context: AuditContext;
   readonly boot: BootSectors;
   readonly header: TableHeader;
   readonly fsinfo: Fsinfo | null;
 }
 
 export async function write(
-  { ground, boot, header, fsinfo }: Parts,
+  { context, boot, header, fsinfo }: Parts,
   writer: PhasedWriter,
   { tasks, edits, tidy }: Work<FatTask>,
 ): Promise<void> {
@@ -33,13 +33,13 @@ export async function write(
     await boot.markDirty(region);
     await (mendsHeader ? header.restore(region) : header.markDirty(region));
   }
-  if (tasks.has("merge")) await mergeCopies(writer, ground.links);
+  if (tasks.has("merge")) await mergeCopies(writer, context.links);
   if (edits) await writeEdits(writer, edits);
 
   writer.beginPhase("update the free-space record and backups");
   if (tasks.has("backup-boot")) await boot.syncBackup(region);
   if (!fsinfo) return;
-  const space = spaceOf(ground.heap, edits?.space("at-the-end") ?? ground.allocated);
+  const space = spaceOf(context.heap, edits?.space("at-the-end") ?? context.allocated);
   const stored = fsinfo.stored("freeClusters");
   const isOutdated = edits !== null && stored !== null && stored !== space.freeClusters;
   if (tidy || isOutdated || tasks.has("fsinfo") || tasks.has("backup-fsinfo")) {

@@ -1,10 +1,10 @@
-import { Bitmap, type Run } from "../scan/bitmap.js";
 import type { Edits } from "../audit/fixes/edits.js";
+import { Bitmap, type Run } from "../scan/bitmap.js";
 
 type Chain = readonly Run[];
 
 /** Some of the chains to write, and those that must stay as they are until these are in place. */
-export interface Turn {
+export interface WriteRound {
   readonly ready: readonly Chain[];
   readonly waiting: readonly Chain[];
 }
@@ -16,10 +16,10 @@ const MAX_TURNS = 8;
  * A file that is getting its own copy of some clusters still reads through their links. So the file
  * that keeps those clusters waits, and changes their links only once the other has left.
  */
-export function* turnsOf(edits: Edits): Generator<Turn> {
-  const folders = new Set([...edits.drafts.keys()].map(({ first }) => first));
+export function* turnsOf(edits: Edits): Generator<WriteRound> {
+  const folders = new Set([...edits.folderEditors.keys()].map(({ first }) => first));
   let pending: Chain[] = [...edits.chains.values()];
-  for (let turn = 1; turn < MAX_TURNS && edits.copies.length > 0; turn++) {
+  for (let round = 1; round < MAX_TURNS && edits.copies.length > 0; round++) {
     const shared = stillShared(edits, pending);
     // Entries that are added to a folder show only once its chain is written.
     const mustWait = (chain: Chain): boolean =>
@@ -33,10 +33,10 @@ export function* turnsOf(edits: Edits): Generator<Turn> {
 }
 
 /** The clusters that these chains have copies of. */
-export function stillShared({ copies, ground }: Edits, chains: readonly Chain[]): Bitmap {
-  const inChains = new Bitmap(ground.heap.end);
+export function stillShared({ copies, context }: Edits, chains: readonly Chain[]): Bitmap {
+  const inChains = new Bitmap(context.heap.end);
   inChains.addRuns(chains.flat());
-  const shared = new Bitmap(ground.heap.end);
+  const shared = new Bitmap(context.heap.end);
   for (const { from, to } of copies) {
     if (inChains.has(to[0].start)) shared.addRuns([from]);
   }

@@ -1,10 +1,10 @@
 import { roundDown, roundUp } from "../base/bytes.js";
-import { faultyPaths, type JudgedFile, walkFiles } from "../inspect/files.js";
-import { Bitmap, type Run, WORD_BITS } from "../scan/bitmap.js";
-import { countAll } from "../scan/bulk-bits.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import type { Contents } from "../fs/common/contents.js";
 import { FIRST_CLUSTER, type Heap } from "../fs/common/heap.js";
+import { faultyPaths, type JudgedFile, walkFiles } from "../inspect/files.js";
+import { Bitmap, type Run, WORD_BITS } from "../scan/bitmap.js";
+import { countAll } from "../scan/bulk-bits.js";
 
 /** From least to most worth showing: a cell shows the last of these that any cluster in it has. */
 export const CELL_STATES = ["free", "partly-used", "used", "lost", "damaged", "bad"] as const;
@@ -33,7 +33,7 @@ export class CardMap {
   constructor(volume: CheckedVolume, contents: Contents, maxCells: number) {
     this.heap = volume.heap;
     this.cellCount = Math.min(maxCells, this.heap.clusterCount);
-    const { nextFree } = volume.anatomy.stored;
+    const { nextFree } = volume.volumeLayout.stored;
     this.hintCell = nextFree !== null && this.heap.has(nextFree) ? this.cellOf(nextFree) : null;
 
     for (let cell = 0; cell < this.cellCount; cell++) {

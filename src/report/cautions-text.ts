@@ -1,5 +1,5 @@
-import type { Finding } from "../findings/finding.js";
 import { countOf, formatBytes, formatNumber } from "../base/wording.js";
+import type { Finding } from "../findings/finding.js";
 import { cutsShort, isGuess } from "./findings-text.js";
 import { type Line, toned, wrap } from "./lines.js";
 

@@ -1,6 +1,6 @@
+import { formatNumber } from "../base/wording.js";
 import { CATALOGUE } from "../findings/catalogue.js";
 import { type Finding, isFault } from "../findings/finding.js";
-import { formatNumber } from "../base/wording.js";
 import { groupBy } from "../fs/common/group-by.js";
 import { needsPath } from "./finding-path.js";
 import { type Line, toned, wrap } from "./lines.js";

@@ -1,6 +1,6 @@
 import { concatBytes } from "../base/bytes.js";
-import type { Phase, SectorWrite } from "../device/overlay.js";
 import { formatNumber } from "../base/wording.js";
+import type { Phase, SectorWrite } from "../device/overlay.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import type { SectorChange } from "./report.js";
 import { changedValues, type Place, placeOf } from "./value-changes.js";

@@ -36,8 +36,8 @@ export function placeOf(offset: number, volumes: readonly CheckedVolume[]): Plac
   return place ?? { name: "outside the volume's areas", end: offset + 1 };
 }
 
-function structureAt(offset: number, { anatomy, region }: CheckedVolume): Place | undefined {
-  for (const { name, layout, main, backup } of anatomy.structures) {
+function structureAt(offset: number, { volumeLayout, region }: CheckedVolume): Place | undefined {
+  for (const { name, layout, main, backup } of volumeLayout.structures) {
     for (const copy of backup ? [main, backup] : [main]) {
       const start = region.offset + copy.offset;
       const end = start + copy.bytes.length;
@@ -73,9 +73,11 @@ function isNumeric(field: Layout[string]): field is Field<number> {
 }
 
 function areaAt(offset: number, volume: CheckedVolume): Place | undefined {
-  const { anatomy, region, heap, summary } = volume;
+  const { volumeLayout, region, heap, summary } = volume;
   const inVolume = offset - region.offset;
-  const area = anatomy.areas.find((it) => inVolume >= it.offset && inVolume < it.offset + it.bytes);
+  const area = volumeLayout.areas.find(
+    (it) => inVolume >= it.offset && inVolume < it.offset + it.bytes,
+  );
   if (!area) return undefined;
   const { name } = area;
   const start = region.offset + area.offset;

@@ -1,5 +1,5 @@
-import { type Finding, isFault } from "../findings/finding.js";
 import { countOf, formatNumber } from "../base/wording.js";
+import { type Finding, isFault } from "../findings/finding.js";
 import { type Span, toned } from "./lines.js";
 import type { Report } from "./report.js";
 

@@ -1,5 +1,7 @@
 import { isBlank, KIB, MIB, roundUp } from "../base/bytes.js";
-import type { Extent } from "../device/region.js";
+import type { Extent } from "../base/extents.js";
+import { bytesIn, subtractExtents } from "../base/extents.js";
+import { BLOCK_BYTES, CardBytes } from "../fs/common/card-bytes.js";
 import { isSound, type Measure, sourceFrom } from "../media/byte-source.js";
 import {
   type FoundFile,
@@ -8,8 +10,6 @@ import {
   mayStartFile,
   START_ALIGNMENT,
 } from "../media/find-file.js";
-import { BLOCK_BYTES, CardBytes } from "../fs/common/card-bytes.js";
-import { bytesIn, subtractExtents } from "../base/extents.js";
 import type { FolderTree } from "./folder-tree.js";
 import type { Judgement } from "./result.js";
 import type { Recovered } from "./save-deleted.js";

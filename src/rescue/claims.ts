@@ -1,5 +1,5 @@
-import type { Run } from "../scan/bitmap.js";
 import type { EntryRecord } from "../fs/common/contents.js";
+import type { Run } from "../scan/bitmap.js";
 import type { Opening, Support } from "./evidence.js";
 
 export type DeletedState = "intact" | "uncertain" | "overwritten";

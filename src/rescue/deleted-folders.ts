@@ -1,10 +1,10 @@
 import { concatBytes, MIB } from "../base/bytes.js";
 import { SMALLEST_SECTOR } from "../base/sectors.js";
-import type { Bitmap } from "../scan/bitmap.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import type { Contents, EntryRecord } from "../fs/common/contents.js";
 import { endOf } from "../fs/common/runs.js";
 import { END_MARK, SLOT_BYTES } from "../fs/common/slots.js";
+import type { Bitmap } from "../scan/bitmap.js";
 import { possibleStarts } from "./first-cluster.js";
 import type { StaleChains } from "./stale-chain.js";
 

@@ -1,13 +1,13 @@
 import { isBlank } from "../base/bytes.js";
 import { throwIfCancelled } from "../base/card-error.js";
-import type { Bitmap } from "../scan/bitmap.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import type { CardFile, Contents, EntryRecord } from "../fs/common/contents.js";
+import { listLiveTree, type Place, pathOf } from "../fs/common/live-tree.js";
+import type { Bitmap } from "../scan/bitmap.js";
 import { type Claim, isSameFile, markDown, type Outcome } from "./claims.js";
 import { DeletedFolders } from "./deleted-folders.js";
 import { Evidence } from "./evidence.js";
 import { chooseStart, possibleStarts } from "./first-cluster.js";
-import { listLiveTree, type Place, pathOf } from "../fs/common/live-tree.js";
 import { settleOverlaps } from "./overlaps.js";
 import { Placer } from "./placement.js";
 import { StaleChains } from "./stale-chain.js";

@@ -1,14 +1,14 @@
 import { hasAscii, isBlank, isFilledWith, roundUp } from "../base/bytes.js";
+import { CardBytes } from "../fs/common/card-bytes.js";
+import type { CheckedVolume } from "../fs/common/checked-volume.js";
+import type { CardFile, EntryRecord } from "../fs/common/contents.js";
+import { extentsOfRuns } from "../fs/common/run-extents.js";
+import { clustersIn } from "../fs/common/runs.js";
 import type { Measure } from "../media/byte-source.js";
 import { START_ALIGNMENT } from "../media/find-file.js";
 import { type Family, familyOf, JPEG_FAMILY } from "../media/measure.js";
 import { extensionOf, JPEG_START } from "../media/signature.js";
 import type { Run } from "../scan/bitmap.js";
-import type { CheckedVolume } from "../fs/common/checked-volume.js";
-import type { CardFile, EntryRecord } from "../fs/common/contents.js";
-import { clustersIn } from "../fs/common/runs.js";
-import { CardBytes } from "../fs/common/card-bytes.js";
-import { extentsOfRuns } from "../base/extents.js";
 
 /**
  * How a cluster suits a file's name: it starts such a file, it does not though it should, or the

@@ -1,9 +1,10 @@
+import { extentEnd } from "../base/extents.js";
 import { formatBytes } from "../base/wording.js";
-import type { Run } from "../scan/bitmap.js";
+import { CardBytes } from "../fs/common/card-bytes.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import type { EntryRecord } from "../fs/common/contents.js";
-import { CardBytes } from "../fs/common/card-bytes.js";
-import { extentEnd, extentsOfRuns } from "../base/extents.js";
+import { extentsOfRuns } from "../fs/common/run-extents.js";
+import type { Run } from "../scan/bitmap.js";
 
 /** A file's data, as far as the target has it. */
 export interface FileData {

@@ -1,7 +1,7 @@
 import { isBlank } from "../base/bytes.js";
-import type { Bitmap } from "../scan/bitmap.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import type { EntryRecord } from "../fs/common/contents.js";
+import type { Bitmap } from "../scan/bitmap.js";
 import type { Evidence } from "./evidence.js";
 
 const LOW_WORD_VALUES = 0x10000;

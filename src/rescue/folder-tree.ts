@@ -1,6 +1,6 @@
+import type { Place } from "../fs/common/live-tree.js";
 import type { OutputFolder } from "./destination.js";
 import { timesOf } from "./file-times.js";
-import type { Place } from "../fs/common/live-tree.js";
 
 /** Makes the folders of a card's tree under one folder, each when it is first needed. */
 export class FolderTree {

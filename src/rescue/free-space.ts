@@ -1,7 +1,8 @@
+import type { Extent } from "../base/extents.js";
+import { subtractExtents } from "../base/extents.js";
 import { type BlockDevice, deviceBytes } from "../device/block-device.js";
-import type { Extent } from "../device/region.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
-import { extentsOfRuns, subtractExtents } from "../base/extents.js";
+import { extentsOfRuns } from "../fs/common/run-extents.js";
 
 /**
  * All of a target that no file or table of these volumes occupies. Unless `withinVolumes`, that

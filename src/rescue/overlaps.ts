@@ -1,5 +1,5 @@
-import type { Run } from "../scan/bitmap.js";
 import { clustersIn, endOf, indexInChain, splitRuns } from "../fs/common/runs.js";
+import type { Run } from "../scan/bitmap.js";
 import { type Claim, isSameFile, markDown } from "./claims.js";
 import { cameAfter, type Evidence, SUPPORT, type Support } from "./evidence.js";
 

@@ -1,6 +1,6 @@
-import type { Bitmap, Run } from "../scan/bitmap.js";
 import type { Heap } from "../fs/common/heap.js";
 import { appendRun, clustersIn, endOf, indexFrom } from "../fs/common/runs.js";
+import type { Bitmap, Run } from "../scan/bitmap.js";
 import { type Claim, markDown, type Outcome } from "./claims.js";
 import { cameAfter, type Evidence, SUPPORT } from "./evidence.js";
 

@@ -1,12 +1,12 @@
-import type { BlockDevice } from "../device/block-device.js";
 import { type CardError, isCardError } from "../base/card-error.js";
-import { type Extent, Region } from "../device/region.js";
-import type { CheckedVolume } from "../fs/common/checked-volume.js";
+import { bytesIn, type Extent, subtractExtents } from "../base/extents.js";
+import type { BlockDevice } from "../device/block-device.js";
+import { Region } from "../device/region.js";
 import { CardBytes } from "../fs/common/card-bytes.js";
+import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import { Carver } from "./carve.js";
 import { type DeletedFile, findDeleted } from "./deleted.js";
 import type { Destination, OutputFolder } from "./destination.js";
-import { bytesIn, subtractExtents } from "../base/extents.js";
 import { dataOf, sizeOf } from "./file-data.js";
 import { timesOf } from "./file-times.js";
 import { FolderTree } from "./folder-tree.js";

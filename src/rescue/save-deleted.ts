@@ -1,14 +1,14 @@
 import { isBlank } from "../base/bytes.js";
-import type { Extent } from "../device/region.js";
+import type { Extent } from "../base/extents.js";
+import type { CardBytes } from "../fs/common/card-bytes.js";
+import type { CheckedVolume } from "../fs/common/checked-volume.js";
+import { extentsOfRuns } from "../fs/common/run-extents.js";
 import { isSound, type Measure } from "../media/byte-source.js";
 import { findIntruder, START_ALIGNMENT } from "../media/find-file.js";
 import { JPEG_FAMILY } from "../media/measure.js";
-import type { CheckedVolume } from "../fs/common/checked-volume.js";
-import type { CardBytes } from "../fs/common/card-bytes.js";
 import type { Outcome } from "./claims.js";
 import type { DeletedFile } from "./deleted.js";
 import { familyOfName, measureAs, proves } from "./evidence.js";
-import { extentsOfRuns } from "../base/extents.js";
 import { cutShortReason, dataOf } from "./file-data.js";
 import type { FolderTree } from "./folder-tree.js";
 import { NOT_COPIED, type Saver, withRemark } from "./saver.js";

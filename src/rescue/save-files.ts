@@ -1,14 +1,14 @@
 import { isBlank } from "../base/bytes.js";
-import { START_ALIGNMENT } from "../media/find-file.js";
 import { formatBytes } from "../base/wording.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import type { CardFile } from "../fs/common/contents.js";
+import { type LiveItem, listLiveTree, pathOf } from "../fs/common/live-tree.js";
 import { joinRuns } from "../fs/common/runs.js";
+import { START_ALIGNMENT } from "../media/find-file.js";
 import type { FileData } from "./file-data.js";
 import { cutShortReason, dataOf, sizeOf } from "./file-data.js";
 import type { FolderTree } from "./folder-tree.js";
 import { judgeOfLiveFiles } from "./judge-live.js";
-import { type LiveItem, listLiveTree, pathOf } from "../fs/common/live-tree.js";
 import type { Judgement } from "./result.js";
 import { type Description, NOT_COPIED, type Saver, withRemark } from "./saver.js";
 

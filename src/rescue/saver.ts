@@ -1,8 +1,8 @@
 import { isCardError, throwIfCancelled } from "../base/card-error.js";
-import type { Extent } from "../device/region.js";
+import type { Extent } from "../base/extents.js";
 import { formatBytes } from "../base/wording.js";
-import type { EntryRecord } from "../fs/common/contents.js";
 import { BLOCK_BYTES, type CardBytes } from "../fs/common/card-bytes.js";
+import type { EntryRecord } from "../fs/common/contents.js";
 import type { Destination, OutputFile, OutputFolder } from "./destination.js";
 import { timesOf } from "./file-times.js";
 import type { RescuedFile } from "./result.js";

@@ -1,10 +1,10 @@
 import { u32 } from "../base/layout.js";
-import type { Run } from "../scan/bitmap.js";
+import { CardBytes } from "../fs/common/card-bytes.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import type { EntryRecord } from "../fs/common/contents.js";
 import { EXFAT_CODEC } from "../fs/common/entry-codec.js";
 import { appendRun, runsInclude } from "../fs/common/runs.js";
-import { CardBytes } from "../fs/common/card-bytes.js";
+import type { Run } from "../scan/bitmap.js";
 
 const LINK = u32(0);
 const MAX_RUNS = 4096;
@@ -38,8 +38,8 @@ export class StaleChains {
 
   private async linkOf(cluster: number): Promise<number> {
     if (!this.table) {
-      const { anatomy, region, heap } = this.volume;
-      const { offset } = anatomy.areas[FIRST_FAT_AREA];
+      const { volumeLayout, region, heap } = this.volume;
+      const { offset } = volumeLayout.areas[FIRST_FAT_AREA];
       this.table = new CardBytes(region, [{ offset, bytes: heap.end * LINK.size }]);
     }
     return LINK.get(await this.table.read(cluster * LINK.size, LINK.size));

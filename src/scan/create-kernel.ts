@@ -1,9 +1,9 @@
 import type { Kernel } from "./kernel.js";
+import { ScalarKernel } from "./scalar-kernel.js";
 import { createSimdKernel } from "./simd.js";
-import { TwinKernel } from "./scalar-kernel.js";
 import { withWasm } from "./wasm.js";
 
 /** The fastest kernel that runs here, with `workspaceBytes` of memory from `WORKSPACE_START` on. */
 export function createKernel(workspaceBytes: number): Kernel {
-  return withWasm(() => createSimdKernel(workspaceBytes)) ?? new TwinKernel(workspaceBytes);
+  return withWasm(() => createSimdKernel(workspaceBytes)) ?? new ScalarKernel(workspaceBytes);
 }

@@ -10,7 +10,7 @@ function nonZero(value: number): number {
 }
 
 /** The kernel's loops over a typed array, for where SIMD is missing. */
-export class TwinKernel implements Kernel {
+export class ScalarKernel implements Kernel {
   readonly memory: ArrayBuffer;
   private readonly words: Int32Array;
 

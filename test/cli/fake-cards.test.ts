@@ -1,11 +1,11 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
+import { Card } from "../../src/app/card.js";
 import { run as runWatch } from "../../src/cli/commands/watch.js";
 import { prepareWithConsent } from "../../src/cli/consent.js";
 import { guide } from "../../src/cli/guided/guide.js";
 import { UNATTENDED } from "../../src/cli/prompts.js";
-import { Card } from "../../src/app/card.js";
 import { readTree } from "../support/cards/judges.js";
 import { FaultyDevice } from "../support/faulty-device.js";
 import { MemoryDevice } from "../support/memory-device.js";

@@ -69,13 +69,15 @@ describe("known volumes", () => {
       clusters: 102_000,
       clusterBytes: 1024,
     });
-    expect(volume.anatomy.areas.map((area) => area.offset / SECTOR)).toEqual([0, 38, 835, 1632]);
+    expect(volume.volumeLayout.areas.map((area) => area.offset / SECTOR)).toEqual([
+      0, 38, 835, 1632,
+    ]);
   });
 
   test("the entry of cluster 51,804 is in sector 436, at 0x170", async () => {
     const { card } = sparseCard({ type: "fat32", clusters: 66_000, files: [] });
     const [volume] = (await WatchedCard.of(card).audit()).volumes;
-    const [first] = await volume.anatomy.readTableEntries(51_804);
+    const [first] = await volume.volumeLayout.readTableEntries(51_804);
     expect(first.offset).toBe(436 * SECTOR + 0x170);
   });
 
@@ -95,7 +97,7 @@ describe("known volumes", () => {
     });
     card.medium.write(SECTOR + 488, Buffer.from("BFEE1B0003900000", "hex"));
     const [volume] = (await expectHealthy(WatchedCard.of(card))).volumes;
-    expect(volume.anatomy.stored).toMatchObject({ freeClusters: 1_830_591, nextFree: 36_867 });
+    expect(volume.volumeLayout.stored).toMatchObject({ freeClusters: 1_830_591, nextFree: 36_867 });
     expect(volume.summary).toMatchObject({ freeClusters: 1_830_591, firstFree: 102_403 });
   });
 

@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { Heap } from "../../src/fs/common/heap.js";
+import { Folder } from "../../src/fs/common/tree.js";
 import { ExfatFolders } from "../../src/fs/exfat/folders.js";
 import { standardCapitals } from "../../src/fs/exfat/upcase.js";
 import { FatFolders } from "../../src/fs/fat/folders.js";
-import { Heap } from "../../src/fs/common/heap.js";
-import { Folder } from "../../src/fs/common/tree.js";
 import { putName } from "../support/cards/exfat-entries.js";
 import { buildCard, photoName, sequence } from "../support/cards/index.js";
 
@@ -75,7 +75,7 @@ test.for(["fat16", "fat32", "exfat"] as const)(
       const folder = new Folder(home[0], "DCIM");
       folder.parent = new Folder(0, "");
       folder.bytes = Uint8Array.from(card.readClusters(home)).subarray(0, length - 32 * slotsCut);
-      const plain = format.screen(folder.bytes);
+      const plain = format.fastCheck(folder.bytes);
       verdicts.add(plain !== null);
       if (!plain) return;
 
@@ -83,11 +83,11 @@ test.for(["fat16", "fat32", "exfat"] as const)(
       expect(format.findFlaws({ folder, all, live: all })).toEqual([]);
       expect(folder.endSlot).toBe(folder.slotCount);
       const seen = all.map((one) => [one.kind, one.doubtful, one.first, one.size, one.contiguous]);
-      const screened = sequence(0, plain.count).map((n) => {
+      const passed = sequence(0, plain.count).map((n) => {
         const { first, size, contiguous } = plain.at(n);
         return ["file", false, first, size, contiguous];
       });
-      expect(screened).toEqual(seen);
+      expect(passed).toEqual(seen);
       // The walk asks whether such a file is a folder that has lost its mark.
       expect(all.filter(({ first, size }) => first > 0 && size === 0)).toEqual([]);
     };

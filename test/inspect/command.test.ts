@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { inspect } from "../../src/inspect/inspection.js";
 import { auditDevice } from "../../src/audit/audit.js";
+import { inspect } from "../../src/inspect/inspection.js";
 import { describeInspection } from "../../src/report/inspect/inspection.js";
 import { textOf, widthOf } from "../../src/report/lines.js";
 import { BACKUP_BOOT_SECTOR } from "../support/cards/fields.js";

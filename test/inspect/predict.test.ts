@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { Heap } from "../../src/fs/common/heap.js";
 import { FreeSpace } from "../../src/inspect/free-space.js";
 import { allocateLikeLinux } from "../../src/inspect/linux-allocator.js";
 import { parseSize } from "../../src/inspect/size.js";
 import { WindowsAllocator } from "../../src/inspect/windows-allocator.js";
 import { Bitmap } from "../../src/scan/bitmap.js";
-import { Heap } from "../../src/fs/common/heap.js";
 import { FSINFO, FSINFO_SECTOR } from "../support/cards/fields.js";
 import { buildCard, CARD_TYPES } from "../support/cards/index.js";
 import { clustersOf, inspectCard, MIB, setHint, sparseCard } from "./support.js";

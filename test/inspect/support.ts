@@ -1,5 +1,5 @@
-import { inspect, type Questions } from "../../src/inspect/inspection.js";
 import { auditDevice } from "../../src/audit/audit.js";
+import { inspect, type Questions } from "../../src/inspect/inspection.js";
 import { FSINFO, FSINFO_SECTOR } from "../support/cards/fields.js";
 import { buildCard, type Card, type CardSpec, type Medium } from "../support/cards/index.js";
 import { MemoryDevice } from "../support/memory-device.js";

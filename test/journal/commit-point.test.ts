@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { Overlay, type Phase } from "../../src/device/overlay.js";
-import { findStage, phasesToFinish, phasesToUndo } from "../../src/journal/commit-point.js";
+import { findCommitPoint, phasesToFinish, phasesToUndo } from "../../src/journal/commit-point.js";
 import { MemoryDevice } from "../support/memory-device.js";
 
 /** A card whose sectors are each filled with one of these values. */
@@ -40,10 +40,10 @@ describe("the stage that a card is at", () => {
     [[0, 2, 2, 3], "", "clean folder tables dirty"],
     [[1, 0xff, 2, 0], "tables folder clean", "tables dirty"],
   ])("%j leaves '%s' to finish and '%s' to undo", async ([values, toFinish, toUndo]) => {
-    const stage = await findStage(cardOf(...values), phases);
-    expect(purposes(phasesToFinish(phases, stage))).toBe(toFinish);
-    expect(purposes(phasesToUndo(phases, stage))).toBe(toUndo);
-    expect([stage.untouched, stage.complete]).toEqual([toUndo === "", toFinish === ""]);
+    const commitPoint = await findCommitPoint(cardOf(...values), phases);
+    expect(purposes(phasesToFinish(phases, commitPoint))).toBe(toFinish);
+    expect(purposes(phasesToUndo(phases, commitPoint))).toBe(toUndo);
+    expect([commitPoint.untouched, commitPoint.complete]).toEqual([toUndo === "", toFinish === ""]);
   });
 
   test.for([
@@ -52,14 +52,14 @@ describe("the stage that a card is at", () => {
     ["a clean flag in mid-repair", [0, 2, 0, 0]],
     ["erased sectors in two phases", [1, 0xff, 2, 0xff]],
   ])("is none for %s", async ([, values]) => {
-    expect(await findStage(cardOf(...values), phases)).toBeNull();
+    expect(await findCommitPoint(cardOf(...values), phases)).toBeNull();
   });
 
   test("allows a sector torn in two, but no other mixture", async () => {
     const card = cardOf(1, 0, 0, 0);
     card.poke(512, new Uint8Array(200).fill(2));
-    expect(await findStage(card, phases)).toMatchObject({ earliest: 1, latest: 1 });
+    expect(await findCommitPoint(card, phases)).toMatchObject({ earliest: 1, latest: 1 });
     card.poke(512 + 300, [2]);
-    expect(await findStage(card, phases)).toBeNull();
+    expect(await findCommitPoint(card, phases)).toBeNull();
   });
 });

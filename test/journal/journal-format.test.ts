@@ -17,7 +17,7 @@ const journal = {
     bytesWritten: 1024,
     fingerprint: 7,
   },
-  witness: [{ sector: 2 ** 33, count: 3, digest: 0xfffffffe }],
+  readLog: [{ sector: 2 ** 33, count: 3, digest: 0xfffffffe }],
   phases: [
     { purpose: "first", writes: [{ sector: 2 ** 32 + 1, before: sector(1), after: sector(2) }] },
     { purpose: "second", writes: [{ sector: 0, before: sector(3), after: sector(4) }] },

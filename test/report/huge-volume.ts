@@ -1,5 +1,5 @@
-import { Bitmap } from "../../src/scan/bitmap.js";
 import { Heap } from "../../src/fs/common/heap.js";
+import { Bitmap } from "../../src/scan/bitmap.js";
 
 const CLUSTERS = 2 ** 26 - 2;
 const CLUSTER_BYTES = 32_768;
@@ -36,7 +36,7 @@ export function hugeVolume({ findings = [], nameOf = (number) => `IMG_${number}.
     summary: { partition: null, offset: 0, type: "fat32", label: "", serial: "0-0", ...sizes },
     findings,
     heap,
-    anatomy: { stored: { freeClusters, nextFree: firstFree, percentInUse: null } },
+    volumeLayout: { stored: { freeClusters, nextFree: firstFree, percentInUse: null } },
     contents: {
       root: node("/", true),
       fileCount: FOLDERS * FILES_PER_FOLDER,

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { TimeLeft } from "../../src/cli/rescue/time-left.js";
+import { TimeLeft } from "../../src/cli/time-left.js";
 import { padded, photo } from "../media/samples.js";
 import { put, SET } from "../support/cards/fields.js";
 import { buildCard, cameraCard, wholeFiles } from "../support/cards/index.js";

@@ -95,7 +95,7 @@ test("exFAT's old chain leads through a deleted file's pieces, in any order", as
 test("an unreadable FAT does not stop the search for deleted files", async () => {
   const files = [deletedFile("/A.JPG", photo(0), { chained: true })];
   const card = buildCard({ type: "exfat", files });
-  const { areas } = (await auditDevice(MemoryDevice.fromBytes(card.image))).volumes[0].anatomy;
+  const { areas } = (await auditDevice(MemoryDevice.fromBytes(card.image))).volumes[0].volumeLayout;
   const unreadable = (sector: number) => sector === areas[1].offset / 512;
   const device = new FaultyDevice(MemoryDevice.fromBytes(card.image), { unreadable });
   expect((await rescued(device, DELETED)).named("/A.JPG").digest).toBe(digest(photo(0)));

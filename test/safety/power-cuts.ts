@@ -1,5 +1,5 @@
-import { EVERY_FAULT, isFault } from "../../src/findings/finding.js";
 import { auditDevice } from "../../src/audit/audit.js";
+import { EVERY_FAULT, isFault } from "../../src/findings/finding.js";
 import {
   losses,
   mountCard,

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { EXFAT_CODEC, FAT32_CODEC } from "../../src/fs/common/entry-codec.js";
 import { createBulkClaim } from "../../src/scan/bulk-claim.js";
 import { FilePlaces } from "../../src/scan/file-places.js";
 import { LinkTable } from "../../src/scan/link-table.js";
-import { EXFAT_CODEC, FAT32_CODEC } from "../../src/fs/common/entry-codec.js";
 import { bitsOf, firstMismatch, SEEDED } from "./tables.js";
 
 const CLUSTER_BYTES = 512;

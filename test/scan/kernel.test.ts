@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { EXFAT_CODEC, FAT32_CODEC } from "../../src/fs/common/entry-codec.js";
 import { createKernel } from "../../src/scan/create-kernel.js";
 import { LINE_BYTES, WORKSPACE_START } from "../../src/scan/kernel.js";
+import { ScalarKernel } from "../../src/scan/scalar-kernel.js";
 import { createSimdKernel } from "../../src/scan/simd.js";
-import { TwinKernel } from "../../src/scan/scalar-kernel.js";
-import { EXFAT_CODEC, FAT32_CODEC } from "../../src/fs/common/entry-codec.js";
 import { bitsOf, entriesFrom, firstMismatch, SEEDED, stretches } from "./tables.js";
 
 const AREA = 8192;
@@ -18,7 +18,7 @@ const lines = fc.integer({ min: 0, max: 24 }).chain((count) => {
 
 describe.for([
   ["SIMD", createSimdKernel(4 * AREA)],
-  ["twin", new TwinKernel(4 * AREA)],
+  ["twin", new ScalarKernel(4 * AREA)],
 ])("the %s kernel", ([, kernel]) => {
   const memory = new Uint8Array(kernel.memory);
   const wordsAt = (address: number, count: number) =>
@@ -129,8 +129,8 @@ describe.for([
 });
 
 test("the twin is used only where WebAssembly is missing", () => {
-  expect(createKernel(AREA)).not.toBeInstanceOf(TwinKernel);
+  expect(createKernel(AREA)).not.toBeInstanceOf(ScalarKernel);
   onTestFinished(() => void vi.unstubAllGlobals());
   vi.stubGlobal("WebAssembly", undefined);
-  expect(createKernel(AREA)).toBeInstanceOf(TwinKernel);
+  expect(createKernel(AREA)).toBeInstanceOf(ScalarKernel);
 });

@@ -1,8 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { Region } from "../../src/device/region.js";
-import { countAll } from "../../src/scan/bulk-bits.js";
-import { BAD, END, FREE, INVALID } from "../../src/scan/link-table.js";
 import { CardReader } from "../../src/fs/common/card-reader.js";
 import {
   EXFAT_CODEC,
@@ -11,6 +9,8 @@ import {
   FAT32_CODEC,
 } from "../../src/fs/common/entry-codec.js";
 import { BLOCK_ENTRIES, scanTable } from "../../src/fs/common/table-scan.js";
+import { countAll } from "../../src/scan/bulk-bits.js";
+import { BAD, END, FREE, INVALID } from "../../src/scan/link-table.js";
 import { FaultyDevice } from "../support/faulty-device.js";
 import { MemoryDevice } from "../support/memory-device.js";
 import { entriesFrom, firstMismatch, SEEDED, stretches } from "./tables.js";

@@ -1,5 +1,5 @@
-import type { BlockDevice } from "../../src/device/block-device.js";
 import { CardError } from "../../src/base/card-error.js";
+import type { BlockDevice } from "../../src/device/block-device.js";
 import type { MemoryDevice } from "./memory-device.js";
 
 export interface Faults {

@@ -1,6 +1,6 @@
 import { closeSync, fstatSync, ftruncateSync, openSync, readSync, writeSync } from "node:fs";
-import type { BlockDevice } from "../../src/device/block-device.js";
 import { CardError } from "../../src/base/card-error.js";
+import type { BlockDevice } from "../../src/device/block-device.js";
 
 const PAGE = 16 * 1024;
 const ZEROS = new Uint8Array(PAGE);

@@ -2,7 +2,7 @@ import { addProblem, type Problem } from "../../fs/common/problems.js";
 import { NoRoom } from "../fixes/allocator.js";
 import type { Change } from "../fixes/change.js";
 import { Edits } from "../fixes/edits.js";
-import type { Survey } from "../ownership.js";
+import type { Ownership } from "../ownership.js";
 import { fileProblems } from "./file-problems.js";
 import { danglingProblem, linkProblems, slotProblems } from "./folder-problems.js";
 import { foundFiles } from "./found-files.js";
@@ -12,28 +12,31 @@ import { lostChainProblem, lostSpaceProblems, markedFreeProblems } from "./space
  * Every problem with files and folders, in the order in which their fixes are made. `first` are
  * the format's own, which get the first pick of the free space.
  */
-export function diagnose(survey: Survey, first: readonly Problem<Change>[]): Problem<Change>[] {
-  const { folders, dangling } = survey.walk;
+export function diagnose(
+  ownership: Ownership,
+  first: readonly Problem<Change>[],
+): Problem<Change>[] {
+  const { folders, dangling } = ownership.walk;
   const problems: Problem<Change>[] = [];
   const add = (more: Iterable<Problem<Change>>): void => {
     for (const problem of more) addProblem(problems, problem);
   };
-  const ofFiles = fileProblems(survey);
+  const ofFiles = fileProblems(ownership);
   add(first);
-  for (const folder of folders) add(slotProblems(survey, folder));
-  add([...dangling].map((entry) => danglingProblem(survey, entry)));
-  for (const folder of folders) add(linkProblems(survey, folder));
+  for (const folder of folders) add(slotProblems(ownership, folder));
+  add([...dangling].map((entry) => danglingProblem(ownership, entry)));
+  for (const folder of folders) add(linkProblems(ownership, folder));
   add(ofFiles.values());
-  add(markedFreeProblems(survey, ofFiles));
-  add(foundFiles(survey).map(lostChainProblem));
-  add(lostSpaceProblems(survey));
-  return rehearse(survey, problems);
+  add(markedFreeProblems(ownership, ofFiles));
+  add(foundFiles(ownership).map(lostChainProblem));
+  add(lostSpaceProblems(ownership));
+  return rehearse(ownership, problems);
 }
 
 /** Makes every fix in memory, so that a finding promises only what there is room for. */
-function rehearse({ ground, walk }: Survey, problems: Problem<Change>[]): Problem<Change>[] {
+function rehearse({ context, walk }: Ownership, problems: Problem<Change>[]): Problem<Change>[] {
   if (problems.length === 0) return problems;
-  const edits = new Edits(ground, walk, false);
+  const edits = new Edits(context, walk, false);
   return problems.map((problem) => {
     const { fix } = problem;
     try {

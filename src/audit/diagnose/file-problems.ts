@@ -1,15 +1,15 @@
-import type { FindingCode } from "../../findings/catalogue.js";
 import { formatBytes } from "../../base/wording.js";
-import type { Run } from "../../scan/bitmap.js";
-import { BAD, END } from "../../scan/link-table.js";
+import type { FindingCode } from "../../findings/catalogue.js";
 import type { Problem } from "../../fs/common/problems.js";
 import { endOf, indexInChain, joinRuns, lastCluster, runsInclude } from "../../fs/common/runs.js";
 import type { Entry } from "../../fs/common/tree.js";
+import type { Run } from "../../scan/bitmap.js";
+import { BAD, END } from "../../scan/link-table.js";
 import type { Change } from "../fixes/change.js";
 import type { Edits } from "../fixes/edits.js";
+import type { Ownership } from "../ownership.js";
 import type { Leftover } from "../route/leftovers.js";
 import { own, type Route } from "../route/route.js";
-import type { Survey } from "../ownership.js";
 
 /** What is wrong with a file, as the rest of a sentence that starts with its path. */
 type Symptom = readonly [FindingCode, string];
@@ -18,26 +18,26 @@ const RUNS_INTO_ANOTHER: Symptom = ["cross-link", "runs into another file or fol
 const HAS_TAIL: Symptom = ["chain-long", "goes on past its recorded size"];
 
 /** A file's size once it has these clusters. */
-export function mendedSize({ ground }: Survey, entry: Entry, runs: readonly Run[]): number {
-  const room = ground.heap.bytesIn(runs);
+export function mendedSize({ context }: Ownership, entry: Entry, runs: readonly Run[]): number {
+  const room = context.heap.bytesIn(runs);
   return entry.size === 0 ? room : Math.min(entry.size, room);
 }
 
-export function tailName(survey: Survey, entry: Entry): string {
-  return `${survey.walk.nameOf(entry)}.tail`;
+export function tailName(ownership: Ownership, entry: Entry): string {
+  return `${ownership.walk.nameOf(entry)}.tail`;
 }
 
 /** One problem for each file, however many of its links are wrong. */
-export function fileProblems(survey: Survey): Map<Entry, Problem<Change>> {
-  const { routes, tails, walk } = survey;
+export function fileProblems(ownership: Ownership): Map<Entry, Problem<Change>> {
+  const { routes, tails, walk } = ownership;
   const problems = new Map<Entry, Problem<Change>>();
   for (const entry of new Set([...routes.keys(), ...tails.keys(), ...walk.mislabelled])) {
     const route = routes.get(entry) ?? {
-      parts: own(survey.runsOf(entry)),
+      parts: own(ownership.runsOf(entry)),
       cost: 0,
       guessed: false,
     };
-    const problem = new FileCase(survey, entry, route).problem();
+    const problem = new FileCase(ownership, entry, route).problem();
     if (problem) problems.set(entry, problem);
   }
   return problems;
@@ -49,20 +49,20 @@ class FileCase {
   private readonly tail: Leftover | undefined;
 
   constructor(
-    private readonly survey: Survey,
+    private readonly ownership: Ownership,
     private readonly entry: Entry,
     private readonly route: Route,
   ) {
     this.runs = joinRuns(route.parts);
-    this.size = mendedSize(survey, entry, this.runs);
-    this.tail = survey.tails.get(entry);
+    this.size = mendedSize(ownership, entry, this.runs);
+    this.tail = ownership.tails.get(entry);
   }
 
   /** Null if some copy of the FAT has each link right, so that merging the copies is enough. */
   problem(): Problem<Change> | null {
     const symptom = this.symptom() ?? (this.tail ? HAS_TAIL : null);
     if (!symptom) return null;
-    const path = this.survey.walk.pathOf(this.entry);
+    const path = this.ownership.walk.pathOf(this.entry);
     const [code, detail] = symptom;
     const bytesLost = this.entry.size - this.size;
     const isGuess = this.route.guessed && this.size + this.entry.size > 0;
@@ -79,9 +79,9 @@ class FileCase {
   }
 
   private symptom(): Symptom | null {
-    const { entry, runs, survey } = this;
-    const { heap } = survey.ground;
-    if (survey.walk.mislabelled.has(entry)) {
+    const { entry, runs, ownership } = this;
+    const { heap } = ownership.context;
+    if (ownership.walk.mislabelled.has(entry)) {
       return ["file-marked-folder", "is a file, but is marked as a folder"];
     }
     if (entry.size === 0) {
@@ -90,11 +90,11 @@ class FileCase {
         : ["entry-damaged", "is empty, but points at space that is not its own"];
     }
     if (!heap.has(entry.first)) return ["chain-broken", "starts outside the card"];
-    if (this.route.parts.some((part) => part.copied && survey.ownedByFiles.has(part.start))) {
+    if (this.route.parts.some((part) => part.copied && ownership.ownedByFiles.has(part.start))) {
       return RUNS_INTO_ANOTHER;
     }
     if (runs[0]?.start !== entry.first && !this.route.parts[0]?.copied) {
-      const isTaken = survey.ownedByFiles.has(entry.first);
+      const isTaken = ownership.ownedByFiles.has(entry.first);
       return isTaken ? RUNS_INTO_ANOTHER : ["chain-broken", "starts in space that is not its own"];
     }
     if (this.route.parts.some((part) => part.copied)) {
@@ -104,16 +104,16 @@ class FileCase {
   }
 
   private unchainedSymptom(): Symptom | null {
-    const { entry, runs, survey } = this;
+    const { entry, runs, ownership } = this;
     if (runs.length > 1) return ["entry-damaged", "is in pieces, but is marked as being in one"];
     if (this.size === entry.size) return null;
-    const isBlocked = survey.ownedByFiles.has(endOf(runs[0]));
+    const isBlocked = ownership.ownedByFiles.has(endOf(runs[0]));
     return isBlocked ? RUNS_INTO_ANOTHER : ["chain-short", "has less data than its size says"];
   }
 
   private chainSymptom(): Symptom | null {
-    const { runs, survey } = this;
-    const { links } = survey.ground;
+    const { runs, ownership } = this;
+    const { links } = ownership.context;
     const short: Symptom = ["chain-short", "stops before its recorded size"];
     const broken = links.firstBreak(runs);
     if (!broken) return this.size < this.entry.size ? short : null;
@@ -129,7 +129,7 @@ class FileCase {
         : ["chain-loop", "loops back on itself"];
     }
     if (this.tail && broken.cluster === lastCluster(runs)) return HAS_TAIL;
-    if (survey.ownedByFiles.has(next)) return RUNS_INTO_ANOTHER;
+    if (ownership.ownedByFiles.has(next)) return RUNS_INTO_ANOTHER;
     const isBad = links.stated(next).includes(BAD);
     return ["chain-broken", `has a link into ${isBad ? "bad space" : "space that is not its own"}`];
   }
@@ -160,8 +160,8 @@ class FileCase {
   }
 
   private apply(edits: Edits): string | undefined {
-    const { entry, size, tail, survey } = this;
-    const { format } = survey.ground;
+    const { entry, size, tail, ownership } = this;
+    const { format } = ownership.context;
     const kind = entry.kind === "system" ? "system" : "file";
     const runs = edits.separate(this.route.parts);
     const grown = joinRuns(runs, tail?.runs ?? []);
@@ -175,13 +175,13 @@ class FileCase {
   }
 
   private saveTail(edits: Edits, { runs }: Leftover): string {
-    const like = this.survey.ground.format.recordOf(this.entry);
+    const like = this.ownership.context.format.recordOf(this.entry);
     const holding = { kind: "file", runs, size: this.bytesIn(runs), like } as const;
-    const name = tailName(this.survey, this.entry);
+    const name = tailName(this.ownership, this.entry);
     return edits.found.save((parent) => edits.addFile(parent, name, holding));
   }
 
   private bytesIn(runs: readonly Run[]): number {
-    return this.survey.ground.heap.bytesIn(runs);
+    return this.ownership.context.heap.bytesIn(runs);
   }
 }

@@ -4,35 +4,35 @@ import { slotsOutside } from "../../fs/common/slots.js";
 import { type Entry, type Folder, pathIn } from "../../fs/common/tree.js";
 import type { Change } from "../fixes/change.js";
 import { change } from "../fixes/change.js";
-import type { Survey } from "../ownership.js";
+import type { Ownership } from "../ownership.js";
 
 /** What is wrong within a folder's slots. These come before the fixes that add or move entries. */
-export function slotProblems(survey: Survey, folder: Folder): Problem<Change>[] {
-  const { walk, ground } = survey;
+export function slotProblems(ownership: Ownership, folder: Folder): Problem<Change>[] {
+  const { walk, context } = ownership;
   if (walk.flawless.has(folder)) return [];
   const { all, live } = walk.list(folder);
   const kept = walk.dangling.size > 0 ? live.filter((entry) => !walk.dangling.has(entry)) : live;
-  const flaws = ground.format
+  const flaws = context.format
     .findFlaws({ folder, all, live: kept })
     .map(({ code, entry, detail, fix }) => {
-      const action: Change = (edits) => fix.action(edits.draftOf(folder));
+      const action: Change = (edits) => fix.action(edits.editorOf(folder));
       return problemAt(entry ? walk.pathOf(entry) : folder.path, code, detail, { ...fix, action });
     });
   return [
-    ...endMarkProblems(survey, folder, live),
-    ...garbageProblems(survey, folder, all),
+    ...endMarkProblems(ownership, folder, live),
+    ...garbageProblems(ownership, folder, all),
     ...flaws,
   ];
 }
 
 function endMarkProblems(
-  { ground: { format }, walk }: Survey,
+  { context: { format }, walk }: Ownership,
   folder: Folder,
   live: readonly Entry[],
 ): Problem<Change>[] {
   const { endSlot, slotCount, bytes } = folder;
   if (endSlot === slotCount) return [];
-  const action = change((edits) => edits.draftOf(folder).removeEndMarks());
+  const action = change((edits) => edits.editorOf(folder).removeEndMarks());
   const hidden = live.filter(
     (entry) => entry.slot > endSlot && (entry.kind !== "system" || walk.settled.has(entry)),
   );
@@ -50,7 +50,7 @@ function endMarkProblems(
 }
 
 function garbageProblems(
-  { walk }: Survey,
+  { walk }: Ownership,
   folder: Folder,
   all: readonly Entry[],
 ): Problem<Change>[] {
@@ -61,7 +61,7 @@ function garbageProblems(
   );
   if (garbage.length === 0) return [];
   const action = change((edits) => {
-    for (const entry of garbage) edits.draftOf(folder).remove(entry);
+    for (const entry of garbage) edits.editorOf(folder).remove(entry);
   });
   const count = countOf(garbage.length, "entry", "entries");
   const detail = `has ${count} of garbage, with no data of their own`;
@@ -70,8 +70,8 @@ function garbageProblems(
   ];
 }
 
-export function danglingProblem({ walk }: Survey, entry: Entry): Problem<Change> {
-  const action = change((edits) => edits.draftOf(entry.parent).remove(entry));
+export function danglingProblem({ walk }: Ownership, entry: Entry): Problem<Change> {
+  const action = change((edits) => edits.editorOf(entry.parent).remove(entry));
   const fix = certain("Remove the entry. No file is reached through it alone.", action);
   return problemAt(walk.pathOf(entry), "folder-link-wrong", "leads to no folder of its own", fix);
 }
@@ -79,11 +79,11 @@ export function danglingProblem({ walk }: Survey, entry: Entry): Problem<Change>
 /**
  * What is wrong with how a folder hangs in the tree: its entry, its chain, and its `.` and `..`.
  */
-export function linkProblems(survey: Survey, folder: Folder): Problem<Change>[] {
-  if (folder.lost) return [lostFolderProblem(survey, folder)];
-  const problems = [chainProblem(survey, folder) ?? []].flat();
+export function linkProblems(ownership: Ownership, folder: Folder): Problem<Change>[] {
+  if (folder.lost) return [lostFolderProblem(ownership, folder)];
+  const problems = [chainProblem(ownership, folder) ?? []].flat();
   const { parent, bytes, first } = folder;
-  if (parent && !survey.ground.format.isLinked(bytes, first, parent.asParent)) {
+  if (parent && !ownership.context.format.isLinked(bytes, first, parent.asParent)) {
     const fix = certain(
       "Write both anew.",
       change((edits) => edits.linkToParent(folder)),
@@ -94,29 +94,29 @@ export function linkProblems(survey: Survey, folder: Folder): Problem<Change>[] 
   return problems;
 }
 
-function chainProblem({ ground }: Survey, folder: Folder): Problem<Change> | null {
+function chainProblem({ context }: Ownership, folder: Folder): Problem<Change> | null {
   const { entry, runs } = folder;
   const action = change((edits) => edits.placeFolder(folder));
   if (entry && entry.first !== folder.first) {
     const fix = guess("Point it at the lost folder that fits it.", action);
     return problemAt(folder.path, "folder-link-wrong", "leads to no folder of its own", fix);
   }
-  if (entry && !ground.format.recordOf(entry).isFolder) {
+  if (entry && !context.format.recordOf(entry).isFolder) {
     const fix = certain("Mark it as a folder again, so that its files show.", action);
     return problemAt(folder.path, "entry-damaged", "is a folder, but is marked as a file", fix);
   }
-  const isBroken = entry?.contiguous ? runs.length > 1 : ground.links.firstBreak(runs) !== null;
+  const isBroken = entry?.contiguous ? runs.length > 1 : context.links.firstBreak(runs) !== null;
   if (isBroken) {
     const fix = certain("Join the parts that hold its entries.", action);
     return problemAt(folder.path, "folder-chain-broken", "has a broken chain", fix);
   }
-  const size = ground.format.sizedFolders ? folder.capacity(ground.heap) : 0;
+  const size = context.format.sizedFolders ? folder.capacity(context.heap) : 0;
   if (!entry || entry.size === size) return null;
   const fix = certain("Correct its size.", action);
   return problemAt(folder.path, "entry-damaged", "is a folder with a wrong size", fix);
 }
 
-function lostFolderProblem({ walk }: Survey, folder: Folder): Problem<Change> {
+function lostFolderProblem({ walk }: Ownership, folder: Folder): Problem<Change> {
   const { parent } = folder;
   const count = walk.list(folder).live.length;
   const action: Change = (edits) => {

@@ -1,6 +1,6 @@
-import type { Run } from "../../scan/bitmap.js";
 import type { EntryRecord } from "../../fs/common/contents.js";
-import type { Survey } from "../ownership.js";
+import type { Run } from "../../scan/bitmap.js";
+import type { Ownership } from "../ownership.js";
 
 /** A lost chain, as the file that it will become. */
 export interface FoundFile {
@@ -15,17 +15,17 @@ export const UNKNOWN_EXTENSION = "CHK";
 const BASE_LENGTH = 8;
 
 /** The lost chains that continue no file. */
-export function foundFiles({ ground, leftovers }: Survey): FoundFile[] {
+export function foundFiles({ context, leftovers }: Ownership): FoundFile[] {
   const chains = leftovers.chains.filter((chain) => !chain.tailOf);
   return chains.map(({ runs, record }, index) => {
     if (record) return { name: record.name, runs, size: record.size, like: record };
-    const extension = ground.content.at(runs[0].start).extension ?? UNKNOWN_EXTENSION;
+    const extension = context.content.at(runs[0].start).extension ?? UNKNOWN_EXTENSION;
     const number = String(index);
     const base = "FILE0000".slice(0, BASE_LENGTH - number.length) + number;
     return {
       name: `${base}.${extension}`,
       runs,
-      size: ground.heap.bytesIn(runs),
+      size: context.heap.bytesIn(runs),
     };
   });
 }

@@ -2,7 +2,7 @@ import { countOf, formatBytes, formatNumber } from "../../base/wording.js";
 import type { CardReader, Unreadable } from "../../fs/common/card-reader.js";
 import { addProblem, type Problem } from "../../fs/common/problems.js";
 import { endOf } from "../../fs/common/runs.js";
-import type { Survey } from "../ownership.js";
+import type { Ownership } from "../ownership.js";
 
 /** A dead card fails everywhere, so a finding lists only the first of its sectors. */
 const MAX_LISTED_SECTORS = 64;
@@ -11,34 +11,37 @@ const MAX_LISTED_SECTORS = 64;
 export function cutShortProblems(
   { region }: CardReader,
   volumeBytes: number,
-  survey: Survey | null,
+  ownership: Ownership | null,
 ): Problem<never>[] {
   if (volumeBytes <= region.bytes) return [];
   const [claimed, missing] = [volumeBytes, volumeBytes - region.bytes].map(formatBytes);
   const detail = `The volume claims ${claimed}, but the last ${missing} of it are not there.`;
   const facts = { stored: volumeBytes, expected: region.bytes };
   const problems: Problem<never>[] = [{ code: "volume-cut-short", detail, facts }];
-  if (!survey) return problems;
-  const firstMissing = survey.ground.heap.clusterAt(region.bytes);
+  if (!ownership) return problems;
+  const firstMissing = ownership.context.heap.clusterAt(region.bytes);
   const report = (path: string): void =>
     addProblem(problems, {
       code: "file-past-end",
       detail: `${path} reaches past the end.`,
       facts: { path },
     });
-  for (const folder of survey.walk.folders) {
+  for (const folder of ownership.walk.folders) {
     if (folder.runs.some((run) => endOf(run) > firstMissing)) report(folder.path);
   }
-  for (const entry of survey.files()) {
-    if (survey.runsOf(entry).some((run) => endOf(run) > firstMissing)) {
-      report(survey.walk.pathOf(entry));
+  for (const entry of ownership.files()) {
+    if (ownership.runsOf(entry).some((run) => endOf(run) > firstMissing)) {
+      report(ownership.walk.pathOf(entry));
     }
   }
   return problems;
 }
 
 /** The structures that could not be read, and the files whose links were in them. */
-export function unreadableProblems(reader: CardReader, survey: Survey | null): Problem<never>[] {
+export function unreadableProblems(
+  reader: CardReader,
+  ownership: Ownership | null,
+): Problem<never>[] {
   const problems: Problem<never>[] = [];
   const seen = new Set<number>();
   for (const gap of reader.unreadable) {
@@ -50,12 +53,12 @@ export function unreadableProblems(reader: CardReader, survey: Survey | null): P
       unreadableSectors(sectorsOf(reader, gap), path ? `the folder ${path}` : what, path),
     );
   }
-  if (!survey || reader.lostLinks.length === 0) return problems;
+  if (!ownership || reader.lostLinks.length === 0) return problems;
   const sectors = reader.lostLinks
     .flatMap((gap) => sectorsOf(reader, gap))
     .slice(0, MAX_LISTED_SECTORS);
-  for (const entry of survey.routes.keys()) {
-    const path = survey.walk.pathOf(entry);
+  for (const entry of ownership.routes.keys()) {
+    const path = ownership.walk.pathOf(entry);
     const detail = `The record of where ${path} lies is broken, or cannot be read in any copy.`;
     addProblem(problems, { code: "sector-unreadable", detail, facts: { path, sectors } });
   }

@@ -1,12 +1,12 @@
 import { formatBytes } from "../../base/wording.js";
-import type { Run } from "../../scan/bitmap.js";
-import { difference } from "../../scan/bulk-bits.js";
 import { splitName } from "../../fs/common/names.js";
 import { certain, type Problem, problemAt } from "../../fs/common/problems.js";
 import { type Entry, pathIn } from "../../fs/common/tree.js";
+import type { Run } from "../../scan/bitmap.js";
+import { difference } from "../../scan/bulk-bits.js";
 import type { Change } from "../fixes/change.js";
 import { change } from "../fixes/change.js";
-import type { Survey } from "../ownership.js";
+import type { Ownership } from "../ownership.js";
 import type { FoundFile } from "./found-files.js";
 import { UNKNOWN_EXTENSION } from "./found-files.js";
 
@@ -28,29 +28,29 @@ export function lostChainProblem(file: FoundFile): Problem<Change> {
   };
 }
 
-export function lostSpaceProblems({ ground, leftovers: { blank } }: Survey): Problem<Change>[] {
+export function lostSpaceProblems({ context, leftovers: { blank } }: Ownership): Problem<Change>[] {
   if (blank.length === 0) return [];
   const action = change((edits) => {
     for (const run of blank) edits.freed.push(run);
   });
-  const bytes = formatBytes(ground.heap.bytesIn(blank));
+  const bytes = formatBytes(context.heap.bytesIn(blank));
   const detail = `${bytes} are marked as used, belong to no file, and are blank in every byte.`;
   return [{ code: "lost-space", detail, fix: certain("Mark them as free.", action) }];
 }
 
 /** The files and folders whose clusters an allocation bitmap has as free. `mended` are seen to. */
 export function markedFreeProblems(
-  survey: Survey,
+  ownership: Ownership,
   mended: ReadonlyMap<Entry, unknown>,
 ): Problem<Change>[] {
-  const { ground, walk } = survey;
-  const unmarked = ground.bitmapRuns.length > 0 && difference(ground.owned, ground.allocated);
+  const { context, walk } = ownership;
+  const unmarked = context.bitmapRuns.length > 0 && difference(context.owned, context.allocated);
   if (!unmarked) return [];
   const problems: Problem<Change>[] = [];
   const check = (runs: readonly Run[], path: () => string): void => {
     const count = unmarked.countIn(runs);
     if (count === 0) return;
-    const bytes = formatBytes(count * ground.heap.clusterBytes);
+    const bytes = formatBytes(count * context.heap.clusterBytes);
     const detail = `has ${bytes} in space that is marked free`;
     const fix = certain(
       "Mark that space as used.",
@@ -59,9 +59,9 @@ export function markedFreeProblems(
     problems.push(problemAt(path(), "clusters-marked-free", detail, fix));
   };
   for (const folder of walk.folders) check(folder.runs, () => folder.path);
-  for (const entry of survey.files()) {
+  for (const entry of ownership.files()) {
     if (mended.has(entry) || walk.settled.has(entry)) continue;
-    check(survey.runsOf(entry), () => walk.pathOf(entry));
+    check(ownership.runsOf(entry), () => walk.pathOf(entry));
   }
   return problems;
 }

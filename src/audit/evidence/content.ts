@@ -1,13 +1,13 @@
 import { isBlank, KIB, MIB } from "../../base/bytes.js";
 import { throwIfCancelled } from "../../base/card-error.js";
 import type { Region } from "../../device/region.js";
-import { extensionOf, SIGNATURE_BYTES } from "../../media/signature.js";
-import { Bitmap, type Run } from "../../scan/bitmap.js";
 import type { ClusterKind } from "../../fs/common/classify-slots.js";
 import type { FolderFormat } from "../../fs/common/folder-format.js";
 import type { Heap } from "../../fs/common/heap.js";
 import { BUDGETS } from "../../fs/common/limits.js";
 import { endOf } from "../../fs/common/runs.js";
+import { extensionOf, SIGNATURE_BYTES } from "../../media/signature.js";
+import { Bitmap, type Run } from "../../scan/bitmap.js";
 
 /** What the start of a cluster shows. */
 export interface Glimpse {

@@ -1,6 +1,6 @@
 import type { EntryRecord } from "../../fs/common/contents.js";
 import type { Folder } from "../../fs/common/tree.js";
-import type { Ground } from "../context.js";
+import type { AuditContext } from "../context.js";
 
 export interface DeletedEntry {
   readonly record: EntryRecord;
@@ -9,10 +9,10 @@ export interface DeletedEntry {
 
 /** The deleted entries whose first or last cluster is still in use and nobody's, by their first. */
 export function findDeletedEntries(
-  ground: Ground,
+  context: AuditContext,
   folders: readonly Folder[],
 ): Map<number, DeletedEntry> {
-  const { format, heap, allocated, links } = ground;
+  const { format, heap, allocated, links } = context;
   const found = new Map<number, DeletedEntry>();
   for (const folder of folders) {
     let slot = 0;
@@ -20,9 +20,9 @@ export function findDeletedEntries(
     if (slot === folder.slotCount) continue;
     for (const record of format.decodeFolder(folder.bytes)) {
       const first = record.firstCluster;
-      if (!record.deleted || !ground.isUnowned(first)) continue;
+      if (!record.deleted || !context.isUnowned(first)) continue;
       const last = first + Math.max(0, heap.clustersFor(record.size) - 1);
-      const endIsLost = ground.isUnowned(last) && allocated.has(last) && links.endsAt(last);
+      const endIsLost = context.isUnowned(last) && allocated.has(last) && links.endsAt(last);
       if (allocated.has(first) || endIsLost) found.set(first, { record, folder });
     }
   }

@@ -1,8 +1,8 @@
-import { difference } from "../../scan/bulk-bits.js";
-import { INVALID } from "../../scan/link-table.js";
 import { endOf } from "../../fs/common/runs.js";
 import { BLOCK_ENTRIES } from "../../fs/common/table-scan.js";
-import type { Ground } from "../context.js";
+import { difference } from "../../scan/bulk-bits.js";
+import { INVALID } from "../../scan/link-table.js";
+import type { AuditContext } from "../context.js";
 
 /** Broken files account for a few senseless links in a block, but not for this many. */
 const GARBAGE_THRESHOLD = 8;
@@ -12,22 +12,22 @@ const NEAR_CLUSTERS = 12;
  * Stops believing the stretches that hold garbage in every copy of the FAT. On FAT12 and FAT16 most
  * garbage is a valid cluster number, and following it would splice files together.
  */
-export function distrustGarbledLinks(ground: Ground): void {
+export function distrustGarbledLinks(context: AuditContext): void {
   let judged = -1;
-  for (const run of difference(ground.allocated, ground.owned)?.runs() ?? []) {
+  for (const run of difference(context.allocated, context.owned)?.runs() ?? []) {
     const last = Math.floor((endOf(run) - 1) / BLOCK_ENTRIES);
     for (
       let block = Math.max(judged + 1, Math.floor(run.start / BLOCK_ENTRIES));
       block <= last;
       block++
     ) {
-      for (const start of garbledIn(ground, block)) ground.links.distrust({ start, count: 1 });
+      for (const start of garbledIn(context, block)) context.links.distrust({ start, count: 1 });
     }
     judged = last;
   }
 }
 
-function garbledIn({ links, owned }: Ground, block: number): number[] {
+function garbledIn({ links, owned }: AuditContext, block: number): number[] {
   const [start, end] = links.clustersOf(block);
   const jumps: number[] = [];
   const senseless: number[] = [];

@@ -1,8 +1,8 @@
-import { Bitmap, type Run, WORD_BITS } from "../../scan/bitmap.js";
-import { END, FREE, INVALID, type LinkTable } from "../../scan/link-table.js";
 import { FIRST_CLUSTER } from "../../fs/common/heap.js";
 import { appendRun, clustersIn, lastCluster } from "../../fs/common/runs.js";
 import { BLOCK_ENTRIES, type TableScan } from "../../fs/common/table-scan.js";
+import { Bitmap, type Run, WORD_BITS } from "../../scan/bitmap.js";
+import { END, FREE, INVALID, type LinkTable } from "../../scan/link-table.js";
 
 const BLOCK_WORDS = BLOCK_ENTRIES / WORD_BITS;
 /** Fewer senseless entries than this may be chance. More, and the block is garbage. */
@@ -17,7 +17,7 @@ export class Links {
   sequential: Bitmap;
   readonly tables: readonly LinkTable[];
   /** For each copy, the clusters whose entries are known to be right in it. */
-  readonly vindicated: readonly Bitmap[];
+  readonly confirmed: readonly Bitmap[];
   /** For each copy, the blocks in which it holds garbage. */
   private readonly junk: readonly Bitmap[];
 
@@ -29,7 +29,7 @@ export class Links {
     this.tables = differing ? tables : [tables[0]];
     this.used = differing ? tables[0].used.clone() : tables[0].used;
     this.sequential = differing ? tables[0].sequential.clone() : tables[0].sequential;
-    this.vindicated = differing ? tables.map(() => new Bitmap(place.end)) : [];
+    this.confirmed = differing ? tables.map(() => new Bitmap(place.end)) : [];
     this.junk = differing ? tables.map(() => new Bitmap(differing.size)) : [];
     for (const block of this.differingBlocks()) this.merge(block);
   }
@@ -109,7 +109,7 @@ export class Links {
   }
 
   /** Records which copy has each link of a chain right, so that a merge takes it from there. */
-  vindicateChain(runs: readonly Run[]): void {
+  confirmChain(runs: readonly Run[]): void {
     const { differing } = this.scan;
     if (!differing) return;
     runs.forEach(({ start, count }, index) => {
@@ -118,7 +118,7 @@ export class Links {
         if (!differing.has(Math.floor(cluster / BLOCK_ENTRIES))) continue;
         const next = cluster + 1 < end ? cluster + 1 : (runs[index + 1]?.start ?? END);
         const copy = this.tables.findIndex((table) => table.get(cluster) === next);
-        if (copy >= 0) this.vindicated[copy].add(cluster);
+        if (copy >= 0) this.confirmed[copy].add(cluster);
       }
     });
   }
@@ -182,10 +182,10 @@ export class Links {
       const value = table.get(cluster);
       if (value === FREE) continue;
       used++;
-      if (value === END && !this.vindicated[copy].has(cluster)) ends++;
+      if (value === END && !this.confirmed[copy].has(cluster)) ends++;
       if (value === cluster + 1) continue;
       if (owned.has(cluster)) {
-        const right = this.vindicated.findIndex((clusters) => clusters.has(cluster));
+        const right = this.confirmed.findIndex((clusters) => clusters.has(cluster));
         if (right >= 0 && this.tables[right].get(cluster) !== value) senseless++;
       } else if (
         value === INVALID ||

@@ -1,10 +1,10 @@
-import { Bitmap, type Run } from "../../scan/bitmap.js";
-import { difference } from "../../scan/bulk-bits.js";
-import { BAD, END } from "../../scan/link-table.js";
 import { LIMITS, requireWithin } from "../../fs/common/limits.js";
 import { appendRun, endOf, indexFrom } from "../../fs/common/runs.js";
 import type { Entry } from "../../fs/common/tree.js";
-import type { Ground } from "../context.js";
+import { Bitmap, type Run } from "../../scan/bitmap.js";
+import { difference } from "../../scan/bulk-bits.js";
+import { BAD, END } from "../../scan/link-table.js";
+import type { AuditContext } from "../context.js";
 
 /** A run of clusters that link one to the next, and that can only be entered at its start. */
 export interface Piece extends Run {
@@ -22,7 +22,7 @@ export interface Piece extends Run {
 const LOOSE_THRESHOLD = 4;
 
 /** The clusters that are in use but nobody's, cut into the pieces that chains can be made of. */
-export class Pool {
+export class UnownedFragments {
   /** In order of position. */
   readonly pieces: Piece[] = [];
   /** In use, with no link to say whose or in what order. */
@@ -35,12 +35,12 @@ export class Pool {
   private readonly byStart = new Map<number, Piece>();
 
   constructor(
-    private readonly ground: Ground,
+    private readonly context: AuditContext,
     unplaced: readonly Entry[],
   ) {
-    this.reserved = new Bitmap(ground.heap.end);
-    for (const { first } of unplaced) if (ground.heap.has(first)) this.reserved.add(first);
-    this.linked = new Bitmap(ground.heap.end);
+    this.reserved = new Bitmap(context.heap.end);
+    for (const { first } of unplaced) if (context.heap.has(first)) this.reserved.add(first);
+    this.linked = new Bitmap(context.heap.end);
     const members = this.gatherMembers(unplaced);
     if (!members) return;
     const entered = this.findEntrances(members);
@@ -73,7 +73,7 @@ export class Pool {
   nextBad(cluster: number): number {
     const index = indexFrom(this.bad, cluster + 1);
     if (index > 0 && cluster < endOf(this.bad[index - 1])) return cluster;
-    return this.bad[index]?.start ?? this.ground.heap.end;
+    return this.bad[index]?.start ?? this.context.heap.end;
   }
 
   /** The pieces that nothing leads to: the starts of lost chains and of lost tails. */
@@ -82,22 +82,22 @@ export class Pool {
   }
 
   private gatherMembers(unplaced: readonly Entry[]): Bitmap | null {
-    const { ground } = this;
-    let members = difference(ground.allocated, ground.owned);
-    if (!ground.separateAllocation) return members;
+    const { context } = this;
+    let members = difference(context.allocated, context.owned);
+    if (!context.separateAllocation) return members;
     // An exFAT chain is evidence even where the bitmap has its clusters free.
     for (const { first, size, contiguous } of unplaced) {
-      if (contiguous || !ground.isUnowned(first) || !ground.links.used.has(first)) continue;
-      members ??= new Bitmap(ground.heap.end);
-      const clusters = ground.heap.clustersFor(size);
-      members.addRuns(ground.followUnowned(first, clusters));
+      if (contiguous || !context.isUnowned(first) || !context.links.used.has(first)) continue;
+      members ??= new Bitmap(context.heap.end);
+      const clusters = context.heap.clustersFor(size);
+      members.addRuns(context.followUnowned(first, clusters));
     }
     return members;
   }
 
   /** The members that a jump or an entry leads to. */
   private findEntrances(members: Bitmap): Bitmap {
-    const { links } = this.ground;
+    const { links } = this.context;
     const entered = this.reserved.clone();
     for (const run of members.runs()) {
       const end = endOf(run);
@@ -110,7 +110,7 @@ export class Pool {
   }
 
   private cut(run: Run, members: Bitmap, entered: Bitmap): void {
-    const { links } = this.ground;
+    const { links } = this.context;
     const end = endOf(run);
     let stubs: Run[] = [];
     const settleStubs = (): void => {
@@ -139,7 +139,7 @@ export class Pool {
   }
 
   private addStubs(run: Run): void {
-    const { links } = this.ground;
+    const { links } = this.context;
     for (let cluster = run.start; cluster < endOf(run); cluster++) {
       const stated = run.count < LOOSE_THRESHOLD ? links.stated(cluster) : [];
       if (stated.length > 0) this.addPiece(cluster, cluster + 1, stated);

@@ -1,35 +1,35 @@
 import { isBlank } from "../../base/bytes.js";
-import { extensionOf } from "../../media/signature.js";
-import type { Change } from "../fixes/change.js";
-import { change } from "../fixes/change.js";
-import type { Ground } from "../context.js";
-import { Bitmap, type Run } from "../../scan/bitmap.js";
 import { bitmapBytesFor, decodeBitmap } from "../../fs/common/allocation-bitmap.js";
 import { FIRST_CLUSTER } from "../../fs/common/heap.js";
 import { certain, type Problem } from "../../fs/common/problems.js";
 import { splitRuns } from "../../fs/common/runs.js";
 import type { Entry, Folder } from "../../fs/common/tree.js";
 import { TYPE } from "../../fs/exfat/entry-layout.js";
+import { extensionOf } from "../../media/signature.js";
+import { Bitmap, type Run } from "../../scan/bitmap.js";
+import type { AuditContext } from "../context.js";
+import type { Change } from "../fixes/change.js";
+import { change } from "../fixes/change.js";
 import { clustersAt, placeTable, tableEntry } from "./root-tables.js";
 
 /** Finds the allocation bitmap, gives it to the ground, and says what is wrong with where it is. */
-export async function openBitmap(ground: Ground, root: Folder): Promise<Problem<Change>[]> {
-  const { heap } = ground;
+export async function openBitmap(context: AuditContext, root: Folder): Promise<Problem<Change>[]> {
+  const { heap } = context;
   const entry = tableEntry(root, TYPE.bitmap);
   const needed = bitmapBytesFor(heap);
   // It may be longer than it need be.
   const stated =
     entry && entry.size >= needed
-      ? ground.unownedChain(entry.first, heap.clustersFor(entry.size))
+      ? context.unownedChain(entry.first, heap.clustersFor(entry.size))
       : null;
-  const found = await locate(ground, root, entry, stated);
-  ground.separateAllocation = found?.bitmap ?? new Bitmap(heap.end);
+  const found = await locate(context, root, entry, stated);
+  context.separateAllocation = found?.bitmap ?? new Bitmap(heap.end);
   if (!found) return [lostBitmap(root, needed)];
 
   const { runs } = found;
-  ground.bitmapRuns = runs;
-  ground.claimStructure(runs);
-  if (runs === stated && ground.allocated.hasAllOf(runs)) return [];
+  context.bitmapRuns = runs;
+  context.claimStructure(runs);
+  if (runs === stated && context.allocated.hasAllOf(runs)) return [];
   const size = runs === stated ? (entry as Entry).size : needed;
   const action = change((edits) => placeTable(edits, root, runs, { type: TYPE.bitmap, size }));
   const detail = "The card's map of used space is not recorded as it should be.";
@@ -42,15 +42,15 @@ export async function openBitmap(ground: Ground, root: Folder): Promise<Problem<
  * A repair writes into these clusters, so a wrong pointer must never make a photo pass for them.
  */
 async function locate(
-  ground: Ground,
+  context: AuditContext,
   root: Folder,
   entry: Entry | undefined,
   stated: Run[] | null,
 ): Promise<{ runs: Run[]; bitmap: Bitmap } | null> {
-  const { heap, reader } = ground;
+  const { heap, reader } = context;
   const clusters = heap.clustersFor(bitmapBytesFor(heap));
-  const usual = clustersAt(ground, FIRST_CLUSTER, clusters);
-  const named = stated ?? (entry ? clustersAt(ground, entry.first, clusters) : null);
+  const usual = clustersAt(context, FIRST_CLUSTER, clusters);
+  const named = stated ?? (entry ? clustersAt(context, entry.first, clusters) : null);
   const upcaseFollows = tableEntry(root, TYPE.upcase)?.first === FIRST_CLUSTER + clusters;
   const candidates = upcaseFollows && !stated ? [usual, named] : [named, usual];
   for (const runs of candidates) {
@@ -60,7 +60,7 @@ async function locate(
     const bitmap = decodeBitmap(heap, bytes);
     const isWhereExpected = runs[0].start === FIRST_CLUSTER && (runs === named || upcaseFollows);
     const marksItself = bitmap.hasAllOf([...runs, ...root.runs]) && !extensionOf(bytes);
-    if (isWhereExpected || (marksItself && marksNothingPastTheEnd(ground, bytes))) {
+    if (isWhereExpected || (marksItself && marksNothingPastTheEnd(context, bytes))) {
       return { runs, bitmap };
     }
   }
@@ -68,13 +68,13 @@ async function locate(
 }
 
 /** A file's data goes on to the end of its cluster. A bitmap stops with the last cluster's bit. */
-function marksNothingPastTheEnd({ heap }: Ground, bytes: Uint8Array): boolean {
+function marksNothingPastTheEnd({ heap }: AuditContext, bytes: Uint8Array): boolean {
   return isBlank(bytes.subarray(bitmapBytesFor(heap)));
 }
 
 function lostBitmap(root: Folder, size: number): Problem<Change> {
   const action = change((edits) => {
-    const { heap, owned } = edits.ground;
+    const { heap, owned } = edits.context;
     edits.bitmapRuns = edits.store(new Uint8Array(0), heap.clustersFor(size), true);
     edits.markUsed([...owned.runs()]);
     placeTable(edits, root, edits.bitmapRuns, { type: TYPE.bitmap, size });

@@ -1,14 +1,8 @@
 import { formatSerial } from "../../base/wording.js";
-import type { Reading } from "../best-reading.js";
-import { conclude } from "../conclude.js";
-import { openGround } from "../open-context.js";
-import { Survey } from "../ownership.js";
 import type { CardReader } from "../../fs/common/card-reader.js";
 import { EXFAT_CODEC } from "../../fs/common/entry-codec.js";
 import { percentInUse, spaceOf } from "../../fs/common/space.js";
 import type { CheckRequest } from "../../fs/common/volume-format.js";
-import { exfatAnatomy } from "../../fs/exfat/volume-layout.js";
-import { openBitmap } from "./bitmap-table.js";
 import { BOOT, VOLUME_FLAG } from "../../fs/exfat/boot-layout.js";
 import type { BootPair } from "../../fs/exfat/boot-pair.js";
 import type { Geometry } from "../../fs/exfat/boot-region.js";
@@ -16,9 +10,15 @@ import { TYPE } from "../../fs/exfat/entry-layout.js";
 import { ExfatFolders } from "../../fs/exfat/folders.js";
 import { labelOf } from "../../fs/exfat/label.js";
 import { percentProblems } from "../../fs/exfat/percent-in-use.js";
+import { exfatLayout } from "../../fs/exfat/volume-layout.js";
+import { markClean, write } from "../../repair/write-exfat.js";
+import type { Reading } from "../best-reading.js";
+import { conclude } from "../conclude.js";
+import { openContext } from "../open-context.js";
+import { Ownership } from "../ownership.js";
+import { openBitmap } from "./bitmap-table.js";
 import { tableEntry } from "./root-tables.js";
 import { openUpcase } from "./upcase-table.js";
-import { markClean, write } from "../../repair/write-exfat.js";
 
 /** Checks an exFAT volume as one boot region describes it. */
 export async function checkExfat(
@@ -30,11 +30,11 @@ export async function checkExfat(
   const { heap, volumeBytes } = geometry;
   const table = { codec: EXFAT_CODEC, copies: [geometry.fatOffset], end: heap.end };
   const folders = new ExfatFolders();
-  const { ground, walk } = await openGround(reader, heap, table, folders, request);
+  const { context, walk } = await openContext(reader, heap, table, folders, request);
   // Even a quick check needs the root, which leads to the bitmap.
   const root = await walk.openRoot(geometry.rootCluster);
-  const bitmapProblems = await openBitmap(ground, root);
-  const upcase = await openUpcase(ground, root);
+  const bitmapProblems = await openBitmap(context, root);
+  const upcase = await openUpcase(context, root);
   folders.capitals = upcase.capitals;
   for (const entry of [tableEntry(root, TYPE.bitmap), tableEntry(root, TYPE.upcase)]) {
     if (entry) walk.settled.add(entry);
@@ -44,18 +44,18 @@ export async function checkExfat(
     dirty: (boot.flags & VOLUME_FLAG.dirty) !== 0,
     ioError: (boot.flags & VOLUME_FLAG.mediaFailure) !== 0,
   };
-  const survey = request.quick ? null : await Survey.of(ground, walk, flags.dirty);
-  const space = spaceOf(heap, ground.bitmapRuns.length > 0 ? ground.allocated : ground.owned);
+  const ownership = request.quick ? null : await Ownership.of(context, walk, flags.dirty);
+  const space = spaceOf(heap, context.bitmapRuns.length > 0 ? context.allocated : context.owned);
   const files = [
-    { name: "Allocation bitmap", runs: ground.bitmapRuns },
+    { name: "Allocation bitmap", runs: context.bitmapRuns },
     { name: "Up-case table", runs: upcase.runs },
   ];
   const parts = { heap, boot, space };
   return conclude(
     {
-      ground,
+      context,
       heap,
-      survey,
+      ownership,
       identity: {
         type: "exfat",
         label: labelOf(root),
@@ -63,7 +63,7 @@ export async function checkExfat(
       },
       space,
       volumeBytes,
-      anatomy: exfatAnatomy(reader.region, geometry, table, boot),
+      volumeLayout: exfatLayout(reader.region, geometry, table, boot),
       flags,
       problems: [
         ...boot.problems(reader),

@@ -1,9 +1,7 @@
 import { CardError } from "../../base/card-error.js";
-import type { Region } from "../../device/region.js";
 import { BOOT_BYTES, SECTOR_SIZES } from "../../base/sectors.js";
 import { CARVE_ADVICE } from "../../base/wording.js";
-import type { Reading } from "../best-reading.js";
-import { bestReading } from "../best-reading.js";
+import type { Region } from "../../device/region.js";
 import { CardReader } from "../../fs/common/card-reader.js";
 import type { CheckedVolume } from "../../fs/common/checked-volume.js";
 import type { CheckRequest, Clue, VolumeFormat } from "../../fs/common/volume-format.js";
@@ -16,8 +14,10 @@ import {
   readGeometry,
   sameGeometry,
 } from "../../fs/exfat/boot-region.js";
-import { checkExfat } from "./check.js";
 import { rebuildBootRegion } from "../../fs/exfat/rebuild-boot.js";
+import type { Reading } from "../best-reading.js";
+import { bestReading } from "../best-reading.js";
+import { checkExfat } from "./check.js";
 
 export const EXFAT: VolumeFormat = {
   async isShownBy(clue: Clue, region: Region): Promise<boolean> {

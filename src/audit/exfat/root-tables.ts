@@ -1,12 +1,12 @@
 import { encode } from "../../base/layout.js";
-import type { Edits } from "../fixes/edits.js";
-import type { Ground } from "../context.js";
-import type { Run } from "../../scan/bitmap.js";
 import { SLOT_BYTES } from "../../fs/common/slots.js";
 import type { Entry, Folder } from "../../fs/common/tree.js";
 import { TABLE, TYPE_BIT } from "../../fs/exfat/entry-layout.js";
 import { typeAt } from "../../fs/exfat/entry-set.js";
 import { readEntries } from "../../fs/exfat/read-entries.js";
+import type { Run } from "../../scan/bitmap.js";
+import type { AuditContext } from "../context.js";
+import type { Edits } from "../fixes/edits.js";
 
 // What the bitmap and the up-case table share: each is a chain that an entry in the root leads to.
 
@@ -18,10 +18,11 @@ export function tableEntry(root: Folder, type: number): Entry | undefined {
  * The unowned chain from `first`, or else as many clusters in a row, which is how formatters write
  * a table.
  */
-export function clustersAt(ground: Ground, first: number, clusters: number): Run[] | null {
+export function clustersAt(context: AuditContext, first: number, clusters: number): Run[] | null {
   const row = { start: first, count: clusters };
-  const isOpen = ground.isUnowned(first) && clusters > 0 && ground.unownedPrefix(row) === clusters;
-  return ground.unownedChain(first, clusters) ?? (isOpen ? [row] : null);
+  const isOpen =
+    context.isUnowned(first) && clusters > 0 && context.unownedPrefix(row) === clusters;
+  return context.unownedChain(first, clusters) ?? (isOpen ? [row] : null);
 }
 
 /** Links a table's clusters and makes its entry, or a new one, lead to them. */
@@ -31,11 +32,11 @@ export function placeTable(
   runs: readonly Run[],
   fields: { readonly type: number; readonly size: number; readonly checksum?: number },
 ): void {
-  const draft = edits.draftOf(root);
+  const editor = edits.editorOf(root);
   const slots = encode(TABLE, { ...fields, first: runs[0].start }, new Uint8Array(SLOT_BYTES));
-  const slot = tableEntry(root, fields.type)?.slot ?? vacatedSlot(root, draft.bytes, fields.type);
-  if (slot === undefined) draft.insert(slots);
-  else draft.bytes.set(slots, slot * SLOT_BYTES);
+  const slot = tableEntry(root, fields.type)?.slot ?? vacatedSlot(root, editor.bytes, fields.type);
+  if (slot === undefined) editor.insert(slots);
+  else editor.bytes.set(slots, slot * SLOT_BYTES);
   edits.chain(runs);
 }
 

@@ -1,17 +1,22 @@
 import { sameBytes } from "../../base/bytes.js";
-import type { Change } from "../fixes/change.js";
-import { change } from "../fixes/change.js";
-import type { Edits } from "../fixes/edits.js";
-import type { Ground } from "../context.js";
-import type { Run } from "../../scan/bitmap.js";
 import { certain, type Problem } from "../../fs/common/problems.js";
 import { lastCluster } from "../../fs/common/runs.js";
 import { SLOT_BYTES } from "../../fs/common/slots.js";
 import type { Entry, Folder } from "../../fs/common/tree.js";
 import { tableChecksum } from "../../fs/exfat/checksums.js";
 import { TABLE, TYPE } from "../../fs/exfat/entry-layout.js";
+import {
+  decodeTable,
+  MAX_TABLE_BYTES,
+  standardCapitals,
+  standardTable,
+} from "../../fs/exfat/upcase.js";
+import type { Run } from "../../scan/bitmap.js";
+import type { AuditContext } from "../context.js";
+import type { Change } from "../fixes/change.js";
+import { change } from "../fixes/change.js";
+import type { Edits } from "../fixes/edits.js";
 import { clustersAt, placeTable, tableEntry } from "./root-tables.js";
-import { decodeTable, MAX_TABLE_BYTES, standardCapitals, standardTable } from "../../fs/exfat/upcase.js";
 
 export interface Upcase {
   readonly capitals: Uint16Array;
@@ -28,16 +33,16 @@ interface Stored {
 const DETAIL = "The table by which names are compared is damaged.";
 
 /** Finds the up-case table and claims its clusters. Call it once the bitmap is open. */
-export async function openUpcase(ground: Ground, root: Folder): Promise<Upcase> {
-  const upcase = await findUpcase(ground, root);
-  ground.claimStructure(upcase.runs);
+export async function openUpcase(context: AuditContext, root: Folder): Promise<Upcase> {
+  const upcase = await findUpcase(context, root);
+  context.claimStructure(upcase.runs);
   return upcase;
 }
 
-async function findUpcase(ground: Ground, root: Folder): Promise<Upcase> {
+async function findUpcase(context: AuditContext, root: Folder): Promise<Upcase> {
   const entry = tableEntry(root, TYPE.upcase);
   const named =
-    entry && entry.size <= MAX_TABLE_BYTES ? await readAt(ground, entry.first, entry.size) : null;
+    entry && entry.size <= MAX_TABLE_BYTES ? await readAt(context, entry.first, entry.size) : null;
   const capitals = named && decodeTable(named.bytes);
   const isSealed =
     entry &&
@@ -45,15 +50,15 @@ async function findUpcase(ground: Ground, root: Folder): Promise<Upcase> {
     tableChecksum(named.bytes) === TABLE.checksum.get(root.bytes, entry.slot * SLOT_BYTES);
   if (named && capitals && isSealed) {
     const isSound =
-      ground.links.firstBreak(named.runs) === null &&
-      (ground.bitmapRuns.length === 0 || ground.allocated.hasAllOf(named.runs));
+      context.links.firstBreak(named.runs) === null &&
+      (context.bitmapRuns.length === 0 || context.allocated.hasAllOf(named.runs));
     return { capitals, runs: named.runs, problems: isSound ? [] : [recordAgain(root, named)] };
   }
 
   const standard = standardTable();
-  const usualFirst = ground.bitmapRuns.length > 0 ? lastCluster(ground.bitmapRuns) + 1 : 0;
+  const usualFirst = context.bitmapRuns.length > 0 ? lastCluster(context.bitmapRuns) + 1 : 0;
   for (const first of [entry?.first ?? 0, usualFirst]) {
-    const stored = await readAt(ground, first, standard.length);
+    const stored = await readAt(context, first, standard.length);
     if (!stored || !sameBytes(stored.bytes, standard)) continue;
     return {
       capitals: standardCapitals(),
@@ -65,15 +70,18 @@ async function findUpcase(ground: Ground, root: Folder): Promise<Upcase> {
   if (named && capitals && named.bytes.length !== standard.length) {
     return { capitals, runs: named.runs, problems: [recordAgain(root, named)] };
   }
-  return replaced(ground, root, standard, entry?.first === usualFirst ? entry : undefined);
+  return replaced(context, root, standard, entry?.first === usualFirst ? entry : undefined);
 }
 
-async function readAt(ground: Ground, first: number, size: number): Promise<Stored | null> {
-  const runs = clustersAt(ground, first, ground.heap.clustersFor(size));
+async function readAt(context: AuditContext, first: number, size: number): Promise<Stored | null> {
+  const runs = clustersAt(context, first, context.heap.clustersFor(size));
   if (!runs) return null;
   return {
     runs,
-    bytes: (await ground.reader.readRuns(ground.heap, runs, "the up-case table")).subarray(0, size),
+    bytes: (await context.reader.readRuns(context.heap, runs, "the up-case table")).subarray(
+      0,
+      size,
+    ),
   };
 }
 
@@ -95,15 +103,15 @@ function recordAgain(root: Folder, stored: Stored): Problem<Change> {
 
 /** The old clusters are reused or freed only if they are where a formatter puts the table. */
 function replaced(
-  ground: Ground,
+  context: AuditContext,
   root: Folder,
   bytes: Uint8Array,
   atUsualPlace: Entry | undefined,
 ): Upcase {
-  const { heap } = ground;
+  const { heap } = context;
   const size = Math.min(atUsualPlace?.size ?? 0, MAX_TABLE_BYTES);
   const old =
-    (atUsualPlace && ground.unownedChain(atUsualPlace.first, heap.clustersFor(size))) ?? [];
+    (atUsualPlace && context.unownedChain(atUsualPlace.first, heap.clustersFor(size))) ?? [];
   const clusters = heap.clustersFor(bytes.length);
   const action = change((edits) => {
     if (old.length > 0 && heap.clustersFor(size) === clusters) {

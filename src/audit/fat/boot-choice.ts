@@ -1,18 +1,18 @@
 import { CardError } from "../../base/card-error.js";
-import type { Region } from "../../device/region.js";
 import { BOOT_BYTES } from "../../base/sectors.js";
 import { CARVE_ADVICE } from "../../base/wording.js";
-import type { Reading } from "../best-reading.js";
-import { bestReading, findsFarMore } from "../best-reading.js";
+import type { Region } from "../../device/region.js";
 import { CardReader } from "../../fs/common/card-reader.js";
 import type { CheckRequest } from "../../fs/common/volume-format.js";
 import { blemishesOf, type Candidate, findBackup } from "../../fs/fat/boot-candidates.js";
 import { BootSectors } from "../../fs/fat/boot-sectors.js";
-import { checkFat } from "./check.js";
 import { type Geometry, readGeometry, sameGeometry } from "../../fs/fat/geometry.js";
 import { claimsToBeFat, guessBootSectors, hasPlausibleRoot } from "../../fs/fat/guess-geometry.js";
 import { rebuildBootSectors, withLabel } from "../../fs/fat/rebuild-boot.js";
 import { isMediaByte } from "../../fs/fat/table-header.js";
+import type { Reading } from "../best-reading.js";
+import { bestReading, findsFarMore } from "../best-reading.js";
+import { checkFat } from "./check.js";
 
 /** FSInfo and its backup usually go with the boot sectors. */
 const REBUILT_FAULTS = 2;
@@ -69,7 +69,7 @@ export class BootChoice {
   private async isSuspect(reading: Reading): Promise<boolean> {
     const { faultCount, soundCount, cutShort } = reading;
     if (this.request.quick || (faultCount === 0 && !cutShort)) return false;
-    const { found, sought } = await reading.landmarks();
+    const { found, sought } = await reading.geometryScore();
     return 2 * found <= sought || soundCount <= 2 * faultCount + 1;
   }
 
@@ -89,7 +89,7 @@ export class BootChoice {
     const sectors = await rebuildBootSectors(this.region);
     const unlabelled = await this.guess(sectors);
     if (!unlabelled) return null;
-    const { found, sought } = await unlabelled.landmarks();
+    const { found, sought } = await unlabelled.geometryScore();
     // Files of an unknown kind are no landmarks, but their chains still bear the figures out.
     const isMostlySound = unlabelled.soundCount > 2 * (unlabelled.faultCount - REBUILT_FAULTS);
     if (found < 2 || (2 * found <= sought && !isMostlySound)) return null;

@@ -1,12 +1,7 @@
 import { formatSerial } from "../../base/wording.js";
-import type { Reading } from "../best-reading.js";
-import { conclude } from "../conclude.js";
-import { openGround } from "../open-context.js";
-import { Survey } from "../ownership.js";
 import type { CardReader } from "../../fs/common/card-reader.js";
 import { spaceOf } from "../../fs/common/space.js";
 import type { CheckRequest } from "../../fs/common/volume-format.js";
-import { fatAnatomy } from "../../fs/fat/volume-layout.js";
 import { hasExtendedFields } from "../../fs/fat/boot-candidates.js";
 import { BOOT_STATE } from "../../fs/fat/boot-layout.js";
 import { bootNotes } from "../../fs/fat/boot-notes.js";
@@ -15,9 +10,14 @@ import { FatFolders } from "../../fs/fat/folders.js";
 import { Fsinfo } from "../../fs/fat/fsinfo.js";
 import type { Geometry } from "../../fs/fat/geometry.js";
 import { readLabel } from "../../fs/fat/label.js";
-import { tableProblems } from "./table-copies.js";
 import { TableHeader } from "../../fs/fat/table-header.js";
+import { fatLayout } from "../../fs/fat/volume-layout.js";
 import { markClean, write } from "../../repair/write-fat.js";
+import type { Reading } from "../best-reading.js";
+import { conclude } from "../conclude.js";
+import { openContext } from "../open-context.js";
+import { Ownership } from "../ownership.js";
+import { tableProblems } from "./table-copies.js";
 
 /** Checks a FAT volume as one boot sector describes it. */
 export async function checkFat(
@@ -29,8 +29,8 @@ export async function checkFat(
   const { heap, table, type, volumeBytes } = geometry;
   const fsinfo = await Fsinfo.read(reader, geometry);
   const folders = new FatFolders(heap, type === "fat32", request.codePage);
-  const { ground, walk } = await openGround(reader, heap, table, folders, request);
-  const { links } = ground;
+  const { context, walk } = await openContext(reader, heap, table, folders, request);
+  const { links } = context;
   const header = new TableHeader(geometry, links.scan);
   const flags = {
     dirty: header.dirty || (boot.state & BOOT_STATE.dirty) !== 0,
@@ -38,8 +38,8 @@ export async function checkFat(
   };
 
   const root = request.quick ? null : await walk.openRoot(geometry.root);
-  const survey = root && (await Survey.of(ground, walk, flags.dirty));
-  if (!survey) links.weigh(ground.owned);
+  const ownership = root && (await Ownership.of(context, walk, flags.dirty));
+  if (!ownership) links.weigh(context.owned);
 
   const space = spaceOf(heap, links.used);
   const { label, notes } = readLabel(
@@ -53,21 +53,21 @@ export async function checkFat(
     : 0;
   const problems = [
     ...boot.problems(reader),
-    ...tableProblems(links, header, survey),
+    ...tableProblems(links, header, ownership),
     ...(fsinfo?.problems(space, links.used) ?? []),
     ...bootNotes(geometry, boot.right, header),
     ...notes,
   ];
-  const parts = { ground, boot, header, fsinfo };
+  const parts = { context, boot, header, fsinfo };
   return conclude(
     {
-      ground,
+      context,
       heap,
-      survey,
+      ownership,
       identity: { type, label, serial: formatSerial(serial) },
       space,
       volumeBytes,
-      anatomy: fatAnatomy(reader.region, geometry, boot, fsinfo),
+      volumeLayout: fatLayout(reader.region, geometry, boot, fsinfo),
       flags,
       problems,
       write: (writer, work) => write(parts, writer, work),

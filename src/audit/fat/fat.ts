@@ -1,12 +1,12 @@
-import type { Region } from "../../device/region.js";
 import { BOOT_BYTES } from "../../base/sectors.js";
+import type { Region } from "../../device/region.js";
 import type { CheckedVolume } from "../../fs/common/checked-volume.js";
 import type { CheckRequest, Clue, VolumeFormat } from "../../fs/common/volume-format.js";
 import { findBackup } from "../../fs/fat/boot-candidates.js";
-import { BootChoice } from "./boot-choice.js";
 import { readGeometry } from "../../fs/fat/geometry.js";
 import { claimsToBeFat, guessBootSectors } from "../../fs/fat/guess-geometry.js";
 import { rebuildBootSectors } from "../../fs/fat/rebuild-boot.js";
+import { BootChoice } from "./boot-choice.js";
 
 /** FAT12, FAT16 and FAT32. */
 export const FAT: VolumeFormat = {

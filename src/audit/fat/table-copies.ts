@@ -1,19 +1,19 @@
 import { roundDown } from "../../base/bytes.js";
 import { countOf, formatNumber } from "../../base/wording.js";
-import type { Links } from "../evidence/links.js";
-import type { Survey } from "../ownership.js";
-import { FREE, INVALID } from "../../scan/link-table.js";
 import type { PhasedWriter } from "../../fs/common/checked-volume.js";
 import { groupBy } from "../../fs/common/group-by.js";
 import { certain, guess, type Problem } from "../../fs/common/problems.js";
 import { PAGE_ENTRIES, TablePage } from "../../fs/common/table-editor.js";
 import type { TableHeader } from "../../fs/fat/table-header.js";
 import type { FatTask } from "../../fs/fat/tasks.js";
+import { FREE, INVALID } from "../../scan/link-table.js";
+import type { Links } from "../evidence/links.js";
+import type { Ownership } from "../ownership.js";
 
 export function tableProblems(
   links: Links,
   header: TableHeader,
-  survey: Survey | null,
+  ownership: Ownership | null,
 ): Problem<FatTask>[] {
   const problems: Problem<FatTask>[] = [];
   if (header.isWrong) {
@@ -27,7 +27,7 @@ export function tableProblems(
   const blocks = [...links.differingBlocks()];
   if (blocks.length === 0 && (!header.differs || header.isWrong)) return problems;
   const tables = `${links.scan.tables.length} tables of where each file lies`;
-  const weigh = survey?.walk.claims.hadRivalFits ? guess : certain;
+  const weigh = ownership?.walk.claims.hadRivalFits ? guess : certain;
   problems.push({
     code: "fat-copies-differ",
     detail: `The card's ${tables} differ ${placeOfDifferences(links, blocks)}.`,
@@ -82,9 +82,9 @@ function differingPages(links: Links): Map<number, number[]> {
 
 /** The copy that has a cluster's entry right, or -1 if it should be free and none has it so. */
 function sourceOf(links: Links, cluster: number): number {
-  const { vindicated, tables, used } = links;
-  for (let copy = 0; copy < vindicated.length; copy++) {
-    if (vindicated[copy].has(cluster)) return copy;
+  const { confirmed, tables, used } = links;
+  for (let copy = 0; copy < confirmed.length; copy++) {
+    if (confirmed[copy].has(cluster)) return copy;
   }
   if (!used.has(cluster)) return tables.findIndex((table) => !table.used.has(cluster));
   const value = links.likeliest(cluster);

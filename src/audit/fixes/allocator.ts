@@ -1,8 +1,8 @@
-import { ALL_ONES, type Run, WORD_BITS, WORD_SHIFT } from "../../scan/bitmap.js";
-import { BAD } from "../../scan/link-table.js";
 import { FIRST_CLUSTER } from "../../fs/common/heap.js";
 import { runsOf } from "../../fs/common/runs.js";
-import type { Ground } from "../context.js";
+import { ALL_ONES, type Run, WORD_BITS, WORD_SHIFT } from "../../scan/bitmap.js";
+import { BAD } from "../../scan/link-table.js";
+import type { AuditContext } from "../context.js";
 
 /** A fix cannot be made. The message says why, and what to do, to the card's owner. */
 export class NoRoom extends Error {}
@@ -32,8 +32,8 @@ export class Allocator {
   /** A request for this many is known to fail, so the search need not be repeated. */
   private tooMany = Number.POSITIVE_INFINITY;
 
-  constructor(private readonly ground: Ground) {
-    this.floor = ground.heap.end;
+  constructor(private readonly context: AuditContext) {
+    this.floor = context.heap.end;
   }
 
   /** Takes all that is asked for, or nothing. Drivers expect some tables to be `inOnePiece`. */
@@ -54,7 +54,7 @@ export class Allocator {
   }
 
   private freeBelow(limit: number): number {
-    const { allocated, owned, links } = this.ground;
+    const { allocated, owned, links } = this.context;
     let cluster = limit - 1;
     for (; cluster >= FIRST_CLUSTER; cluster--) {
       const word = cluster >>> WORD_SHIFT;

@@ -1,16 +1,16 @@
 import { formatBytes } from "../../base/wording.js";
-import type { Bitmap, Run } from "../../scan/bitmap.js";
 import type { EntryRecord } from "../../fs/common/contents.js";
 import { BUDGETS } from "../../fs/common/limits.js";
 import { allowedName } from "../../fs/common/names.js";
 import { clustersIn, joinRuns, splitRuns } from "../../fs/common/runs.js";
 import type { Span } from "../../fs/common/slots.js";
 import { type Entry, type EntryKind, Folder, type Placement } from "../../fs/common/tree.js";
-import type { Ground } from "../context.js";
+import type { Bitmap, Run } from "../../scan/bitmap.js";
+import type { AuditContext } from "../context.js";
 import type { Part } from "../route/route.js";
 import type { Walk } from "../walk/walk.js";
 import { Allocator, NoRoom } from "./allocator.js";
-import { Draft } from "./folder-editor.js";
+import { FolderEditor } from "./folder-editor.js";
 import { FoundFolders } from "./found-folders.js";
 
 /** What a new entry is to lead to. */
@@ -30,7 +30,7 @@ interface NewEntry {
 
 /** Collects the fixes to files and folders in memory. `writeEdits` puts them in a safe order. */
 export class Edits {
-  readonly drafts = new Map<Folder, Draft>();
+  readonly folderEditors = new Map<Folder, FolderEditor>();
   /** Folders that no entry led to before, and whose clusters were free. */
   readonly created = new Set<Folder>();
   /** Clusters to fill, with zeros after `bytes`. */
@@ -52,23 +52,23 @@ export class Edits {
   private copiedBytes = 0;
 
   constructor(
-    readonly ground: Ground,
+    readonly context: AuditContext,
     private readonly walk: Walk,
     readonly growOverTails: boolean,
   ) {
-    this.allocator = new Allocator(ground);
+    this.allocator = new Allocator(context);
     this.found = new FoundFolders(this, walk.folders);
-    this.bitmapRuns = ground.bitmapRuns;
+    this.bitmapRuns = context.bitmapRuns;
   }
 
-  draftOf(folder: Folder): Draft {
-    let draft = this.drafts.get(folder);
-    if (!draft) {
+  editorOf(folder: Folder): FolderEditor {
+    let folderEditor = this.folderEditors.get(folder);
+    if (!folderEditor) {
       const grow = (clusters: number): Run[] => this.store(new Uint8Array(0), clusters);
-      draft = new Draft(this.ground, folder, this.walk.list(folder).live, grow);
-      this.drafts.set(folder, draft);
+      folderEditor = new FolderEditor(this.context, folder, this.walk.list(folder).live, grow);
+      this.folderEditors.set(folder, folderEditor);
     }
-    return draft;
+    return folderEditor;
   }
 
   /** Puts bytes in new clusters. */
@@ -91,7 +91,7 @@ export class Edits {
   /** The clusters of a route, with new ones in place of those that have to be copied. */
   separate(parts: readonly Part[]): Run[] {
     const count = clustersIn(parts.filter((part) => part.copied));
-    const bytes = count * this.ground.heap.clusterBytes;
+    const bytes = count * this.context.heap.clusterBytes;
     if (this.copiedBytes + bytes > BUDGETS.copyBytes) {
       throw new NoRoom(
         "It cannot be repaired in this run, which copies at most " +
@@ -114,7 +114,7 @@ export class Edits {
   /** Makes an entry lead to these clusters. */
   place(entry: Entry, holding: Holding): void {
     const placement = this.allocate(holding, entry.contiguous);
-    this.draftOf(entry.parent).setPlacement(entry, placement);
+    this.editorOf(entry.parent).setPlacement(entry, placement);
     this.placed.set(placement.first, entry);
   }
 
@@ -123,8 +123,8 @@ export class Edits {
     const holding = this.holdingOf(folder);
     const newEntry = this.newEntries.get(folder);
     if (newEntry) {
-      const { bytes } = this.draftOf(newEntry.parent);
-      this.ground.format.setPlacement(bytes, newEntry.span, this.allocate(holding, false));
+      const { bytes } = this.editorOf(newEntry.parent);
+      this.context.format.setPlacement(bytes, newEntry.span, this.allocate(holding, false));
     } else if (folder.entry) {
       this.place(folder.entry, holding);
     } else {
@@ -134,12 +134,12 @@ export class Edits {
 
   /** Adds a file to a folder, and returns the name that it got. */
   addFile(parent: Folder, name: string, holding: Holding): string {
-    return this.addEntry(parent, name, holding, this.ground.format.sizedFolders).name;
+    return this.addEntry(parent, name, holding, this.context.format.sizedFolders).name;
   }
 
   /** Gives a folder that has no entry one in `parent`, and returns the name that it got. */
   addFolder(parent: Folder, folder: Folder): string {
-    this.draftOf(folder).clearReservedSlots();
+    this.editorOf(folder).clearReservedSlots();
     const { name, span } = this.addEntry(parent, folder.name, this.holdingOf(folder), false);
     this.newEntries.set(folder, { parent, span });
     this.linkToParent(folder);
@@ -157,7 +157,7 @@ export class Edits {
 
   /** The writing waits for `finish`, since other fixes may still touch those slots. */
   linkToParent(folder: Folder): void {
-    this.draftOf(folder).clearReservedSlots();
+    this.editorOf(folder).clearReservedSlots();
     this.toLink.add(folder);
   }
 
@@ -165,10 +165,10 @@ export class Edits {
     for (const folder of this.toLink) {
       const parent = this.newEntries.get(folder)?.parent ?? folder.parent;
       if (parent) {
-        this.ground.format.link(this.draftOf(folder).bytes, folder.first, parent.asParent);
+        this.context.format.link(this.editorOf(folder).bytes, folder.first, parent.asParent);
       }
     }
-    for (const folder of [...this.drafts.keys()]) {
+    for (const folder of [...this.folderEditors.keys()]) {
       // Placing a folder can move its entry, and so grow its parent.
       for (let at: Folder | null = folder; at && this.hasGrown(at); at = at.parent) {
         this.placeFolder(at);
@@ -178,20 +178,20 @@ export class Edits {
 
   /** What is in use before, or after, the clusters to be freed are. */
   space(stage: "before-freeing" | "at-the-end"): Bitmap {
-    const space = this.ground.allocated.clone();
+    const space = this.context.allocated.clone();
     for (const runs of this.used) space.addRuns(runs);
     if (stage === "at-the-end") space.removeRuns(this.freed);
     return space;
   }
 
   private hasGrown(folder: Folder): boolean {
-    const draft = this.drafts.get(folder);
-    return draft !== undefined && clustersIn(draft.runs) > clustersIn(folder.runs);
+    const folderEditor = this.folderEditors.get(folder);
+    return folderEditor !== undefined && clustersIn(folderEditor.runs) > clustersIn(folder.runs);
   }
 
   private holdingOf(folder: Folder): Holding {
-    const { format, heap } = this.ground;
-    const runs = this.drafts.get(folder)?.runs ?? folder.runs;
+    const { format, heap } = this.context;
+    const runs = this.folderEditors.get(folder)?.runs ?? folder.runs;
     const size = format.sizedFolders ? heap.bytesIn(runs) : 0;
     return { kind: "folder", runs, size };
   }
@@ -202,11 +202,11 @@ export class Edits {
     holding: Holding,
     mayBeUnchained: boolean,
   ): { name: string; span: Span } {
-    const draft = this.draftOf(parent);
-    const name = draft.names.take(allowedName(wanted));
+    const folderEditor = this.editorOf(parent);
+    const name = folderEditor.names.take(allowedName(wanted));
     const placement = placementOf(holding, mayBeUnchained);
-    const span = draft.insert(
-      this.ground.format.encodeEntry(name, placement, draft.names, holding.like),
+    const span = folderEditor.insert(
+      this.context.format.encodeEntry(name, placement, folderEditor.names, holding.like),
     );
     this.allocate(holding, mayBeUnchained);
     return { name, span };

@@ -1,15 +1,15 @@
-import type { Run } from "../../scan/bitmap.js";
-import type { FolderDraft } from "../../fs/common/folder-format.js";
+import type { SlotEditor } from "../../fs/common/folder-format.js";
 import { NameSet } from "../../fs/common/names.js";
 import { changesAcrossSectors } from "../../fs/common/rewrite-entry.js";
 import { joinRuns } from "../../fs/common/runs.js";
 import { SLOT_BYTES, type Span, slotsIn, slotsOutside } from "../../fs/common/slots.js";
 import type { Entry, Folder, Placement } from "../../fs/common/tree.js";
-import type { Ground } from "../context.js";
+import type { Run } from "../../scan/bitmap.js";
+import type { AuditContext } from "../context.js";
 import { cardFull, unlessNoRoom } from "./allocator.js";
 
 /** A folder as the fixes leave it. */
-export class Draft implements FolderDraft {
+export class FolderEditor implements SlotEditor {
   runs: Run[];
   /** Slots that were unused and now hold entries. They are written before any other change. */
   readonly inserted: Span[] = [];
@@ -27,13 +27,13 @@ export class Draft implements FolderDraft {
 
   /** `live` are the entries to keep. `grow` gives new, zeroed clusters. */
   constructor(
-    private readonly ground: Ground,
+    private readonly context: AuditContext,
     readonly folder: Folder,
     private readonly live: readonly Entry[],
     private readonly grow: (clusters: number) => Run[],
   ) {
     this.runs = [...folder.runs];
-    this.reservedSlots = folder.isRoot ? 0 : ground.format.reservedSlots;
+    this.reservedSlots = folder.isRoot ? 0 : context.format.reservedSlots;
     this.slotCount = Math.max(folder.slotCount, this.reservedSlots);
     this.buffer = new Uint8Array(this.slotCount * SLOT_BYTES);
     this.buffer.set(folder.bytes);
@@ -44,12 +44,12 @@ export class Draft implements FolderDraft {
   }
 
   get capacity(): number {
-    return this.folder.fixed?.bytes ?? this.ground.heap.bytesIn(this.runs);
+    return this.folder.fixed?.bytes ?? this.context.heap.bytesIn(this.runs);
   }
 
   get names(): NameSet {
     if (!this.nameSet) {
-      const records = this.live.map((entry) => this.ground.format.recordOf(entry));
+      const records = this.live.map((entry) => this.context.format.recordOf(entry));
       this.nameSet = new NameSet(
         records.flatMap(({ name, shortName }) => [name, shortName ?? name]),
       );
@@ -70,14 +70,14 @@ export class Draft implements FolderDraft {
 
   /** An entry that would change in two sectors moves instead: a torn one opens nowhere. */
   setPlacement(entry: Entry, placement: Placement): void {
-    this.ground.format.setPlacement(this.bytes, this.spanOf(entry), placement);
+    this.context.format.setPlacement(this.bytes, this.spanOf(entry), placement);
     if (this.moved.has(entry.slot)) return;
     if (!changesAcrossSectors(this.folder.bytes, this.bytes, entry)) return;
     unlessNoRoom(() => this.move(entry, slotsIn(this.buffer, entry).slice()));
   }
 
   remove(entry: Entry): void {
-    this.ground.format.markUnused(this.buffer, this.spanOf(entry));
+    this.context.format.markUnused(this.buffer, this.spanOf(entry));
   }
 
   /** Deleted entries can still bring photos back, so their slots are taken last. */
@@ -96,7 +96,7 @@ export class Draft implements FolderDraft {
     this.endMarksGone = true;
     const { endSlot, slotCount } = this.folder;
     for (const slot of slotsOutside(this.live, slotCount)) {
-      if (slot >= endSlot) this.ground.format.markUnused(this.buffer, { slot, slotCount: 1 });
+      if (slot >= endSlot) this.context.format.markUnused(this.buffer, { slot, slotCount: 1 });
     }
   }
 
@@ -106,13 +106,13 @@ export class Draft implements FolderDraft {
       const span = this.spanOf(entry);
       if (entry.slot >= this.reservedSlots) return;
       if (span.slot >= this.reservedSlots) continue;
-      if (this.ground.format.isUnused(this.buffer, span.slot)) continue;
+      if (this.context.format.isUnused(this.buffer, span.slot)) continue;
       this.move(entry, slotsIn(this.buffer, span).slice());
     }
   }
 
   private append(count: number): number | null {
-    const { heap, format } = this.ground;
+    const { heap, format } = this.context;
     const needed = (this.slotCount + count) * SLOT_BYTES;
     if (needed > this.capacity) {
       if (this.folder.fixed || needed > format.maxFolderBytes) return null;
@@ -132,7 +132,7 @@ export class Draft implements FolderDraft {
   private findDeleted(count: number): number {
     let found = 0;
     for (let slot = this.reservedSlots; slot < this.slotCount && count < this.tooMany; slot++) {
-      found = this.ground.format.isUnused(this.buffer, slot) ? found + 1 : 0;
+      found = this.context.format.isUnused(this.buffer, slot) ? found + 1 : 0;
       if (found === count) return slot + 1 - count;
     }
     this.tooMany = Math.min(this.tooMany, count);

@@ -48,7 +48,7 @@ export class FoundFolders {
   }
 
   private unusedNameIn(host: Folder): string {
-    const { names } = this.edits.draftOf(host);
+    const { names } = this.edits.editorOf(host);
     for (let number = 0; ; number++) {
       const name = `FOUND.${String(number).padStart(NUMBER_DIGITS, "0")}`;
       if (!names.has(name)) return name;

@@ -1,4 +1,3 @@
-import type { Run } from "../../scan/bitmap.js";
 import {
   appendRun,
   clustersIn,
@@ -7,8 +6,9 @@ import {
   lastCluster,
   splitRuns,
 } from "../../fs/common/runs.js";
-import type { Piece, Pool } from "../evidence/unowned-fragments.js";
-import type { Ground } from "../context.js";
+import type { Run } from "../../scan/bitmap.js";
+import type { AuditContext } from "../context.js";
+import type { Piece, UnownedFragments } from "../evidence/unowned-fragments.js";
 import { COST } from "./route.js";
 
 /** A way across clusters that have no links: the whole rest of the file, or up to a piece. */
@@ -38,22 +38,24 @@ const MAX_LOOKS = 4096;
 /** Rebuilds a stretch that is gone from the FAT, on the evidence that cameras write in order. */
 export class Bridges {
   constructor(
-    private readonly ground: Ground,
-    private readonly pool: Pool,
+    private readonly context: AuditContext,
+    private readonly fragments: UnownedFragments,
   ) {}
 
   isUnlinked(cluster: number): boolean {
-    const { ground, pool } = this;
-    return ground.isUnowned(cluster) && !pool.linked.has(cluster) && !pool.isBad(cluster);
+    const { context, fragments } = this;
+    return (
+      context.isUnowned(cluster) && !fragments.linked.has(cluster) && !fragments.isBad(cluster)
+    );
   }
 
   /** The least that a bridge from here can cost. */
   floor(from: number): number {
-    return this.ground.allocated.has(from) ? COST.overLoose : COST.overFree;
+    return this.context.allocated.has(from) ? COST.overLoose : COST.overFree;
   }
 
   async across(gap: Gap): Promise<Bridge[]> {
-    const { content } = this.ground;
+    const { content } = this.context;
     const { span, blocker } = this.spanFrom(gap);
     if (span.length === 0) return [];
     const [sample] = splitRuns(span, MAX_LOOKS);
@@ -80,7 +82,7 @@ export class Bridges {
     stop: Piece | "file" | null,
     blankTells: boolean,
   ): Bridge[] {
-    const { allocated, content } = this.ground;
+    const { allocated, content } = this.context;
     const [runs, beyond] = splitRuns(span, gap.wanted);
     if (runs.length === 0) return [];
     const allLoose = allocated.hasAllOf(runs);
@@ -110,30 +112,30 @@ export class Bridges {
 
   /** The unlinked clusters from the gap on, stepping over other files', and what ends them. */
   private spanFrom(gap: Gap): { span: Run[]; blocker: Piece | "file" | null } {
-    const { ground, pool } = this;
+    const { context, fragments } = this;
     const span: Run[] = [];
     let left = LOOK_AHEAD_FACTOR * gap.wanted + LOOK_AHEAD_CLUSTERS;
     let at = gap.from;
-    for (let skips = 0; skips <= MAX_SKIPS && at < ground.heap.end; skips++) {
-      const limit = Math.min(ground.heap.end, at + left);
-      const nextFirst = pool.nextReserved(
+    for (let skips = 0; skips <= MAX_SKIPS && at < context.heap.end; skips++) {
+      const limit = Math.min(context.heap.end, at + left);
+      const nextFirst = fragments.nextReserved(
         at === gap.from && gap.after === null ? at + 1 : at,
         limit,
       );
       const end = Math.min(
-        ground.owned.nextSet(at, limit),
-        pool.linked.nextSet(at, limit),
-        pool.nextBad(at),
+        context.owned.nextSet(at, limit),
+        fragments.linked.nextSet(at, limit),
+        fragments.nextBad(at),
         nextFirst,
       );
       appendRun(span, at, end - at);
       left -= end - at;
       if (end === limit) break;
-      if (this.ground.isUnowned(end) && !pool.isBad(end)) {
-        return { span, blocker: end === nextFirst ? "file" : (pool.pieceAt(end) ?? "file") };
+      if (this.context.isUnowned(end) && !fragments.isBad(end)) {
+        return { span, blocker: end === nextFirst ? "file" : (fragments.pieceAt(end) ?? "file") };
       }
       if (clustersIn(span) >= gap.wanted) break;
-      at = pool.isBad(end) ? end + 1 : ground.owned.nextClear(end);
+      at = fragments.isBad(end) ? end + 1 : context.owned.nextClear(end);
     }
     return { span, blocker: null };
   }
@@ -144,7 +146,7 @@ export class Bridges {
     for (const run of sample) {
       for (let cluster = run.start; cluster < endOf(run); cluster++, count++) {
         const ownStart = gap.after === null && cluster === gap.from;
-        if (!ownStart && this.ground.content.startsSomething(cluster)) {
+        if (!ownStart && this.context.content.startsSomething(cluster)) {
           return splitRuns(span, count)[0];
         }
       }
@@ -156,7 +158,7 @@ export class Bridges {
     const written: Run[] = [];
     for (const run of span) {
       for (let cluster = run.start; cluster < endOf(run); cluster++) {
-        if (this.ground.content.at(cluster).kind !== "blank") appendRun(written, cluster, 1);
+        if (this.context.content.at(cluster).kind !== "blank") appendRun(written, cluster, 1);
       }
     }
     return written;

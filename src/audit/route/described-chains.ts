@@ -1,44 +1,48 @@
-import type { Run } from "../../scan/bitmap.js";
 import { endOf } from "../../fs/common/runs.js";
+import type { Run } from "../../scan/bitmap.js";
+import type { AuditContext } from "../context.js";
 import type { DeletedEntry } from "../evidence/deleted-entries.js";
-import type { Ground } from "../context.js";
 import type { Leftover } from "./leftovers.js";
 
 /** Claims the lost chains that a deleted entry still describes exactly. */
 export async function claimDescribed(
-  ground: Ground,
+  context: AuditContext,
   deleted: ReadonlyMap<number, DeletedEntry>,
 ): Promise<Leftover[]> {
   const chains: Leftover[] = [];
   for (const { record } of deleted.values()) {
-    const whole = { start: record.firstCluster, count: ground.heap.clustersFor(record.size) };
+    const whole = { start: record.firstCluster, count: context.heap.clustersFor(record.size) };
     if (record.isFolder || whole.count === 0) continue;
-    const isLinked = ground.allocated.has(whole.start);
+    const isLinked = context.allocated.has(whole.start);
     const runs = isLinked
-      ? describedChain(ground, whole, record.contiguous)
-      : await halfFreed(ground, whole);
+      ? describedChain(context, whole, record.contiguous)
+      : await halfFreed(context, whole);
     if (!runs) continue;
-    ground.claim(runs);
+    context.claim(runs);
     chains.push({ runs, record });
   }
   return chains;
 }
 
-export function describedChain(ground: Ground, whole: Run, contiguous: boolean): Run[] | null {
-  const { links, allocated, owned } = ground;
+export function describedChain(
+  context: AuditContext,
+  whole: Run,
+  contiguous: boolean,
+): Run[] | null {
+  const { links, allocated, owned } = context;
   const lostPrefix = (run: Run): number =>
-    allocated.nextClear(run.start, run.start + ground.unownedPrefix(run)) - run.start;
+    allocated.nextClear(run.start, run.start + context.unownedPrefix(run)) - run.start;
   // An old entry may point into the middle of a newer chain.
-  if (!owned.has(whole.start - 1) && ground.isInMidChain(whole.start)) return null;
+  if (!owned.has(whole.start - 1) && context.isInMidChain(whole.start)) return null;
   if (contiguous) return lostPrefix(whole) === whole.count ? [whole] : null;
   const runs = links.follow(whole.start, whole.count, lostPrefix);
   return links.isWholeChain(runs, whole.count) ? runs : null;
 }
 
 /** A file whose first links are gone, and whose lost end lies just where its size puts it. */
-async function halfFreed(ground: Ground, whole: Run): Promise<Run[] | null> {
-  const { content, allocated } = ground;
-  if (ground.unownedPrefix(whole) < whole.count) return null;
+async function halfFreed(context: AuditContext, whole: Run): Promise<Run[] | null> {
+  const { content, allocated } = context;
+  if (context.unownedPrefix(whole) < whole.count) return null;
   const rest = allocated.nextSet(whole.start, endOf(whole));
   await content.look(rest);
   const isItsOwn = (await content.look(whole.start)).extension && !content.startsSomething(rest);

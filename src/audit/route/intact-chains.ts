@@ -1,7 +1,7 @@
 import type { Entry } from "../../fs/common/tree.js";
+import type { AuditContext } from "../context.js";
 import { startsAnotherKind } from "../evidence/names-and-content.js";
-import type { Piece, Pool } from "../evidence/unowned-fragments.js";
-import type { Ground } from "../context.js";
+import type { Piece, UnownedFragments } from "../evidence/unowned-fragments.js";
 import { claimChain, type Leftover } from "./leftovers.js";
 
 /**
@@ -9,31 +9,35 @@ import { claimChain, type Leftover } from "./leftovers.js";
  * chain that is whole and shows what it is, where such entries would otherwise cut it up.
  */
 export async function claimIntactChains(
-  ground: Ground,
-  pool: Pool,
+  context: AuditContext,
+  fragments: UnownedFragments,
   troubled: readonly Entry[],
 ): Promise<Leftover[]> {
   const byFirst = new Map(troubled.map((entry) => [entry.first, entry]));
   const passed = new Set<Piece>();
   const chains: Leftover[] = [];
-  for (const head of pool.pieces) {
+  for (const head of fragments.pieces) {
     const entry = byFirst.get(head.start);
     if (head.waysIn > (entry ? 1 : 0)) continue;
-    const { inner, clusters } = trace(pool, head, passed);
+    const { inner, clusters } = trace(fragments, head, passed);
     // An entry of just this size is the owner, and only its first cluster is wrong.
     const fits = (first: number): boolean =>
-      ground.heap.clustersFor(byFirst.get(first)?.size ?? 0) === clusters;
+      context.heap.clustersFor(byFirst.get(first)?.size ?? 0) === clusters;
     if (inner.some(fits)) continue;
-    if (inner.length === 0 || !(await isAnothers(ground, head, entry))) continue;
-    for (const cluster of inner) await ground.content.look(cluster);
-    if (inner.some((cluster) => ground.content.startsSomething(cluster))) continue;
-    chains.push({ runs: claimChain(ground, pool, head) });
+    if (inner.length === 0 || !(await isAnothers(context, head, entry))) continue;
+    for (const cluster of inner) await context.content.look(cluster);
+    if (inner.some((cluster) => context.content.startsSomething(cluster))) continue;
+    chains.push({ runs: claimChain(context, fragments, head) });
   }
   return chains;
 }
 
 /** Where entries point into a chain, and its length. No places, unless it ends properly. */
-function trace(pool: Pool, head: Piece, passed: Set<Piece>): { inner: number[]; clusters: number } {
+function trace(
+  fragments: UnownedFragments,
+  head: Piece,
+  passed: Set<Piece>,
+): { inner: number[]; clusters: number } {
   const inner: number[] = [];
   let clusters = 0;
   for (let piece: Piece | undefined = head; piece && !passed.has(piece); ) {
@@ -41,14 +45,18 @@ function trace(pool: Pool, head: Piece, passed: Set<Piece>): { inner: number[]; 
     clusters += piece.count;
     if (piece !== head && piece.startsFile) inner.push(piece.start);
     if (piece.ends) return { inner, clusters };
-    piece = pool.pieceAt(piece.exits[0]);
+    piece = fragments.pieceAt(piece.exits[0]);
   }
   return { inner: [], clusters };
 }
 
 /** It starts like a file, and not like the one whose entry points at it. */
-async function isAnothers(ground: Ground, head: Piece, entry: Entry | undefined): Promise<boolean> {
-  const glimpse = await ground.content.look(head.start);
+async function isAnothers(
+  context: AuditContext,
+  head: Piece,
+  entry: Entry | undefined,
+): Promise<boolean> {
+  const glimpse = await context.content.look(head.start);
   if (!entry) return glimpse.extension !== null;
-  return startsAnotherKind(ground.format.recordOf(entry).name, glimpse);
+  return startsAnotherKind(context.format.recordOf(entry).name, glimpse);
 }

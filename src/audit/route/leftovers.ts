@@ -1,10 +1,10 @@
-import type { Run } from "../../scan/bitmap.js";
 import type { EntryRecord } from "../../fs/common/contents.js";
 import { appendRun, clustersIn, endOf, lastCluster, splitRuns } from "../../fs/common/runs.js";
 import type { Entry } from "../../fs/common/tree.js";
+import type { Run } from "../../scan/bitmap.js";
+import type { AuditContext } from "../context.js";
 import type { DeletedEntry } from "../evidence/deleted-entries.js";
-import { type Piece, Pool } from "../evidence/unowned-fragments.js";
-import type { Ground } from "../context.js";
+import { type Piece, UnownedFragments } from "../evidence/unowned-fragments.js";
 import { claimDescribed } from "./described-chains.js";
 
 /** Data that no file owns, to be saved as a file of its own. */
@@ -28,20 +28,20 @@ export interface Leftovers {
  * cluster at which it would start, each file that may have one.
  */
 export async function gatherLeftovers(
-  ground: Ground,
+  context: AuditContext,
   tails: ReadonlyMap<number, Entry>,
   deleted: ReadonlyMap<number, DeletedEntry>,
 ): Promise<Leftovers> {
-  const described = await claimDescribed(ground, deleted);
-  const pool = new Pool(ground, []);
-  const gathering = new Gathering(ground, tails, deleted);
-  await gathering.takeLinked(pool);
-  for (const run of pool.loose) await gathering.takeLoose(run);
+  const described = await claimDescribed(context, deleted);
+  const fragments = new UnownedFragments(context, []);
+  const gathering = new Gathering(context, tails, deleted);
+  await gathering.takeLinked(fragments);
+  for (const run of fragments.loose) await gathering.takeLoose(run);
   const chains = [...described, ...(await gathering.joinNeighbours())];
   return {
-    chains: chains.flatMap((chain) => withinFileLimit(ground, chain)),
+    chains: chains.flatMap((chain) => withinFileLimit(context, chain)),
     blank: gathering.blank,
-    bad: pool.bad,
+    bad: fragments.bad,
   };
 }
 
@@ -50,30 +50,30 @@ class Gathering {
   private readonly chains: Leftover[] = [];
 
   constructor(
-    private readonly ground: Ground,
+    private readonly context: AuditContext,
     private readonly tails: ReadonlyMap<number, Entry>,
     private readonly deleted: ReadonlyMap<number, DeletedEntry>,
   ) {}
 
   /** Tails first, then chains from their heads. What is left after that goes round in circles. */
-  async takeLinked(pool: Pool): Promise<void> {
-    const { ground } = this;
-    const tailPieces = pool.pieces.filter((piece) => this.tails.has(piece.start));
-    for (const piece of [...tailPieces, ...pool.heads(), ...pool.pieces]) {
-      if (ground.owned.has(piece.start)) continue;
-      await ground.content.look(piece.start);
-      this.add(claimChain(ground, pool, piece));
+  async takeLinked(fragments: UnownedFragments): Promise<void> {
+    const { context } = this;
+    const tailPieces = fragments.pieces.filter((piece) => this.tails.has(piece.start));
+    for (const piece of [...tailPieces, ...fragments.heads(), ...fragments.pieces]) {
+      if (context.owned.has(piece.start)) continue;
+      await context.content.look(piece.start);
+      this.add(claimChain(context, fragments, piece));
     }
   }
 
   async takeLoose(run: Run): Promise<void> {
-    const { ground } = this;
-    await ground.content.lookAtRun(run);
-    ground.claim([run]);
+    const { context } = this;
+    await context.content.lookAtRun(run);
+    context.claim([run]);
     let current: Leftover | null = null;
     for (let cluster = run.start; cluster < endOf(run); cluster++) {
       // exFAT needs no links, so there a blank cluster may well lie within a file.
-      const mayBeWaste = !ground.separateAllocation || current === null;
+      const mayBeWaste = !context.separateAllocation || current === null;
       if (mayBeWaste && (await this.isWaste(cluster))) {
         appendRun(this.blank, cluster, 1);
         current = null;
@@ -115,16 +115,16 @@ class Gathering {
     return (
       this.tails.has(cluster) ||
       this.deleted.has(cluster) ||
-      this.ground.content.startsSomething(cluster)
+      this.context.content.startsSomething(cluster)
     );
   }
 
   private async isWaste(cluster: number): Promise<boolean> {
-    return !this.tails.has(cluster) && (await this.ground.content.isWhollyBlank(cluster));
+    return !this.tails.has(cluster) && (await this.context.content.isWhollyBlank(cluster));
   }
 
   private async goesOnIn(before: Leftover, { runs }: Leftover): Promise<boolean> {
-    const { separateAllocation, links, content } = this.ground;
+    const { separateAllocation, links, content } = this.context;
     if (separateAllocation || !links.endsAt(runs[0].start - 1)) return true;
     // A recording that was cut off may have been given one more cluster that was never linked.
     if (before.tailOf && clustersIn(runs) === 1) return true;
@@ -137,29 +137,29 @@ class Gathering {
     const fits =
       record &&
       !record.isFolder &&
-      this.ground.heap.clustersFor(record.size) === clustersIn(chain.runs);
-    return fits && !chain.tailOf && this.ground.content.at(record.firstCluster).extension
+      this.context.heap.clustersFor(record.size) === clustersIn(chain.runs);
+    return fits && !chain.tailOf && this.context.content.at(record.firstCluster).extension
       ? { ...chain, record }
       : chain;
   }
 }
 
-export function claimChain(ground: Ground, pool: Pool, head: Piece): Run[] {
+export function claimChain(context: AuditContext, fragments: UnownedFragments, head: Piece): Run[] {
   const runs: Run[] = [];
   for (let piece: Piece | undefined = head; piece; ) {
     appendRun(runs, piece.start, piece.count);
-    ground.claim([piece]);
+    context.claim([piece]);
     const exits: readonly number[] = piece.exits;
     piece = exits
-      .map((exit) => pool.pieceAt(exit))
-      .find((next) => next && !ground.owned.has(next.start));
+      .map((exit) => fragments.pieceAt(exit))
+      .find((next) => next && !context.owned.has(next.start));
   }
   return runs;
 }
 
-function withinFileLimit(ground: Ground, chain: Leftover): Leftover[] {
-  const limit = Math.floor(ground.format.maxFileBytes / ground.heap.clusterBytes);
+function withinFileLimit(context: AuditContext, chain: Leftover): Leftover[] {
+  const limit = Math.floor(context.format.maxFileBytes / context.heap.clusterBytes);
   if (chain.record || clustersIn(chain.runs) <= limit) return [chain];
   const [runs, rest] = splitRuns(chain.runs, limit);
-  return [{ ...chain, runs }, ...withinFileLimit(ground, { runs: rest })];
+  return [{ ...chain, runs }, ...withinFileLimit(context, { runs: rest })];
 }

@@ -1,6 +1,6 @@
 import { groupBy } from "../../fs/common/group-by.js";
 import { indexFrom } from "../../fs/common/runs.js";
-import type { Piece, Pool } from "../evidence/unowned-fragments.js";
+import type { Piece, UnownedFragments } from "../evidence/unowned-fragments.js";
 
 /** How many lost chains of one length are tried, nearest first, and how many are looked through. */
 const MAX_TRIED = 2;
@@ -10,9 +10,9 @@ const MAX_SCANNED = 64;
 export class LostTails {
   private readonly byLength: Map<number, Piece[]>;
 
-  constructor(pool: Pool) {
+  constructor(fragments: UnownedFragments) {
     const lengths = new Map<Piece, number>();
-    this.byLength = groupBy(pool.heads(), (head) => lengthFrom(pool, head, lengths));
+    this.byLength = groupBy(fragments.heads(), (head) => lengthFrom(fragments, head, lengths));
   }
 
   /** Those of this length that are `eligible`, from `cluster` on and round the card. */
@@ -29,10 +29,10 @@ export class LostTails {
 }
 
 /** Chains may merge, so each piece's distance to the end is kept in `lengths` and measured once. */
-function lengthFrom(pool: Pool, head: Piece, lengths: Map<Piece, number>): number {
+function lengthFrom(fragments: UnownedFragments, head: Piece, lengths: Map<Piece, number>): number {
   const path: Piece[] = [];
   let piece: Piece | undefined = head;
-  for (; piece && !lengths.has(piece); piece = pool.pieceAt(piece.exits[0])) {
+  for (; piece && !lengths.has(piece); piece = fragments.pieceAt(piece.exits[0])) {
     lengths.set(piece, 0);
     path.push(piece);
   }

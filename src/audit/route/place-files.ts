@@ -1,8 +1,8 @@
-import { Bitmap } from "../../scan/bitmap.js";
 import type { Entry } from "../../fs/common/tree.js";
+import { Bitmap } from "../../scan/bitmap.js";
+import type { AuditContext } from "../context.js";
 import type { DeletedEntry } from "../evidence/deleted-entries.js";
-import { Pool } from "../evidence/unowned-fragments.js";
-import type { Ground } from "../context.js";
+import { UnownedFragments } from "../evidence/unowned-fragments.js";
 import type { Claims } from "../walk/claims.js";
 import { Bridges } from "./bridge.js";
 import { CheapestFirst } from "./cheapest-first.js";
@@ -14,43 +14,50 @@ import { UnchainedRoutes } from "./unchained-route.js";
 
 /** Decides the clusters of every troubled file, the best-supported first, and claims them. */
 export async function placeFiles(
-  ground: Ground,
+  context: AuditContext,
   claims: Claims,
   deleted: ReadonlyMap<number, DeletedEntry>,
 ): Promise<Map<Entry, Route>> {
   const troubled = [...claims.troubled];
   const routes = new Map<Entry, Route>();
   if (troubled.length === 0) return routes;
-  const mended = new Bitmap(ground.heap.end);
+  const mended = new Bitmap(context.heap.end);
   const give = (entry: Entry, route: Route): void => {
     routes.set(entry, route);
     const kept = route.parts.filter((part) => !part.copied);
-    ground.claim(kept);
+    context.claim(kept);
     mended.addRuns(kept);
-    ground.links.vindicateChain(route.parts);
+    context.links.confirmChain(route.parts);
   };
 
   // Between two files with no chain, a size that has grown by damage is the likelier fault.
   const isUnchained = (entry: Entry): boolean =>
-    entry.contiguous && entry.size > 0 && ground.heap.has(entry.first);
+    entry.contiguous && entry.size > 0 && context.heap.has(entry.first);
   const unchained = troubled.filter(isUnchained).sort((a, b) => a.size - b.size);
   const rest = troubled.filter((entry) => !isUnchained(entry));
-  const placer = new UnchainedRoutes(ground, troubled);
+  const placer = new UnchainedRoutes(context, troubled);
   // A chain that fits its file is better evidence than a bare first cluster.
-  const chained = new Bitmap(ground.heap.end);
+  const chained = new Bitmap(context.heap.end);
   for (const entry of unchained.length > 0 ? rest : []) {
     chained.addRuns(claims.runsOf(entry));
   }
   const waiting: Entry[] = [];
   for (const entry of unchained) {
-    const end = Math.min(ground.heap.end, entry.first + ground.heap.clustersFor(entry.size));
+    const end = Math.min(context.heap.end, entry.first + context.heap.clustersFor(entry.size));
     if (chained.hasAny(entry.first, end)) waiting.push(entry);
     else give(entry, await placer.routeOf(entry));
   }
 
-  const pool = new Pool(ground, rest);
-  const bridges = new Bridges(ground, pool);
-  const evidence = { ground, pool, bridges, tails: new LostTails(pool), deleted, mended };
+  const fragments = new UnownedFragments(context, rest);
+  const bridges = new Bridges(context, fragments);
+  const evidence = {
+    context,
+    fragments,
+    bridges,
+    tails: new LostTails(fragments),
+    deleted,
+    mended,
+  };
   const queue = new CheapestFirst<Route & { entry: Entry }>();
   const enqueue = async (entry: Entry): Promise<void> => {
     const route = entry.size > 0 ? findRoute(evidence, entry) : sizelessRoute(evidence, entry);
@@ -60,7 +67,7 @@ export async function placeFiles(
   for (const entry of rest) await enqueue(entry);
   for (let route = queue.pop(); route; route = queue.pop()) {
     const taken = route.parts.some(
-      (part) => !part.copied && ground.unownedPrefix(part) < part.count,
+      (part) => !part.copied && context.unownedPrefix(part) < part.count,
     );
     // A file that fills the holes between others can be traced only once those are placed.
     const deservesRetry = route.cost >= COST.truncate && !retried.has(route.entry);

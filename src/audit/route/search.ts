@@ -1,10 +1,10 @@
-import type { Bitmap, Run } from "../../scan/bitmap.js";
 import { clustersIn, endOf, lastCluster } from "../../fs/common/runs.js";
 import type { Entry } from "../../fs/common/tree.js";
+import type { Bitmap, Run } from "../../scan/bitmap.js";
+import type { AuditContext } from "../context.js";
 import type { DeletedEntry } from "../evidence/deleted-entries.js";
 import { isJpegName } from "../evidence/names-and-content.js";
-import type { Piece, Pool } from "../evidence/unowned-fragments.js";
-import type { Ground } from "../context.js";
+import type { Piece, UnownedFragments } from "../evidence/unowned-fragments.js";
 import type { Bridges } from "./bridge.js";
 import { CheapestFirst } from "./cheapest-first.js";
 import type { LostTails } from "./lost-tails.js";
@@ -21,8 +21,8 @@ import {
 
 /** What the search for any file draws on. */
 export interface Evidence {
-  readonly ground: Ground;
-  readonly pool: Pool;
+  readonly context: AuditContext;
+  readonly fragments: UnownedFragments;
   readonly bridges: Bridges;
   readonly tails: LostTails;
   readonly deleted: ReadonlyMap<number, DeletedEntry>;
@@ -60,12 +60,12 @@ class Search {
     private readonly entry: Entry,
   ) {
     this.first = entry.first;
-    this.clusters = evidence.ground.heap.clustersFor(entry.size);
+    this.clusters = evidence.context.heap.clustersFor(entry.size);
   }
 
   async run(): Promise<Route> {
     const { first } = this;
-    const exits = this.evidence.ground.heap.has(first) ? [first] : [];
+    const exits = this.evidence.context.heap.has(first) ? [first] : [];
     this.goOnFrom({ ...NO_STEP, exits });
     await this.checkEndings();
     let allowance = MAX_DETOURS;
@@ -88,7 +88,7 @@ class Search {
 
   /** A JPEG ends with a marker, which tells its own last cluster from one that merely fits. */
   private async checkEndings(): Promise<void> {
-    const { content, format } = this.evidence.ground;
+    const { content, format } = this.evidence.context;
     for (const step of this.unchecked.splice(0)) {
       const isJpeg = isJpegName(format.recordOf(this.entry).name);
       const ending = isJpeg
@@ -122,16 +122,16 @@ class Search {
 
   /** Returns whether nothing disputes the link. */
   private followLink(step: Step, at: number | null, exit: number): boolean {
-    const { ground, pool, bridges } = this.evidence;
-    const piece = pool.pieceAt(exit);
-    if (ground.owned.has(exit) || (at !== null && this.isOthersStart(at, exit))) {
+    const { context, fragments, bridges } = this.evidence;
+    const piece = fragments.pieceAt(exit);
+    if (context.owned.has(exit) || (at !== null && this.isOthersStart(at, exit))) {
       this.moves.push({ cost: step.cost + COST.sharedFitting, make: () => this.share(step, exit) });
     } else if (piece) {
       const undisputed = piece.waysIn === 1 && step.exits.length === 1 && !step.ends;
       const cost = undisputed || at === null ? 0 : this.disputedCost(at, piece);
       this.tryPiece(step, piece, cost, "stated");
       return undisputed;
-    } else if (pool.isBad(exit)) {
+    } else if (fragments.isBad(exit)) {
       const next = after(step, copied([{ start: exit, count: 1 }]), COST.throughBad, "guess");
       if (next.placed === this.clusters) this.offer(next);
       else this.goOnFrom({ ...next, guessed: step.guessed });
@@ -143,9 +143,9 @@ class Search {
 
   /** Another entry starts at `exit`, and it does not look like the middle of this file. */
   private isOthersStart(at: number, exit: number): boolean {
-    const { pool, ground } = this.evidence;
-    if (exit === this.first || pool.nextReserved(exit, exit + 1) !== exit) return false;
-    return exit !== at + 1 || ground.content.startsSomething(exit);
+    const { fragments, context } = this.evidence;
+    if (exit === this.first || fragments.nextReserved(exit, exit + 1) !== exit) return false;
+    return exit !== at + 1 || context.content.startsSomething(exit);
   }
 
   private disputedCost(at: number, piece: Piece): number {
@@ -155,13 +155,13 @@ class Search {
 
   /** Whether a camera that had written `at` would have gone on at this piece. */
   private isNext(at: number, piece: Piece): boolean {
-    const { ground, pool } = this.evidence;
-    if (pool.pieceAfter(at) !== piece) return false;
-    return piece.start - ground.owned.nextClear(at + 1, piece.start) <= NEAR_CLUSTERS;
+    const { context, fragments } = this.evidence;
+    if (fragments.pieceAfter(at) !== piece) return false;
+    return piece.start - context.owned.nextClear(at + 1, piece.start) <= NEAR_CLUSTERS;
   }
 
   private tryNextPiece(step: Step, at: number, doubt: number): void {
-    const piece = this.evidence.pool.pieceAfter(at);
+    const piece = this.evidence.fragments.pieceAfter(at);
     if (!piece || step.exits.includes(piece.start) || !this.mayBeTail(piece)) return;
     if (!this.isNext(at, piece)) return;
     const against = this.evidenceAgainst(piece) + doubt;
@@ -171,13 +171,15 @@ class Search {
   }
 
   private tryFittingTails(step: Step, at: number | null, doubt: number): void {
-    const { ground, tails } = this.evidence;
+    const { context, tails } = this.evidence;
     const eligible = (head: Piece): boolean =>
-      at === null ? !ground.owned.has(head.start) : this.mayBeTail(head);
+      at === null ? !context.owned.has(head.start) : this.mayBeTail(head);
     const heads = tails.fitting(this.clusters - step.placed, at ?? 0, eligible);
     // The entry's word on where it starts counts for something, if there is data there.
     const leavesItsStart =
-      at === null && ground.isUnowned(this.first) && ground.content.at(this.first).kind !== "blank";
+      at === null &&
+      context.isUnowned(this.first) &&
+      context.content.at(this.first).kind !== "blank";
     const cost =
       (heads.length === 1 ? COST.onlyFittingTail : COST.oneOfFittingTails) +
       (leavesItsStart ? COST.againstEvidence : 0);
@@ -187,7 +189,7 @@ class Search {
   }
 
   private mayBeTail(piece: Piece): boolean {
-    const { owned, content } = this.evidence.ground;
+    const { owned, content } = this.evidence.context;
     return !piece.startsFile && !owned.has(piece.start) && !content.startsSomething(piece.start);
   }
 
@@ -215,7 +217,7 @@ class Search {
       return;
     }
     const goesOn =
-      count < piece.count || piece.exits.some((exit) => this.evidence.pool.pieceAt(exit));
+      count < piece.count || piece.exits.some((exit) => this.evidence.fragments.pieceAt(exit));
     // A guess needs the length to bear it out.
     if (goesOn && next.guessed) return;
     const closing = goesOn ? COST.leavesTail : COST.missingEnd;
@@ -245,19 +247,19 @@ class Search {
 
   /** Follows the chain on through clusters that another file keeps. */
   private share(step: Step, from: number): void {
-    const { ground, mended } = this.evidence;
+    const { context, mended } = this.evidence;
     const wanted = this.clusters - step.placed;
     const fileData = (run: Run): number =>
-      ground.structural.nextSet(run.start, endOf(run)) - run.start;
-    const runs = ground.links.follow(from, wanted, fileData);
+      context.structural.nextSet(run.start, endOf(run)) - run.start;
+    const runs = context.links.follow(from, wanted, fileData);
     if (runs.length === 0 || step.guessed || passesThrough(step, runs)) return;
     if (clustersIn(runs) === wanted) {
       // Damage hardly ever makes a link to the very next cluster.
       const runsOn =
         step.parts.length > 0 &&
         from === lastCluster(step.parts) + 1 &&
-        !ground.content.startsSomething(from);
-      const fits = runsOn || ground.links.endsAt(lastCluster(runs));
+        !context.content.startsSomething(from);
+      const fits = runsOn || context.links.endsAt(lastCluster(runs));
       this.offer(
         after(step, copied(runs), fits ? COST.sharedFitting : COST.sharedTooLong, "guess"),
       );

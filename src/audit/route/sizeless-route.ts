@@ -1,6 +1,6 @@
-import type { Run } from "../../scan/bitmap.js";
 import { appendRun, clustersIn, endOf, lastCluster, runsInclude } from "../../fs/common/runs.js";
 import type { Entry } from "../../fs/common/tree.js";
+import type { Run } from "../../scan/bitmap.js";
 import { COST, own, type Route } from "./route.js";
 import type { Evidence } from "./search.js";
 
@@ -23,33 +23,33 @@ class SizelessFile {
     private readonly evidence: Evidence,
     private readonly entry: Entry,
   ) {
-    const { format, heap } = evidence.ground;
+    const { format, heap } = evidence.context;
     this.limit = Math.floor(format.maxFileBytes / heap.clusterBytes);
   }
 
   async trace(): Promise<Run[]> {
-    const { ground, pool } = this.evidence;
+    const { context, fragments } = this.evidence;
     const { first, contiguous } = this.entry;
-    if (!ground.isUnowned(first) || pool.isBad(first)) return [];
-    const isChained = ground.allocated.has(first) && !contiguous && ground.links.used.has(first);
-    if (!isChained && ground.allocated.has(first)) await this.takeInUse(first);
+    if (!context.isUnowned(first) || fragments.isBad(first)) return [];
+    const isChained = context.allocated.has(first) && !contiguous && context.links.used.has(first);
+    if (!isChained && context.allocated.has(first)) await this.takeInUse(first);
     else for (let at: number | null = first; at !== null; ) at = await this.takeFrom(at);
     return this.runs;
   }
 
   /** Takes a stretch, and returns where the file goes on. */
   private async takeFrom(cluster: number): Promise<number | null> {
-    const { ground } = this.evidence;
+    const { context } = this.evidence;
     const before = clustersIn(this.runs);
     if (before >= this.limit || runsInclude(this.runs, cluster)) return null;
-    const next = await (ground.allocated.has(cluster)
+    const next = await (context.allocated.has(cluster)
       ? this.takeChain(cluster)
       : this.takeFree(cluster));
     return clustersIn(this.runs) > before ? next : null;
   }
 
   private async takeChain(start: number): Promise<number | null> {
-    const { links, allocated, content } = this.evidence.ground;
+    const { links, allocated, content } = this.evidence.context;
     const inUse = (run: Run): number =>
       allocated.nextClear(run.start, this.openEnd(run)) - run.start;
     const chain = links.follow(start, this.limit - clustersIn(this.runs), inUse);
@@ -67,7 +67,7 @@ class SizelessFile {
 
   /** With no chain, it runs on while the clusters are in use and nothing else starts. */
   private async takeInUse(first: number): Promise<void> {
-    const end = this.evidence.ground.allocated.nextClear(
+    const end = this.evidence.context.allocated.nextClear(
       first,
       this.openEnd({ start: first, count: this.limit }),
     );
@@ -79,11 +79,11 @@ class SizelessFile {
 
   /** Free clusters are its own only if something shows that the FAT has lost them. */
   private async takeFree(start: number): Promise<number | null> {
-    const { ground, pool } = this.evidence;
-    const { allocated, content } = ground;
+    const { context, fragments } = this.evidence;
+    const { allocated, content } = context;
     const room = { start, count: this.limit - clustersIn(this.runs) };
     const end = allocated.nextSet(start, this.openEnd(room));
-    const nextHasNoLinks = pool.nextReserved(end, end + 1) === end && !allocated.has(end);
+    const nextHasNoLinks = fragments.nextReserved(end, end + 1) === end && !allocated.has(end);
     const goesOn = this.isLostTail(end) && !(await this.startsAnother(end));
     const wasWiped = nextHasNoLinks || goesOn;
     const isFirst = this.runs.length === 0;
@@ -105,21 +105,23 @@ class SizelessFile {
 
   /** Where a run meets bad space or another file. */
   private openEnd({ start, count }: Run): number {
-    const { ground, pool } = this.evidence;
-    const end = Math.min(pool.nextBad(start), start + ground.unownedPrefix({ start, count }));
-    return pool.nextReserved(start === this.entry.first ? start + 1 : start, end);
+    const { context, fragments } = this.evidence;
+    const end = Math.min(fragments.nextBad(start), start + context.unownedPrefix({ start, count }));
+    return fragments.nextReserved(start === this.entry.first ? start + 1 : start, end);
   }
 
   private isLostTail(cluster: number): boolean {
-    const { ground, pool, deleted } = this.evidence;
+    const { context, fragments, deleted } = this.evidence;
     return (
-      pool.pieceAt(cluster)?.waysIn === 0 && ground.isUnowned(cluster) && !deleted.has(cluster)
+      fragments.pieceAt(cluster)?.waysIn === 0 &&
+      context.isUnowned(cluster) &&
+      !deleted.has(cluster)
     );
   }
 
   private async startsAnother(cluster: number): Promise<boolean> {
-    const { ground, deleted } = this.evidence;
-    await ground.content.look(cluster);
-    return ground.content.startsSomething(cluster) || deleted.has(cluster);
+    const { context, deleted } = this.evidence;
+    await context.content.look(cluster);
+    return context.content.startsSomething(cluster) || deleted.has(cluster);
   }
 }

@@ -1,5 +1,5 @@
-import type { Run } from "../../scan/bitmap.js";
 import { clustersIn, endOf } from "../../fs/common/runs.js";
+import type { Run } from "../../scan/bitmap.js";
 import type { Part } from "./route.js";
 
 /** A route so far. */

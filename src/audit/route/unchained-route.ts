@@ -1,9 +1,9 @@
-import { Bitmap, type Run } from "../../scan/bitmap.js";
-import { difference } from "../../scan/bulk-bits.js";
 import { groupBy } from "../../fs/common/group-by.js";
 import { endOf } from "../../fs/common/runs.js";
 import type { Entry } from "../../fs/common/tree.js";
-import type { Ground } from "../context.js";
+import { Bitmap, type Run } from "../../scan/bitmap.js";
+import { difference } from "../../scan/bulk-bits.js";
+import type { AuditContext } from "../context.js";
 import { COST, copied, own, type Part, type Route } from "./route.js";
 
 /** This many other files can point into it by damage. With more, it has grown over them. */
@@ -15,49 +15,49 @@ export class UnchainedRoutes {
   private leaksByLength: Map<number, Run[]> | undefined;
 
   constructor(
-    private readonly ground: Ground,
+    private readonly context: AuditContext,
     troubled: readonly Entry[],
   ) {
-    this.firsts = new Bitmap(ground.heap.end);
-    for (const { first } of troubled) if (ground.heap.has(first)) this.firsts.add(first);
+    this.firsts = new Bitmap(context.heap.end);
+    for (const { first } of troubled) if (context.heap.has(first)) this.firsts.add(first);
   }
 
   async routeOf(entry: Entry): Promise<Route> {
-    const leak = this.ground.owned.has(entry.first) && (await this.leakFitting(entry));
+    const leak = this.context.owned.has(entry.first) && (await this.leakFitting(entry));
     if (leak) return { parts: own([leak]), cost: COST.onlyFittingTail, guessed: true };
-    return routeFromFirst(this.ground, entry, this.firsts);
+    return routeFromFirst(this.context, entry, this.firsts);
   }
 
   /** An entry that starts in the middle of another file has left its own data without an owner. */
   private async leakFitting({ first, size }: Entry): Promise<Run | undefined> {
-    const { ground } = this;
-    if ((await ground.content.look(first)).extension) return undefined;
+    const { context } = this;
+    if ((await context.content.look(first)).extension) return undefined;
     this.leaksByLength ??= groupBy(
-      difference(ground.allocated, ground.owned)?.runs() ?? [],
+      difference(context.allocated, context.owned)?.runs() ?? [],
       (run) => run.count,
     );
-    const leaks = this.leaksByLength.get(ground.heap.clustersFor(size)) ?? [];
+    const leaks = this.leaksByLength.get(context.heap.clustersFor(size)) ?? [];
     for (let leak = leaks.pop(); leak; leak = leaks.pop()) {
       const isOpen =
-        ground.unownedPrefix(leak) === leak.count && !this.firsts.hasAny(leak.start, endOf(leak));
-      if (isOpen && (await ground.content.look(leak.start)).extension) return leak;
+        context.unownedPrefix(leak) === leak.count && !this.firsts.hasAny(leak.start, endOf(leak));
+      if (isOpen && (await context.content.look(leak.start)).extension) return leak;
     }
     return undefined;
   }
 }
 
-function routeFromFirst(ground: Ground, entry: Entry, firsts: Bitmap): Route {
-  const { heap, owned, structural, allocated } = ground;
+function routeFromFirst(context: AuditContext, entry: Entry, firsts: Bitmap): Route {
+  const { heap, owned, structural, allocated } = context;
   const { first } = entry;
   const clusters = heap.clustersFor(entry.size);
   const end = Math.min(heap.end, first + clusters);
-  const unowned = ground.unownedPrefix({ start: first, count: end - first });
+  const unowned = context.unownedPrefix({ start: first, count: end - first });
   if (unowned === clusters) {
     return { parts: own([{ start: first, count: clusters }]), cost: 0, guessed: false };
   }
 
   // It may have a chain after all, and only the flag is wrong.
-  const chain = ground.unownedChain(first, clusters);
+  const chain = context.unownedChain(first, clusters);
   if (chain) return { parts: own(chain), cost: 0, guessed: false };
   const overrun =
     firsts.countRange(first + 1, end) > MAX_INTRUDERS || structural.hasAny(first, end);

@@ -1,6 +1,6 @@
-import { FilePlaces } from "../../scan/file-places.js";
 import type { FolderFormat } from "../../fs/common/folder-format.js";
 import type { Entry, Folder } from "../../fs/common/tree.js";
+import { FilePlaces } from "../../scan/file-places.js";
 
 /** Files that wait for their clusters. Most turn out sound, and never need an object. */
 export class Batch {

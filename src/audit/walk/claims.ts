@@ -1,8 +1,8 @@
+import type { Entry } from "../../fs/common/tree.js";
 import { Bitmap, type Run } from "../../scan/bitmap.js";
 import { type BulkClaim, createBulkClaim } from "../../scan/bulk-claim.js";
 import type { FilePlace } from "../../scan/file-places.js";
-import type { Entry } from "../../fs/common/tree.js";
-import type { Ground } from "../context.js";
+import type { AuditContext } from "../context.js";
 import type { Batch } from "./batch.js";
 import { Trace } from "./trace.js";
 
@@ -24,9 +24,9 @@ export class Claims {
   /** A short cut for when the copies of the FAT agree. */
   private readonly claimInBulk: BulkClaim | null;
 
-  constructor(private readonly ground: Ground) {
-    const [table, ...others] = ground.links.tables;
-    this.claimInBulk = others.length > 0 ? null : createBulkClaim(table, ground.heap.clusterBytes);
+  constructor(private readonly context: AuditContext) {
+    const [table, ...others] = context.links.tables;
+    this.claimInBulk = others.length > 0 ? null : createBulkClaim(table, context.heap.clusterBytes);
   }
 
   /** Entries of one call have equal standing: where two overlap, the first has no better right. */
@@ -49,14 +49,14 @@ export class Claims {
   }
 
   private claimOne(batch: Batch, index: number): void {
-    const { owned, links } = this.ground;
+    const { owned, links } = this.context;
     const { trace } = this;
     const copy = this.fit(batch.places.at(index));
     if (copy < 0 || trace.overlaps(owned)) {
       this.refuse(batch.keep(index), copy);
     } else {
       trace.addTo(owned);
-      if (links.vindicated.length > 0) trace.addTo(links.vindicated[copy]);
+      if (links.confirmed.length > 0) trace.addTo(links.confirmed[copy]);
     }
   }
 
@@ -64,12 +64,12 @@ export class Claims {
     this.troubled.add(entry);
     if (copy === RIVAL_FITS) this.hadRivalFits = true;
     if (copy < 0) return;
-    this.contested ??= new Bitmap(this.ground.heap.end);
+    this.contested ??= new Bitmap(this.context.heap.end);
     this.trace.addTo(this.contested);
   }
 
   private reopen(batch: Batch, contested: Bitmap): void {
-    const { owned, links } = this.ground;
+    const { owned, links } = this.context;
     for (let index = 0; index < batch.places.count; index++) {
       const copy = this.fit(batch.places.at(index));
       if (copy < 0 || !this.trace.overlaps(contested)) continue;
@@ -77,13 +77,13 @@ export class Claims {
       if (this.troubled.has(entry)) continue;
       this.troubled.add(entry);
       const runs = this.trace.toRuns();
-      for (const bitmap of [owned, ...links.vindicated]) bitmap.removeRuns(runs);
+      for (const bitmap of [owned, ...links.confirmed]) bitmap.removeRuns(runs);
     }
   }
 
   /** Leaves a file's chain in `trace`, and returns the first copy of the FAT that holds it. */
   private fit({ first, size, contiguous }: FilePlace): number {
-    const { heap, links } = this.ground;
+    const { heap, links } = this.context;
     const clusters = heap.clustersFor(size);
     this.trace.length = 0;
     if (clusters === 0) return first === 0 ? 0 : NO_FIT;

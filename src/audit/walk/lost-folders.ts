@@ -1,9 +1,9 @@
 import { allowedName } from "../../fs/common/names.js";
 import { endOf, lastCluster } from "../../fs/common/runs.js";
 import { type Entry, FOUND_PATH, Folder } from "../../fs/common/tree.js";
+import type { AuditContext } from "../context.js";
 import { type DeletedEntry, findDeletedEntries } from "../evidence/deleted-entries.js";
-import { Pool } from "../evidence/unowned-fragments.js";
-import type { Ground } from "../context.js";
+import { UnownedFragments } from "../evidence/unowned-fragments.js";
 import { CAMERA_ROOT, CameraNames, restoreFirstLetter } from "./camera-names.js";
 import { type FolderReading, readFolder } from "./read-folder.js";
 import type { Walk } from "./walk.js";
@@ -12,42 +12,45 @@ import type { Walk } from "./walk.js";
  * Looks for folders among the clusters that nobody owns, and walks them. This comes before broken
  * files are mended, so that those cannot take the clusters of a lost folder's files.
  */
-export async function adoptLostFolders(ground: Ground, walk: Walk): Promise<void> {
-  const pool = new Pool(ground, [...walk.claims.troubled]);
-  const starts = [...pool.heads().map(({ start }) => ({ start, count: 1 })), ...pool.loose];
+export async function adoptLostFolders(context: AuditContext, walk: Walk): Promise<void> {
+  const fragments = new UnownedFragments(context, [...walk.claims.troubled]);
+  const starts = [
+    ...fragments.heads().map(({ start }) => ({ start, count: 1 })),
+    ...fragments.loose,
+  ];
   const readings = new Map<number, FolderReading>();
-  for (const run of starts.sort((a, b) => a.start - b.start)) await ground.content.lookAtRun(run);
+  for (const run of starts.sort((a, b) => a.start - b.start)) await context.content.lookAtRun(run);
   const covered = new Set<number>();
   for (const run of starts) {
     for (let first = run.start; first < endOf(run); first++) {
-      const { kind } = ground.content.at(first);
+      const { kind } = context.content.at(first);
       if (kind === "data" || kind === "blank" || covered.has(first)) continue;
-      const reading = await readLost(ground, first);
-      if (!isFolder(ground, reading)) continue;
+      const reading = await readLost(context, first);
+      if (!isFolder(context, reading)) continue;
       readings.set(first, reading);
       for (const cluster of reading.clusters) covered.add(cluster);
     }
   }
-  if (readings.size > 0) await new Adoption(ground, walk, readings).run();
+  if (readings.size > 0) await new Adoption(context, walk, readings).run();
 }
 
 /** Mending changes a folder's bytes, so data that only might be entries is saved as data. */
-function isFolder(ground: Ground, { kind, bytes }: FolderReading): boolean {
+function isFolder(context: AuditContext, { kind, bytes }: FolderReading): boolean {
   if (kind !== "entries") return kind === "folder-start";
-  const { format, heap, allocated } = ground;
+  const { format, heap, allocated } = context;
   return format.decodeFolder(bytes).some(({ deleted, name, firstCluster, size }) => {
     if (deleted || name !== allowedName(name)) return false;
     if (firstCluster === 0) return size === 0;
     return (
-      ground.isUnowned(firstCluster) &&
+      context.isUnowned(firstCluster) &&
       allocated.has(firstCluster) &&
       heap.clustersFor(size) <= heap.clusterCount
     );
   });
 }
 
-function readLost(ground: Ground, first: number): Promise<FolderReading> {
-  return readFolder(ground, { first, expected: null, contiguous: false, path: () => FOUND_PATH });
+function readLost(context: AuditContext, first: number): Promise<FolderReading> {
+  return readFolder(context, { first, expected: null, contiguous: false, path: () => FOUND_PATH });
 }
 
 class Adoption {
@@ -57,19 +60,19 @@ class Adoption {
   private indexed = 0;
 
   constructor(
-    private readonly ground: Ground,
+    private readonly context: AuditContext,
     private readonly walk: Walk,
     private readonly readings: Map<number, FolderReading>,
   ) {
-    this.cameraNames = new CameraNames(ground.format);
-    this.deleted = findDeletedEntries(ground, walk.folders);
+    this.cameraNames = new CameraNames(context.format);
+    this.deleted = findDeletedEntries(context, walk.folders);
   }
 
   async run(): Promise<void> {
     // Take the tops of lost trees first: their subfolders then come back by name.
     const listed = new Set<number>();
     for (const { bytes } of this.readings.values()) {
-      for (const record of this.ground.format.decodeFolder(bytes)) {
+      for (const record of this.context.format.decodeFolder(bytes)) {
         if (record.isFolder && !record.deleted) listed.add(record.firstCluster);
       }
     }
@@ -80,11 +83,11 @@ class Adoption {
 
   private async adopt(first: number): Promise<void> {
     if (!this.readings.delete(first)) return;
-    const named = this.ground.content.at(first).parent;
+    const named = this.context.content.at(first).parent;
     if (named !== null) await this.adopt(named);
-    if (this.ground.owned.has(first)) return;
+    if (this.context.owned.has(first)) return;
     // Read it again: other folders may have taken clusters that the first reading ran into.
-    const reading = await readLost(this.ground, first);
+    const reading = await readLost(this.context, first);
     const unfinished = reading.kind === "entries" ? this.unfinishedFolderBefore(first) : undefined;
     if (unfinished) this.walk.extend(unfinished, reading);
     else this.walk.enter(this.place(first, named, reading), reading);
@@ -95,7 +98,7 @@ class Adoption {
    * The nearest folder that stops short: full to its last slot, and with no size that says it ends.
    */
   private unfinishedFolderBefore(cluster: number): Folder | undefined {
-    const { heap, format, links } = this.ground;
+    const { heap, format, links } = this.context;
     const stopsShort = (folder: Folder): boolean => {
       const capacity = folder.capacity(heap);
       if (folder.fixed || folder.bytes.length < capacity) return false;

@@ -1,12 +1,12 @@
 import { concatBytes, isBlank, KIB, roundUp } from "../../base/bytes.js";
-import { extensionOf } from "../../media/signature.js";
-import { lengthWithoutZeros } from "../../scan/bulk-bits.js";
-import { END } from "../../scan/link-table.js";
 import type { ClusterKind } from "../../fs/common/classify-slots.js";
 import { LIMITS, requireWithin } from "../../fs/common/limits.js";
 import { allowedName } from "../../fs/common/names.js";
 import { END_MARK, SLOT_BYTES } from "../../fs/common/slots.js";
-import type { Ground } from "../context.js";
+import { extensionOf } from "../../media/signature.js";
+import { lengthWithoutZeros } from "../../scan/bulk-bits.js";
+import { END } from "../../scan/link-table.js";
+import type { AuditContext } from "../context.js";
 
 /** A folder's clusters as its content bears them out. Nothing has been claimed for it yet. */
 export interface FolderReading {
@@ -53,13 +53,16 @@ function joinSlots(parts: readonly Uint8Array[]): Uint8Array {
 }
 
 /** Follows a folder's chain, believing a link only if entries or blank space lie behind it. */
-export async function readFolder(ground: Ground, start: FolderStart): Promise<FolderReading> {
-  return new FolderReader(ground, start).read();
+export async function readFolder(
+  context: AuditContext,
+  start: FolderStart,
+): Promise<FolderReading> {
+  return new FolderReader(context, start).read();
 }
 
 /** Even in a cluster of garbage, an entry whose whole chain fits it is no accident. */
-function listsASoundFile(ground: Ground, bytes: Uint8Array): boolean {
-  const { format, heap, links, allocated } = ground;
+function listsASoundFile(context: AuditContext, bytes: Uint8Array): boolean {
+  const { format, heap, links, allocated } = context;
   if (extensionOf(bytes)) return false;
   return format
     .decodeFolder(bytes)
@@ -69,7 +72,7 @@ function listsASoundFile(ground: Ground, bytes: Uint8Array): boolean {
       if (!heap.has(firstCluster) || !allocated.has(firstCluster)) return false;
       if (contiguous) return heap.has(firstCluster + clusters - 1);
       const runs = links.follow(firstCluster, clusters, (run) => run.count);
-      return links.isWholeChain(runs, clusters) && !ground.isInMidChain(firstCluster);
+      return links.isWholeChain(runs, clusters) && !context.isInMidChain(firstCluster);
     });
 }
 
@@ -80,7 +83,7 @@ class FolderReader {
   private readonly visited = new Set<number>();
 
   constructor(
-    private readonly ground: Ground,
+    private readonly context: AuditContext,
     private readonly start: FolderStart,
   ) {}
 
@@ -94,9 +97,9 @@ class FolderReader {
     let at = kind === "data" && !isRoot ? null : await this.next(first, first);
     while (at !== null && strays < MAX_STRAY_CLUSTERS) {
       this.visited.add(at);
-      const bytes = this.visited.size * this.ground.heap.clusterBytes;
+      const bytes = this.visited.size * this.context.heap.clusterBytes;
       const content = await this.kindOf(at);
-      if (content === "blank" && bytes > this.ground.format.maxFolderBytes) break;
+      if (content === "blank" && bytes > this.context.format.maxFolderBytes) break;
       requireWithin(bytes, LIMITS.folderBytes, "bytes in one folder");
       strays = content === "data" ? strays + 1 : 0;
       // File data is left out, and so is never parsed or changed. It is saved if nobody owns it.
@@ -118,7 +121,7 @@ class FolderReader {
     if (isBlank(this.bytesOf(first))) return "blank";
     // So is one whose start has been overwritten, if its chain goes on to entries.
     const inRow = (expected ?? 0) > 1 ? [first + 1] : [];
-    for (const next of contiguous ? inRow : this.ground.links.stated(first)) {
+    for (const next of contiguous ? inRow : this.context.links.stated(first)) {
       const isOpen = next !== first && this.isOpen(next) && !extensionOf(this.bytesOf(first));
       if (isOpen && (await this.kindOf(next)) === "entries") return "entries";
     }
@@ -129,7 +132,7 @@ class FolderReader {
   private async next(at: number, lastKept: number): Promise<number | null> {
     const { contiguous, expected } = this.start;
     const sizeReached = expected !== null && this.visited.size >= expected;
-    const stated = contiguous ? [sizeReached ? END : at + 1] : this.ground.links.stated(at);
+    const stated = contiguous ? [sizeReached ? END : at + 1] : this.context.links.stated(at);
     const open = stated.filter((cluster) => this.isOpen(cluster));
     let blank: number | null = null;
     let data: number | null = null;
@@ -153,7 +156,7 @@ class FolderReader {
   }
 
   private isOpen(cluster: number): boolean {
-    return this.ground.isUnowned(cluster) && !this.visited.has(cluster);
+    return this.context.isUnowned(cluster) && !this.visited.has(cluster);
   }
 
   private isFull(cluster: number): boolean {
@@ -165,16 +168,16 @@ class FolderReader {
     const known = this.kinds.get(cluster);
     if (known) return known;
     const bytes = this.loaded.get(cluster) ?? (await this.load(cluster));
-    const { format } = this.ground;
+    const { format } = this.context;
     let kind = this.unreadable.has(cluster) ? "entries" : format.classify(trimSlots(bytes));
-    if (kind === "data" && listsASoundFile(this.ground, bytes)) kind = "entries";
+    if (kind === "data" && listsASoundFile(this.context, bytes)) kind = "entries";
     this.kinds.set(cluster, kind);
     return kind;
   }
 
   /** Reads a cluster along with those that are said to follow it directly. */
   private async load(cluster: number): Promise<Uint8Array> {
-    const { heap, links, reader } = this.ground;
+    const { heap, links, reader } = this.context;
     const { contiguous, expected, first, path } = this.start;
     const statedEnd = contiguous
       ? first + (expected ?? 0)
@@ -188,7 +191,7 @@ class FolderReader {
     const length = count * heap.clusterBytes;
     // A large cluster is mostly empty, so what it holds is copied out and its buffer used again.
     const reuses = this.loaded.size === 0 && count === 1 && length >= LARGE_CLUSTER_BYTES;
-    const bytes = reuses ? this.ground.scratchCluster : new Uint8Array(length);
+    const bytes = reuses ? this.context.scratchCluster : new Uint8Array(length);
     for (const gap of await reader.readInto(heap.offsetOf(cluster), bytes, "a folder", path)) {
       reader.incomplete = true;
       const last = heap.clusterAt(gap.offset + gap.bytes - 1);

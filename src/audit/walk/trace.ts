@@ -1,6 +1,6 @@
+import { FIRST_CLUSTER } from "../../fs/common/heap.js";
 import type { Bitmap, Run } from "../../scan/bitmap.js";
 import { END, type LinkTable } from "../../scan/link-table.js";
-import { FIRST_CLUSTER } from "../../fs/common/heap.js";
 
 /**
  * A chain as pairs of start and end, in a buffer that is reused: the walk makes no object per run.

@@ -1,10 +1,10 @@
 import { concatBytes } from "../../base/bytes.js";
-import type { Extent } from "../../device/region.js";
-import { FilePlaces } from "../../scan/file-places.js";
+import type { Extent } from "../../base/extents.js";
 import { LIMITS, requireWithin } from "../../fs/common/limits.js";
 import { appendRun, runsOf } from "../../fs/common/runs.js";
 import { type Entry, Folder, type Listing, pathIn } from "../../fs/common/tree.js";
-import type { Ground } from "../context.js";
+import { FilePlaces } from "../../scan/file-places.js";
+import type { AuditContext } from "../context.js";
 import { Batch, batchOf, decoderOf, isPlainFile } from "./batch.js";
 import { Claims } from "./claims.js";
 import { hasSizeOfAFile, isBorneOut, wasAFile } from "./doubtful-entries.js";
@@ -47,10 +47,10 @@ export class Walk {
   private readonly depths = new Map<Folder, number>();
 
   constructor(
-    private readonly ground: Ground,
+    private readonly context: AuditContext,
     private readonly onFolder: (done: number, waiting: number) => void,
   ) {
-    this.claims = new Claims(ground);
+    this.claims = new Claims(context);
   }
 
   get root(): Folder {
@@ -62,11 +62,11 @@ export class Walk {
     const path = (): string => "/";
     if (typeof place === "number") {
       const start = { first: place, expected: null, contiguous: false, isRoot: true, path };
-      return this.enter(new Folder(place, ""), await readFolder(this.ground, start));
+      return this.enter(new Folder(place, ""), await readFolder(this.context, start));
     }
     const root = new Folder(0, "");
     root.fixed = place;
-    const bytes = await this.ground.reader.read(place.offset, place.bytes, "a folder", path);
+    const bytes = await this.context.reader.read(place.offset, place.bytes, "a folder", path);
     return this.enter(root, { kind: "entries", clusters: [], spare: [], bytes: trimSlots(bytes) });
   }
 
@@ -86,14 +86,14 @@ export class Walk {
     const known = folder.entryCount;
     const added = runsOf(reading.clusters);
     for (const run of added) appendRun(folder.runs, run.start, run.count);
-    this.ground.claimStructure(added);
+    this.context.claimStructure(added);
     folder.bytes =
       folder.bytes.length > 0 ? concatBytes([folder.bytes, reading.bytes]) : reading.bytes;
     if (reading.spare.length > 0) this.spare.set(folder, reading.spare);
 
-    const { format } = this.ground;
+    const { format } = this.context;
     // The root's names can be checked only once the format has its tables.
-    const plain = known === 0 && !folder.isRoot ? format.screen(folder.bytes) : null;
+    const plain = known === 0 && !folder.isRoot ? format.fastCheck(folder.bytes) : null;
     if (plain) {
       folder.entryCount = plain.count;
       this.fileCount += plain.count;
@@ -121,13 +121,13 @@ export class Walk {
   }
 
   list(folder: Folder): Listing {
-    const all = folder.list(this.ground.format);
+    const all = folder.list(this.context.format);
     const live = this.rejected.size > 0 ? all.filter((entry) => !this.rejected.has(entry)) : all;
     return { folder, all, live };
   }
 
   nameOf(entry: Entry): string {
-    return this.ground.format.recordOf(entry).name;
+    return this.context.format.recordOf(entry).name;
   }
 
   pathOf(entry: Entry): string {
@@ -143,7 +143,7 @@ export class Walk {
   }
 
   private sortEntries(folder: Folder, from: number): void {
-    const { format } = this.ground;
+    const { format } = this.context;
     const entries = folder.list(format);
     folder.entryCount = entries.length;
     const files: Entry[] = [];
@@ -167,9 +167,9 @@ export class Walk {
    * A folder that has lost its attribute looks like a file of size 0, but still names its parent.
    */
   private async takeAsFolder(entry: Entry): Promise<boolean> {
-    const { ground } = this;
-    if (entry.kind !== "file" || entry.size > 0 || !ground.isUnowned(entry.first)) return false;
-    if ((await ground.content.look(entry.first)).parent !== entry.parent.asParent) return false;
+    const { context } = this;
+    if (entry.kind !== "file" || entry.size > 0 || !context.isUnowned(entry.first)) return false;
+    if ((await context.content.look(entry.first)).parent !== entry.parent.asParent) return false;
     this.fileCount--;
     this.subfolders.push(entry.parent.keep({ ...entry, kind: "folder" }));
     return true;
@@ -184,7 +184,7 @@ export class Walk {
       for (const [index, entry] of batch.entries()) {
         const reading = await this.readSubfolder(entry);
         if (!reading) continue;
-        const named = this.ground.format.parentOf(reading.bytes);
+        const named = this.context.format.parentOf(reading.bytes);
         if (reading.kind === "blank") {
           this.unproven.push({ entry, reading });
         } else if (named !== null && named !== entry.parent.asParent && !lastResort) {
@@ -199,19 +199,19 @@ export class Walk {
 
   /** Null if the entry leads to no folder. It has then been filed under what it is instead. */
   private async readSubfolder(entry: Entry): Promise<FolderReading | null> {
-    const { heap, format } = this.ground;
+    const { heap, format } = this.context;
     const { first, size, contiguous } = entry;
     // exFAT lets an empty folder have no cluster.
     if (format.sizedFolders && first === 0 && size === 0) return null;
-    if (!this.ground.isUnowned(first)) {
+    if (!this.context.isUnowned(first)) {
       this.dangling.add(entry);
       return null;
     }
     const expected = format.sizedFolders ? heap.clustersFor(size) : null;
     const path = (): string => this.pathOf(entry);
-    const reading = await readFolder(this.ground, { first, expected, contiguous, path });
+    const reading = await readFolder(this.context, { first, expected, contiguous, path });
     const holdsNothing = reading.kind === "blank" && reading.clusters.length === 1;
-    if (reading.kind !== "data" && !(holdsNothing && hasSizeOfAFile(this.ground, entry))) {
+    if (reading.kind !== "data" && !(holdsNothing && hasSizeOfAFile(this.context, entry))) {
       return reading;
     }
     this.unproven.push({ entry, reading: { ...reading, kind: "data" } });
@@ -227,11 +227,11 @@ export class Walk {
 
   /** With the sound files placed, it is known which clusters without entries are theirs. */
   private settleUnproven(): void {
-    const { ground } = this;
+    const { context } = this;
     for (const { entry, reading } of this.unproven.splice(0)) {
       const isData = reading.kind === "data";
-      const isTaken = reading.clusters.some((cluster) => ground.owned.has(cluster));
-      if (isTaken || (isData && !wasAFile(ground, entry, reading.bytes))) {
+      const isTaken = reading.clusters.some((cluster) => context.owned.has(cluster));
+      if (isTaken || (isData && !wasAFile(context, entry, reading.bytes))) {
         this.dangling.add(entry);
       } else if (isData) {
         this.mislabelled.add(entry);
@@ -243,9 +243,9 @@ export class Walk {
     }
     for (const [folder, clusters] of this.spare) {
       for (const cluster of clusters) {
-        if (ground.owned.has(cluster)) break;
+        if (context.owned.has(cluster)) break;
         appendRun(folder.runs, cluster, 1);
-        ground.claimStructure([{ start: cluster, count: 1 }]);
+        context.claimStructure([{ start: cluster, count: 1 }]);
       }
     }
     this.spare.clear();
@@ -254,16 +254,16 @@ export class Walk {
   private settleDoubtful(): void {
     // Wait until all that is not in doubt has its clusters.
     if (this.doubtful.length === 0 || this.hasSureWorkLeft()) return;
-    const { ground } = this;
+    const { context } = this;
     const spokenFor = new Set([...this.claims.troubled].map((entry) => entry.first));
     for (const entry of this.doubtful.splice(0)) {
       const { first } = entry;
       const empty = first === 0 && entry.size === 0;
-      const unclaimed = ground.isUnowned(first) && !spokenFor.has(first);
+      const unclaimed = context.isUnowned(first) && !spokenFor.has(first);
       if (
         this.settled.has(entry) ||
         empty ||
-        (unclaimed && isBorneOut(ground, this.claims, entry))
+        (unclaimed && isBorneOut(context, this.claims, entry))
       ) {
         spokenFor.add(first);
         this.accept(entry);

@@ -1,5 +1,5 @@
-import { throwIfCancelled } from "../../base/card-error.js";
 import { auditReport } from "../../app/reports.js";
+import { throwIfCancelled } from "../../base/card-error.js";
 import type { Report } from "../../report/report.js";
 import { summarise } from "../../report/summary-text.js";
 import { describeVolumes } from "../../report/volume-text.js";

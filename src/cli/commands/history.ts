@@ -1,6 +1,6 @@
-import type { JournalStore } from "../../journal/journal-store.js";
 import { journalsIn } from "../../app/journals.js";
 import { type History, listHistory } from "../../journal/history.js";
+import type { JournalStore } from "../../journal/journal-store.js";
 import { describeHistory } from "../../report/history-text.js";
 import { EXIT } from "../exit-code.js";
 import type { Invocation } from "../options.js";

@@ -1,6 +1,6 @@
+import type { Card } from "../../app/card.js";
 import { CardError, isCardError } from "../../base/card-error.js";
 import { CARVE_ADVICE } from "../../base/wording.js";
-import type { Card } from "../../app/card.js";
 import { usageError } from "../exit-code.js";
 import type { Invocation } from "../options.js";
 import { auditWithProgress, withCard } from "../read-card.js";

@@ -1,7 +1,7 @@
-import { CardError } from "../../base/card-error.js";
-import { formatBytes } from "../../base/wording.js";
 import { Card } from "../../app/card.js";
 import { journalsFor } from "../../app/journals.js";
+import { CardError } from "../../base/card-error.js";
+import { formatBytes } from "../../base/wording.js";
 import { UndoSession } from "../../journal/undo.js";
 import { formatTime, nameFixes } from "../../report/history-text.js";
 import { toned } from "../../report/lines.js";

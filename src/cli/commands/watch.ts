@@ -8,11 +8,11 @@ import { outputFailure, print, printJson, say, warn } from "../output.js";
 import { showFailure } from "../show-failure.js";
 import { reserveThreads } from "../side-by-side.js";
 import { canRedraw, STDERR, STDOUT, textWidth } from "../terminal.js";
-import { Bench } from "../watch/watched-cards.js";
-import { describeFinished, describeSeats } from "../watch/watched-cards-text.js";
 import { checkCard } from "../watch/check-card.js";
 import { LiveView } from "../watch/live-view.js";
 import { ReportLog } from "../watch/report-log.js";
+import { WatchedCards } from "../watch/watched-cards.js";
+import { describeCards, describeFinished } from "../watch/watched-cards-text.js";
 
 /** Where the cards come from. */
 interface Readers {
@@ -35,7 +35,7 @@ export async function run(
 
   const live =
     canRedraw(STDOUT) && !options.json
-      ? new LiveView(() => describeSeats(bench.seats, textWidth()))
+      ? new LiveView(() => describeCards(watchedCards.cards, textWidth()))
       : null;
   const finished = (report: Report): void => {
     live?.clear();
@@ -49,9 +49,9 @@ export async function run(
     else print(describeFinished(report, options.repair === true, textWidth()));
     if (outputFailure() || code !== EXIT.clean) nowhereToReport.abort();
   };
-  const bench: Bench = new Bench({
-    work: (seat, progressed) =>
-      checkCard(seat, progressed, { operands, options, signal }, readers.locate),
+  const watchedCards: WatchedCards = new WatchedCards({
+    work: (watched, progressed) =>
+      checkCard(watched, progressed, { operands, options, signal }, readers.locate),
     finished,
     changed: () => live?.refresh(),
   });
@@ -65,10 +65,10 @@ export async function run(
         warn(warning);
         warned.add(warning);
       }
-      if (!signal.aborted) bench.update(drives);
+      if (!signal.aborted) watchedCards.update(drives);
     }
   } finally {
-    await bench.settled();
+    await watchedCards.settled();
     live?.clear();
   }
   return interrupted.aborted ? code | EXIT.cancelled : code;

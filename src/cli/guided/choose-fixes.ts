@@ -1,3 +1,4 @@
+import { countOf } from "../../base/wording.js";
 import {
   FIX_GROUPS,
   type Finding,
@@ -5,7 +6,6 @@ import {
   type Selection,
   type Severity,
 } from "../../findings/finding.js";
-import { countOf } from "../../base/wording.js";
 import { groupByKind, isGuess, titleOf } from "../../report/findings-text.js";
 import type { Asker, Choice } from "../prompts.js";
 

@@ -1,7 +1,7 @@
-import { isCardError } from "../../base/card-error.js";
 import { Card, type Locate } from "../../app/card.js";
 import { refuseJournalOnCard } from "../../app/journals.js";
 import { hasWork } from "../../app/repairing.js";
+import { isCardError } from "../../base/card-error.js";
 import { isGuess } from "../../report/findings-text.js";
 import type { Report } from "../../report/report.js";
 import { faultsLeft, findingsOf, isFailing } from "../../report/verdict.js";
@@ -27,7 +27,7 @@ export interface Guidance {
 }
 
 /** How a repair ends on a card that is wearing out. */
-const FAILING_CARD_ERRORS = ["write-not-kept", "repair-not-confirmed", "unreadable"];
+const FAILING_CARD_ERRORS = ["write-not-kept", "repair-not-confirmed", "unreadable"] as const;
 
 /** Audits a card, explains, asks, repairs and verifies. Resolves to the exit code. */
 export async function guide(target: string, guidance: Guidance): Promise<number> {

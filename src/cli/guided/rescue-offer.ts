@@ -1,7 +1,7 @@
 import { homedir } from "node:os";
-import { CardError, isCardError } from "../../base/card-error.js";
 import type { Card } from "../../app/card.js";
 import type { Audit } from "../../audit/audit.js";
+import { CardError, isCardError } from "../../base/card-error.js";
 import { EXIT } from "../exit-code.js";
 import { print, say } from "../output.js";
 import { auditWithProgress } from "../read-card.js";
@@ -10,7 +10,7 @@ import { showFailure } from "../show-failure.js";
 import type { Guidance } from "./guide.js";
 
 /** Another folder may get round these. */
-const FOLDER_ERRORS = ["output-on-card", "no-room", "output-failed"];
+const FOLDER_ERRORS = ["output-on-card", "no-room", "output-failed"] as const;
 
 /** The guided flow's offer to copy the photos off before anything is written. */
 export class RescueOffer {

@@ -1,21 +1,21 @@
 import { OutputFolder } from "../../../drivers/output-folder.js";
-import type { BlockDevice } from "../../device/block-device.js";
-import { CardError } from "../../base/card-error.js";
 import type { Card } from "../../app/card.js";
 import type { Audit } from "../../audit/audit.js";
+import { CardError } from "../../base/card-error.js";
+import type { BlockDevice } from "../../device/block-device.js";
+import type { CheckedVolume } from "../../fs/common/checked-volume.js";
 import { describeFailure } from "../../report/failure.js";
 import { rescue } from "../../rescue/rescue.js";
 import type { RescueResult } from "../../rescue/result.js";
-import type { CheckedVolume } from "../../fs/common/checked-volume.js";
 import { EXIT, exitCodeOfFailure } from "../exit-code.js";
 import type { Invocation } from "../options.js";
 import { print, printJson } from "../output.js";
 import { withProgress } from "../progress.js";
 import { showFailure } from "../show-failure.js";
 import { textWidth } from "../terminal.js";
+import { TimeLeft } from "../time-left.js";
 import { rescueReport } from "./report.js";
 import { rescueText } from "./text.js";
-import { TimeLeft } from "./time-left.js";
 
 /** An open card. With no volume, there is only carving. */
 export interface RescueSource {

@@ -8,7 +8,7 @@ import { describeFailure } from "../../report/failure.js";
 import type { Report } from "../../report/report.js";
 import type { Invocation, Options } from "../options.js";
 import { runOnCard } from "../outcome.js";
-import type { Seat } from "./watched-cards.js";
+import type { WatchedCard } from "./watched-cards.js";
 
 interface Job {
   readonly options: Options;
@@ -19,7 +19,7 @@ interface Job {
 
 /** Audits one card of the bench, and with `--repair` applies the fixes that are certain. */
 export async function checkCard(
-  { drive, pulled }: Seat,
+  { drive, pulled }: WatchedCard,
   progressed: Job["progressed"],
   { options, signal }: Invocation,
   locate?: Locate,

@@ -6,7 +6,7 @@ import type { Report } from "../../report/report.js";
 import { faultsLeft, isFailing, recurringAdvice, shortVerdict } from "../../report/verdict.js";
 import { nameVolumes } from "../../report/volume-text.js";
 import { formatPercent } from "../progress.js";
-import type { Seat } from "./watched-cards.js";
+import type { WatchedCard } from "./watched-cards.js";
 
 /** The share of the width that each column may take. The rest is the gaps between them. */
 const READER_SHARE = 0.3;
@@ -14,9 +14,9 @@ const CARD_SHARE = 0.29;
 const VERDICT_SHARE = 0.35;
 
 /** The live table. No line is wider than `width`: a line that wrapped could not be taken back. */
-export function describeSeats(seats: readonly Seat[], width: number): Line[] {
+export function describeCards(cards: readonly WatchedCard[], width: number): Line[] {
   const fit = (text: string, share: number): string => clip(text, Math.floor(width * share));
-  const rows = seats.map(({ drive, activity, fraction, report }): Piece[] => {
+  const rows = cards.map(({ drive, activity, fraction, report }): Piece[] => {
     const card = report?.volumes.length ? nameVolumes(report) : formatBytes(drive.bytes);
     const { tone, text } = report
       ? shortVerdict(report)

@@ -2,7 +2,7 @@ import type { Drive } from "../../../drivers/discovery/drive.js";
 import type { Report } from "../../report/report.js";
 
 /** A card in a reader, from when it appears until it is taken out. */
-export interface Seat {
+export interface WatchedCard {
   readonly drive: Drive;
   /** Aborted when the card is taken out. */
   readonly pulled: AbortSignal;
@@ -11,23 +11,26 @@ export interface Seat {
   report: Report | null;
 }
 
-export interface BenchEvents {
+export interface WatchEvents {
   /** Does the work on one card. It reports failures, and does not throw them. */
-  work(seat: Seat, progressed: (activity: string, fraction: number) => void): Promise<Report>;
+  work(
+    watched: WatchedCard,
+    progressed: (activity: string, fraction: number) => void,
+  ): Promise<Report>;
   finished(report: Report): void;
-  /** Something in `seats` is new. */
+  /** Something in `cards` is new. */
   changed(): void;
 }
 
 /** Starts a job for each card that appears. No job waits for another. */
-export class Bench {
-  private readonly taken = new Map<string, { seat: Seat; pull: AbortController }>();
+export class WatchedCards {
+  private readonly taken = new Map<string, { watched: WatchedCard; pull: AbortController }>();
   private readonly jobs = new Set<Promise<void>>();
 
-  constructor(private readonly events: BenchEvents) {}
+  constructor(private readonly events: WatchEvents) {}
 
-  get seats(): Seat[] {
-    return [...this.taken.values()].map(({ seat }) => seat);
+  get cards(): WatchedCard[] {
+    return [...this.taken.values()].map(({ watched }) => watched);
   }
 
   /** Takes the drives that are there now. */
@@ -54,22 +57,22 @@ export class Bench {
   private start(key: string, drive: Drive): void {
     const { events, jobs } = this;
     const pull = new AbortController();
-    const seat: Seat = {
+    const watched: WatchedCard = {
       drive,
       pulled: pull.signal,
       activity: "opening",
       fraction: 0,
       report: null,
     };
-    this.taken.set(key, { seat, pull });
+    this.taken.set(key, { watched, pull });
     const job = events
-      .work(seat, (activity, fraction) => {
-        Object.assign(seat, { activity, fraction });
+      .work(watched, (activity, fraction) => {
+        Object.assign(watched, { activity, fraction });
         events.changed();
       })
       .then((report) => {
         jobs.delete(job);
-        seat.report = report;
+        watched.report = report;
         events.finished(report);
         events.changed();
       });

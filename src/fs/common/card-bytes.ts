@@ -1,8 +1,9 @@
 import { concatBytes, KIB, MIB } from "../../base/bytes.js";
 import { isCardError } from "../../base/card-error.js";
-import type { Extent, Region } from "../../device/region.js";
-import type { ByteSource } from "../../media/byte-source.js";
+import type { Extent } from "../../base/extents.js";
 import { extentEnd, subtractExtents } from "../../base/extents.js";
+import type { Region } from "../../device/region.js";
+import type { ByteSource } from "../../media/byte-source.js";
 
 export const BLOCK_BYTES: number = MIB;
 /** Enough for a large JPEG to be measured and then copied with one read of the card. */

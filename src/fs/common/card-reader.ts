@@ -1,5 +1,6 @@
 import { throwIfCancelled } from "../../base/card-error.js";
-import type { Extent, Region } from "../../device/region.js";
+import type { Extent } from "../../base/extents.js";
+import type { Region } from "../../device/region.js";
 import type { Run } from "../../scan/bitmap.js";
 import type { Heap } from "./heap.js";
 

@@ -1,8 +1,8 @@
 import type { Region } from "../../device/region.js";
 import type { Finding, Selection } from "../../findings/finding.js";
-import type { Anatomy } from "./volume-layout.js";
 import type { Contents } from "./contents.js";
 import type { Heap } from "./heap.js";
+import type { VolumeLayout } from "./volume-layout.js";
 
 export type VolumeType = "fat12" | "fat16" | "fat32" | "exfat";
 
@@ -27,7 +27,7 @@ export interface CheckedVolume {
   /** The volume's bytes. Every offset below is within it. */
   readonly region: Region;
   readonly heap: Heap;
-  readonly anatomy: Anatomy;
+  readonly volumeLayout: VolumeLayout;
   /** Null after a quick check, which reads no folder. */
   readonly contents: Contents | null;
   /** Writes the selected fixes, but for the dirty flags. */

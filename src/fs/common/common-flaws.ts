@@ -1,4 +1,4 @@
-import type { Flaw, FolderDraft, FolderFormat } from "./folder-format.js";
+import type { Flaw, FolderFormat, SlotEditor } from "./folder-format.js";
 import { certain } from "./problems.js";
 import { type Entry, NO_CLAIM } from "./tree.js";
 
@@ -15,8 +15,8 @@ export function nameFlaw(code: NameFault, entry: Entry, rename: Flaw["fix"]["act
 
 /** For an entry that is no file. `what` reads like "a label". */
 export function falseClaim(entry: Entry, what: string, format: FolderFormat): Flaw {
-  const clear = (draft: FolderDraft): undefined => {
-    format.setPlacement(draft.bytes, draft.spanOf(entry), NO_CLAIM);
+  const clear = (editor: SlotEditor): undefined => {
+    format.setPlacement(editor.bytes, editor.spanOf(entry), NO_CLAIM);
   };
   return {
     code: "entry-damaged",

@@ -1,8 +1,8 @@
 import { KIB, MIB } from "../../base/bytes.js";
 import { FilePlaces, ROW } from "../../scan/file-places.js";
 import { createMemory, instantiate, withWasm } from "../../scan/wasm.js";
-import { HASH_FACTOR } from "./repeats.js";
 import { BINARY } from "./fast-folder-check.generated.js";
+import { HASH_FACTOR } from "./repeats.js";
 import { END_MARK, SLOT_BYTES } from "./slots.js";
 
 /** Twice what FAT allows. A larger exFAT folder goes the long way. */
@@ -19,8 +19,8 @@ const HASHES_AT = ROWS_AT + MAX_SLOTS * ROW.rowBytes;
 const MEMORY_BYTES = HASHES_AT + MAX_SLOTS * HASH_BYTES_PER_SLOT;
 
 /** A format's loop over the slots of a folder, and what it imports. */
-export interface ScreenLoop {
-  /** It exports `screen(start, end, ...limits)`, which returns 1 if every slot was ordinary. */
+export interface FastCheckLoop {
+  /** It exports `fastCheck(start, end, ...limits)`, which returns 1 if every slot was ordinary. */
   readonly binary: Uint8Array<ArrayBuffer>;
   readonly constants: Readonly<Record<string, number>>;
   /** 1 for each letter that no name may hold. */
@@ -29,15 +29,15 @@ export interface ScreenLoop {
 
 interface Loops {
   startFolder(hashBytes: number): void;
-  screen(start: number, end: number, ...limits: number[]): number;
+  fastCheck(start: number, end: number, ...limits: number[]): number;
   endOfRows(): number;
 }
 
 /**
- * Runs a format's `FolderFormat.screen` in WebAssembly: an audit is over before JavaScript that
+ * Runs a format's `FolderFormat.fastCheck` in WebAssembly: an audit is over before JavaScript that
  * does this would have been compiled. It never waits, so all audits can share one.
  */
-export class Screener {
+export class FastFolderCheck {
   private capitals: Uint16Array | undefined;
 
   private constructor(
@@ -45,25 +45,25 @@ export class Screener {
     private readonly loops: Loops,
   ) {}
 
-  /** Makes the screener when it is first asked for. It is null where there is no WebAssembly. */
-  static onDemand(loop: ScreenLoop): () => Screener | null {
-    let screener: Screener | null | undefined;
+  /** Makes the check when it is first asked for. It is null where there is no WebAssembly. */
+  static onDemand(loop: FastCheckLoop): () => FastFolderCheck | null {
+    let fastCheck: FastFolderCheck | null | undefined;
     return () => {
-      if (screener === undefined) screener = Screener.create(loop);
-      return screener;
+      if (fastCheck === undefined) fastCheck = FastFolderCheck.create(loop);
+      return fastCheck;
     };
   }
 
-  private static create({ binary, constants, forbidden }: ScreenLoop): Screener | null {
+  private static create({ binary, constants, forbidden }: FastCheckLoop): FastFolderCheck | null {
     const memory = withWasm(() => createMemory(MEMORY_BYTES));
     if (!memory) return null;
-    const list = instantiate<Omit<Loops, "screen">>(BINARY, {
+    const list = instantiate<Omit<Loops, "fastCheck">>(BINARY, {
       memory,
       rows: ROWS_AT,
       hashes: HASHES_AT,
       ...ROW,
     });
-    const { screen } = instantiate<Pick<Loops, "screen">>(binary, {
+    const { fastCheck } = instantiate<Pick<Loops, "fastCheck">>(binary, {
       memory,
       forbidden: FORBIDDEN_AT,
       capitals: CAPITALS_AT,
@@ -75,7 +75,7 @@ export class Screener {
     });
     const bytes = new Uint8Array(memory.buffer);
     bytes.set(forbidden, FORBIDDEN_AT);
-    return new Screener(bytes, { ...list, screen });
+    return new FastFolderCheck(bytes, { ...list, fastCheck });
   }
 
   /** For a format that compares names by a table on the card. */
@@ -85,13 +85,13 @@ export class Screener {
     this.capitals = capitals;
   }
 
-  screen(slots: Uint8Array, ...limits: number[]): FilePlaces | null {
+  fastCheck(slots: Uint8Array, ...limits: number[]): FilePlaces | null {
     if (slots.length > MAX_FOLDER_BYTES) return null;
     const { memory, loops } = this;
     const slotCount = Math.max(1, slots.length / SLOT_BYTES);
     memory.set(slots, SLOTS_AT);
     loops.startFolder(2 ** Math.ceil(Math.log2(slotCount)) * HASH_BYTES_PER_SLOT);
-    if (!loops.screen(SLOTS_AT, SLOTS_AT + slots.length, ...limits)) return null;
+    if (!loops.fastCheck(SLOTS_AT, SLOTS_AT + slots.length, ...limits)) return null;
     return new FilePlaces(memory.slice(ROWS_AT, loops.endOfRows()));
   }
 }

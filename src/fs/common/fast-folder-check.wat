@@ -1,4 +1,4 @@
-;; What the formats' screens share: the list of a folder's files, and the test for a repeated name.
+;; What the formats' fast checks share: the list of a folder's files, and the test for a repeated name.
 (module
   (import "host" "memory" (memory 1))
   (import "host" "rows" (global $rows i32))

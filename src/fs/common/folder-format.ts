@@ -8,7 +8,7 @@ import type { Span } from "./slots.js";
 import type { Entry, Folder, Listing, Placement } from "./tree.js";
 
 /** A working copy of a folder's slots. */
-export interface FolderDraft {
+export interface SlotEditor {
   /** Replaced when the folder grows, so do not keep it across a `move`. */
   readonly bytes: Uint8Array;
   readonly names: NameSet;
@@ -28,7 +28,7 @@ export interface Flaw {
   /** What is wrong, as the rest of a sentence that starts with the path. */
   readonly detail: string;
   /** Its action may return a sentence on what it chose, such as a new name. */
-  readonly fix: Fix<(draft: FolderDraft) => string | undefined>;
+  readonly fix: Fix<(editor: SlotEditor) => string | undefined>;
 }
 
 /** All that the shared walk and mending need to know about a format's folders. */
@@ -51,7 +51,7 @@ export interface FolderFormat {
    * A short cut for a subfolder as cameras write it: its files, if it lists nothing else and
    * `findFlaws` would find nothing. Null sends it the long way. This is the hot loop of the walk.
    */
-  screen(bytes: Uint8Array): FilePlaces | null;
+  fastCheck(bytes: Uint8Array): FilePlaces | null;
   /** Everything in the folder that may own clusters. */
   readEntries(folder: Folder): Entry[];
   recordOf(entry: Entry): EntryRecord;

@@ -1,6 +1,6 @@
 import { sameBytes } from "../../base/bytes.js";
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
-import type { FolderDraft } from "./folder-format.js";
+import type { SlotEditor } from "./folder-format.js";
 import { SLOT_BYTES, type Span, slotsIn } from "./slots.js";
 import type { Entry } from "./tree.js";
 
@@ -9,13 +9,13 @@ const SLOTS_PER_SECTOR = SMALLEST_SECTOR / SLOT_BYTES;
 /**
  * Replaces an entry's slots. In place only if one write does it, since a torn entry opens nowhere.
  */
-export function rewriteEntry(draft: FolderDraft, entry: Entry, slots: Uint8Array): void {
-  const span = draft.spanOf(entry);
+export function rewriteEntry(editor: SlotEditor, entry: Entry, slots: Uint8Array): void {
+  const span = editor.spanOf(entry);
   const isInOneSector = (span.slot % SLOTS_PER_SECTOR) + span.slotCount <= SLOTS_PER_SECTOR;
   if (isInOneSector && slots.length === span.slotCount * SLOT_BYTES) {
-    slotsIn(draft.bytes, span).set(slots);
+    slotsIn(editor.bytes, span).set(slots);
   } else {
-    draft.move(entry, slots);
+    editor.move(entry, slots);
   }
 }
 

@@ -2,10 +2,10 @@ import { viewOf } from "../../base/bytes.js";
 import type { Region } from "../../device/region.js";
 import type { Run } from "../../scan/bitmap.js";
 import { BAD, END, FREE, INVALID, meaningOf } from "../../scan/link-table.js";
-import type { TableEntry } from "./volume-layout.js";
 import { bytesForEntries, entryOffset, masked } from "./entry-codec.js";
 import { endOf } from "./runs.js";
 import type { TablePlace } from "./table-scan.js";
+import type { TableEntry } from "./volume-layout.js";
 
 /** A FAT is edited in pages of this many entries. One holds all of a FAT12. */
 export const PAGE_ENTRIES = 8192;

@@ -1,5 +1,5 @@
 import { MIB, roundUp, viewOf } from "../../base/bytes.js";
-import type { Extent } from "../../device/region.js";
+import type { Extent } from "../../base/extents.js";
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import { Bitmap, WORD_BITS, WORD_BYTES } from "../../scan/bitmap.js";
 import { type Kernel, PAGE_BYTES } from "../../scan/kernel.js";

@@ -1,4 +1,4 @@
-import type { Extent } from "../../device/region.js";
+import type { Extent } from "../../base/extents.js";
 import type { Run } from "../../scan/bitmap.js";
 import type { FilePlace } from "../../scan/file-places.js";
 import type { Heap } from "./heap.js";

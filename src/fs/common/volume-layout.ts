@@ -1,5 +1,5 @@
+import type { Extent } from "../../base/extents.js";
 import type { Layout } from "../../base/layout.js";
-import type { Extent } from "../../device/region.js";
 import type { Heap } from "./heap.js";
 
 /** The areas that every format has, in order. */
@@ -7,7 +7,7 @@ export function commonAreas(
   fatOffsets: readonly number[],
   fatBytes: number,
   heap: Heap,
-): Anatomy["areas"] {
+): VolumeLayout["areas"] {
   return [
     { name: "Reserved area", offset: 0, bytes: fatOffsets[0] },
     ...fatOffsets.map((offset, copy) => ({ name: `FAT ${copy + 1}`, offset, bytes: fatBytes })),
@@ -16,7 +16,7 @@ export function commonAreas(
 }
 
 /** The volume's own structures, for `inspect` and for describing a dry run. */
-export interface Anatomy {
+export interface VolumeLayout {
   readonly sectorBytes: number;
   /** Reserved area, each FAT, fixed root folder and data area, in order. */
   readonly areas: readonly (Extent & { readonly name: string })[];

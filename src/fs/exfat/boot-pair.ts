@@ -1,6 +1,6 @@
 import { sameBytes } from "../../base/bytes.js";
-import type { Region } from "../../device/region.js";
 import { BOOT_BYTES } from "../../base/sectors.js";
+import type { Region } from "../../device/region.js";
 import type { CardReader } from "../common/card-reader.js";
 import { certain, guess, type Problem } from "../common/problems.js";
 import { BOOT, PERCENT_UNKNOWN, VOLUME_FLAG } from "./boot-layout.js";

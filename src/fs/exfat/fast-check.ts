@@ -1,7 +1,7 @@
 import type { FilePlaces } from "../../scan/file-places.js";
 import { ATTRIBUTE } from "../common/attributes.js";
+import { type FastCheckLoop, FastFolderCheck } from "../common/fast-folder-check.js";
 import { DOT, FORBIDDEN_IN_NAMES } from "../common/names.js";
-import { Screener, type ScreenLoop } from "../common/fast-folder-check.js";
 import { SLOT_BYTES } from "../common/slots.js";
 import {
   ALL_FLAGS,
@@ -22,7 +22,7 @@ const SET_SLOTS = FIRST_NAME_SLOT + 1;
 const STREAM_AT = SLOT_BYTES;
 const NAME_AT = FIRST_NAME_SLOT * SLOT_BYTES;
 
-const LOOP: ScreenLoop = {
+const LOOP: FastCheckLoop = {
   binary: BINARY,
   forbidden: FORBIDDEN_IN_NAMES,
   constants: {
@@ -54,11 +54,11 @@ const LOOP: ScreenLoop = {
   },
 };
 
-const getScreener = Screener.onDemand(LOOP);
+const getFastFolderCheck = FastFolderCheck.onDemand(LOOP);
 
-/** See `FolderFormat.screen`. */
-export function screenFolder(bytes: Uint8Array, capitals: Uint16Array): FilePlaces | null {
-  const screener = getScreener();
-  screener?.useCapitals(capitals);
-  return screener?.screen(bytes) ?? null;
+/** See `FolderFormat.fastCheck`. */
+export function fastCheckFolder(bytes: Uint8Array, capitals: Uint16Array): FilePlaces | null {
+  const fastCheck = getFastFolderCheck();
+  fastCheck?.useCapitals(capitals);
+  return fastCheck?.fastCheck(bytes) ?? null;
 }

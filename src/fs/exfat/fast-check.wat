@@ -1,5 +1,5 @@
 ;; The short cut through an exFAT folder: it passes only files whose set is a file slot, a stream
-;; and one slot of name. Names that end in "At" are offsets within a set. screen.ts supplies them.
+;; and one slot of name. Names that end in "At" are offsets within a set. fast-check.ts supplies them.
 (module
   (import "host" "memory" (memory 1))
   (import "host" "addFile" (func $addFile (param i32 i32 f64 i32) (result i32)))
@@ -34,7 +34,7 @@
   (import "host" "nameAt" (global $nameAt i32))
   (import "host" "lettersAt" (global $lettersAt i32))
 
-  (func (export "screen") (param $at i32) (param $end i32) (result i32)
+  (func (export "fastCheck") (param $at i32) (param $end i32) (result i32)
     (local $type i32)
     (block $unusual (loop $slots
       (if (i32.ge_u (local.get $at) (local.get $end)) (then (return (i32.const 1))))

@@ -10,7 +10,6 @@ import type { Flaw, FolderFormat } from "../common/folder-format.js";
 import type { NameSet } from "../common/names.js";
 import { SLOT_BYTES, type Span, slotsIn } from "../common/slots.js";
 import type { Entry, Folder, Listing, Placement } from "../common/tree.js";
-import { findDebris } from "./stray-entries.js";
 import {
   ALL_FLAGS,
   ALLOCATION,
@@ -24,10 +23,11 @@ import {
   TYPE_BIT,
 } from "./entry-layout.js";
 import { buildSet, decodeName, isLiveSecondary, seal, streamAt, typeAt } from "./entry-set.js";
+import { fastCheckFolder } from "./fast-check.js";
 import { readEntries, sizesOf } from "./read-entries.js";
-import { screenFolder } from "./fast-check.js";
 import { findSetFlaws } from "./set-flaws.js";
 import { gradeSlot } from "./slot-quality.js";
+import { findStrayEntries } from "./stray-entries.js";
 
 const KNOWN_TYPES: readonly number[] = Object.values(TYPE);
 const UNUSED_NAME = TYPE.name & ~TYPE_BIT.inUse;
@@ -67,8 +67,8 @@ export class ExfatFolders implements FolderFormat {
 
   link(): void {}
 
-  screen(bytes: Uint8Array): FilePlaces | null {
-    return screenFolder(bytes, this.capitals);
+  fastCheck(bytes: Uint8Array): FilePlaces | null {
+    return fastCheckFolder(bytes, this.capitals);
   }
 
   readEntries(folder: Folder): Entry[] {
@@ -107,7 +107,7 @@ export class ExfatFolders implements FolderFormat {
   }
 
   findFlaws(listing: Listing): Flaw[] {
-    return [...findDebris(listing, this), ...findSetFlaws(listing, this, this.capitals)];
+    return [...findStrayEntries(listing, this), ...findSetFlaws(listing, this, this.capitals)];
   }
 
   isUnused(bytes: Uint8Array, slot: number): boolean {

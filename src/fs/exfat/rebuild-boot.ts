@@ -1,7 +1,7 @@
 import { asciiBytes, BYTE_BITS, roundUp, viewOf } from "../../base/bytes.js";
 import { encode } from "../../base/layout.js";
-import type { Region } from "../../device/region.js";
 import { BOOT_BYTES, BOOT_SIGNATURE } from "../../base/sectors.js";
+import type { Region } from "../../device/region.js";
 import { bytesForEntries, EXFAT_CODEC } from "../common/entry-codec.js";
 import { FIRST_CLUSTER, Heap } from "../common/heap.js";
 import { BOOT, FILE_SYSTEM_NAME, PERCENT_UNKNOWN, REGION_SECTORS } from "./boot-layout.js";
@@ -13,7 +13,7 @@ import {
   sealed,
 } from "./boot-region.js";
 import { tableChecksum } from "./checksums.js";
-import { findLandmarks, type Landmarks } from "./system-areas.js";
+import { findSystemAreas, type SystemAreas } from "./system-areas.js";
 import { MAX_TABLE_BYTES } from "./upcase.js";
 
 const HALT = 0xf4;
@@ -36,7 +36,7 @@ export async function rebuildBootRegion(
   region: Region,
   signal?: AbortSignal,
 ): Promise<BootRegion | null> {
-  const marks = await findLandmarks(region, signal);
+  const marks = await findSystemAreas(region, signal);
   if (!marks || !(await isUpcaseAsDescribed(region, marks))) return null;
   const heap = await heapOf(region, marks);
   if (!heap) return null;
@@ -46,7 +46,7 @@ export async function rebuildBootRegion(
 }
 
 /** The checksum shows that the table and the root were written together. */
-async function isUpcaseAsDescribed(region: Region, marks: Landmarks): Promise<boolean> {
+async function isUpcaseAsDescribed(region: Region, marks: SystemAreas): Promise<boolean> {
   const { upcase, upcaseOffset } = marks;
   if (upcase.size > MAX_TABLE_BYTES) return false;
   return tableChecksum(await region.peek(upcaseOffset, upcase.size)) === upcase.checksum;
@@ -56,7 +56,7 @@ async function isUpcaseAsDescribed(region: Region, marks: Landmarks): Promise<bo
  * Formatters put the root right after the up-case table. So the distance between the two, over the
  * length of the table's chain, is the size of a cluster.
  */
-async function heapOf(region: Region, marks: Landmarks): Promise<Heap | null> {
+async function heapOf(region: Region, marks: SystemAreas): Promise<Heap | null> {
   const { bitmap, upcase, upcaseOffset, rootOffset } = marks;
   const { sectorSize } = region.device;
   const upcaseClusters = await lengthOfUpcaseChain(region, marks);
@@ -78,7 +78,7 @@ async function heapOf(region: Region, marks: Landmarks): Promise<Heap | null> {
 }
 
 /** Null unless the chain is in one piece. */
-async function lengthOfUpcaseChain(region: Region, marks: Landmarks): Promise<number | null> {
+async function lengthOfUpcaseChain(region: Region, marks: SystemAreas): Promise<number | null> {
   const { fatOffset, upcase } = marks;
   const longest = Math.ceil(upcase.size / BOOT_BYTES);
   const start = fatOffset + bytesForEntries(EXFAT_CODEC, upcase.first);
@@ -91,7 +91,7 @@ async function lengthOfUpcaseChain(region: Region, marks: Landmarks): Promise<nu
   return null;
 }
 
-async function regionFor(region: Region, marks: Landmarks, heap: Heap): Promise<Uint8Array> {
+async function regionFor(region: Region, marks: SystemAreas, heap: Heap): Promise<Uint8Array> {
   const { sectorSize } = region.device;
   const remains = await region.peek(0, BOOT_BYTES);
   const bytes = new Uint8Array(REGION_SECTORS * sectorSize);

@@ -1,7 +1,7 @@
 import { encode } from "../../base/layout.js";
 import type { NameFault } from "../common/common-flaws.js";
 import { nameFlaw } from "../common/common-flaws.js";
-import type { Flaw, FolderDraft, FolderFormat } from "../common/folder-format.js";
+import type { Flaw, FolderFormat, SlotEditor } from "../common/folder-format.js";
 import { allowedName, NameBuffer } from "../common/names.js";
 import { certain } from "../common/problems.js";
 import { Repeats } from "../common/repeats.js";
@@ -44,14 +44,14 @@ export function findSetFlaws(
   });
   const misnamed = (code: NameFault, entry: Entry): Flaw => {
     const how = { renames: true, isIntact: isSealed(bytes, entry) };
-    return nameFlaw(code, entry, (draft) => rebuild(draft, entry, format, capitals, how));
+    return nameFlaw(code, entry, (editor) => rebuild(editor, entry, format, capitals, how));
   };
   const damaged = (entry: Entry, damage: string): Flaw => ({
     code: "entry-damaged",
     entry,
     detail: `has an entry with ${damage}`,
-    fix: certain("Write the entry anew from its sound fields.", (draft) =>
-      rebuild(draft, entry, format, capitals, { renames: false, isIntact: false }),
+    fix: certain("Write the entry anew from its sound fields.", (editor) =>
+      rebuild(editor, entry, format, capitals, { renames: false, isIntact: false }),
     ),
   });
 
@@ -99,16 +99,16 @@ function damageTo(entry: Entry, nameLength: number, hash: number): string | null
 }
 
 function rebuild(
-  draft: FolderDraft,
+  editor: SlotEditor,
   entry: Entry,
   format: FolderFormat,
   capitals: Uint16Array,
   { renames, isIntact }: { renames: boolean; isIntact: boolean },
 ): string | undefined {
-  const span = draft.spanOf(entry);
-  const old = slotsIn(draft.bytes, span);
+  const span = editor.spanOf(entry);
+  const old = slotsIn(editor.bytes, span);
   const head = old.slice(0, FIRST_NAME_SLOT * SLOT_BYTES);
-  const { size, validSize } = sizesOf(draft.bytes, span);
+  const { size, validSize } = sizesOf(editor.bytes, span);
   const contiguous = entry.contiguous && size + entry.first > 0 ? ALLOCATION.contiguous : 0;
   const isAllValid = entry.kind === "folder" || validSize > size;
   encode(
@@ -126,7 +126,7 @@ function rebuild(
     const isKept = isIntact ? isBenignSecondary(type) : VENDOR_TYPES.includes(type);
     if (isKept) extras.push(slotsIn(old, { slot, slotCount: 1 }));
   }
-  const name = renames ? draft.names.take(allowedName(oldName)) : oldName;
-  rewriteEntry(draft, entry, buildSet(head, name, capitals, extras));
+  const name = renames ? editor.names.take(allowedName(oldName)) : oldName;
+  rewriteEntry(editor, entry, buildSet(head, name, capitals, extras));
   return renames ? `It becomes ${name}.` : undefined;
 }

@@ -1,8 +1,8 @@
 import { isFilledWith, MIB, sameBytes } from "../../base/bytes.js";
 import { throwIfCancelled } from "../../base/card-error.js";
 import { decode } from "../../base/layout.js";
-import type { Region } from "../../device/region.js";
 import { BOOT_BYTES, SECTOR_SIZES } from "../../base/sectors.js";
+import type { Region } from "../../device/region.js";
 import { SLOT_BYTES } from "../common/slots.js";
 import { REGION_SECTORS } from "./boot-layout.js";
 import { namesExfat } from "./boot-region.js";
@@ -24,7 +24,7 @@ interface RootTable {
 }
 
 /** What a formatter writes after the boot regions, found by its looks alone. */
-export interface Landmarks {
+export interface SystemAreas {
   readonly fatOffset: number;
   readonly upcaseOffset: number;
   readonly rootOffset: number;
@@ -34,10 +34,10 @@ export interface Landmarks {
 }
 
 /** Reads on past the first megabytes only where something starts like an exFAT's FAT. */
-export async function findLandmarks(
+export async function findSystemAreas(
   region: Region,
   signal?: AbortSignal,
-): Promise<Landmarks | null> {
+): Promise<SystemAreas | null> {
   let fatOffset: number | null = null;
   let upcaseOffset: number | null = null;
   const chunk = new Uint8Array(MIB);

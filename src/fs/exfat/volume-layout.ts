@@ -1,19 +1,19 @@
-import type { Region } from "../../device/region.js";
 import { BOOT_BYTES } from "../../base/sectors.js";
-import type { Anatomy } from "../common/volume-layout.js";
-import { commonAreas } from "../common/volume-layout.js";
+import type { Region } from "../../device/region.js";
 import { readTableEntries } from "../common/table-editor.js";
 import type { TablePlace } from "../common/table-scan.js";
+import type { VolumeLayout } from "../common/volume-layout.js";
+import { commonAreas } from "../common/volume-layout.js";
 import { BOOT } from "./boot-layout.js";
 import type { BootPair } from "./boot-pair.js";
 import type { Geometry } from "./boot-region.js";
 
-export function exfatAnatomy(
+export function exfatLayout(
   region: Region,
   geometry: Geometry,
   table: TablePlace,
   boot: BootPair,
-): Anatomy {
+): VolumeLayout {
   const main = { offset: 0, bytes: boot.main.subarray(0, BOOT_BYTES) };
   const backup = { offset: boot.main.length, bytes: boot.backup.subarray(0, BOOT_BYTES) };
   return {

@@ -1,10 +1,10 @@
 import { sameBytes } from "../../base/bytes.js";
 import type { Field } from "../../base/layout.js";
-import type { Region } from "../../device/region.js";
 import { BOOT_BYTES } from "../../base/sectors.js";
-import type { StoredCopy } from "../common/volume-layout.js";
+import type { Region } from "../../device/region.js";
 import type { CardReader } from "../common/card-reader.js";
 import { certain, guess, type Problem } from "../common/problems.js";
+import type { StoredCopy } from "../common/volume-layout.js";
 import type { Candidate } from "./boot-candidates.js";
 import { hasExtendedFields } from "./boot-candidates.js";
 import { BOOT_FAT32, BOOT_STATE, JUMP_OPCODES } from "./boot-layout.js";

@@ -1,14 +1,14 @@
 import type { FilePlaces } from "../../scan/file-places.js";
 import { ATTRIBUTE } from "../common/attributes.js";
+import { type FastCheckLoop, FastFolderCheck } from "../common/fast-folder-check.js";
 import type { Heap } from "../common/heap.js";
-import { Screener, type ScreenLoop } from "../common/fast-folder-check.js";
 import { SLOT_BYTES } from "../common/slots.js";
 import { DELETED, DOT_NAMES, SHORT_ENTRY, SHORT_NAME } from "./entry-layout.js";
 import { BINARY } from "./fast-check.generated.js";
 import { FORBIDDEN_IN_SHORT_NAMES } from "./short-name.js";
 import { isDotSlot, isLongSlot } from "./slots.js";
 
-const LOOP: ScreenLoop = {
+const LOOP: FastCheckLoop = {
   binary: BINARY,
   forbidden: FORBIDDEN_IN_SHORT_NAMES,
   constants: {
@@ -23,12 +23,16 @@ const LOOP: ScreenLoop = {
   },
 };
 
-const getScreener = Screener.onDemand(LOOP);
+const getFastFolderCheck = FastFolderCheck.onDemand(LOOP);
 
-/** See `FolderFormat.screen`. */
-export function screenFolder(bytes: Uint8Array, isFat32: boolean, heap: Heap): FilePlaces | null {
+/** See `FolderFormat.fastCheck`. */
+export function fastCheckFolder(
+  bytes: Uint8Array,
+  isFat32: boolean,
+  heap: Heap,
+): FilePlaces | null {
   const isDot = (at: number): boolean => isDotSlot(bytes, at) && !isLongSlot(bytes, at);
   if (!DOT_NAMES.every((_, slot) => isDot(slot * SLOT_BYTES))) return null;
   const slots = bytes.subarray(DOT_NAMES.length * SLOT_BYTES);
-  return getScreener()?.screen(slots, Number(isFat32), heap.bytes) ?? null;
+  return getFastFolderCheck()?.fastCheck(slots, Number(isFat32), heap.bytes) ?? null;
 }

@@ -1,5 +1,5 @@
 ;; The short cut through a FAT folder: it passes only files with a plain short name and no other.
-;; Names that end in "At" are offsets within a slot. screen.ts supplies them.
+;; Names that end in "At" are offsets within a slot. fast-check.ts supplies them.
 (module
   (import "host" "memory" (memory 1))
   (import "host" "addFile" (func $addFile (param i32 i32 f64 i32) (result i32)))
@@ -15,7 +15,7 @@
   (import "host" "clusterLowAt" (global $clusterLowAt i32))
   (import "host" "sizeAt" (global $sizeAt i32))
 
-  (func (export "screen")
+  (func (export "fastCheck")
     (param $slot i32) (param $end i32)
     (param $isFat32 i32) (param $heapBytes f64) (result i32)
     (local $first i32) (local $size i32) (local $index i32) (local $letter i32) (local $hash i32)

@@ -11,10 +11,10 @@ import type { NameSet } from "../common/names.js";
 import { END_MARK, SLOT_BYTES, type Span } from "../common/slots.js";
 import type { Entry, Folder, Listing, Placement } from "../common/tree.js";
 import { DELETED, DOT_NAMES, SHORT_ENTRY } from "./entry-layout.js";
+import { fastCheckFolder } from "./fast-check.js";
 import { countDeletedParts, countParts, decodeLongName, encodeLongName } from "./long-name.js";
 import { findNameFlaws } from "./name-flaws.js";
 import { readEntries } from "./read-entries.js";
-import { screenFolder } from "./fast-check.js";
 import {
   decodeShortName,
   encodeShortName,
@@ -60,8 +60,8 @@ export class FatFolders implements FolderFormat {
     ];
   }
 
-  screen(bytes: Uint8Array): FilePlaces | null {
-    return screenFolder(bytes, this.isFat32, this.heap);
+  fastCheck(bytes: Uint8Array): FilePlaces | null {
+    return fastCheckFolder(bytes, this.isFat32, this.heap);
   }
 
   readEntries(folder: Folder): Entry[] {

@@ -1,13 +1,13 @@
 import { isFilledWith } from "../../base/bytes.js";
 import { encode } from "../../base/layout.js";
-import type { Region } from "../../device/region.js";
 import { formatBytes, formatNumber } from "../../base/wording.js";
+import type { Region } from "../../device/region.js";
 import type { Bitmap } from "../../scan/bitmap.js";
-import type { StoredCopy } from "../common/volume-layout.js";
 import type { CardReader } from "../common/card-reader.js";
 import { FIRST_CLUSTER } from "../common/heap.js";
 import { certain, type Problem } from "../common/problems.js";
 import type { Space } from "../common/space.js";
+import type { StoredCopy } from "../common/volume-layout.js";
 import { FSINFO, FSINFO_SIGNATURES, UNKNOWN } from "./fsinfo-layout.js";
 import type { Geometry } from "./geometry.js";
 import type { FatTask } from "./tasks.js";

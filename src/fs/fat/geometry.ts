@@ -1,5 +1,5 @@
+import type { Extent } from "../../base/extents.js";
 import { type Decoded, decode } from "../../base/layout.js";
-import type { Extent } from "../../device/region.js";
 import { SECTOR_SIZES } from "../../base/sectors.js";
 import {
   type EntryCodec,

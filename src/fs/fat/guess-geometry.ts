@@ -1,7 +1,7 @@
 import { hasAscii, viewOf } from "../../base/bytes.js";
 import { decode, encode } from "../../base/layout.js";
-import type { Region } from "../../device/region.js";
 import { BOOT_BYTES, SECTOR_SIZES } from "../../base/sectors.js";
+import type { Region } from "../../device/region.js";
 import { BOOT_FAT16, BOOT_FAT32, USUAL_ROOT_ENTRIES } from "./boot-layout.js";
 import { FatFolders } from "./folders.js";
 import { type BootFields, CLUSTER_SECTORS, type Geometry, readGeometry } from "./geometry.js";

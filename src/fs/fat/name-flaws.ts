@@ -1,6 +1,6 @@
 import { concatBytes } from "../../base/bytes.js";
 import { nameFlaw } from "../common/common-flaws.js";
-import type { Flaw, FolderDraft, FolderFormat } from "../common/folder-format.js";
+import type { Flaw, FolderFormat, SlotEditor } from "../common/folder-format.js";
 import { allowedName, NameBuffer } from "../common/names.js";
 import { hashOf, Repeats } from "../common/repeats.js";
 import { rewriteEntry } from "../common/rewrite-entry.js";
@@ -52,25 +52,25 @@ export function findNameFlaws({ folder, live }: Listing, format: FolderFormat): 
     }
     if (!short && !long) continue;
     const code = isInvalid ? "name-invalid" : "name-duplicate";
-    flaws.push(nameFlaw(code, entry, (draft) => rename(draft, entry, format, { short, long })));
+    flaws.push(nameFlaw(code, entry, (editor) => rename(editor, entry, format, { short, long })));
   }
   return flaws;
 }
 
 /** Changes only the name that is wrong, and no other field. */
-function rename(draft: FolderDraft, entry: Entry, format: FolderFormat, wrong: Wrong): string {
-  const span = draft.spanOf(entry);
+function rename(editor: SlotEditor, entry: Entry, format: FolderFormat, wrong: Wrong): string {
+  const span = editor.spanOf(entry);
   const at = shortEntryAt(span);
-  const short = draft.bytes.slice(at, at + SLOT_BYTES);
-  let longName = decodeLongName(draft.bytes, at, span.slotCount - 1);
+  const short = editor.bytes.slice(at, at + SLOT_BYTES);
+  let longName = decodeLongName(editor.bytes, at, span.slotCount - 1);
   let shortName = "";
-  if (wrong.long) longName = draft.names.take(allowedName(longName));
+  if (wrong.long) longName = editor.names.take(allowedName(longName));
   if (wrong.short) {
-    shortName = takeShortName(format.recordOf(entry).shortName ?? "", draft.names);
+    shortName = takeShortName(format.recordOf(entry).shortName ?? "", editor.names);
     SHORT_ENTRY.name.set(short, encodeShortName(shortName));
   }
   rewriteEntry(
-    draft,
+    editor,
     entry,
     concatBytes([encodeLongName(longName, shortNameChecksum(short, 0)), short]),
   );

@@ -1,7 +1,7 @@
 import { asciiBytes } from "../../base/bytes.js";
 import { encode } from "../../base/layout.js";
-import type { Region } from "../../device/region.js";
 import { BOOT_BYTES, BOOT_SIGNATURE } from "../../base/sectors.js";
+import type { Region } from "../../device/region.js";
 import { entriesInBytes } from "../common/entry-codec.js";
 import {
   BOOT_FAT16,

@@ -1,7 +1,7 @@
 import { encode } from "../../base/layout.js";
 import { ATTRIBUTE } from "../common/attributes.js";
 import { falseClaim } from "../common/common-flaws.js";
-import type { Flaw, FolderDraft, FolderFormat } from "../common/folder-format.js";
+import type { Flaw, FolderFormat, SlotEditor } from "../common/folder-format.js";
 import { certain, guess } from "../common/problems.js";
 import { SLOT_BYTES, slotsOutside } from "../common/slots.js";
 import type { Entry, Listing } from "../common/tree.js";
@@ -57,7 +57,7 @@ export function findSlotFlaws({ folder, all, live }: Listing, format: FolderForm
 }
 
 function removal(slots: readonly number[]): Flaw["fix"] {
-  return certain("Mark those slots as deleted.", ({ bytes }: FolderDraft): undefined => {
+  return certain("Mark those slots as deleted.", ({ bytes }: SlotEditor): undefined => {
     for (const slot of slots) bytes[slot * SLOT_BYTES] = DELETED;
   });
 }
@@ -65,8 +65,8 @@ function removal(slots: readonly number[]): Flaw["fix"] {
 function markedAsLabel(entry: Entry): Flaw {
   const fix = certain(
     "Take that mark off, so that it shows again.",
-    (draft: FolderDraft): undefined => {
-      draft.bytes[shortEntryAt(draft.spanOf(entry)) + SHORT_ENTRY.attributes.offset] &=
+    (editor: SlotEditor): undefined => {
+      editor.bytes[shortEntryAt(editor.spanOf(entry)) + SHORT_ENTRY.attributes.offset] &=
         ~ATTRIBUTE.label;
     },
   );
@@ -87,10 +87,10 @@ function areBare(bytes: Uint8Array, entry: Entry): boolean {
 }
 
 function dirtyLongName(entry: Entry): Flaw {
-  const fix = certain("Clear them.", (draft: FolderDraft): undefined => {
-    const span = draft.spanOf(entry);
+  const fix = certain("Clear them.", (editor: SlotEditor): undefined => {
+    const span = editor.spanOf(entry);
     for (let at = span.slot * SLOT_BYTES; at < shortEntryAt(span); at += SLOT_BYTES) {
-      encode(LONG_ENTRY, BARE_LONG_SLOT, draft.bytes, at);
+      encode(LONG_ENTRY, BARE_LONG_SLOT, editor.bytes, at);
     }
   });
   return { code: "long-name-broken", entry, detail: "has stray bits in its long name", fix };
@@ -110,7 +110,7 @@ function detachedParts(bytes: Uint8Array, entry: Entry): number {
 function detachedLongName(entry: Entry, parts: number): Flaw {
   const at = shortEntryAt(entry);
   const name = decodeLongName(entry.parent.bytes, at, parts);
-  const fix = guess(`Give it back the name ${name}.`, ({ bytes }: FolderDraft): undefined => {
+  const fix = guess(`Give it back the name ${name}.`, ({ bytes }: SlotEditor): undefined => {
     const checksum = shortNameChecksum(bytes, at);
     for (let part = 1; part <= parts; part++) {
       encode(LONG_ENTRY, { ...BARE_LONG_SLOT, checksum }, bytes, at - part * SLOT_BYTES);

@@ -1,6 +1,6 @@
 import { MIB, viewOf } from "../../base/bytes.js";
-import type { Region } from "../../device/region.js";
 import { BOOT_BYTES } from "../../base/sectors.js";
+import type { Region } from "../../device/region.js";
 import { startsLikeATable } from "./table-header.js";
 
 /** SD cards pad the reserved area, and put the volume 4 MiB in. */

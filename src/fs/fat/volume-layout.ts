@@ -1,18 +1,18 @@
 import type { Region } from "../../device/region.js";
-import type { Anatomy, Structure } from "../common/volume-layout.js";
-import { commonAreas } from "../common/volume-layout.js";
 import { readTableEntries } from "../common/table-editor.js";
+import type { Structure, VolumeLayout } from "../common/volume-layout.js";
+import { commonAreas } from "../common/volume-layout.js";
 import type { BootSectors } from "./boot-sectors.js";
 import type { Fsinfo } from "./fsinfo.js";
 import { FSINFO } from "./fsinfo-layout.js";
 import type { Geometry } from "./geometry.js";
 
-export function fatAnatomy(
+export function fatLayout(
   region: Region,
   geometry: Geometry,
   boot: BootSectors,
   fsinfo: Fsinfo | null,
-): Anatomy {
+): VolumeLayout {
   const { sectorBytes, fatOffsets, fatBytes, root, heap, table, layout } = geometry;
   const structures: Structure[] = [
     { name: "Boot sector", layout, main: boot.main, backup: boot.backup },

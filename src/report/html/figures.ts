@@ -1,6 +1,6 @@
+import { formatBytes, formatNumber } from "../../base/wording.js";
 import type { FindingCode } from "../../findings/catalogue.js";
 import { isFault } from "../../findings/finding.js";
-import { formatBytes, formatNumber } from "../../base/wording.js";
 import type { CheckedVolume } from "../../fs/common/checked-volume.js";
 import { percentInUse } from "../../fs/common/space.js";
 import { html, type Markup } from "./markup.js";
@@ -38,7 +38,7 @@ export function renderFigures(volume: CheckedVolume): Markup {
     </table>`;
 }
 
-function figuresOf({ summary, heap, anatomy: { stored } }: CheckedVolume): Figure[] {
+function figuresOf({ summary, heap, volumeLayout: { stored } }: CheckedVolume): Figure[] {
   const { freeClusters, clusterBytes } = summary;
   if (summary.type === "exfat") {
     return [

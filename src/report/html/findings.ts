@@ -1,6 +1,6 @@
+import { formatNumber } from "../../base/wording.js";
 import { CATALOGUE } from "../../findings/catalogue.js";
 import { type Finding, isFault } from "../../findings/finding.js";
-import { formatNumber } from "../../base/wording.js";
 import { needsPath } from "../finding-path.js";
 import { groupByKind, isGuess, titleOf } from "../findings-text.js";
 import { html, type Markup, shorten } from "./markup.js";

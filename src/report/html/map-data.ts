@@ -1,7 +1,7 @@
-import { type Condition, faultyPaths, walkFiles } from "../../inspect/files.js";
-import type { Run } from "../../scan/bitmap.js";
 import type { CheckedVolume } from "../../fs/common/checked-volume.js";
 import type { Contents } from "../../fs/common/contents.js";
+import { type Condition, faultyPaths, walkFiles } from "../../inspect/files.js";
+import type { Run } from "../../scan/bitmap.js";
 import type { CardMap } from "../card-map.js";
 import { safeText } from "../safe-text.js";
 import { jsonMarkup, type Markup, shorten } from "./markup.js";
@@ -55,7 +55,7 @@ export function renderMapData(
   share: number,
 ): Markup {
   const tenancies = findTenants(volume, contents, map);
-  const cluster = volume.anatomy.stored.nextFree;
+  const cluster = volume.volumeLayout.stored.nextFree;
   const hint = map.hintCell === null ? null : { cell: map.hintCell, cluster };
   const render = (detail: Detail): Markup => {
     const data: MapData = { columns, hint, ...tabulate(map, tenancies, detail) };

@@ -1,6 +1,6 @@
+import { countOf } from "../../base/wording.js";
 import type { FindingCode } from "../../findings/catalogue.js";
 import { type Finding, isFault } from "../../findings/finding.js";
-import { countOf } from "../../base/wording.js";
 import { isGuess } from "../findings-text.js";
 import type { Report, Status } from "../report.js";
 import { findingsOf } from "../verdict.js";

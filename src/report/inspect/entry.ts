@@ -1,8 +1,8 @@
 import { countOf, formatBytes, formatNumber, hexNumber } from "../../base/wording.js";
-import type { EntryView, ListedEntry, RunView } from "../../inspect/entry.js";
 import type { CardTime } from "../../fs/common/card-time.js";
 import type { EntryRecord } from "../../fs/common/contents.js";
 import { clustersIn } from "../../fs/common/runs.js";
+import type { EntryView, ListedEntry, RunView } from "../../inspect/entry.js";
 import { describeFindings } from "../findings-text.js";
 import type { Line } from "../lines.js";
 import {

@@ -1,6 +1,6 @@
 import { expect } from "vitest";
-import type { Selection } from "../../../src/findings/finding.js";
 import type { Audit } from "../../../src/audit/audit.js";
+import type { Selection } from "../../../src/findings/finding.js";
 import { type Card, type CardType, losses, mountCard, readFiles } from "../cards/index.js";
 import { checkerFor, fsck, type Verdict } from "../cards/judges.js";
 import { needTools } from "../tools.js";
