@@ -1,4 +1,4 @@
-import { UndoSession } from "../journal/undo.js";
+import { UndoSession } from "../repair/undo.js";
 import type { Report } from "../report/report.js";
 import type { OpenCard, OpenOptions, RepairOptions } from "./api.js";
 import { Card } from "./card.js";

@@ -1,8 +1,8 @@
 import { JournalFolder } from "../../drivers/journal-folder.js";
 import { defaultJournalFolder } from "../../drivers/journal-location.js";
 import { CardError } from "../base/card-error.js";
-import { listHistory } from "../journal/history.js";
 import type { JournalStore } from "../journal/journal-store.js";
+import { listHistory } from "../repair/history.js";
 import type { Report } from "../report/report.js";
 import type { Card } from "./card.js";
 

@@ -1,5 +1,4 @@
-import { auditDevice } from "../audit/audit.js";
-import { type CardError, isCardError, throwIfCancelled } from "../base/card-error.js";
+import { isCardError, throwIfCancelled } from "../base/card-error.js";
 import type { BlockDevice } from "../device/block-device.js";
 import { bearsOut } from "../device/read-log.js";
 import { type CommitPoint, findCommitPoint } from "./commit-point.js";
@@ -22,21 +21,6 @@ export interface Match {
   /** With its sectors counted as the card's present device counts them. */
   readonly journal: Journal;
   readonly commitPoint: CommitPoint;
-}
-
-/** A card that a cut has left unrecognisable can still be matched by its bytes. */
-export async function identifyCard(
-  device: BlockDevice,
-  name: string,
-  signal?: AbortSignal,
-): Promise<CardInHand & { readonly auditError?: CardError }> {
-  try {
-    const { volumes } = await auditDevice(device, { quick: true, signal });
-    return { device, name, signal, volumes: volumes.map((volume) => volume.summary) };
-  } catch (error) {
-    if (!isCardError(error) || ["cancelled", "device-gone"].includes(error.code)) throw error;
-    return { device, name, signal, volumes: [], auditError: error };
-  }
 }
 
 /** The same for a card and its clones, until it is formatted. */

@@ -1,15 +1,10 @@
 import type { BlockDevice } from "../device/block-device.js";
 import { Overlay } from "../device/overlay.js";
-import { phasesToUndo } from "./commit-point.js";
-import { JournalIndex, type PastRepair } from "./journal-index.js";
-import type { JournalStore } from "./journal-store.js";
-import {
-  type CardInHand,
-  findUndoable,
-  identifyCard,
-  isOfCard,
-  volumeKey,
-} from "./match-journal.js";
+import { phasesToUndo } from "../journal/commit-point.js";
+import { JournalIndex, type PastRepair } from "../journal/journal-index.js";
+import type { JournalStore } from "../journal/journal-store.js";
+import { type CardInHand, findUndoable, isOfCard, volumeKey } from "../journal/match-journal.js";
+import { identifyCard } from "./identify-card.js";
 
 /** `after-later` means once the later repairs are undone. Only the card itself can tell. */
 export type Undoable = "possible" | "after-later" | "card-used-since" | "undone" | "needs-card";

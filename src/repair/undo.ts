@@ -1,19 +1,19 @@
 import { CardError, throwIfCancelled } from "../base/card-error.js";
 import { CountingDevice, type IoCounts, noIo } from "../device/counting-device.js";
 import { bytesWrittenBy } from "../device/overlay.js";
-import { type CardAccess, cardChanged } from "./card-access.js";
-import { type CommitOptions, commit } from "./commit.js";
-import { phasesToUndo } from "./commit-point.js";
-import { JournalIndex, newestFirst, type PastRepair } from "./journal-index.js";
-import type { JournalStore } from "./journal-store.js";
+import { type CardAccess, cardChanged } from "../journal/card-access.js";
+import { type CommitOptions, commit } from "../journal/commit.js";
+import { phasesToUndo } from "../journal/commit-point.js";
+import { JournalIndex, newestFirst, type PastRepair } from "../journal/journal-index.js";
+import type { JournalStore } from "../journal/journal-store.js";
 import {
   type CardInHand,
   commitPointOf,
   findUndoable,
-  identifyCard,
   isOfCard,
   type Match,
-} from "./match-journal.js";
+} from "../journal/match-journal.js";
+import { identifyCard } from "./identify-card.js";
 
 /** Takes back a card's last repair. Nothing is open between `begin` and `commit`. */
 export class UndoSession {

@@ -1,8 +1,8 @@
 // Runs in the browser: the whole job, from a USBDevice to a repaired card and back.
 import { openUsbCard } from "../../drivers/usb/usb-reader.js";
 import { EVERY_FAULT } from "../../src/findings/finding.js";
-import { UndoSession } from "../../src/journal/undo.js";
 import { RepairSession } from "../../src/repair/session.js";
+import { UndoSession } from "../../src/repair/undo.js";
 import { MemoryJournals } from "../support/memory-journal.js";
 import { SimulatedReader } from "../support/simulated-reader.js";
 import { SENSE } from "../support/simulated-reader-slot.js";

@@ -1,6 +1,6 @@
 import { EVERY_FAULT } from "../../src/findings/finding.js";
-import { UndoSession } from "../../src/journal/undo.js";
 import { RepairSession } from "../../src/repair/session.js";
+import { UndoSession } from "../../src/repair/undo.js";
 import { putName, sealSet } from "../support/cards/exfat-entries.js";
 import { shortEntry } from "../support/cards/fat-entries.js";
 import { ALLOCATION, ENTRY_TYPE, putAll, SET, SLOT } from "../support/cards/fields.js";

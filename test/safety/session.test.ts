@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { CardError } from "../../src/base/card-error.js";
 import { EVERY_FAULT } from "../../src/findings/finding.js";
-import { UndoSession } from "../../src/journal/undo.js";
 import { RepairSession } from "../../src/repair/session.js";
+import { UndoSession } from "../../src/repair/undo.js";
 import { CARD_TYPES, losses, readFiles } from "../support/cards/index.js";
 import { asMedium, Bench, cardWith, takePhoto } from "./bench.js";
 

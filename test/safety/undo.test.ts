@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { listHistory } from "../../src/journal/history.js";
+import { listHistory } from "../../src/repair/history.js";
 import { CARD_TYPES, mountCard } from "../support/cards/index.js";
 import { MemoryDevice } from "../support/memory-device.js";
 import { asMedium, Bench, cardWith, takePhoto } from "./bench.js";

@@ -1,6 +1,6 @@
 import { journalsIn } from "../../app/journals.js";
-import { type History, listHistory } from "../../journal/history.js";
 import type { JournalStore } from "../../journal/journal-store.js";
+import { type History, listHistory } from "../../repair/history.js";
 import { describeHistory } from "../../report/history-text.js";
 import { EXIT } from "../exit-code.js";
 import type { Invocation } from "../options.js";

@@ -2,7 +2,7 @@ import { Card } from "../../app/card.js";
 import { journalsFor } from "../../app/journals.js";
 import { CardError } from "../../base/card-error.js";
 import { formatBytes } from "../../base/wording.js";
-import { UndoSession } from "../../journal/undo.js";
+import { UndoSession } from "../../repair/undo.js";
 import { formatTime, nameFixes } from "../../report/history-text.js";
 import { toned } from "../../report/lines.js";
 import { consents, prepareWithConsent } from "../consent.js";

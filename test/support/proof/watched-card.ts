@@ -1,8 +1,8 @@
 import { type AuditOptions, auditDevice } from "../../../src/audit/audit.js";
 import type { BlockDevice } from "../../../src/device/block-device.js";
 import { EVERY_FAULT, type Selection } from "../../../src/findings/finding.js";
-import { UndoSession } from "../../../src/journal/undo.js";
 import { RepairSession } from "../../../src/repair/session.js";
+import { UndoSession } from "../../../src/repair/undo.js";
 import type { Card } from "../cards/index.js";
 import { asMedium, type Medium, sameBytes } from "../cards/medium.js";
 import { MemoryJournals } from "../memory-journal.js";
