@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { type BuildOptions, build, transform } from "esbuild";
 import { COMMANDS_BUNDLE } from "../src/cli/load-commands.js";
 import { saveCodeCache } from "./code-cache.js";
+import { LAZY_STRING_WIDTH, writeBundledLicences } from "./lazy-string-width.js";
 
 export const LIBRARY_ENTRY = "src/app/index.ts";
 
@@ -14,6 +15,7 @@ const SHARED_OPTIONS: BuildOptions = {
   platform: "node",
   target: "node20",
   packages: "external",
+  plugins: [LAZY_STRING_WIDTH],
   logLevel: "warning",
 };
 
@@ -33,6 +35,7 @@ export async function bundle(outdir: string): Promise<void> {
   await chmod(program, 0o755);
   await markModuleType(outdir, "commonjs");
   await bundleCommands(join(outdir, COMMANDS_BUNDLE));
+  await writeBundledLicences(outdir);
   await saveCodeCache(program);
 }
 

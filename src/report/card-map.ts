@@ -10,7 +10,7 @@ import { countAll } from "../scan/bulk-bits.js";
 export const CELL_STATES = ["free", "partly-used", "used", "lost", "damaged", "bad"] as const;
 export type CellState = (typeof CELL_STATES)[number];
 
-export const TROUBLE_STATES: readonly CellState[] = ["lost", "damaged", "bad"];
+const TROUBLE_STATES: readonly CellState[] = ["lost", "damaged", "bad"];
 
 export function isTrouble(state: CellState): boolean {
   return TROUBLE_STATES.includes(state);

@@ -1,7 +1,7 @@
 import { countOf, formatNumber } from "../base/wording.js";
 import { CATALOGUE, type FindingCode } from "../findings/catalogue.js";
-import type { History, Undoable } from "../journal/history.js";
 import type { PastRepair } from "../journal/journal-index.js";
+import type { History, Undoable } from "../repair/history.js";
 import { type Line, type Tone, toned, wrap } from "./lines.js";
 import { recurringAdvice } from "./verdict.js";
 

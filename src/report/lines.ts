@@ -1,3 +1,4 @@
+import stringWidth from "string-width";
 import { safeText } from "./safe-text.js";
 
 export type Tone = "good" | "bad" | "warn" | "dim" | "strong";
@@ -12,13 +13,10 @@ export type Piece = string | Span;
 /** One line of a text view. It holds no escape codes: colour is added as it is printed. */
 export type Line = string | readonly Piece[];
 
-/** East Asian scripts and emoji, which take two columns. */
-const WIDE =
-  /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff00-\uff60\u{1f300}-\u{3fffd}]/gu;
-const COMBINING = /[\u0300-\u036f]/g;
 /** A space, but not the one in a quoted command such as `cardmend undo`. */
 const BREAK = /(?<!`cardmend) /;
-const PLAIN_ASCII = /^[ -~]*$/;
+/** ASCII, and the marks that cardmend itself prints. */
+const ONE_COLUMN_EACH = /^[ -~·█…]*$/;
 const COLUMN_GAP = "  ";
 
 export function toned(tone: Tone, text: string): Span {
@@ -31,8 +29,8 @@ export function textOf(piece: Piece): string {
 
 /** How many columns the text takes once printed. */
 export function widthOf(text: string): number {
-  if (PLAIN_ASCII.test(text)) return text.length;
-  return safeText(text).replace(COMBINING, "").replace(WIDE, "  ").length;
+  if (ONE_COLUMN_EACH.test(text)) return text.length;
+  return stringWidth(safeText(text));
 }
 
 /** Breaks text between words. The first line starts with `lead`, and the others line up with it. */

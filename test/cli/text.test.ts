@@ -36,6 +36,8 @@ test("clipped text fits its columns, and wrapped text keeps its words", () => {
     { seed: 1 },
   );
   expect(widthOf("a夕😀")).toBe(5);
+  expect(widthOf("ที่นี่")).toBe(2);
+  expect(widthOf("✅")).toBe(2);
 });
 
 test("many findings of a kind take a few lines, with the guesses first", () => {

@@ -1,7 +1,7 @@
 import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { assembleWasm } from "../../scripts/assemble-wasm.js";
 import { bundle } from "../../scripts/bundle.js";
+import { generateSources } from "../../scripts/generate-sources.js";
 
 /** Builds the program for this test run alone, and names it in CARDMEND_CLI. */
 export default async function buildOnce() {
@@ -10,7 +10,7 @@ export default async function buildOnce() {
   const cache = resolve("node_modules/.cache/cardmend");
   mkdirSync(cache, { recursive: true });
   const folder = mkdtempSync(join(cache, "build-"));
-  await assembleWasm();
+  await generateSources();
   await bundle(folder);
   process.env.CARDMEND_CLI = join(folder, "cli.js");
   return () => rmSync(folder, { recursive: true, force: true });

@@ -2,7 +2,7 @@ import type { CheckedVolume } from "../../fs/common/checked-volume.js";
 import type { Contents } from "../../fs/common/contents.js";
 import { type Condition, faultyPaths, walkFiles } from "../../inspect/files.js";
 import type { Run } from "../../scan/bitmap.js";
-import type { CardMap } from "../card-map.js";
+import type { CardMap, CellState } from "../card-map.js";
 import { safeText } from "../safe-text.js";
 import { jsonMarkup, type Markup, shorten } from "./markup.js";
 
@@ -32,13 +32,13 @@ interface Tenancy {
 }
 
 /** What the page's script is given. Arrays, not objects, since there are thousands. */
-interface MapData {
+export interface MapData {
   readonly columns: number;
   readonly hint: { readonly cell: number; readonly cluster: number | null } | null;
   readonly folders: readonly string[];
   readonly files: readonly (readonly [folder: number, name: string, condition?: Condition])[];
   readonly cells: readonly (readonly [
-    state: string,
+    state: CellState,
     clusters: number,
     used: number,
     owners: number,

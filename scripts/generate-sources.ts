@@ -1,0 +1,8 @@
+import { assembleWasm } from "./assemble-wasm.js";
+import { compileBrowserScripts } from "./compile-browser-scripts.js";
+
+/** Writes every `.generated.ts` module that the source imports. */
+export async function generateSources(): Promise<void> {
+  await assembleWasm();
+  await compileBrowserScripts();
+}
