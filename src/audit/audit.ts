@@ -4,12 +4,12 @@ import type { BlockDevice } from "../device/block-device.js";
 import { Region } from "../device/region.js";
 import { RememberingDevice } from "../device/remembering-device.js";
 import { type Finding, isFault } from "../findings/finding.js";
-import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import type { Problem } from "../fs/common/problems.js";
 import type { Clue, VolumeFormat } from "../fs/common/volume-format.js";
 import type { Disk, VolumePlace } from "../partition/disk.js";
 import { findVolumes } from "../partition/find-volumes.js";
 import type { BootSectorFound } from "../partition/probe.js";
+import type { AuditedVolume } from "./audited-volume.js";
 import { unreadableSectors } from "./diagnose/missing-data.js";
 import { EXFAT } from "./exfat/exfat.js";
 import { FAT } from "./fat/fat.js";
@@ -29,19 +29,21 @@ export interface AuditOptions {
 
 export interface Audit {
   readonly disk: Disk;
-  readonly volumes: readonly CheckedVolume[];
+  readonly volumes: readonly AuditedVolume[];
 }
 
-const FORMATS: readonly VolumeFormat[] = [EXFAT, FAT];
+type Format = VolumeFormat<AuditedVolume>;
+
+const FORMATS: readonly Format[] = [EXFAT, FAT];
 
 /** Checks every FAT and exFAT volume on a device. It only reads. */
 export async function auditDevice(base: BlockDevice, options: AuditOptions = {}): Promise<Audit> {
   const device = new RememberingDevice(base);
-  const formats = new Map<number, VolumeFormat>();
+  const formats = new Map<number, Format>();
   const disk = await locateVolumes(device, formats);
 
   const places = choosePlaces(disk, options.partition);
-  const volumes: CheckedVolume[] = [];
+  const volumes: AuditedVolume[] = [];
   let shown = 0;
   for (const [index, { partition, offset, bytes }] of places.entries()) {
     const onProgress = (fraction: number): void => {
@@ -49,7 +51,7 @@ export async function auditDevice(base: BlockDevice, options: AuditOptions = {})
       options.onProgress?.(shown);
     };
     const request = { ...options, partition, onProgress, diskProblems: diskProblems(disk, offset) };
-    const format = formats.get(offset) as VolumeFormat;
+    const format = formats.get(offset) as Format;
     volumes.push(await format.check(new Region(device, offset, bytes), request));
     onProgress(1);
   }
@@ -68,7 +70,7 @@ export function hasFaults({ volumes }: Audit): boolean {
 /** Notes in `formats` what it finds where. A main boot sector outranks any format's backup. */
 async function locateVolumes(
   device: RememberingDevice,
-  formats: Map<number, VolumeFormat>,
+  formats: Map<number, Format>,
 ): Promise<Disk> {
   const isShown = async (clue: Clue, region: Region): Promise<boolean> => {
     for (const format of FORMATS) {

@@ -1,6 +1,6 @@
 import { isCardError } from "../base/card-error.js";
-import type { CheckedVolume } from "../fs/common/checked-volume.js";
-import type { GeometryScore } from "./evidence/geometry-score.js";
+import type { AuditedVolume } from "./audited-volume.js";
+import type { GeometryScore } from "./geometry-score.js";
 
 /**
  * Decides between boot sectors by checking the volume as each describes it. The one that the
@@ -44,7 +44,7 @@ async function isBetter(a: Reading, b: Reading): Promise<boolean> {
 
 /** A volume as one boot sector describes it, and how well its contents bear that out. */
 export interface Reading {
-  readonly volume: CheckedVolume;
+  readonly volume: AuditedVolume;
   readonly soundCount: number;
   readonly cutShort: boolean;
   /** Those that a wrong boot sector could explain. */

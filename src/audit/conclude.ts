@@ -1,29 +1,27 @@
 import { CATALOGUE, type FindingCode } from "../findings/catalogue.js";
-import type { Selection } from "../findings/finding.js";
-import type { CheckedVolume, PhasedWriter, VolumeSummary } from "../fs/common/checked-volume.js";
+import type { VolumeSummary } from "../fs/common/checked-volume.js";
 import type { Contents } from "../fs/common/contents.js";
 import type { Heap } from "../fs/common/heap.js";
 import { type Problem, toFinding } from "../fs/common/problems.js";
 import type { Space } from "../fs/common/space.js";
 import type { CheckRequest } from "../fs/common/volume-format.js";
 import type { VolumeLayout } from "../fs/common/volume-layout.js";
-import type { Work } from "../repair/selected-work.js";
-import { makeEdits, selectedActions } from "../repair/selected-work.js";
+import type { AuditedVolume } from "./audited-volume.js";
 import type { Reading } from "./best-reading.js";
 import { OwnedContents } from "./contents.js";
-import type { AuditContext } from "./context.js";
 import { diagnose } from "./diagnose/diagnose.js";
 import type { Flags } from "./diagnose/flag-problems.js";
 import { flagProblems } from "./diagnose/flag-problems.js";
 import { cutShortProblems, unreadableProblems } from "./diagnose/missing-data.js";
-import { type GeometryScore, scoreGeometry } from "./evidence/geometry-score.js";
+import type { AuditContext } from "./evidence/context.js";
 import type { Change } from "./fixes/change.js";
-import type { Ownership } from "./ownership.js";
+import { type GeometryScore, scoreGeometry } from "./geometry-score.js";
+import type { Ownership } from "./route/ownership.js";
 
-/** What a format found out about a volume. A `Task` names one of the format's own fixes. */
-export interface FormatCheck<Task> {
+/** What a format found out about a volume. */
+export interface FormatCheck {
   readonly context: AuditContext;
-  /** As the boot sector claims it. The ground's may be smaller. */
+  /** As the boot sector claims it. The context's may be smaller. */
   readonly heap: Heap;
   /** Null after a quick check. */
   readonly ownership: Ownership | null;
@@ -32,27 +30,25 @@ export interface FormatCheck<Task> {
   readonly volumeBytes: number;
   readonly volumeLayout: VolumeLayout;
   readonly flags: Flags;
-  readonly problems: readonly Problem<Task>[];
+  readonly system: AuditedVolume["system"];
   /** The format's own tables in the data area, and what is wrong with them. */
   readonly tables?: {
     readonly files: Contents["systemFiles"];
     readonly problems: readonly Problem<Change>[];
   };
-  write(writer: PhasedWriter, work: Work<Task>): Promise<void>;
-  markClean: CheckedVolume["markClean"];
 }
 
 const BOOT_FAULTS: readonly FindingCode[] = ["boot-sector-damaged", "backup-boot-damaged"];
 const NOT_WRITTEN = "Nothing is written to a volume in this state.";
 
 /** Adds to a format's check all that is the same for every format. */
-export function conclude<Task>(check: FormatCheck<Task>, request: CheckRequest): Reading {
+export function conclude(check: FormatCheck, request: CheckRequest): Reading {
   const { context, heap, ownership, tables } = check;
   const { reader } = context;
   const cutShort = cutShortProblems(reader, check.volumeBytes, ownership);
   const blockers = [...request.diskProblems, ...cutShort, ...unreadableProblems(reader, ownership)];
   // With part of the tables or folders unseen, all else that looks wrong may be right.
-  const own = reader.incomplete ? [] : check.problems;
+  const own = reader.incomplete ? [] : check.system.problems;
   const ofTables = tables?.problems ?? [];
   const diagnosed = (): readonly Problem<Change>[] =>
     ownership ? diagnose(ownership, ofTables) : ofTables;
@@ -69,24 +65,20 @@ export function conclude<Task>(check: FormatCheck<Task>, request: CheckRequest):
     toFinding(isBlocked && problem.fix ? { ...problem, obstacle: NOT_WRITTEN } : problem),
   );
 
-  const mend = async (writer: PhasedWriter, selection: Selection): Promise<void> => {
-    if (isBlocked) return;
-    const tasks = new Set(selectedActions(own, selection));
-    const edits = ownership && makeEdits(ownership, selectedActions(ofFiles, selection), selection);
-    await check.write(writer, { tasks, edits, tidy: selection.notes.includes("fsinfo") });
-  };
   const { partition } = request;
   const { clusterBytes, clusterCount: clusters } = heap;
   const { offset } = reader.region;
-  const volume: CheckedVolume = {
+  const volume: AuditedVolume = {
     summary: { partition, offset, ...check.identity, clusterBytes, clusters, ...check.space },
     findings,
     region: reader.region,
     heap,
     volumeLayout: check.volumeLayout,
     contents: ownership && new OwnedContents(ownership, tables?.files ?? []),
-    mend,
-    markClean: check.markClean,
+    system: check.system,
+    ownership,
+    fileProblems: ofFiles,
+    isBlocked,
   };
   let geometryScore: GeometryScore | undefined;
   const faultCount = damage.filter(

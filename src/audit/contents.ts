@@ -7,12 +7,12 @@ import type { Bitmap, Run } from "../scan/bitmap.js";
 import { union } from "../scan/bulk-bits.js";
 import { mendedSize, tailName } from "./diagnose/file-problems.js";
 import { type FoundFile, foundFiles } from "./diagnose/found-files.js";
-import type { Ownership } from "./ownership.js";
+import type { Ownership } from "./route/ownership.js";
 
 const NO_ENTRY = { tail: [], entry: null, entryOffset: null } as const;
 
 /**
- * A survey as a tree of files. Most audits never look at it, so each part is made when asked for.
+ * An audit's result as a tree of files. Most audits never look at it, so each part is made when asked for.
  */
 export class OwnedContents implements Contents {
   readonly root: CardFile;

@@ -4,7 +4,7 @@ import { FIRST_CLUSTER, Heap } from "../fs/common/heap.js";
 import { LIMITS, requireWithin } from "../fs/common/limits.js";
 import { scanTable, type TablePlace } from "../fs/common/table-scan.js";
 import type { CheckRequest } from "../fs/common/volume-format.js";
-import { AuditContext } from "./context.js";
+import { AuditContext } from "./evidence/context.js";
 import { Walk } from "./walk/walk.js";
 
 /** Roughly how much of a check's time goes to the FAT, on a real reader. */

@@ -1,9 +1,11 @@
 import { type Audit, type AuditOptions, auditDevice } from "../audit/audit.js";
+import type { AuditedVolume } from "../audit/audited-volume.js";
 import type { BlockDevice } from "../device/block-device.js";
 import { bytesWrittenBy, Overlay } from "../device/overlay.js";
 import { Region } from "../device/region.js";
 import { type Finding, isFault, type Selection } from "../findings/finding.js";
-import type { CheckedVolume, PhasedWriter } from "../fs/common/checked-volume.js";
+import type { PhasedWriter } from "../fs/common/checked-volume.js";
+import { markClean, mendVolume } from "./mend-volume.js";
 
 /** A repair that has been made in memory. */
 export interface RepairPlan {
@@ -26,14 +28,14 @@ export async function planRepair(
   options: AuditOptions = {},
 ): Promise<RepairPlan> {
   const overlay = new Overlay(device);
-  const writerFor = ({ region }: CheckedVolume): PhasedWriter => ({
+  const writerFor = ({ region }: AuditedVolume): PhasedWriter => ({
     region: new Region(overlay, region.offset, region.bytes),
     beginPhase: (purpose) => overlay.beginPhase(purpose),
   });
   let after = audit;
   /** Runs a step on each volume, and checks again if it wrote anything. */
   const apply = async (
-    step: (volume: CheckedVolume, index: number) => Promise<void>,
+    step: (volume: AuditedVolume, index: number) => Promise<void>,
   ): Promise<boolean> => {
     const before = bytesWrittenBy(overlay.phases);
     for (const [index, volume] of after.volumes.entries()) await step(volume, index);
@@ -43,7 +45,7 @@ export async function planRepair(
   };
 
   for (let pass = 0; pass < MAX_PASSES; pass++) {
-    if (!(await apply((volume) => volume.mend(writerFor(volume), selection)))) break;
+    if (!(await apply((volume) => mendVolume(volume, writerFor(volume), selection)))) break;
   }
   await apply(async (volume, index) => {
     const wasFlagged = audit.volumes[index].findings.some(isFlag);
@@ -51,7 +53,7 @@ export async function planRepair(
     const faults = volume.findings.filter(isFault);
     const isFlagged = faults.length > 0 || (after !== audit && options.mounted);
     if (mayClear && isFlagged && faults.every(isFlag)) {
-      await volume.markClean(writerFor(volume), wasFlagged);
+      await markClean(volume, writerFor(volume), wasFlagged);
     }
   });
   return { overlay, after, fixed: findingsGone(audit, after) };

@@ -1,7 +1,7 @@
 import { unlessNoRoom } from "../audit/fixes/allocator.js";
 import type { Change } from "../audit/fixes/change.js";
 import { Edits } from "../audit/fixes/edits.js";
-import type { Ownership } from "../audit/ownership.js";
+import type { Ownership } from "../audit/route/ownership.js";
 import { CATALOGUE } from "../findings/catalogue.js";
 import type { Selection } from "../findings/finding.js";
 import type { Problem } from "../fs/common/problems.js";

@@ -1,24 +1,15 @@
+import type { ExfatSystem } from "../audit/audited-volume.js";
 import { BOOT_BYTES } from "../base/sectors.js";
 import type { Region } from "../device/region.js";
 import type { PhasedWriter } from "../fs/common/checked-volume.js";
-import type { Heap } from "../fs/common/heap.js";
-import type { Space } from "../fs/common/space.js";
 import { percentInUse, spaceOf } from "../fs/common/space.js";
 import { BOOT, VOLUME_FLAG } from "../fs/exfat/boot-layout.js";
-import type { BootPair } from "../fs/exfat/boot-pair.js";
 import type { ExfatTask } from "../fs/exfat/tasks.js";
 import type { Work } from "./selected-work.js";
 import { writeEdits } from "./write-edits.js";
 
-interface Parts {
-  readonly heap: Heap;
-  readonly boot: BootPair;
-  /** Before any edit. */
-  readonly space: Space;
-}
-
 export async function write(
-  { heap, boot, space }: Parts,
+  { heap, boot, space }: ExfatSystem,
   writer: PhasedWriter,
   { tasks, edits, tidy }: Work<ExfatTask>,
 ): Promise<void> {
@@ -43,7 +34,7 @@ export async function write(
   }
 }
 
-export function markClean({ heap, boot, space }: Parts, writer: PhasedWriter): Promise<void> {
+export function markClean({ heap, boot, space }: ExfatSystem, writer: PhasedWriter): Promise<void> {
   writer.beginPhase("mark the card clean");
   return updateBootSector(writer.region, (sector) => {
     changeFlags(sector, 0, VOLUME_FLAG.dirty | VOLUME_FLAG.mediaFailure);

@@ -1,23 +1,13 @@
-import type { AuditContext } from "../audit/context.js";
-import { mergeCopies } from "../audit/fat/table-copies.js";
+import type { FatSystem } from "../audit/audited-volume.js";
 import type { PhasedWriter } from "../fs/common/checked-volume.js";
 import { spaceOf } from "../fs/common/space.js";
-import type { BootSectors } from "../fs/fat/boot-sectors.js";
-import type { Fsinfo } from "../fs/fat/fsinfo.js";
-import type { TableHeader } from "../fs/fat/table-header.js";
 import type { FatTask } from "../fs/fat/tasks.js";
+import { mergeCopies } from "./merge-copies.js";
 import type { Work } from "./selected-work.js";
 import { writeEdits } from "./write-edits.js";
 
-interface Parts {
-  readonly context: AuditContext;
-  readonly boot: BootSectors;
-  readonly header: TableHeader;
-  readonly fsinfo: Fsinfo | null;
-}
-
 export async function write(
-  { context, boot, header, fsinfo }: Parts,
+  { context, boot, header, fsinfo }: FatSystem,
   writer: PhasedWriter,
   { tasks, edits, tidy }: Work<FatTask>,
 ): Promise<void> {
@@ -49,7 +39,7 @@ export async function write(
 
 /** Linux and Windows go by the boot sector's flag, so that one goes last. */
 export async function markClean(
-  { boot, header }: Parts,
+  { boot, header }: FatSystem,
   writer: PhasedWriter,
   everywhere: boolean,
 ): Promise<void> {

@@ -2,7 +2,7 @@ import { addProblem, type Problem } from "../../fs/common/problems.js";
 import { NoRoom } from "../fixes/allocator.js";
 import type { Change } from "../fixes/change.js";
 import { Edits } from "../fixes/edits.js";
-import type { Ownership } from "../ownership.js";
+import type { Ownership } from "../route/ownership.js";
 import { fileProblems } from "./file-problems.js";
 import { danglingProblem, linkProblems, slotProblems } from "./folder-problems.js";
 import { foundFiles } from "./found-files.js";

@@ -7,8 +7,8 @@ import type { Run } from "../../scan/bitmap.js";
 import { BAD, END } from "../../scan/link-table.js";
 import type { Change } from "../fixes/change.js";
 import type { Edits } from "../fixes/edits.js";
-import type { Ownership } from "../ownership.js";
 import type { Leftover } from "../route/leftovers.js";
+import type { Ownership } from "../route/ownership.js";
 import { own, type Route } from "../route/route.js";
 
 /** What is wrong with a file, as the rest of a sentence that starts with its path. */

@@ -4,7 +4,7 @@ import { slotsOutside } from "../../fs/common/slots.js";
 import { type Entry, type Folder, pathIn } from "../../fs/common/tree.js";
 import type { Change } from "../fixes/change.js";
 import { change } from "../fixes/change.js";
-import type { Ownership } from "../ownership.js";
+import type { Ownership } from "../route/ownership.js";
 
 /** What is wrong within a folder's slots. These come before the fixes that add or move entries. */
 export function slotProblems(ownership: Ownership, folder: Folder): Problem<Change>[] {

@@ -1,6 +1,6 @@
 import type { EntryRecord } from "../../fs/common/contents.js";
 import type { Run } from "../../scan/bitmap.js";
-import type { Ownership } from "../ownership.js";
+import type { Ownership } from "../route/ownership.js";
 
 /** A lost chain, as the file that it will become. */
 export interface FoundFile {

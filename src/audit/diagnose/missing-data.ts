@@ -2,7 +2,7 @@ import { countOf, formatBytes, formatNumber } from "../../base/wording.js";
 import type { CardReader, Unreadable } from "../../fs/common/card-reader.js";
 import { addProblem, type Problem } from "../../fs/common/problems.js";
 import { endOf } from "../../fs/common/runs.js";
-import type { Ownership } from "../ownership.js";
+import type { Ownership } from "../route/ownership.js";
 
 /** A dead card fails everywhere, so a finding lists only the first of its sectors. */
 const MAX_LISTED_SECTORS = 64;

@@ -6,7 +6,7 @@ import type { Run } from "../../scan/bitmap.js";
 import { difference } from "../../scan/bulk-bits.js";
 import type { Change } from "../fixes/change.js";
 import { change } from "../fixes/change.js";
-import type { Ownership } from "../ownership.js";
+import type { Ownership } from "../route/ownership.js";
 import type { FoundFile } from "./found-files.js";
 import { UNKNOWN_EXTENSION } from "./found-files.js";
 

@@ -1,6 +1,6 @@
 import type { EntryRecord } from "../../fs/common/contents.js";
 import type { Folder } from "../../fs/common/tree.js";
-import type { AuditContext } from "../context.js";
+import type { AuditContext } from "./context.js";
 
 export interface DeletedEntry {
   readonly record: EntryRecord;

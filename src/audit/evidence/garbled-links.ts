@@ -2,7 +2,7 @@ import { endOf } from "../../fs/common/runs.js";
 import { BLOCK_ENTRIES } from "../../fs/common/table-scan.js";
 import { difference } from "../../scan/bulk-bits.js";
 import { INVALID } from "../../scan/link-table.js";
-import type { AuditContext } from "../context.js";
+import type { AuditContext } from "./context.js";
 
 /** Broken files account for a few senseless links in a block, but not for this many. */
 const GARBAGE_THRESHOLD = 8;

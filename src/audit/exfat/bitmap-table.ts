@@ -7,12 +7,12 @@ import type { Entry, Folder } from "../../fs/common/tree.js";
 import { TYPE } from "../../fs/exfat/entry-layout.js";
 import { extensionOf } from "../../media/signature.js";
 import { Bitmap, type Run } from "../../scan/bitmap.js";
-import type { AuditContext } from "../context.js";
+import type { AuditContext } from "../evidence/context.js";
 import type { Change } from "../fixes/change.js";
 import { change } from "../fixes/change.js";
 import { clustersAt, placeTable, tableEntry } from "./root-tables.js";
 
-/** Finds the allocation bitmap, gives it to the ground, and says what is wrong with where it is. */
+/** Finds the allocation bitmap, gives it to the context, and says what is wrong with where it is. */
 export async function openBitmap(context: AuditContext, root: Folder): Promise<Problem<Change>[]> {
   const { heap } = context;
   const entry = tableEntry(root, TYPE.bitmap);

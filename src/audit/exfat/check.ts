@@ -11,11 +11,10 @@ import { ExfatFolders } from "../../fs/exfat/folders.js";
 import { labelOf } from "../../fs/exfat/label.js";
 import { percentProblems } from "../../fs/exfat/percent-in-use.js";
 import { exfatLayout } from "../../fs/exfat/volume-layout.js";
-import { markClean, write } from "../../repair/write-exfat.js";
 import type { Reading } from "../best-reading.js";
 import { conclude } from "../conclude.js";
 import { openContext } from "../open-context.js";
-import { Ownership } from "../ownership.js";
+import { decideOwnership } from "../passes.js";
 import { openBitmap } from "./bitmap-table.js";
 import { tableEntry } from "./root-tables.js";
 import { openUpcase } from "./upcase-table.js";
@@ -44,13 +43,16 @@ export async function checkExfat(
     dirty: (boot.flags & VOLUME_FLAG.dirty) !== 0,
     ioError: (boot.flags & VOLUME_FLAG.mediaFailure) !== 0,
   };
-  const ownership = request.quick ? null : await Ownership.of(context, walk, flags.dirty);
+  const ownership = request.quick ? null : await decideOwnership(context, walk, flags.dirty);
   const space = spaceOf(heap, context.bitmapRuns.length > 0 ? context.allocated : context.owned);
   const files = [
     { name: "Allocation bitmap", runs: context.bitmapRuns },
     { name: "Up-case table", runs: upcase.runs },
   ];
-  const parts = { heap, boot, space };
+  const problems = [
+    ...boot.problems(reader),
+    ...percentProblems(boot.percentInUse, percentInUse(heap, space)),
+  ];
   return conclude(
     {
       context,
@@ -65,13 +67,8 @@ export async function checkExfat(
       volumeBytes,
       volumeLayout: exfatLayout(reader.region, geometry, table, boot),
       flags,
-      problems: [
-        ...boot.problems(reader),
-        ...percentProblems(boot.percentInUse, percentInUse(heap, space)),
-      ],
+      system: { format: "exfat", problems, heap, boot, space },
       tables: { files, problems: [...bitmapProblems, ...upcase.problems] },
-      write: (writer, work) => write(parts, writer, work),
-      markClean: (writer) => markClean(parts, writer),
     },
     request,
   );

@@ -3,7 +3,6 @@ import { BOOT_BYTES, SECTOR_SIZES } from "../../base/sectors.js";
 import { CARVE_ADVICE } from "../../base/wording.js";
 import type { Region } from "../../device/region.js";
 import { CardReader } from "../../fs/common/card-reader.js";
-import type { CheckedVolume } from "../../fs/common/checked-volume.js";
 import type { CheckRequest, Clue, VolumeFormat } from "../../fs/common/volume-format.js";
 import { REGION_SECTORS } from "../../fs/exfat/boot-layout.js";
 import { BootPair } from "../../fs/exfat/boot-pair.js";
@@ -15,11 +14,12 @@ import {
   sameGeometry,
 } from "../../fs/exfat/boot-region.js";
 import { rebuildBootRegion } from "../../fs/exfat/rebuild-boot.js";
+import type { AuditedVolume } from "../audited-volume.js";
 import type { Reading } from "../best-reading.js";
 import { bestReading } from "../best-reading.js";
 import { checkExfat } from "./check.js";
 
-export const EXFAT: VolumeFormat = {
+export const EXFAT: VolumeFormat<AuditedVolume> = {
   async isShownBy(clue: Clue, region: Region): Promise<boolean> {
     if (clue === "tables") return (await rebuildBootRegion(region)) !== null;
     const read = (offset: number): Promise<Uint8Array> => region.peek(offset, BOOT_BYTES);
@@ -32,7 +32,7 @@ export const EXFAT: VolumeFormat = {
     return false;
   },
 
-  async check(region: Region, request: CheckRequest): Promise<CheckedVolume> {
+  async check(region: Region, request: CheckRequest): Promise<AuditedVolume> {
     const reader = new CardReader(region, request.signal);
     const area = new BootArea(reader);
     const main = await area.main();

@@ -5,7 +5,7 @@ import { TABLE, TYPE_BIT } from "../../fs/exfat/entry-layout.js";
 import { typeAt } from "../../fs/exfat/entry-set.js";
 import { readEntries } from "../../fs/exfat/read-entries.js";
 import type { Run } from "../../scan/bitmap.js";
-import type { AuditContext } from "../context.js";
+import type { AuditContext } from "../evidence/context.js";
 import type { Edits } from "../fixes/edits.js";
 
 // What the bitmap and the up-case table share: each is a chain that an entry in the root leads to.

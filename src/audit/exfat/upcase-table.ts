@@ -12,7 +12,7 @@ import {
   standardTable,
 } from "../../fs/exfat/upcase.js";
 import type { Run } from "../../scan/bitmap.js";
-import type { AuditContext } from "../context.js";
+import type { AuditContext } from "../evidence/context.js";
 import type { Change } from "../fixes/change.js";
 import { change } from "../fixes/change.js";
 import type { Edits } from "../fixes/edits.js";

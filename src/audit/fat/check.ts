@@ -12,11 +12,10 @@ import type { Geometry } from "../../fs/fat/geometry.js";
 import { readLabel } from "../../fs/fat/label.js";
 import { TableHeader } from "../../fs/fat/table-header.js";
 import { fatLayout } from "../../fs/fat/volume-layout.js";
-import { markClean, write } from "../../repair/write-fat.js";
 import type { Reading } from "../best-reading.js";
 import { conclude } from "../conclude.js";
 import { openContext } from "../open-context.js";
-import { Ownership } from "../ownership.js";
+import { decideOwnership } from "../passes.js";
 import { tableProblems } from "./table-copies.js";
 
 /** Checks a FAT volume as one boot sector describes it. */
@@ -38,7 +37,7 @@ export async function checkFat(
   };
 
   const root = request.quick ? null : await walk.openRoot(geometry.root);
-  const ownership = root && (await Ownership.of(context, walk, flags.dirty));
+  const ownership = root && (await decideOwnership(context, walk, flags.dirty));
   if (!ownership) links.weigh(context.owned);
 
   const space = spaceOf(heap, links.used);
@@ -58,7 +57,6 @@ export async function checkFat(
     ...bootNotes(geometry, boot.right, header),
     ...notes,
   ];
-  const parts = { context, boot, header, fsinfo };
   return conclude(
     {
       context,
@@ -69,9 +67,7 @@ export async function checkFat(
       volumeBytes,
       volumeLayout: fatLayout(reader.region, geometry, boot, fsinfo),
       flags,
-      problems,
-      write: (writer, work) => write(parts, writer, work),
-      markClean: (writer, everywhere) => markClean(parts, writer, everywhere),
+      system: { format: "fat", problems, context, boot, header, fsinfo },
     },
     request,
   );

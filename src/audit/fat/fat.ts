@@ -1,15 +1,15 @@
 import { BOOT_BYTES } from "../../base/sectors.js";
 import type { Region } from "../../device/region.js";
-import type { CheckedVolume } from "../../fs/common/checked-volume.js";
 import type { CheckRequest, Clue, VolumeFormat } from "../../fs/common/volume-format.js";
 import { findBackup } from "../../fs/fat/boot-candidates.js";
 import { readGeometry } from "../../fs/fat/geometry.js";
 import { claimsToBeFat, guessBootSectors } from "../../fs/fat/guess-geometry.js";
 import { rebuildBootSectors } from "../../fs/fat/rebuild-boot.js";
+import type { AuditedVolume } from "../audited-volume.js";
 import { BootChoice } from "./boot-choice.js";
 
 /** FAT12, FAT16 and FAT32. */
-export const FAT: VolumeFormat = {
+export const FAT: VolumeFormat<AuditedVolume> = {
   async isShownBy(clue: Clue, region: Region): Promise<boolean> {
     if (clue === "tables") return (await rebuildBootSectors(region)).length > 0;
     const read = (offset: number): Promise<Uint8Array> => region.peek(offset, BOOT_BYTES);
@@ -19,7 +19,7 @@ export const FAT: VolumeFormat = {
     return claimsToBeFat(main) && (await guessBootSectors(region, main)).length > 0;
   },
 
-  async check(region: Region, request: CheckRequest): Promise<CheckedVolume> {
+  async check(region: Region, request: CheckRequest): Promise<AuditedVolume> {
     return (await new BootChoice(region, request).make()).volume;
   },
 };

@@ -2,7 +2,7 @@ import { FIRST_CLUSTER } from "../../fs/common/heap.js";
 import { runsOf } from "../../fs/common/runs.js";
 import { ALL_ONES, type Run, WORD_BITS, WORD_SHIFT } from "../../scan/bitmap.js";
 import { BAD } from "../../scan/link-table.js";
-import type { AuditContext } from "../context.js";
+import type { AuditContext } from "../evidence/context.js";
 
 /** A fix cannot be made. The message says why, and what to do, to the card's owner. */
 export class NoRoom extends Error {}

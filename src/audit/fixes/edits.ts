@@ -6,7 +6,7 @@ import { clustersIn, joinRuns, splitRuns } from "../../fs/common/runs.js";
 import type { Span } from "../../fs/common/slots.js";
 import { type Entry, type EntryKind, Folder, type Placement } from "../../fs/common/tree.js";
 import type { Bitmap, Run } from "../../scan/bitmap.js";
-import type { AuditContext } from "../context.js";
+import type { AuditContext } from "../evidence/context.js";
 import type { Part } from "../route/route.js";
 import type { Walk } from "../walk/walk.js";
 import { Allocator, NoRoom } from "./allocator.js";

@@ -5,7 +5,7 @@ import { joinRuns } from "../../fs/common/runs.js";
 import { SLOT_BYTES, type Span, slotsIn, slotsOutside } from "../../fs/common/slots.js";
 import type { Entry, Folder, Placement } from "../../fs/common/tree.js";
 import type { Run } from "../../scan/bitmap.js";
-import type { AuditContext } from "../context.js";
+import type { AuditContext } from "../evidence/context.js";
 import { cardFull, unlessNoRoom } from "./allocator.js";
 
 /** A folder as the fixes leave it. */

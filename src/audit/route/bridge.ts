@@ -7,7 +7,7 @@ import {
   splitRuns,
 } from "../../fs/common/runs.js";
 import type { Run } from "../../scan/bitmap.js";
-import type { AuditContext } from "../context.js";
+import type { AuditContext } from "../evidence/context.js";
 import type { Piece, UnownedFragments } from "../evidence/unowned-fragments.js";
 import { COST } from "./route.js";
 

@@ -1,6 +1,6 @@
 import { endOf } from "../../fs/common/runs.js";
 import type { Run } from "../../scan/bitmap.js";
-import type { AuditContext } from "../context.js";
+import type { AuditContext } from "../evidence/context.js";
 import type { DeletedEntry } from "../evidence/deleted-entries.js";
 import type { Leftover } from "./leftovers.js";
 

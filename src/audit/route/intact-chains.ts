@@ -1,5 +1,5 @@
 import type { Entry } from "../../fs/common/tree.js";
-import type { AuditContext } from "../context.js";
+import type { AuditContext } from "../evidence/context.js";
 import { startsAnotherKind } from "../evidence/names-and-content.js";
 import type { Piece, UnownedFragments } from "../evidence/unowned-fragments.js";
 import { claimChain, type Leftover } from "./leftovers.js";

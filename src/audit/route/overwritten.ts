@@ -1,5 +1,5 @@
 import type { Entry } from "../../fs/common/tree.js";
-import type { AuditContext } from "../context.js";
+import type { AuditContext } from "../evidence/context.js";
 import type { DeletedEntry } from "../evidence/deleted-entries.js";
 import { shouldBeSigned, startsAnotherKind } from "../evidence/names-and-content.js";
 import { describedChain } from "./described-chains.js";

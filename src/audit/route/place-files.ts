@@ -1,6 +1,6 @@
 import type { Entry } from "../../fs/common/tree.js";
 import { Bitmap } from "../../scan/bitmap.js";
-import type { AuditContext } from "../context.js";
+import type { AuditContext } from "../evidence/context.js";
 import type { DeletedEntry } from "../evidence/deleted-entries.js";
 import { UnownedFragments } from "../evidence/unowned-fragments.js";
 import type { Claims } from "../walk/claims.js";

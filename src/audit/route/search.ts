@@ -1,7 +1,7 @@
 import { clustersIn, endOf, lastCluster } from "../../fs/common/runs.js";
 import type { Entry } from "../../fs/common/tree.js";
 import type { Bitmap, Run } from "../../scan/bitmap.js";
-import type { AuditContext } from "../context.js";
+import type { AuditContext } from "../evidence/context.js";
 import type { DeletedEntry } from "../evidence/deleted-entries.js";
 import { isJpegName } from "../evidence/names-and-content.js";
 import type { Piece, UnownedFragments } from "../evidence/unowned-fragments.js";

@@ -3,7 +3,7 @@ import { endOf } from "../../fs/common/runs.js";
 import type { Entry } from "../../fs/common/tree.js";
 import { Bitmap, type Run } from "../../scan/bitmap.js";
 import { difference } from "../../scan/bulk-bits.js";
-import type { AuditContext } from "../context.js";
+import type { AuditContext } from "../evidence/context.js";
 import { COST, copied, own, type Part, type Route } from "./route.js";
 
 /** This many other files can point into it by damage. With more, it has grown over them. */

@@ -2,7 +2,7 @@ import type { Entry } from "../../fs/common/tree.js";
 import { Bitmap, type Run } from "../../scan/bitmap.js";
 import { type BulkClaim, createBulkClaim } from "../../scan/bulk-claim.js";
 import type { FilePlace } from "../../scan/file-places.js";
-import type { AuditContext } from "../context.js";
+import type { AuditContext } from "../evidence/context.js";
 import type { Batch } from "./batch.js";
 import { Trace } from "./trace.js";
 

@@ -1,7 +1,7 @@
 import { splitName } from "../../fs/common/names.js";
 import type { Entry } from "../../fs/common/tree.js";
 import { extensionOf } from "../../media/signature.js";
-import type { AuditContext } from "../context.js";
+import type { AuditContext } from "../evidence/context.js";
 import type { Claims } from "./claims.js";
 
 // What an entry most likely is, when its own fields cannot be believed.

@@ -1,7 +1,7 @@
 import { allowedName } from "../../fs/common/names.js";
 import { endOf, lastCluster } from "../../fs/common/runs.js";
 import { type Entry, FOUND_PATH, Folder } from "../../fs/common/tree.js";
-import type { AuditContext } from "../context.js";
+import type { AuditContext } from "../evidence/context.js";
 import { type DeletedEntry, findDeletedEntries } from "../evidence/deleted-entries.js";
 import { UnownedFragments } from "../evidence/unowned-fragments.js";
 import { CAMERA_ROOT, CameraNames, restoreFirstLetter } from "./camera-names.js";

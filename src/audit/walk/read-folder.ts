@@ -6,7 +6,7 @@ import { END_MARK, SLOT_BYTES } from "../../fs/common/slots.js";
 import { extensionOf } from "../../media/signature.js";
 import { lengthWithoutZeros } from "../../scan/bulk-bits.js";
 import { END } from "../../scan/link-table.js";
-import type { AuditContext } from "../context.js";
+import type { AuditContext } from "../evidence/context.js";
 
 /** A folder's clusters as its content bears them out. Nothing has been claimed for it yet. */
 export interface FolderReading {

@@ -4,7 +4,7 @@ import { LIMITS, requireWithin } from "../../fs/common/limits.js";
 import { appendRun, runsOf } from "../../fs/common/runs.js";
 import { type Entry, Folder, type Listing, pathIn } from "../../fs/common/tree.js";
 import { FilePlaces } from "../../scan/file-places.js";
-import type { AuditContext } from "../context.js";
+import type { AuditContext } from "../evidence/context.js";
 import { Batch, batchOf, decoderOf, isPlainFile } from "./batch.js";
 import { Claims } from "./claims.js";
 import { hasSizeOfAFile, isBorneOut, wasAFile } from "./doubtful-entries.js";
@@ -124,6 +124,15 @@ export class Walk {
     const all = folder.list(this.context.format);
     const live = this.rejected.size > 0 ? all.filter((entry) => !this.rejected.has(entry)) : all;
     return { folder, all, live };
+  }
+
+  /** Every live entry that is not a folder's. */
+  *files(): Generator<Entry> {
+    for (const folder of this.folders) {
+      for (const entry of this.list(folder).live) {
+        if (entry.kind !== "folder" || this.mislabelled.has(entry)) yield entry;
+      }
+    }
   }
 
   nameOf(entry: Entry): string {

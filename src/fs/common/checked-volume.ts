@@ -1,5 +1,5 @@
 import type { Region } from "../../device/region.js";
-import type { Finding, Selection } from "../../findings/finding.js";
+import type { Finding } from "../../findings/finding.js";
 import type { Contents } from "./contents.js";
 import type { Heap } from "./heap.js";
 import type { VolumeLayout } from "./volume-layout.js";
@@ -30,13 +30,6 @@ export interface CheckedVolume {
   readonly volumeLayout: VolumeLayout;
   /** Null after a quick check, which reads no folder. */
   readonly contents: Contents | null;
-  /** Writes the selected fixes, but for the dirty flags. */
-  mend(writer: PhasedWriter, selection: Selection): Promise<void>;
-  /**
-   * Clears the dirty and error flags. Only for a volume with no other fault. A flag in the backup
-   * boot sector is left as it is unless `everywhere`.
-   */
-  markClean(writer: PhasedWriter, everywhere: boolean): Promise<void>;
 }
 
 /** Where fixes go: the same volume, on an overlay. */

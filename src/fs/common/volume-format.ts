@@ -19,8 +19,8 @@ export interface CheckRequest {
 export type Clue = "main" | "backup" | "tables";
 
 /** A file system that can be checked. */
-export interface VolumeFormat {
+export interface VolumeFormat<Volume extends CheckedVolume> {
   /** Whether the clue shows that a volume starts with the region. */
   isShownBy(clue: Clue, region: Region): Promise<boolean>;
-  check(region: Region, request: CheckRequest): Promise<CheckedVolume>;
+  check(region: Region, request: CheckRequest): Promise<Volume>;
 }

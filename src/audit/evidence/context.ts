@@ -1,13 +1,13 @@
-import type { CardReader } from "../fs/common/card-reader.js";
-import type { FolderFormat } from "../fs/common/folder-format.js";
-import type { Heap } from "../fs/common/heap.js";
-import { endOf } from "../fs/common/runs.js";
-import type { TableScan } from "../fs/common/table-scan.js";
-import { Bitmap, type Run } from "../scan/bitmap.js";
-import { Content } from "./evidence/content.js";
-import { Links } from "./evidence/links.js";
+import type { CardReader } from "../../fs/common/card-reader.js";
+import type { FolderFormat } from "../../fs/common/folder-format.js";
+import type { Heap } from "../../fs/common/heap.js";
+import { endOf } from "../../fs/common/runs.js";
+import type { TableScan } from "../../fs/common/table-scan.js";
+import { Bitmap, type Run } from "../../scan/bitmap.js";
+import { Content } from "./content.js";
+import { Links } from "./links.js";
 
-/** What every step of a survey shares: the evidence, and who has been given which clusters. */
+/** What the passes of an audit share: the evidence, and who has been given which clusters. */
 export class AuditContext {
   readonly links: Links;
   readonly content: Content;

@@ -1,4 +1,4 @@
-import type { Ownership } from "../ownership.js";
+import type { Ownership } from "./route/ownership.js";
 
 /** How many things were looked for, and how many were where the volume's figures put them. */
 export interface GeometryScore {
