@@ -35,3 +35,16 @@ export interface Measure {
 export function isSound(measure: Measure): boolean {
   return measure.verdict === "decoded" || measure.verdict === "complete";
 }
+
+/** For a file whose header states its end. */
+export function measureUpTo(source: ByteSource, end: number, payload: Extent): Measure {
+  const verdict = end <= source.bytes ? "complete" : "broken";
+  return { verdict, bytes: Math.min(end, source.bytes), payload: [payload] };
+}
+
+export function sourceOfBytes(bytes: Uint8Array): ByteSource {
+  return {
+    bytes: bytes.length,
+    read: async (offset, length) => bytes.subarray(offset, offset + length),
+  };
+}

@@ -1,10 +1,10 @@
 import { isFilledWith, roundUp } from "../base/bytes.js";
 import type { Extent } from "../base/extents.js";
-import { startsBareMovie } from "./boxes.js";
 import { type ByteSource, isSound, type Measure, sourceFrom } from "./byte-source.js";
-import { startsBareJpeg } from "./jpeg.js";
-import { familyOf } from "./measure.js";
-import { extensionOf, SIGNATURE_BYTES, startsExifJpeg } from "./signature.js";
+import { startsExifJpeg } from "./jpeg/recognise.js";
+import { mayStartFile, recognise, recogniseBare, SIGNATURE_BYTES } from "./registry.js";
+
+export { mayStartFile };
 
 /** Files start on a multiple of this, whatever the cluster size was when they were written. */
 export const START_ALIGNMENT = 512;
@@ -14,30 +14,7 @@ export interface FoundFile {
   readonly measure: Measure;
 }
 
-/** The first two bytes of each format that can be measured. Box files have a type instead. */
-const OPENINGS = ["\xff\xd8", "II", "MM", "FU", "RI"];
-const BOX_TYPE_OPENINGS = ["ft", "pn", "md", "mo", "wi"];
-const BOX_TYPE_OFFSET = 4;
-const PAIR_VALUES = 0x10000;
 const ZERO_SLACK_BYTES = 8;
-
-function pairTable(pairs: readonly string[]): Uint8Array {
-  const table = new Uint8Array(PAIR_VALUES);
-  for (const pair of pairs) table[(pair.charCodeAt(0) << 8) | pair.charCodeAt(1)] = 1;
-  return table;
-}
-
-const IS_OPENING = pairTable(OPENINGS);
-const IS_BOX_TYPE_OPENING = pairTable(BOX_TYPE_OPENINGS);
-
-/** A quick test that rules out nearly every sector. */
-export function mayStartFile(bytes: Uint8Array, at: number): boolean {
-  const typeAt = at + BOX_TYPE_OFFSET;
-  return (
-    IS_OPENING[(bytes[at] << 8) | bytes[at + 1]] === 1 ||
-    IS_BOX_TYPE_OPENING[(bytes[typeAt] << 8) | bytes[typeAt + 1]] === 1
-  );
-}
 
 /**
  * The file that starts `source`, if one does. What lies `withinAnother` file's data may be that
@@ -48,10 +25,11 @@ export async function findFile(
   withinAnother: boolean,
 ): Promise<FoundFile | null> {
   const head = await source.read(0, SIGNATURE_BYTES);
-  const signed = extensionOf(head);
-  const extension = signed ?? (withinAnother ? null : bareExtensionOf(head));
-  const measure = await familyOf(extension)?.measure(source);
-  if (!extension || !measure || (!signed && !isSound(measure))) return null;
+  const signed = recognise(head);
+  const found = signed ?? (withinAnother ? null : recogniseBare(head));
+  const measure = await found?.kind.measure?.(source);
+  if (!found || !measure || (!signed && !isSound(measure))) return null;
+  const { extension } = found;
 
   if (withinAnother && extension === "JPG" && !startsExifJpeg(head)) {
     // A movie's frame is followed at once by the next; a file, by the rest of its sector.
@@ -59,11 +37,6 @@ export async function findFile(
     if (!isSound(measure) || !isFilledWith(slack, 0)) return null;
   }
   return { extension, measure };
-}
-
-function bareExtensionOf(head: Uint8Array): string | null {
-  if (startsBareJpeg(head)) return "JPG";
-  return startsBareMovie(head) ? "MOV" : null;
 }
 
 /**

@@ -12,10 +12,44 @@ export interface Verdict {
   readonly reason?: string;
 }
 
+/** A file of a kind whose content cannot be checked has no verdict. */
+export type FileVerdict = Verdict | { readonly state: "unchecked" };
+
+/**
+ * How well the blocks after a join fit under those before it. Two photos from one camera share
+ * their codes, so another photo's data may decode, but its picture does not fit.
+ */
+export interface Seam {
+  /** The coding units (MCUs) compared so far: at most one row of them, from the join on. */
+  readonly units: number;
+  /** The mean difference in levels, from 0 to 255, between their top edge and the edge above. */
+  readonly step: number;
+  /** The same for the row before, over the same columns: what is usual in this part of the photo. */
+  readonly usualStep: number;
+}
+
+/** Where the decoder of a picture stands. */
+export interface PictureProgress {
+  /** Coding units (MCUs) of the present scan. */
+  readonly unitsDone: number;
+  readonly unitsTotal: number;
+  readonly unitsPerRow: number;
+  /** Restart markers that came in their place and order. */
+  readonly restarts: number;
+  /** The offset in the file at which decoding failed. The damage starts there or before. */
+  readonly failedAt: number | null;
+  /** The offset after the main picture's end mark, once that came with every block before it. */
+  readonly endsAt: number | null;
+  /** The join is where this validator was forked. Null unless `seams` was asked for. */
+  readonly seam: Seam | null;
+}
+
 /** Checks one file's bytes in order, in bounded memory. */
 export interface Validator {
   /** How much of what was pushed is known to be good. */
   readonly goodBytes: number;
+  /** Given by kinds that decode a picture, once its coded data has begun. */
+  readonly picture?: PictureProgress | null;
   /** Takes the next bytes, in pieces of any length. False once the file can no longer be whole. */
   push(bytes: Uint8Array): boolean;
   /** An independent copy, so that several continuations can be tried from one place. */
@@ -34,15 +68,36 @@ export interface Description {
   readonly taken?: number;
 }
 
-/** Formats that share one structure, and may go by one another's extensions. */
+export interface ValidatorOptions {
+  /** Measures each join, which about halves the speed. */
+  readonly seams?: boolean;
+}
+
+/** An offset in a file, and the two bytes there, as Latin-1 text. */
+export type Opening = readonly [offset: number, pair: string];
+
+/**
+ * Formats that share one structure, and may go by one another's extensions. Every audit loads these
+ * objects, so their methods load the code that does the work with `await import()`.
+ */
 export interface MediaKind {
   /** In upper case. */
   readonly extensions: readonly string[];
-  /** The extension that a file's first bytes show, or null if they are not of this kind. */
+  /** Every file that can be measured has one of these. They rule out nearly every other sector. */
+  readonly openings: readonly Opening[];
+  /**
+   * The extension that a file's first bytes show, or null. It is also evidence that a file starts
+   * here, so whatever recurs inside files does not count.
+   */
   recognise(head: Uint8Array): string | null;
+  /** The same for a start that also occurs inside files, such as a JPEG with no header. */
+  recogniseBare?(head: Uint8Array): string | null;
   /** Finds the end from the structure. Null if no such file is there after all. */
-  measure(source: ByteSource): Promise<Measure | null>;
-  /** May read the file's index from `source` first, wherever it lies, but none of its data. */
-  openValidator(source: ByteSource): Promise<Validator>;
-  describe(source: ByteSource): Promise<Description>;
+  measure?(source: ByteSource): Promise<Measure | null>;
+  /**
+   * May read the file's index from `source` first, wherever it lies, but none of its data. The file
+   * may have only the name of this kind. Null if it is a variant that cannot be checked.
+   */
+  openValidator?(source: ByteSource, options?: ValidatorOptions): Promise<Validator | null>;
+  describe?(source: ByteSource): Promise<Description>;
 }

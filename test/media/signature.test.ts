@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { extensionOf, SIGNATURE_BYTES } from "../../src/media/signature.js";
+import { extensionOf, SIGNATURE_BYTES } from "../../src/media/registry.js";
 import { box, fixture, latin1, noise, padded, rawFile, rw2File, SAMPLES } from "./samples.js";
 
 test.each(SAMPLES)("%s is a %s, by one sector or by more", (_, extension, bytes) => {

@@ -1,6 +1,6 @@
-import { KIB } from "../base/bytes.js";
-import type { Extent } from "../base/extents.js";
-import type { ByteSource, Measure } from "./byte-source.js";
+import { hasAscii, KIB } from "../../base/bytes.js";
+import type { Extent } from "../../base/extents.js";
+import type { ByteSource, Measure } from "../byte-source.js";
 import {
   decodeNumbers,
   decodeTags,
@@ -13,7 +13,7 @@ import {
   TIFF_HEADER_BYTES,
   type TiffLayout,
   tiffLayoutOf,
-} from "./tiff-layout.js";
+} from "./layout.js";
 
 const MAX_DIRECTORIES = 256;
 const MAX_LIST_BYTES = 256 * KIB;
@@ -32,13 +32,11 @@ const IMAGE_TAGS = [
 ];
 
 /** A TIFF-based file ends with the last thing that any of its directories points to. */
-export async function measureTiff(
-  source: ByteSource,
-  isPanasonic: boolean,
-): Promise<Measure | null> {
+export async function measureTiff(source: ByteSource): Promise<Measure | null> {
   const header = await source.read(0, TIFF_HEADER_BYTES);
   const layout = tiffLayoutOf(header);
   if (!layout) return null;
+  const isPanasonic = hasAscii(header, 0, "IIU");
   const walk = new TiffWalk(source, layout);
   const first = await walk.visitAll(layout.firstDirectory.get(header));
 

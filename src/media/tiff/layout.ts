@@ -1,5 +1,5 @@
-import { hasAscii } from "../base/bytes.js";
-import { type Field, u16, u16be, u32, u32be } from "../base/layout.js";
+import { hasAscii } from "../../base/bytes.js";
+import { type Field, u16, u16be, u32, u32be } from "../../base/layout.js";
 
 export const TIFF_HEADER_BYTES = 8;
 export const TAG_COUNT_BYTES = 2;

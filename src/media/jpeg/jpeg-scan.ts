@@ -1,6 +1,6 @@
-import { BYTE_BITS, isFilledWith, KIB, MIB } from "../base/bytes.js";
-import type { Extent } from "../base/extents.js";
-import type { ByteSource } from "./byte-source.js";
+import { BYTE_BITS, isFilledWith, KIB, MIB } from "../../base/bytes.js";
+import type { Extent } from "../../base/extents.js";
+import type { ByteSource } from "../byte-source.js";
 import {
   type BlockTables,
   CODE_LENGTH_SHIFT,

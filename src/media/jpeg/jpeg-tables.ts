@@ -1,4 +1,4 @@
-import { u8, u16be } from "../base/layout.js";
+import { u8, u16be } from "../../base/layout.js";
 
 const MAX_CODE_BITS = 16;
 /** Codes up to this long, which are nearly all that occur, are decoded by one look-up. */

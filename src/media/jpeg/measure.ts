@@ -1,12 +1,12 @@
-import { hasAscii } from "../base/bytes.js";
-import type { Extent } from "../base/extents.js";
-import { u8, u16be } from "../base/layout.js";
-import { SMALLEST_SECTOR } from "../base/sectors.js";
-import { type ByteSource, isSound, type Measure, sourceFrom } from "./byte-source.js";
+import { hasAscii } from "../../base/bytes.js";
+import type { Extent } from "../../base/extents.js";
+import { u8, u16be } from "../../base/layout.js";
+import { SMALLEST_SECTOR } from "../../base/sectors.js";
+import { type ByteSource, isSound, type Measure, sourceFrom } from "../byte-source.js";
+import { decodeFirstDirectory, TAG, tiffLayoutOf } from "../tiff/layout.js";
 import { findScanEnd, MARKER_PREFIX, scanDecodes } from "./jpeg-scan.js";
 import { addHuffmanTables, type HuffmanTable, planScan } from "./jpeg-tables.js";
-import { JPEG_START } from "./signature.js";
-import { decodeFirstDirectory, TAG, tiffLayoutOf } from "./tiff-layout.js";
+import { JPEG_START } from "./recognise.js";
 
 const SEGMENT = { prefix: u8(0), marker: u8(1), length: u16be(2) };
 const MARKER_BYTES = 2;
@@ -25,13 +25,6 @@ const MARKER = {
 } as const;
 /** Counts fill bytes too, so that a header that runs into erased flash is soon given up. */
 const MAX_SEGMENTS = 4096;
-
-/** Whether a JPEG with no application header starts here, as simple cameras write them. */
-export function startsBareJpeg(head: Uint8Array): boolean {
-  const marker = SEGMENT.marker.get(head, MARKER_BYTES);
-  const opensPicture = marker === MARKER.quantisation || marker === MARKER.baselineFrame;
-  return hasAscii(head, 0, JPEG_START) && opensPicture;
-}
 
 /** A JPEG file: its main picture, and the further ones that its multi-picture index lists. */
 export async function measureJpeg(source: ByteSource): Promise<Measure | null> {

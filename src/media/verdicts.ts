@@ -1,0 +1,27 @@
+import type { Validator, Verdict } from "./media-kind.js";
+
+/** What is wrong with a file, where several kinds can say the same. */
+export const REASON = {
+  empty: "It is empty: nothing was ever written to it.",
+  blankStart: "It is blank where it should begin.",
+  otherKind: "It holds part of another file, not what its name says.",
+  foreignStart: "It does not begin as such a file must: other data is in its place.",
+  blankStretch: "Part of the picture is blank.",
+  garbled: "Part of the picture is garbled, or is another file's data.",
+  cutShort: "It stops before the end of the picture.",
+} as const;
+
+export function damaged(reason: string, goodBytes: number): Verdict {
+  return { state: "damaged", depth: "structure", goodBytes, reason };
+}
+
+/** For a file whose verdict is known, and is not `whole`, before any byte is pushed. */
+export function settledValidator(verdict: Verdict): Validator {
+  const validator: Validator = {
+    goodBytes: verdict.goodBytes,
+    push: () => false,
+    fork: () => validator,
+    finish: () => verdict,
+  };
+  return validator;
+}
