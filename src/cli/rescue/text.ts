@@ -1,8 +1,7 @@
+import type { RescuedFile, RescueReport } from "../../app/rescue.js";
 import { countOf, formatBytes, formatNumber } from "../../base/wording.js";
 import { type Line, type Tone, toned, wrap } from "../../report/lines.js";
-import type { RescuedFile } from "../../rescue/result.js";
 import type { Options } from "../options.js";
-import type { RescueReport } from "./report.js";
 
 const TONES: Record<RescuedFile["state"], Tone> = {
   intact: "good",

@@ -1,0 +1,90 @@
+import { OutputFolder } from "../../drivers/output-folder.js";
+import type { Audit, AuditOptions } from "../audit/audit.js";
+import { CardError, isCardError } from "../base/card-error.js";
+import type { BlockDevice } from "../device/block-device.js";
+import type { CheckedVolume } from "../fs/common/checked-volume.js";
+import { rescue } from "../rescue/rescue.js";
+import type { RescueResult } from "../rescue/result.js";
+import type { RescueProgress } from "../rescue/saver.js";
+import type { Card } from "./card.js";
+import { type RescueReport, rescueReport } from "./rescue-report.js";
+
+export type { RescuedFile } from "../rescue/result.js";
+export type { RescueProgress, RescueReport };
+
+export interface RescueOptions {
+  /** Also saves deleted files. */
+  readonly deleted?: boolean;
+  /** Also searches the free space for photos and clips. */
+  readonly carve?: boolean;
+  readonly signal?: AbortSignal;
+  onProgress?(progress: RescueProgress): void;
+}
+
+/** An open card. With no volume, there is only carving. */
+export interface RescueSource {
+  readonly card: Card;
+  readonly device: BlockDevice;
+  readonly volumes: readonly CheckedVolume[];
+  /** One partition was asked for, so the rest of the card is left out of a search. */
+  readonly withinVolumes?: boolean;
+}
+
+export function sourceOf(card: Card, { volumes }: Audit): RescueSource {
+  return { card, device: volumes[0].region.device, volumes };
+}
+
+/** Audits a card for a rescue, and leaves it open, read-only. With `carve` it needs no volume. */
+export async function openSource(
+  card: Card,
+  options: AuditOptions & Pick<RescueOptions, "carve">,
+): Promise<RescueSource> {
+  const withinVolumes = options.partition !== undefined;
+  try {
+    return { ...sourceOf(card, await card.audit(options)), withinVolumes };
+  } catch (error) {
+    const hasNoVolume = isCardError(error, "not-fat") || isCardError(error, "unreadable");
+    if (!hasNoVolume || withinVolumes) throw error;
+    if (!options.carve) throw withCarveHint(error);
+  }
+  await card.close();
+  return { card, device: await card.open(false), volumes: [] };
+}
+
+/** The other refusals for want of a volume point to carving themselves. */
+function withCarveHint(error: CardError): CardError {
+  if (error.code !== "unreadable") return error;
+  const hint = "With --carve, `cardmend rescue` can still search it for photos and clips.";
+  return new CardError(error.code, `${error.message} ${hint}`);
+}
+
+/**
+ * Copies a card's files into the folder `out`. It throws if it cannot begin. If it stops part of
+ * the way, the report says what it saved and why it stopped.
+ */
+export async function rescueFrom(
+  { card, device, volumes, withinVolumes }: RescueSource,
+  out: string,
+  options: RescueOptions = {},
+): Promise<RescueReport> {
+  const output = new OutputFolder(out);
+  if (await card.target.holds(output.path)) {
+    throw new CardError(
+      "output-on-card",
+      `${output.path} is on the card itself, and writing there could destroy what you want to ` +
+        "rescue. Choose a folder on another disk.",
+    );
+  }
+  const result = await rescue(device, volumes, output, { ...options, withinVolumes });
+  await output.close();
+  const error = result.stoppedBy ?? refusalIn(result);
+  return rescueReport(card.given, output.path, volumes, result, error);
+}
+
+function refusalIn({ refused }: RescueResult): CardError | null {
+  if (refused === 0) return null;
+  return new CardError(
+    "not-saved",
+    "The disk would not take every file. Rescue them again, to another disk.",
+  );
+}
