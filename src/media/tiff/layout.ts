@@ -13,12 +13,18 @@ const INLINE_VALUE_BYTES = 4;
 const TYPE_BYTES = [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4];
 
 export const TAG = {
+  panasonicPreview: 0x002e,
   subfileType: 0x00fe,
+  width: 0x0100,
+  height: 0x0101,
+  compression: 0x0103,
   photometric: 0x0106,
   make: 0x010f,
   stripOffsets: 0x0111,
+  orientation: 0x0112,
   stripBytes: 0x0117,
   panasonicRawOffset: 0x0118,
+  date: 0x0132,
   tileOffsets: 0x0144,
   tileBytes: 0x0145,
   subDirectories: 0x014a,
@@ -26,6 +32,7 @@ export const TAG = {
   jpegBytes: 0x0202,
   exifDirectory: 0x8769,
   gpsDirectory: 0x8825,
+  dateTaken: 0x9003,
   interopDirectory: 0xa005,
   pictureIndex: 0xb002,
   dngVersion: 0xc612,
