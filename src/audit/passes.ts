@@ -1,13 +1,13 @@
+import { placeFiles } from "../reassemble/place-files.js";
+import { UnownedFragments } from "../reassemble/tables/unowned-fragments.js";
 import { difference } from "../scan/bulk-bits.js";
 import type { AuditContext } from "./evidence/context.js";
 import { findDeletedEntries } from "./evidence/deleted-entries.js";
 import { distrustGarbledLinks } from "./evidence/garbled-links.js";
-import { UnownedFragments } from "./evidence/unowned-fragments.js";
 import { claimIntactChains } from "./route/intact-chains.js";
 import { gatherLeftovers } from "./route/leftovers.js";
 import { dropOverwritten } from "./route/overwritten.js";
 import { Ownership } from "./route/ownership.js";
-import { placeFiles } from "./route/place-files.js";
 import { findTailStarts } from "./route/tail-starts.js";
 import { adoptLostFolders } from "./walk/lost-folders.js";
 import type { Walk } from "./walk/walk.js";
@@ -56,7 +56,7 @@ export async function decideOwnership(
   for (const { start } of fragments.heads()) await content.look(start);
   for (const { first } of troubled) if (context.heap.has(first)) await content.look(first);
   const intact = await claimIntactChains(context, fragments, troubled);
-  const routes = await placeFiles(context, walk.claims, deleted);
+  const routes = (await placeFiles(context, walk.claims, deleted)).routes;
   const ownedByFiles = context.owned.clone();
 
   // Pass 7 reads what is still in use and nobody's, and returns it as files to save.

@@ -3,13 +3,13 @@ import type { FindingCode } from "../../findings/catalogue.js";
 import type { Problem } from "../../fs/common/problems.js";
 import { endOf, indexInChain, joinRuns, lastCluster, runsInclude } from "../../fs/common/runs.js";
 import type { Entry } from "../../fs/common/tree.js";
+import { own, type Route } from "../../reassemble/tables/route.js";
 import type { Run } from "../../scan/bitmap.js";
 import { BAD, END } from "../../scan/link-table.js";
 import type { Change } from "../fixes/change.js";
 import type { Edits } from "../fixes/edits.js";
 import type { Leftover } from "../route/leftovers.js";
 import type { Ownership } from "../route/ownership.js";
-import { own, type Route } from "../route/route.js";
 
 /** What is wrong with a file, as the rest of a sentence that starts with its path. */
 type Symptom = readonly [FindingCode, string];

@@ -1,7 +1,7 @@
 import type { Entry } from "../../fs/common/tree.js";
+import { startsAnotherKind } from "../../reassemble/tables/names-and-content.js";
+import type { Piece, UnownedFragments } from "../../reassemble/tables/unowned-fragments.js";
 import type { AuditContext } from "../evidence/context.js";
-import { startsAnotherKind } from "../evidence/names-and-content.js";
-import type { Piece, UnownedFragments } from "../evidence/unowned-fragments.js";
 import { claimChain, type Leftover } from "./leftovers.js";
 
 /**

@@ -1,10 +1,10 @@
 import type { EntryRecord } from "../../fs/common/contents.js";
 import { appendRun, clustersIn, endOf, lastCluster, splitRuns } from "../../fs/common/runs.js";
 import type { Entry } from "../../fs/common/tree.js";
+import { type Piece, UnownedFragments } from "../../reassemble/tables/unowned-fragments.js";
 import type { Run } from "../../scan/bitmap.js";
 import type { AuditContext } from "../evidence/context.js";
 import type { DeletedEntry } from "../evidence/deleted-entries.js";
-import { type Piece, UnownedFragments } from "../evidence/unowned-fragments.js";
 import { claimDescribed } from "./described-chains.js";
 
 /** Data that no file owns, to be saved as a file of its own. */

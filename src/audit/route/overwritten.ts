@@ -1,7 +1,7 @@
 import type { Entry } from "../../fs/common/tree.js";
+import { shouldBeSigned, startsAnotherKind } from "../../reassemble/tables/names-and-content.js";
 import type { AuditContext } from "../evidence/context.js";
 import type { DeletedEntry } from "../evidence/deleted-entries.js";
-import { shouldBeSigned, startsAnotherKind } from "../evidence/names-and-content.js";
 import { describedChain } from "./described-chains.js";
 
 const FILES_SAMPLED = 8;

@@ -1,10 +1,10 @@
 import { joinRuns } from "../../fs/common/runs.js";
 import type { Entry } from "../../fs/common/tree.js";
+import type { Route } from "../../reassemble/tables/route.js";
 import type { Bitmap, Run } from "../../scan/bitmap.js";
 import type { AuditContext } from "../evidence/context.js";
 import type { Walk } from "../walk/walk.js";
 import type { Leftover, Leftovers } from "./leftovers.js";
-import type { Route } from "./route.js";
 
 /** What the passes after the walk decided. */
 export interface Placements {

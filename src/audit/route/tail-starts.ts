@@ -1,8 +1,8 @@
 import { lastCluster } from "../../fs/common/runs.js";
 import type { Entry } from "../../fs/common/tree.js";
+import type { Route } from "../../reassemble/tables/route.js";
 import type { AuditContext } from "../evidence/context.js";
 import type { Walk } from "../walk/walk.js";
-import type { Route } from "./route.js";
 
 /** The files whose data may go on past their size, by the cluster at which it would. */
 export async function findTailStarts(

@@ -1,9 +1,9 @@
 import { allowedName } from "../../fs/common/names.js";
 import { endOf, lastCluster } from "../../fs/common/runs.js";
 import { type Entry, FOUND_PATH, Folder } from "../../fs/common/tree.js";
+import { UnownedFragments } from "../../reassemble/tables/unowned-fragments.js";
 import type { AuditContext } from "../evidence/context.js";
 import { type DeletedEntry, findDeletedEntries } from "../evidence/deleted-entries.js";
-import { UnownedFragments } from "../evidence/unowned-fragments.js";
 import { CAMERA_ROOT, CameraNames, restoreFirstLetter } from "./camera-names.js";
 import { type FolderReading, readFolder } from "./read-folder.js";
 import type { Walk } from "./walk.js";

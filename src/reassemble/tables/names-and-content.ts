@@ -1,5 +1,5 @@
 import { splitName } from "../../fs/common/names.js";
-import type { Glimpse } from "./content.js";
+import type { ClusterStart } from "./table-evidence.js";
 
 const JPEG_NAME = /^\.(jpe?g|thm|mpo)$/i;
 const SIGNED_NAME = /^\.(jpe?g|thm|mpo|mp4|mov|cr[23]|nef|arw|raf|orf|rw2|dng)$/i;
@@ -14,6 +14,6 @@ export function shouldBeSigned(name: string): boolean {
 }
 
 /** Whether a cluster starts a file of clearly another kind than the name says. */
-export function startsAnotherKind(name: string, { extension }: Glimpse): boolean {
+export function startsAnotherKind(name: string, { extension }: ClusterStart): boolean {
   return extension !== null && isJpegName(name) !== JPEG_NAME.test(`.${extension}`);
 }

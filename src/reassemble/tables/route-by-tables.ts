@@ -1,22 +1,27 @@
 import type { Entry } from "../../fs/common/tree.js";
-import { Bitmap } from "../../scan/bitmap.js";
-import type { AuditContext } from "../evidence/context.js";
-import type { DeletedEntry } from "../evidence/deleted-entries.js";
-import { UnownedFragments } from "../evidence/unowned-fragments.js";
-import type { Claims } from "../walk/claims.js";
+import { Bitmap, type Run } from "../../scan/bitmap.js";
 import { Bridges } from "./bridge.js";
 import { CheapestFirst } from "./cheapest-first.js";
 import { LostTails } from "./lost-tails.js";
 import { COST, type Route } from "./route.js";
 import { findRoute } from "./search.js";
 import { sizelessRoute } from "./sizeless-route.js";
+import type { TableEvidence } from "./table-evidence.js";
 import { UnchainedRoutes } from "./unchained-route.js";
+import { UnownedFragments } from "./unowned-fragments.js";
 
-/** Decides the clusters of every troubled file, the best-supported first, and claims them. */
-export async function placeFiles(
-  context: AuditContext,
-  claims: Claims,
-  deleted: ReadonlyMap<number, DeletedEntry>,
+/** The files that the tables alone do not settle. */
+export interface TroubledFiles {
+  readonly troubled: Iterable<Entry>;
+  /** The clusters of an entry, if its chain fits its size. */
+  runsOf(entry: Entry): Run[];
+}
+
+/** Gives each file the route that the tables suggest, the best-supported first, and claims it. */
+export async function routeByTables(
+  context: TableEvidence,
+  claims: TroubledFiles,
+  deleted: ReadonlyMap<number, unknown>,
 ): Promise<Map<Entry, Route>> {
   const troubled = [...claims.troubled];
   const routes = new Map<Entry, Route>();

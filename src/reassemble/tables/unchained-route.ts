@@ -3,8 +3,8 @@ import { endOf } from "../../fs/common/runs.js";
 import type { Entry } from "../../fs/common/tree.js";
 import { Bitmap, type Run } from "../../scan/bitmap.js";
 import { difference } from "../../scan/bulk-bits.js";
-import type { AuditContext } from "../evidence/context.js";
 import { COST, copied, own, type Part, type Route } from "./route.js";
+import type { TableEvidence } from "./table-evidence.js";
 
 /** This many other files can point into it by damage. With more, it has grown over them. */
 const MAX_INTRUDERS = 4;
@@ -15,7 +15,7 @@ export class UnchainedRoutes {
   private leaksByLength: Map<number, Run[]> | undefined;
 
   constructor(
-    private readonly context: AuditContext,
+    private readonly context: TableEvidence,
     troubled: readonly Entry[],
   ) {
     this.firsts = new Bitmap(context.heap.end);
@@ -46,7 +46,7 @@ export class UnchainedRoutes {
   }
 }
 
-function routeFromFirst(context: AuditContext, entry: Entry, firsts: Bitmap): Route {
+function routeFromFirst(context: TableEvidence, entry: Entry, firsts: Bitmap): Route {
   const { heap, owned, structural, allocated } = context;
   const { first } = entry;
   const clusters = heap.clustersFor(entry.size);

@@ -7,9 +7,9 @@ import {
   splitRuns,
 } from "../../fs/common/runs.js";
 import type { Run } from "../../scan/bitmap.js";
-import type { AuditContext } from "../evidence/context.js";
-import type { Piece, UnownedFragments } from "../evidence/unowned-fragments.js";
 import { COST } from "./route.js";
+import type { TableEvidence } from "./table-evidence.js";
+import type { Piece, UnownedFragments } from "./unowned-fragments.js";
 
 /** A way across clusters that have no links: the whole rest of the file, or up to a piece. */
 export interface Bridge {
@@ -38,7 +38,7 @@ const MAX_LOOKS = 4096;
 /** Rebuilds a stretch that is gone from the FAT, on the evidence that cameras write in order. */
 export class Bridges {
   constructor(
-    private readonly context: AuditContext,
+    private readonly context: TableEvidence,
     private readonly fragments: UnownedFragments,
   ) {}
 

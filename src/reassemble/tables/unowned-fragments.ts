@@ -4,7 +4,7 @@ import type { Entry } from "../../fs/common/tree.js";
 import { Bitmap, type Run } from "../../scan/bitmap.js";
 import { difference } from "../../scan/bulk-bits.js";
 import { BAD, END } from "../../scan/link-table.js";
-import type { AuditContext } from "./context.js";
+import type { TableEvidence } from "./table-evidence.js";
 
 /** A run of clusters that link one to the next, and that can only be entered at its start. */
 export interface Piece extends Run {
@@ -35,7 +35,7 @@ export class UnownedFragments {
   private readonly byStart = new Map<number, Piece>();
 
   constructor(
-    private readonly context: AuditContext,
+    private readonly context: TableEvidence,
     unplaced: readonly Entry[],
   ) {
     this.reserved = new Bitmap(context.heap.end);

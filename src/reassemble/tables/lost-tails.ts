@@ -1,6 +1,6 @@
 import { groupBy } from "../../fs/common/group-by.js";
 import { indexFrom } from "../../fs/common/runs.js";
-import type { Piece, UnownedFragments } from "../evidence/unowned-fragments.js";
+import type { Piece, UnownedFragments } from "./unowned-fragments.js";
 
 /** How many lost chains of one length are tried, nearest first, and how many are looked through. */
 const MAX_TRIED = 2;

@@ -1,13 +1,10 @@
 import { clustersIn, endOf, lastCluster } from "../../fs/common/runs.js";
 import type { Entry } from "../../fs/common/tree.js";
 import type { Bitmap, Run } from "../../scan/bitmap.js";
-import type { AuditContext } from "../evidence/context.js";
-import type { DeletedEntry } from "../evidence/deleted-entries.js";
-import { isJpegName } from "../evidence/names-and-content.js";
-import type { Piece, UnownedFragments } from "../evidence/unowned-fragments.js";
 import type { Bridges } from "./bridge.js";
 import { CheapestFirst } from "./cheapest-first.js";
 import type { LostTails } from "./lost-tails.js";
+import { isJpegName } from "./names-and-content.js";
 import { COST, copied, own, type Route } from "./route.js";
 import {
   after,
@@ -18,14 +15,16 @@ import {
   type Step,
   startOf,
 } from "./step.js";
+import type { TableEvidence } from "./table-evidence.js";
+import type { Piece, UnownedFragments } from "./unowned-fragments.js";
 
 /** What the search for any file draws on. */
 export interface Evidence {
-  readonly context: AuditContext;
+  readonly context: TableEvidence;
   readonly fragments: UnownedFragments;
   readonly bridges: Bridges;
   readonly tails: LostTails;
-  readonly deleted: ReadonlyMap<number, DeletedEntry>;
+  readonly deleted: ReadonlyMap<number, unknown>;
   /** The clusters given to troubled files so far. */
   readonly mended: Bitmap;
 }

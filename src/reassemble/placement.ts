@@ -1,0 +1,67 @@
+import type { Region } from "../device/region.js";
+import type { CardTime } from "../fs/common/card-time.js";
+import type { Heap } from "../fs/common/heap.js";
+import type { Bitmap, Run } from "../scan/bitmap.js";
+
+/** Where files are looked for. */
+export interface ClusterSpace {
+  readonly region: Region;
+  readonly heap: Heap;
+  /** The clusters on offer, by cluster number. It is not changed. */
+  readonly open: Bitmap;
+}
+
+/** What is known of a file before its content is read. Several may have one first cluster. */
+export interface WantedFile {
+  readonly first: number;
+  /** Null if no entry gives one. */
+  readonly size: number | null;
+  /** Its extension says what the first cluster must hold. Null to go by the content alone. */
+  readonly name: string | null;
+  /** The chain that the tables state or suggest, which is tried first. */
+  readonly proposed?: readonly Run[] | null;
+  /** The tables state all of `proposed`, and nothing disputes it. */
+  readonly isStated?: boolean;
+  /** Where nothing else tells, the file that was written later has the shared clusters. */
+  readonly created?: CardTime | null;
+  readonly modified?: CardTime | null;
+}
+
+/**
+ * How a file's clusters are known. Only the first two may be called certain.
+ * - `checked`: its content was read, and proves these clusters in this order.
+ * - `only-fit`: its content cannot prove them, but agrees, and no other reading fits.
+ * - `guess`: the likeliest reading of the full length.
+ * - `partial`: only its start was found, or nothing at all.
+ * - `unread`: the budget was spent, so this is what the tables or the order of writing suggest.
+ */
+export type Basis = "checked" | "only-fit" | "guess" | "partial" | "unread";
+
+/** What the content of the chosen clusters is. `unfinished` is a recording that was never closed. */
+export type ContentState = "whole" | "unfinished" | "damaged" | "unchecked";
+
+export interface Judgement {
+  /** Its true length where its entry or its kind tells it, and no more than its clusters hold. */
+  readonly bytes: number;
+  readonly basis: Basis;
+  readonly content: ContentState;
+}
+
+export interface Placement extends Judgement {
+  /** In the file's order. Only files that are guessed may share clusters. */
+  readonly runs: readonly Run[];
+  /** The index of a wanted file that took its space or, if this is a guess, claims it too. */
+  readonly rival: number | null;
+}
+
+export interface ReassembleOptions {
+  /** The most that may be read from the card. No limit by default. */
+  readonly budgetBytes?: number;
+  readonly signal?: AbortSignal;
+  /** Called after each read of the card, with its length. */
+  readonly onRead?: (bytes: number) => void | Promise<void>;
+}
+
+export function isCertain({ basis }: Pick<Judgement, "basis">): boolean {
+  return basis === "checked" || basis === "only-fit";
+}

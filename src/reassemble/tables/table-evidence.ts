@@ -1,0 +1,55 @@
+import type { Region } from "../../device/region.js";
+import type { ClusterKind } from "../../fs/common/classify-slots.js";
+import type { FolderFormat } from "../../fs/common/folder-format.js";
+import type { Heap } from "../../fs/common/heap.js";
+import type { Bitmap, Run } from "../../scan/bitmap.js";
+
+/** What the copies of the FAT say, taken together. */
+export interface StatedLinks {
+  readonly used: Bitmap;
+  readonly sequential: Bitmap;
+  stated(cluster: number): number[];
+  likeliest(cluster: number): number;
+  endsAt(cluster: number): boolean;
+  follow(first: number, limit: number, allowed: (run: Run) => number): Run[];
+  confirmChain(runs: readonly Run[]): void;
+}
+
+/** What the first bytes of a cluster show. */
+export interface ClusterStart {
+  readonly kind: ClusterKind;
+  /** The kind of file that starts here, if one does. */
+  readonly extension: string | null;
+}
+
+/** Looks at clusters, and remembers what it saw. */
+export interface ClusterLooks {
+  at(cluster: number): ClusterStart;
+  hasSeen(cluster: number): boolean;
+  startsSomething(cluster: number): boolean;
+  look(cluster: number): Promise<ClusterStart>;
+  lookAtRun(run: Run): Promise<void>;
+  isCutBefore(first: number, next: number): Promise<boolean>;
+  jpegEnding(last: number, size: number): Promise<"right" | "later" | "absent">;
+}
+
+/** A volume in mid-check: its tables, and who has been given which clusters so far. */
+export interface TableEvidence {
+  readonly reader: { readonly region: Region };
+  readonly heap: Heap;
+  readonly format: FolderFormat;
+  readonly links: StatedLinks;
+  readonly content: ClusterLooks;
+  readonly owned: Bitmap;
+  /** The part of `owned` that holds folders and the format's own tables. */
+  readonly structural: Bitmap;
+  /** What the card marks as in use. */
+  readonly allocated: Bitmap;
+  /** exFAT's bitmap. */
+  readonly separateAllocation: Bitmap | null;
+  isUnowned(cluster: number): boolean;
+  unownedPrefix(run: Run): number;
+  followUnowned(first: number, limit: number): Run[];
+  unownedChain(first: number, clusters: number): Run[] | null;
+  claim(runs: readonly Run[]): void;
+}
