@@ -21,6 +21,10 @@ export interface AuditOptions {
   readonly partition?: number;
   /** The system has the card mounted, so its dirty flag is normal. */
   readonly mounted?: boolean;
+  /** The target is one partition of a disk, so no partition table belongs in it. */
+  readonly isPartition?: boolean;
+  /** Reads a volume that something else was written over. It is never repaired. */
+  readonly behindForeign?: boolean;
   /** The DOS code page in which to show short names. */
   readonly codePage?: number;
   readonly onProgress?: (fraction: number) => void;

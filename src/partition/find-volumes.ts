@@ -3,7 +3,7 @@ import type { Disk, Partition, VolumePlace } from "./disk.js";
 import { readGpt } from "./gpt.js";
 import { announcesGpt, hasBootSignature, isMbr, MBR_BYTES, readMbr } from "./mbr.js";
 import {
-  foreignError,
+  ForeignError,
   foreignPartitionError,
   identifyTarget,
   unknownContentError,
@@ -46,7 +46,7 @@ export async function findVolumes(device: BlockDevice, recognise: Recognise): Pr
   if (foreignPartition) throw foreignPartition;
 
   const foreign = await identifyTarget(probe);
-  if (foreign) throw foreignError(foreign);
+  if (foreign) throw new ForeignError(foreign);
   const tableIsLive = table.partitions.some(({ offset }) => offset < probe.whole.bytes);
   const disk = tableIsLive ? null : await searchWithoutTable(probe, atStart);
   if (disk) return disk;

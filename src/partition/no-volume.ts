@@ -14,8 +14,14 @@ export async function identifyTarget(probe: Probe): Promise<Foreign | undefined>
   return identifyTail(await probe.read(tailStart, TAIL_BYTES)) ?? probe.foreignAt(0);
 }
 
-export function foreignError(foreign: Foreign, subject = "This is"): CardError {
-  return notFat(`${subject} ${foreign.name}. ${ONLY_FAT} ${foreign.advice}`);
+/** The target, or a partition of it, is something that we know and do not handle. */
+export class ForeignError extends CardError {
+  constructor(
+    readonly foreign: Foreign,
+    message = `This is ${foreign.name}. ${ONLY_FAT} ${foreign.advice}`,
+  ) {
+    super("not-fat", message);
+  }
 }
 
 /** The error for the first partition that holds something we know, if one does. */
@@ -25,7 +31,9 @@ export async function foreignPartitionError(
 ): Promise<CardError | undefined> {
   for (const { number, offset } of partitions) {
     const foreign = await probe.foreignAt(offset);
-    if (foreign) return foreignError(foreign, `Partition ${number} is`);
+    if (!foreign) continue;
+    const message = `Partition ${number} is ${foreign.name}. ${ONLY_FAT} ${foreign.advice}`;
+    return new ForeignError(foreign, message);
   }
   return undefined;
 }

@@ -9,6 +9,11 @@ export interface CheckRequest {
   readonly mounted?: boolean;
   /** The DOS code page of short names. Without it, each name's bytes suggest one. */
   readonly codePage?: number;
+  /**
+   * Given when no boot sector is in its place: the one that was worked out (on exFAT, the whole boot
+   * region). The FATs, the bitmap and the root may then be gone too.
+   */
+  readonly rebuiltBoot?: Uint8Array;
   readonly signal?: AbortSignal;
   readonly onProgress: (fraction: number) => void;
   /** Faults of the disk around the volume. With any of them, nothing is written. */
