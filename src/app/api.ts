@@ -1,5 +1,6 @@
 import type { FixGroup } from "../findings/finding.js";
 import type { Report } from "../report/report.js";
+import type { InspectReport } from "./inspect.js";
 
 export interface OpenOptions {
   /** Takes only this partition, not every FAT volume. */
@@ -12,13 +13,24 @@ export interface OpenOptions {
   readonly unmount?: boolean;
 }
 
-export interface AuditOptions {
-  /** Reads the boot area and the FATs, and no folder. */
-  readonly quick?: boolean;
-  readonly signal?: AbortSignal;
+export interface Progress {
+  /** What is being done, such as `checking` or `repairing`. Later releases may add words. */
+  readonly activity: string;
+  /** From 0 to 1. It starts again with each activity, and with each step of a write. */
+  readonly fraction: number;
 }
 
-export interface RepairOptions {
+export interface CallOptions {
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: Progress) => void;
+}
+
+export interface AuditOptions extends CallOptions {
+  /** Reads the boot area and the FATs, and no folder. */
+  readonly quick?: boolean;
+}
+
+export interface RepairOptions extends CallOptions {
   /** Fixes only these groups. */
   readonly only?: readonly FixGroup[];
   /** Also tidies the notes. */
@@ -29,11 +41,17 @@ export interface RepairOptions {
   readonly certainOnly?: boolean;
   /** Writes nothing, and gives the sectors that would change in the report's `writes`. */
   readonly dryRun?: boolean;
-  readonly signal?: AbortSignal;
 }
 
-export interface UndoOptions {
-  readonly signal?: AbortSignal;
+export interface UndoOptions extends CallOptions {}
+
+/** With none of these, an inspection shows each volume's layout and boot area. */
+export interface InspectOptions extends CallOptions {
+  /** A file or folder on the card. */
+  readonly path?: string;
+  readonly cluster?: number;
+  /** Shows where the next file of this size would land. */
+  readonly predictBytes?: number;
 }
 
 /** A card or image. It is held only during a call, so there is nothing to close. */
@@ -43,4 +61,5 @@ export interface OpenCard {
   repair(options?: RepairOptions): Promise<Report>;
   /** Puts back the bytes of the card's last repair. */
   undo(options?: UndoOptions): Promise<void>;
+  inspect(options?: InspectOptions): Promise<InspectReport>;
 }

@@ -1,54 +1,99 @@
-import { mountedError } from "../../drivers/target-errors.js";
 import { FIX_GROUPS, type FixGroup, type Selection } from "../findings/finding.js";
 import type { RepairPlan } from "../repair/plan.js";
-import { RepairSession, type SessionOptions } from "../repair/session.js";
+import { RepairSession, type UnfinishedRepair } from "../repair/session.js";
 import type { Report } from "../report/report.js";
 import { listSectorChanges } from "../report/sector-changes.js";
+import { type AuditedCard, type ReadOptions, withReport } from "./audit.js";
 import type { Card } from "./card.js";
-import { journalsFor, refuseJournalOnCard } from "./journals.js";
-import { auditReport } from "./reports.js";
+import { journalsFor } from "./journals.js";
+import type { Control } from "./progress.js";
+import { auditReport, repairReport } from "./reports.js";
+import { prepareToWrite, type WriteAccess } from "./write-access.js";
 
-interface Fixes {
+export interface Fixes {
   readonly only?: readonly FixGroup[];
   readonly tidy?: boolean;
   readonly grow?: boolean;
   readonly certainOnly?: boolean;
 }
 
-export function selectionOf({ only = FIX_GROUPS, tidy, grow, certainOnly }: Fixes): Selection {
-  return { faults: only, notes: tidy ? only : [], grow, certainOnly };
+export interface RepairCheckRequest extends ReadOptions, Control {
+  readonly journal?: string;
 }
 
-/** Refuses a card that may not be written to, and unmounts a mounted one if `agree` says so. */
-export async function prepareToWrite(
-  card: Card,
-  journal: string | undefined,
-  agree: () => Promise<boolean>,
-): Promise<void> {
-  await card.target.requireWritable();
-  if (!(await card.isMounted())) return;
-  await refuseJournalOnCard(card, journal);
-  if (!(await agree())) throw mountedError(card.target, card.mountpoints);
-  await card.unmount();
+/** Where a person can follow a repair, and stop it. Left out, the repair goes ahead. */
+export interface PlanReview {
+  /** Lists the sectors that would change, and writes nothing. */
+  readonly dryRun?: boolean;
+  onPlanned?(plan: RepairPlan, selection: Selection): void;
+  /** Asked only if there is something to write. */
+  mayWrite?(plan: RepairPlan): Promise<boolean>;
 }
 
-/** Audits the card, read-only. Closing the card ends the session. */
-export async function beginRepair(
+export interface RepairRequest extends RepairCheckRequest, Fixes, PlanReview, WriteAccess {
+  onChecked?(checked: CheckedCard): void;
+}
+
+/** A card that has been audited so that it can be repaired. Closing the card ends that. */
+export interface CheckedCard extends AuditedCard {
+  readonly unfinished: UnfinishedRepair | null;
+  /** Plans the selected fixes and, unless `review` stops it, writes them. Call it once. */
+  repair(selection: Selection, review: PlanReview): Promise<RepairOutcome>;
+}
+
+export interface RepairOutcome {
+  readonly report: Report;
+  readonly written: boolean;
+}
+
+/** The whole repair, with the fixes chosen beforehand. */
+export async function repairCard(card: Card, request: RepairRequest): Promise<RepairOutcome> {
+  if (request.dryRun) await card.isMounted();
+  else await prepareToWrite(card, request);
+  const checked = await checkForRepair(card, request);
+  request.onChecked?.(checked);
+  const { only = FIX_GROUPS, tidy, grow, certainOnly } = request;
+  return checked.repair({ faults: only, notes: tidy ? only : [], grow, certainOnly }, request);
+}
+
+/** The first half of a repair, for a caller that chooses the fixes from the findings. */
+export async function checkForRepair(
   card: Card,
-  { journal, ...options }: SessionOptions & { readonly journal?: string },
-): Promise<RepairSession> {
+  request: RepairCheckRequest,
+): Promise<CheckedCard> {
+  const { partition, codePage, journal, signal, track } = request;
   const journals = await journalsFor(card, journal);
   const mounted = card.mountpoints.length > 0;
-  return RepairSession.begin(card, journals, { ...options, mounted });
-}
+  const session = await track("checking", (onProgress) =>
+    RepairSession.begin(card, journals, { partition, codePage, mounted, signal, onProgress }),
+  );
+  const { audit, unfinished } = session;
+  const { report: found } = await withReport(card, audit, journal);
 
-/** An interrupted repair is committed even with nothing left to write: that closes its journal. */
-export function hasWork(session: RepairSession, plan: RepairPlan): boolean {
-  return plan.overlay.phases.length > 0 || session.unfinished !== null;
-}
-
-export function dryRunReport(card: Card, session: RepairSession, { overlay }: RepairPlan): Report {
-  const { audit } = session;
-  const writes = listSectorChanges(overlay.phases, overlay.sectorSize, audit.volumes);
-  return { ...auditReport(card, audit), writes };
+  async function repair(selection: Selection, review: PlanReview): Promise<RepairOutcome> {
+    const plan = await track("planning", (onProgress) =>
+      session.plan(selection, { signal, onProgress }),
+    );
+    review.onPlanned?.(plan, selection);
+    const { phases, sectorSize } = plan.overlay;
+    if (review.dryRun) {
+      const writes = listSectorChanges(phases, sectorSize, audit.volumes);
+      return { report: { ...auditReport(card, audit), writes }, written: false };
+    }
+    // An interrupted repair is committed even with nothing left to write: that closes its journal.
+    const hasWork = phases.length > 0 || unfinished !== null;
+    if (!hasWork || (await review.mayWrite?.(plan)) === false) {
+      return { report: { ...found, io: { ...card.io } }, written: false };
+    }
+    const result = await track("repairing", (report) =>
+      session.commit(plan, { signal, onProgress: (step, fraction) => report(fraction, step) }),
+    );
+    const { earlierRepairs } = found;
+    const report = {
+      ...repairReport(card, audit, result),
+      ...(earlierRepairs && { earlierRepairs }),
+    };
+    return { report, written: true };
+  }
+  return { audit, report: found, unfinished, repair };
 }

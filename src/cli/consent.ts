@@ -1,5 +1,4 @@
 import type { Card } from "../app/card.js";
-import { prepareToWrite } from "../app/repairing.js";
 import { CardError } from "../base/card-error.js";
 import type { Invocation } from "./options.js";
 import { type Asker, terminalAsker } from "./prompts.js";
@@ -16,15 +15,16 @@ export async function consents(
 }
 
 /** `--yes` does not agree to an unmount: that takes `--unmount`, or an answer. */
-export function prepareWithConsent(card: Card, { options, signal }: Invocation): Promise<void> {
-  return prepareToWrite(card, options.journal, async () => {
-    if (options.yes) return options.unmount === true;
-    const ask = terminalAsker(signal);
-    if (!options.unmount) return ask !== null && askToUnmount(card, ask);
-    // The write itself would be refused, so the card is left mounted.
-    if (!ask) throw needsConsent();
-    return true;
-  });
+export async function consentsToUnmount(
+  card: Card,
+  { options, signal }: Invocation,
+): Promise<boolean> {
+  if (options.yes) return options.unmount === true;
+  const ask = terminalAsker(signal);
+  if (!options.unmount) return ask !== null && askToUnmount(card, ask);
+  // The write itself would be refused, so the card is left mounted.
+  if (!ask) throw needsConsent();
+  return true;
 }
 
 export function askToUnmount(card: Card, ask: Asker): Promise<boolean> {

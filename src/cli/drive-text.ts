@@ -1,4 +1,4 @@
-import type { Drive } from "../../drivers/discovery/drive.js";
+import type { ListedDrive } from "../app/list.js";
 import { formatBytes } from "../base/wording.js";
 import { type Line, toned, wrap } from "../report/lines.js";
 
@@ -6,18 +6,13 @@ export const NO_CARD_ADVICE =
   "No card was found. Put one in a reader and try again, or name an image file: " +
   "`cardmend card.img`. To try cardmend without a card, run `cardmend demo`.";
 
-/** What `list` and the picker show unasked: the cards, and the slots that lack one. */
-export function isCardSlot({ notOffered }: Drive): boolean {
-  return notOffered === null || notOffered.code === "no-card";
-}
-
 /** What a person knows a card by: "CAMERA, 32.0 GB, Generic SD Reader". */
-export function nameDrive({ label, bytes, description }: Drive): string {
+export function nameDrive({ label, bytes, description }: ListedDrive): string {
   return [label, bytes > 0 && formatBytes(bytes), description].filter(Boolean).join(", ");
 }
 
 /** What stands in the way of using it, and where it is in use. */
-export function stateOfDrive({ notOffered, readOnly, mountpoints }: Drive): string[] {
+export function stateOfDrive({ notOffered, readOnly, mountpoints }: ListedDrive): string[] {
   return [
     ...(notOffered ? [notOffered.reason] : []),
     ...(readOnly ? ["write-protected"] : []),
@@ -25,7 +20,7 @@ export function stateOfDrive({ notOffered, readOnly, mountpoints }: Drive): stri
   ];
 }
 
-export function describeDrives(drives: readonly Drive[], width: number): Line[] {
+export function describeDrives(drives: readonly ListedDrive[], width: number): Line[] {
   const column = Math.max(...drives.map(({ target }) => target.length));
   const indent = " ".repeat(column + "  ".length);
   return drives.flatMap((drive) => {

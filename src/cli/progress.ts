@@ -1,3 +1,5 @@
+import type { Activity, Track } from "../app/progress.js";
+import type { CommitStep } from "../journal/commit.js";
 import { clip } from "../report/lines.js";
 import { safeText } from "../report/safe-text.js";
 import { canRedraw, hasColour, isTerminal, STDERR, STDOUT, textWidth } from "./terminal.js";
@@ -9,6 +11,24 @@ export type ReportProgress = (fraction: number, detail?: string) => void;
 export type Aside = (printing: () => void) => void;
 
 const SPINNER_COLUMNS = 2;
+
+const ACTIVITY_LABELS: Record<Activity, string> = {
+  checking: "Checking the card",
+  planning: "Trying the fixes in memory",
+  repairing: "Repairing",
+  undoing: "Undoing",
+};
+
+const STEP_LABELS: Record<CommitStep, string> = {
+  verify: "(making sure of the card)",
+  write: "(writing)",
+  check: "(checking again)",
+};
+
+export const trackWithSpinner: Track = (activity, work) =>
+  withProgress(ACTIVITY_LABELS[activity], (report) =>
+    work((fraction, step) => report(fraction, step && STEP_LABELS[step])),
+  );
 
 /** Runs `work` under a spinner, unless output is piped. `work` prints only through `aside`. */
 export async function withProgress<Result>(

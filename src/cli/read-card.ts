@@ -1,8 +1,9 @@
+import type { AuditRequest } from "../app/audit.js";
 import { Card } from "../app/card.js";
 import type { Audit } from "../audit/audit.js";
 import { holding } from "./interrupt.js";
 import { type Invocation, readingOf } from "./options.js";
-import { withProgress } from "./progress.js";
+import { trackWithSpinner, withProgress } from "./progress.js";
 
 /** Finds a target, runs a job on it, and closes whatever that opened. */
 export async function withCard<Result>(
@@ -18,4 +19,9 @@ export function auditWithProgress(card: Card, { options, signal }: Invocation): 
   return withProgress("Checking the card", (onProgress) =>
     card.audit({ ...readingOf(options), onProgress, signal }),
   );
+}
+
+/** What every use case takes from the command line. */
+export function requestOf({ options, signal }: Invocation): AuditRequest {
+  return { ...readingOf(options), journal: options.journal, signal, track: trackWithSpinner };
 }

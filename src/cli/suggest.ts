@@ -1,8 +1,21 @@
+import { sep } from "node:path";
 import { type Line, toned, widthOf } from "../report/lines.js";
 import type { Options } from "./options.js";
 
 /** The options that decide which card, journal and fixes a command means. */
-const CARRIED = ["out", "partition", "code-page", "journal", "only", "tidy", "grow"] as const;
+const CARRIED = [
+  "out",
+  "like",
+  "deleted",
+  "carve",
+  "map",
+  "partition",
+  "code-page",
+  "journal",
+  "only",
+  "tidy",
+  "grow",
+] as const;
 
 /** A command that can be pasted. It gets a line to itself if it does not fit after `purpose`. */
 export function suggest(
@@ -14,12 +27,19 @@ export function suggest(
   const carried = CARRIED.flatMap((name) => {
     const value = options[name];
     if (value === undefined) return [];
-    return value === true ? [`--${name}`] : [`--${name}`, String(value)];
+    return value === true ? [`--${name}`] : [`--${name}`, asOperand(String(value))];
   });
-  const text = [programName(), ...[...words, ...carried].map(quoteForShell)].join(" ");
+  const text = [programName(), ...[...words.map(asOperand), ...carried].map(quoteForShell)].join(
+    " ",
+  );
   const command = toned("strong", text);
   const fits = widthOf(`${purpose} ${text}`) <= width;
   return fits ? [[`${purpose} `, command]] : [purpose, ["  ", command]];
+}
+
+/** A path that starts with a dash would be taken for an option. */
+function asOperand(word: string): string {
+  return word.startsWith("-") ? `.${sep}${word}` : word;
 }
 
 /** As the user ran it: in a checkout, there may be no `cardmend` on the path. */

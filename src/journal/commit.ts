@@ -5,10 +5,13 @@ import { bytesWrittenBy, type Phase, type SectorWrite } from "../device/overlay.
 import { encodeJournal, type Journal } from "./journal-format.js";
 import type { JournalState, JournalStore, StoredJournal } from "./journal-store.js";
 
+/** Making sure that the card is unchanged, writing, and checking it again. */
+export type CommitStep = "verify" | "write" | "check";
+
 export interface CommitOptions {
   /** Stops before the next write. The card is left safe, and the journal unfinished. */
   readonly signal?: AbortSignal;
-  readonly onProgress?: (commitPoint: "verify" | "write" | "check", fraction: number) => void;
+  readonly onProgress?: (step: CommitStep, fraction: number) => void;
 }
 
 /** Writes to make, and the journal that covers them: a new one, or one that is in the store. */

@@ -1,5 +1,5 @@
-import { auditReport } from "../../app/reports.js";
-import { throwIfCancelled } from "../../base/card-error.js";
+import { auditCard } from "../../app/audit.js";
+import { trackWith } from "../../app/progress.js";
 import type { Report } from "../../report/report.js";
 import { summarise } from "../../report/summary-text.js";
 import { describeVolumes } from "../../report/volume-text.js";
@@ -46,15 +46,12 @@ function auditOne(
   { options, signal }: Invocation,
   onProgress: (fraction: number) => void,
 ): Promise<Outcome> {
-  const reading = { ...readingOf(options), quick: options.quick };
+  const track = trackWith((_activity, fraction) => onProgress(fraction));
+  const request = { ...readingOf(options), quick: options.quick, signal, track };
   return runOnCard(target, async (card, audited) => {
-    throwIfCancelled(signal);
-    const audit = await card.audit({ ...reading, onProgress, signal });
+    const { audit, report } = await auditCard(card, request);
     audited(audit);
-    const report = auditReport(card, audit);
-    if (report.status === "clean") return report;
-    const { withEarlierRepairs } = await import("../../app/journals.js");
-    return withEarlierRepairs(report);
+    return report;
   });
 }
 
@@ -64,8 +61,7 @@ function show({ report, volumes }: Outcome, options: Options, oneOfMany: boolean
   // That is said once, at the end.
   if (error?.code === "cancelled") return;
   if (error) {
-    const unnamed = oneOfMany && !error.message.includes(target);
-    warn(unnamed ? `${target}: ${error.message}` : error.message);
+    warn(oneOfMany ? `${target}: ${error.message}` : error.message);
   } else if (!options.json) {
     const width = textWidth();
     print([

@@ -1,22 +1,21 @@
-import { inspect } from "../../inspect/inspection.js";
+import { inspectCard } from "../../app/inspect.js";
 import { parseSize } from "../../inspect/size.js";
 import { describeInspection } from "../../report/inspect/inspection.js";
-import { REPORT_SCHEMA } from "../../report/report.js";
 import { EXIT, usageError } from "../exit-code.js";
 import type { Invocation } from "../options.js";
 import { print, printJson } from "../output.js";
-import { auditWithProgress, withCard } from "../read-card.js";
+import { requestOf, withCard } from "../read-card.js";
 import { textWidth } from "../terminal.js";
 
 export async function run(invocation: Invocation): Promise<number> {
-  const { operands, options, signal } = invocation;
+  const { operands, options } = invocation;
   const [target, path] = operands;
   const predictBytes = options.predict === undefined ? undefined : sizeToPlace(options.predict);
   const questions = { path, cluster: options.cluster, predictBytes };
-  const inspection = await withCard(target, async (card) =>
-    inspect(await auditWithProgress(card, invocation), questions, signal),
+  const inspection = await withCard(target, (card) =>
+    inspectCard(card, { ...requestOf(invocation), ...questions }),
   );
-  if (options.json) printJson({ schema: REPORT_SCHEMA, target, ...inspection });
+  if (options.json) printJson(inspection);
   else print(describeInspection(target, inspection, textWidth()));
   return EXIT.clean;
 }

@@ -1,16 +1,15 @@
-import { listDrives } from "../../../drivers/discovery/list-drives.js";
-import { describeDrives, isCardSlot, NO_CARD_ADVICE } from "../drive-text.js";
+import { list } from "../../app/list.js";
+import { describeDrives, NO_CARD_ADVICE } from "../drive-text.js";
 import { EXIT } from "../exit-code.js";
 import type { Invocation } from "../options.js";
 import { print, printJson, say, warn } from "../output.js";
 import { textWidth } from "../terminal.js";
 
 export async function run({ options }: Invocation): Promise<number> {
-  const { drives, warnings } = await listDrives();
+  const { drives, warnings } = await list(options);
   warnings.forEach(warn);
-  const shown = options.all ? drives : drives.filter(isCardSlot);
-  if (options.json) printJson(shown.map(({ identity: _private, ...drive }) => drive));
-  else if (shown.length > 0) print(describeDrives(shown, textWidth()));
+  if (options.json) printJson(drives);
+  else if (drives.length > 0) print(describeDrives(drives, textWidth()));
   else say(NO_CARD_ADVICE);
   return EXIT.clean;
 }

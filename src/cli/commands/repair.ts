@@ -1,15 +1,23 @@
 import type { Card } from "../../app/card.js";
-import { dryRunReport, hasWork, selectionOf } from "../../app/repairing.js";
+import { repairCard } from "../../app/repair.js";
+import type { Audit } from "../../audit/audit.js";
 import type { Line } from "../../report/lines.js";
 import type { Report } from "../../report/report.js";
 import { faultsLeft } from "../../report/verdict.js";
 import { countSectors, describeWrites } from "../../report/writes-text.js";
-import { consents, prepareWithConsent } from "../consent.js";
+import { consents, consentsToUnmount } from "../consent.js";
 import { EXIT, exitCodeOfReport } from "../exit-code.js";
-import type { Invocation } from "../options.js";
+import type { Invocation, Options } from "../options.js";
 import { runOnCard } from "../outcome.js";
 import { print, printJson, warn } from "../output.js";
-import { RepairSteps, safeToRemove } from "../repair-steps.js";
+import { requestOf } from "../read-card.js";
+import {
+  describeChecked,
+  describePlan,
+  describeResult,
+  explainHeldBack,
+  safeToRemove,
+} from "../repair-text.js";
 import { isTerminal, STDERR, STDIN, STDOUT, textWidth } from "../terminal.js";
 import { adviseNextStep, suggestRescue } from "../verdict-text.js";
 
@@ -24,12 +32,9 @@ export async function run(invocation: Invocation): Promise<number> {
   const html = options.html === undefined ? null : await import("../html-file.js");
   await html?.checkHtmlFile(options.html ?? "", operands);
 
-  const outcome = await runOnCard(operands[0], async (card, audited) => {
-    await (options["dry-run"] ? prepareDryRun : prepareWithConsent)(card, invocation);
-    const steps = await RepairSteps.begin(card, invocation);
-    audited(steps.session.audit);
-    return repair(steps, invocation);
-  });
+  const outcome = await runOnCard(operands[0], (card, audited) =>
+    repair(card, invocation, audited),
+  );
   const { report } = outcome;
   if (report.error) warn(report.error.message);
   if (options.json) printJson(report);
@@ -37,41 +42,56 @@ export async function run(invocation: Invocation): Promise<number> {
   return exitCodeOfReport(report) | saved;
 }
 
-/** A dry run leaves a card mounted, unless its reader has to be taken from the system. */
-async function prepareDryRun(card: Card, { options }: Invocation): Promise<void> {
-  const mounted = await card.isMounted();
-  if (mounted && options.unmount && card.target.kind === "usb") await card.unmount();
+async function repair(
+  card: Card,
+  invocation: Invocation,
+  audited: (audit: Audit) => void,
+): Promise<Report> {
+  const { options } = invocation;
+  const { only, tidy, grow, "dry-run": dryRun } = options;
+  const { tell, width } = narratorFor(invocation);
+  // A dry run leaves a card mounted, unless its reader has to be taken from the system.
+  const needsReader = dryRun && options.unmount && card.target.kind === "usb";
+  if (needsReader && (await card.isMounted())) await card.unmount();
+
+  const { report, written } = await repairCard(card, {
+    ...requestOf(invocation),
+    only,
+    tidy,
+    grow,
+    dryRun,
+    mayUnmount: () => consentsToUnmount(card, invocation),
+    onChecked(checked) {
+      audited(checked.audit);
+      tell(describeChecked(checked, width));
+    },
+    onPlanned: (plan, selection) => tell(explainHeldBack(plan, selection, width)),
+    mayWrite(plan) {
+      tell(describePlan(plan, width));
+      return consents("Repair the card?", invocation);
+    },
+  });
+  if (written) {
+    await card.close();
+    tell([...describeResult(card, report, options, width), ...(await safeToRemove(card))]);
+  } else if (dryRun) {
+    tell(describeDryRun(report, options, width));
+  } else {
+    const beyondRepair = faultsLeft(report).some((fault) => !fault.repairable);
+    tell(["Nothing was written.", ...(beyondRepair ? suggestRescue(card.given, width) : [])]);
+  }
+  return report;
 }
 
-async function repair(steps: RepairSteps, invocation: Invocation): Promise<Report> {
-  const { card, session } = steps;
-  const { tell, width } = narratorFor(invocation);
-  tell(steps.describeCard(width));
-
-  const selection = selectionOf(invocation.options);
-  const plan = await steps.plan(selection);
-  tell(steps.explainHeldBack(selection, plan, width));
-
-  if (invocation.options["dry-run"]) {
-    const report = dryRunReport(card, session, plan);
-    const { writes = [] } = report;
-    const verdict = `a repair would write ${writes.length > 0 ? countSectors(writes) : "nothing"}`;
-    tell([...describeWrites(writes, width), "", `Dry run: ${verdict}. Nothing was written.`]);
-    if (writes.length > 0) tell(adviseNextStep(report, invocation.options, width));
-    return report;
-  }
-  if (hasWork(session, plan)) {
-    tell(steps.describePlan(plan, width));
-    if (await consents("Repair the card?", invocation)) {
-      const report = await steps.commit(plan);
-      await card.close();
-      tell([...steps.describeResult(report, width), ...(await safeToRemove(card))]);
-      return report;
-    }
-  }
-  const beyondRepair = faultsLeft(steps.report).some((fault) => !fault.repairable);
-  tell(["Nothing was written.", ...(beyondRepair ? suggestRescue(card.given, width) : [])]);
-  return { ...steps.report, io: card.io };
+function describeDryRun(report: Report, options: Options, width: number): Line[] {
+  const { writes = [] } = report;
+  const verdict = `a repair would write ${writes.length > 0 ? countSectors(writes) : "nothing"}`;
+  return [
+    ...describeWrites(writes, width),
+    "",
+    `Dry run: ${verdict}. Nothing was written.`,
+    ...(writes.length > 0 ? adviseNextStep(report, options, width) : []),
+  ];
 }
 
 /** With --json the text is left out, unless someone has to read it before answering. */

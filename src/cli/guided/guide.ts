@@ -1,18 +1,23 @@
 import { Card, type Locate } from "../../app/card.js";
-import { refuseJournalOnCard } from "../../app/journals.js";
-import { hasWork } from "../../app/repairing.js";
+import { type CheckedCard, checkForRepair, type RepairOutcome } from "../../app/repair.js";
+import { unmountIfAgreed } from "../../app/write-access.js";
 import { isCardError } from "../../base/card-error.js";
 import { isGuess } from "../../report/findings-text.js";
-import type { Report } from "../../report/report.js";
 import { faultsLeft, findingsOf, isFailing } from "../../report/verdict.js";
 import { askToUnmount } from "../consent.js";
 import { EXIT, exitCodeOfReport } from "../exit-code.js";
 import { holding } from "../interrupt.js";
 import type { Invocation } from "../options.js";
 import { print, say } from "../output.js";
-import { withProgress } from "../progress.js";
 import type { Asker } from "../prompts.js";
-import { RepairSteps, safeToRemove } from "../repair-steps.js";
+import { requestOf } from "../read-card.js";
+import {
+  describeChecked,
+  describePlan,
+  describeResult,
+  explainHeldBack,
+  safeToRemove,
+} from "../repair-text.js";
 import { showFailure } from "../show-failure.js";
 import { textWidth } from "../terminal.js";
 import { chooseFixes, selectedBy } from "./choose-fixes.js";
@@ -40,28 +45,29 @@ export async function guide(target: string, guidance: Guidance): Promise<number>
 async function guideOn(card: Card, guidance: Guidance): Promise<number> {
   const { ask, invocation } = guidance;
   const obstacle = await clearTheWay(card, guidance);
-  const steps = await RepairSteps.begin(card, invocation);
-  const { report, session } = steps;
-  print([...steps.describeCard(textWidth()), ""]);
+  const checked = await checkForRepair(card, requestOf(invocation));
+  const { report, audit } = checked;
+  print([...describeChecked(checked, textWidth()), ""]);
 
   const rescue = new RescueOffer(card, guidance);
   if (isFailing(report) && card.target.kind !== "image") {
-    await rescue.beforeRepair(
-      "This card may be failing, so its photos are not safe on it.",
-      session.audit,
-    );
+    await rescue.beforeRepair("This card may be failing, so its photos are not safe on it.", audit);
   } else if (faultsLeft(report).some((fault) => !fault.repairable)) {
-    await rescue.beforeRepair("A repair cannot make this card whole.", session.audit);
+    await rescue.beforeRepair("A repair cannot make this card whole.", audit);
   }
   if (obstacle && report.status === "damaged") {
     say(obstacle);
-    await rescue.beforeRepair("The photos can still be copied off.", session.audit);
+    await rescue.beforeRepair("The photos can still be copied off.", audit);
   }
 
   try {
-    const repaired = obstacle ? null : await chooseAndRepair(steps, rescue, ask);
-    print(repaired ? steps.describeResult(repaired, textWidth()) : ["Nothing was written."]);
-    return exitCodeOfReport(repaired ?? report);
+    const outcome = obstacle ? null : await chooseAndRepair(checked, rescue, ask);
+    print(
+      outcome?.written
+        ? describeResult(card, outcome.report, invocation.options, textWidth())
+        : ["Nothing was written."],
+    );
+    return exitCodeOfReport(outcome?.report ?? report);
   } catch (error) {
     if (!FAILING_CARD_ERRORS.some((code) => isCardError(error, code))) throw error;
     showFailure(error);
@@ -79,32 +85,27 @@ async function clearTheWay(card: Card, { ask, invocation }: Guidance): Promise<s
     if (!isCardError(error, "write-protected")) throw error;
     obstacle = error.message;
   }
-  if (!(await card.isMounted())) return obstacle;
-  await refuseJournalOnCard(card, invocation.options.journal);
-  if (!(await askToUnmount(card, ask))) {
-    return "A mounted card cannot be repaired. Run cardmend again when it may be unmounted.";
-  }
-  await withProgress("Unmounting", () => card.unmount());
-  return obstacle;
+  const access = { journal: invocation.options.journal, mayUnmount: () => askToUnmount(card, ask) };
+  if (await unmountIfAgreed(card, access)) return obstacle;
+  return "A mounted card cannot be repaired. Run cardmend again when it may be unmounted.";
 }
 
-/** Null if the user chose nothing, or said no. */
 async function chooseAndRepair(
-  steps: RepairSteps,
+  checked: CheckedCard,
   rescue: RescueOffer,
   ask: Asker,
-): Promise<Report | null> {
-  const { session } = steps;
-  const findings = findingsOf(steps.report);
+): Promise<RepairOutcome> {
+  const findings = findingsOf(checked.report);
   const selection = await chooseFixes(ask, findings);
   if (selectedBy(selection, findings).some(isGuess)) {
-    await rescue.beforeRepair("Some of these fixes are best guesses.", session.audit);
+    await rescue.beforeRepair("Some of these fixes are best guesses.", checked.audit);
   }
-  const plan = await steps.plan(selection);
-  print(steps.explainHeldBack(selection, plan, textWidth()));
-  if (!hasWork(session, plan)) return null;
-  print(steps.describePlan(plan, textWidth()));
-  // Whoever wanted the photos copied first should not get a repair by pressing Enter without them.
-  const agreed = await ask.confirm("Repair the card?", rescue.outcome !== "failed");
-  return agreed ? steps.commit(plan) : null;
+  return checked.repair(selection, {
+    onPlanned: (plan) => print(explainHeldBack(plan, selection, textWidth())),
+    mayWrite(plan) {
+      print(describePlan(plan, textWidth()));
+      // Whoever wanted the photos copied first should not get a repair by pressing Enter without them.
+      return ask.confirm("Repair the card?", rescue.outcome !== "failed");
+    },
+  });
 }

@@ -1,39 +1,39 @@
 import { goneError } from "../../../drivers/target-errors.js";
-import type { Card, Locate } from "../../app/card.js";
-import { withEarlierRepairs } from "../../app/journals.js";
-import { beginRepair, hasWork, prepareToWrite, selectionOf } from "../../app/repairing.js";
-import { auditReport, repairReport } from "../../app/reports.js";
-import type { Audit } from "../../audit/audit.js";
+import { auditCard } from "../../app/audit.js";
+import type { Locate } from "../../app/card.js";
+import { trackWith } from "../../app/progress.js";
+import { repairCard } from "../../app/repair.js";
 import { describeFailure } from "../../report/failure.js";
 import type { Report } from "../../report/report.js";
-import type { Invocation, Options } from "../options.js";
-import { runOnCard } from "../outcome.js";
+import type { Invocation } from "../options.js";
+import { type CardJob, runOnCard } from "../outcome.js";
 import type { WatchedCard } from "./watched-cards.js";
 
-interface Job {
-  readonly options: Options;
-  readonly signal: AbortSignal;
-  progressed(activity: string, fraction: number): void;
-  audited(audit: Audit): void;
-}
-
-/** Audits one card of the bench, and with `--repair` applies the fixes that are certain. */
+/** Audits one card, and with `--repair` applies the fixes that are certain. */
 export async function checkCard(
   { drive, pulled }: WatchedCard,
-  progressed: Job["progressed"],
+  progressed: (activity: string, fraction: number) => void,
   { options, signal }: Invocation,
   locate?: Locate,
 ): Promise<Report> {
-  const { report } = await runOnCard(
-    drive.target,
-    async (card, audited) => {
-      const job = { options, signal: AbortSignal.any([signal, pulled]), progressed, audited };
-      // A card that may not be written to is still worth a verdict.
-      const mayWrite = !drive.readOnly && (options.unmount || !(await card.isMounted()));
-      return options.repair && mayWrite ? repairCertain(card, job) : auditOnly(card, job);
-    },
-    locate,
-  );
+  const request = {
+    journal: options.journal,
+    signal: AbortSignal.any([signal, pulled]),
+    track: trackWith(progressed),
+  };
+  const job: CardJob = async (card, audited) => {
+    // A card that may not be written to is still worth a verdict.
+    const mayWrite = !drive.readOnly && (options.unmount || !(await card.isMounted()));
+    if (!options.repair || !mayWrite) return (await auditCard(card, request)).report;
+    const { report } = await repairCard(card, {
+      ...request,
+      certainOnly: true,
+      mayUnmount: async () => options.unmount === true,
+      onChecked: ({ audit }) => audited(audit),
+    });
+    return report;
+  };
+  const { report } = await runOnCard(drive.target, job, locate);
   const stoppedByPull = report.error?.code === "cancelled" && pulled.aborted;
   return {
     ...report,
@@ -41,33 +41,4 @@ export async function checkCard(
     time: new Date().toISOString(),
     reader: drive.description,
   };
-}
-
-async function auditOnly(card: Card, job: Job): Promise<Report> {
-  const { signal, options } = job;
-  const audit = await card.audit({
-    signal,
-    onProgress: (part) => job.progressed("checking", part),
-  });
-  job.audited(audit);
-  return withEarlierRepairs(auditReport(card, audit), options.journal);
-}
-
-async function repairCertain(card: Card, job: Job): Promise<Report> {
-  const { signal, options, progressed } = job;
-  await prepareToWrite(card, options.journal, async () => options.unmount === true);
-  const session = await beginRepair(card, {
-    journal: options.journal,
-    signal,
-    onProgress: (part) => progressed("checking", part),
-  });
-  job.audited(session.audit);
-  const found = await withEarlierRepairs(auditReport(card, session.audit), options.journal);
-  const plan = await session.plan(selectionOf({ certainOnly: true }), { signal });
-  if (!hasWork(session, plan)) return found;
-  const result = await session.commit(plan, {
-    signal,
-    onProgress: (_stage, part) => progressed("repairing", part),
-  });
-  return { ...repairReport(card, session.audit, result), earlierRepairs: found.earlierRepairs };
 }

@@ -1,0 +1,40 @@
+import type { Audit } from "../audit/audit.js";
+import { throwIfCancelled } from "../base/card-error.js";
+import type { Report } from "../report/report.js";
+import type { Card } from "./card.js";
+import type { Control } from "./progress.js";
+import { auditReport } from "./reports.js";
+
+/** How to read a card. */
+export interface ReadOptions {
+  readonly partition?: number;
+  readonly codePage?: number;
+}
+
+export interface AuditRequest extends ReadOptions, Control {
+  readonly quick?: boolean;
+  /** The folder of journals, which tells whether the card was repaired before. */
+  readonly journal?: string;
+}
+
+export interface AuditedCard {
+  readonly audit: Audit;
+  readonly report: Report;
+}
+
+/** Opens the card read-only, and leaves it open. */
+export async function auditCard(card: Card, request: AuditRequest): Promise<AuditedCard> {
+  const { partition, codePage, quick, signal } = request;
+  throwIfCancelled(signal);
+  const audit = await request.track("checking", (onProgress) =>
+    card.audit({ partition, codePage, quick, signal, onProgress }),
+  );
+  return withReport(card, audit, request.journal);
+}
+
+export async function withReport(card: Card, audit: Audit, journal?: string): Promise<AuditedCard> {
+  const report = auditReport(card, audit);
+  if (report.status === "clean") return { audit, report };
+  const { withEarlierRepairs } = await import("./journals.js");
+  return { audit, report: await withEarlierRepairs(report, journal) };
+}

@@ -1,0 +1,20 @@
+import { type Inspection, inspect, type Questions } from "../inspect/inspection.js";
+import { REPORT_SCHEMA } from "../report/report.js";
+import { auditCard, type ReadOptions } from "./audit.js";
+import type { Card } from "./card.js";
+import type { Control } from "./progress.js";
+
+/** What `inspect --json` prints. */
+export interface InspectReport extends Inspection {
+  readonly schema: typeof REPORT_SCHEMA;
+  readonly target: string;
+}
+
+export async function inspectCard(
+  card: Card,
+  request: Questions & ReadOptions & Control,
+): Promise<InspectReport> {
+  const { audit } = await auditCard(card, request);
+  const inspection = await inspect(audit, request, request.signal);
+  return { schema: REPORT_SCHEMA, target: card.given, ...inspection };
+}
