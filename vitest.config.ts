@@ -15,7 +15,7 @@ export default defineConfig({
         test: {
           name: "standalone",
           include: ["test/**/*.test.ts"],
-          exclude: ["test/shared/**", "test/guest/**", "test/package/**", LONG],
+          exclude: ["test/shared/**", "test/guest/**", "test/package/**", "test/windows/**", LONG],
         },
       },
       // Sweeps over many cards and seeds.
@@ -26,6 +26,17 @@ export default defineConfig({
       {
         extends: true,
         test: { name: "package", include: ["test/package/**/*.test.ts"], testTimeout: 6 * MINUTE },
+      },
+      // Runs the Windows build of Node under Wine.
+      {
+        extends: true,
+        test: {
+          name: "windows",
+          include: ["test/windows/**/*.test.ts"],
+          fileParallelism: false,
+          testTimeout: 6 * MINUTE,
+          hookTimeout: 8 * MINUTE,
+        },
       },
       // Boots a Linux guest under QEMU.
       {

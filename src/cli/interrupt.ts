@@ -8,6 +8,8 @@ const RELEASE_WAIT_MS = 10_000;
 
 interface Closable {
   close(): Promise<void>;
+  /** What the user must know once it is closed. */
+  readonly caution?: string;
 }
 
 const held = new Set<Closable>();
@@ -21,8 +23,13 @@ export async function holding<Result>(
   try {
     return await work();
   } finally {
-    if (held.delete(resource)) await resource.close();
+    if (held.delete(resource)) await release(resource);
   }
+}
+
+async function release(resource: Closable): Promise<void> {
+  await resource.close();
+  if (resource.caution) warn(resource.caution);
 }
 
 /**
@@ -43,7 +50,7 @@ export function listenForInterrupt(): AbortSignal {
 async function forceStop(): Promise<void> {
   if (held.size === 0) return;
   warn("Stopping now.");
-  const closing = [...held].map((resource) => resource.close());
+  const closing = [...held].map(release);
   held.clear();
   const patience = new Promise((resolve) => setTimeout(resolve, RELEASE_WAIT_MS));
   await Promise.race([Promise.allSettled(closing), patience]);

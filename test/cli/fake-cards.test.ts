@@ -2,8 +2,9 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import { Card } from "../../src/app/card.js";
+import { prepareToWrite } from "../../src/app/write-access.js";
 import { run as runWatch } from "../../src/cli/commands/watch.js";
-import { prepareWithConsent } from "../../src/cli/consent.js";
+import { consentsToUnmount } from "../../src/cli/consent.js";
 import { guide } from "../../src/cli/guided/guide.js";
 import { UNATTENDED } from "../../src/cli/prompts.js";
 import { readTree } from "../support/cards/judges.js";
@@ -175,7 +176,10 @@ test.for([
 ])("a mounted card with $options: $refusal", async ({ options, refusal }) => {
   const target = fakeTarget("/fake/a", null, { mountpoints: ["/media/A"] });
   const card = await Card.locate(target.name, async () => target);
-  const error = await prepareWithConsent(card, invocationWith(options)).catch((thrown) => thrown);
+  const mayUnmount = () => consentsToUnmount(card, invocationWith(options));
+  const error = await prepareToWrite(card, { journal: options.journal, mayUnmount }).catch(
+    (thrown) => thrown,
+  );
   expect(error?.code).toBe(refusal);
   expect(target.mounted).toEqual(refusal ? ["/media/A"] : []);
 });
