@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { ERRORS_PAGE, renderErrorsPage } from "../../scripts/errors-page.js";
 import { FINDINGS_PAGE, renderFindingsPage } from "../../scripts/findings-page.js";
 import { COMMANDS } from "../../src/cli/command-table.js";
 import { describeDrives } from "../../src/cli/drive-text.js";
@@ -139,6 +140,10 @@ test("the list of drives shows what a person recognises, and why a drive is left
 
 test("the page of findings is the one that `npm run docs` makes", () => {
   expect(readFileSync(FINDINGS_PAGE, "utf8").replaceAll("\r", "")).toBe(renderFindingsPage());
+});
+
+test("the page of errors is the one that `npm run docs` makes", () => {
+  expect(readFileSync(ERRORS_PAGE, "utf8").replaceAll("\r", "")).toBe(renderErrorsPage());
 });
 
 test("the page of commands names every command and option", () => {

@@ -1,0 +1,71 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { posix } from "node:path";
+import { expect, test } from "vitest";
+
+const STORAGE = ["base", "device", "journal"];
+const STRUCTURES = ["base", "device", "scan", "findings", "media", "partition", "fs"];
+const CHECKS = [...STRUCTURES, "reassemble", "audit"];
+const JOBS = [...CHECKS, "journal", "repair", "fix-video", "rescue", "verify", "image", "inspect"];
+
+/** What each folder may import besides itself. A folder that is not listed may import nothing. */
+const MAY_IMPORT = {
+  base: [],
+  device: ["base"],
+  journal: ["base", "device"],
+  scan: ["base"],
+  findings: ["base"],
+  media: ["base", "scan"],
+  partition: ["base", "device"],
+  fs: STRUCTURES,
+  reassemble: STRUCTURES,
+  audit: CHECKS,
+  repair: [...CHECKS, "journal"],
+  "fix-video": ["base", "media"],
+  rescue: [...CHECKS, "fix-video"],
+  verify: CHECKS,
+  image: CHECKS,
+  inspect: [...CHECKS, "rescue"],
+  demo: STRUCTURES,
+  drivers: STORAGE,
+  app: [...JOBS, "drivers"],
+  report: [...JOBS, "app"],
+  cli: [...JOBS, "demo", "drivers", "app", "report"],
+};
+
+const RELATIVE_IMPORT = /(?:from |import\()"(\.[^"]*\.js)"/g;
+
+function layerOf(path: string) {
+  const [top, folder] = path.split("/");
+  return top === "src" ? folder : top;
+}
+
+function forbiddenImports(path: string, text: string) {
+  const layer = layerOf(path);
+  const allowed = [layer, ...(MAY_IMPORT[layer] ?? [])];
+  return [...text.matchAll(RELATIVE_IMPORT)]
+    .map(([, specifier]) => posix.join(posix.dirname(path), specifier))
+    .filter((imported) => !allowed.includes(layerOf(imported)))
+    .map((imported) => `${path} imports ${imported}`);
+}
+
+test("each folder imports only what the table of layers allows", () => {
+  const sources = ["src", "drivers"]
+    .flatMap((top) => readdirSync(top, { recursive: true }).map((name) => `${top}/${name}`))
+    .map((path) => path.replaceAll("\\", "/"))
+    .filter((path) => path.endsWith(".ts"));
+  expect(sources).toContain("src/cli/main.ts");
+  expect(sources.flatMap((path) => forbiddenImports(path, readFileSync(path, "utf8")))).toEqual([]);
+});
+
+test("a layer uses only layers that are listed before it", () => {
+  const order = Object.keys(MAY_IMPORT);
+  const upwards = Object.entries(MAY_IMPORT).flatMap(([layer, used]) =>
+    used.filter((other) => order.indexOf(other) > order.indexOf(layer)),
+  );
+  expect(upwards).toEqual([]);
+});
+
+test("a new folder, or a late import of a higher layer, is refused", () => {
+  expect(forbiddenImports("src/new/a.ts", 'import { b } from "../cli/b.js";')).toHaveLength(1);
+  expect(forbiddenImports("src/fs/a.ts", 'await import("../audit/b.js");')).toHaveLength(1);
+});
