@@ -19,7 +19,8 @@ export class Card {
     readonly target: Target,
   ) {}
 
-  static async locate(given: string, locate: Locate = locateTarget): Promise<Card> {
+  static async locate(given: string, options: LocateOptions | Locate = {}): Promise<Card> {
+    const { locate = locateTarget } = typeof options === "function" ? { locate: options } : options;
     return new Card(given, await locate(given));
   }
 
@@ -63,3 +64,13 @@ export class Card {
 }
 
 export type Locate = (given: string) => Promise<Target>;
+
+export interface LocateOptions {
+  /** The ddrescue mapfile of an image, if it is not the one beside the image. */
+  readonly map?: string;
+  /** Stops the unpacking of an image, and any read-only job before its next read. */
+  readonly signal?: AbortSignal;
+  /** Is told how far the unpacking of a .gz or .zip image has got, from 0 to 1. */
+  readonly onUnpack?: (fraction: number) => void;
+  readonly locate?: Locate;
+}

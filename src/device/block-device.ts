@@ -1,3 +1,5 @@
+import type { Extent } from "../base/extents.js";
+
 /**
  * Storage that is read and written in whole sectors: an image, a raw drive, a USB reader or an
  * overlay. A buffer's length is a multiple of `sectorSize`; it may have any alignment in memory.
@@ -9,6 +11,10 @@
 export interface BlockDevice {
   readonly sectorSize: number;
   readonly sectorCount: number;
+  /** The device that this one is a layer over. Layers share what is known of the card's faults. */
+  readonly base?: BlockDevice;
+  /** Only a layer that knows of holes, or fills them, has this. Ask through `holesOf`. */
+  holesIn?(extent: Extent): Extent[];
   /** On a device opened for writing, this reaches the medium and not the computer's cache. */
   read(sector: number, into: Uint8Array): Promise<void>;
   write(sector: number, data: Uint8Array): Promise<void>;
@@ -19,4 +25,12 @@ export interface BlockDevice {
 
 export function deviceBytes(device: BlockDevice): number {
   return device.sectorSize * device.sectorCount;
+}
+
+/**
+ * The holes in a stretch of an image, in order: the sectors that were never copied from the card.
+ * They can be read and written like any other, but what they hold says nothing about the card.
+ */
+export function holesOf(device: BlockDevice, extent: Extent): Extent[] {
+  return device.holesIn?.(extent) ?? (device.base ? holesOf(device.base, extent) : []);
 }

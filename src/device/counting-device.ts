@@ -17,7 +17,7 @@ export class CountingDevice implements BlockDevice {
   readonly sectorCount: number;
 
   constructor(
-    private readonly base: BlockDevice,
+    readonly base: BlockDevice,
     readonly io: IoCounts = noIo(),
   ) {
     this.sectorSize = base.sectorSize;

@@ -1,5 +1,6 @@
 import { KIB, sameBytes } from "../base/bytes.js";
-import type { BlockDevice } from "./block-device.js";
+import { type Extent, subtractExtents } from "../base/extents.js";
+import { type BlockDevice, holesOf } from "./block-device.js";
 
 /** A change to one or more consecutive sectors, every one of which differs. */
 export interface SectorWrite {
@@ -36,7 +37,7 @@ export class Overlay implements BlockDevice {
   private readonly starts = [{ purpose: "repair", firstSlot: 0 }];
   private built: readonly Phase[] | null = null;
 
-  constructor(private readonly base: BlockDevice) {
+  constructor(readonly base: BlockDevice) {
     this.sectorSize = base.sectorSize;
     this.sectorCount = base.sectorCount;
     this.slotsPerSlab = SLAB_BYTES / base.sectorSize;
@@ -72,6 +73,19 @@ export class Overlay implements BlockDevice {
     for (let at = 0; at < data.length; at += SLAB_BYTES) {
       await this.writePiece(sector + at / this.sectorSize, data.subarray(at, at + SLAB_BYTES));
     }
+  }
+
+  /** A sector that has been written is no longer a hole. */
+  holesIn(extent: Extent): Extent[] {
+    const holes = holesOf(this.base, extent);
+    if (holes.length === 0) return holes;
+    const written = this.phases.flatMap(({ writes }) =>
+      writes.map(({ sector, after }) => ({
+        offset: sector * this.sectorSize,
+        bytes: after.length,
+      })),
+    );
+    return subtractExtents(holes, written);
   }
 
   /** Takes on phases that were planned elsewhere. */

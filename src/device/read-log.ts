@@ -11,6 +11,11 @@ export interface Sighting {
 }
 
 const SECTORS_PER_PAGE = 64;
+/**
+ * 2 GiB of a card. Tables and folders are read first, so only photo content is left out: logging
+ * all of that would take 16 MB for each GB, and all of it would be read again before a repair.
+ */
+const MAX_PAGES = 65_536;
 const UNSEEN = -1;
 const CRC_BYTES = 4;
 /** A sighting is checked in one read. */
@@ -28,7 +33,15 @@ export class ReadLog {
   constructor(private readonly sectorSize: number) {}
 
   saw(sector: number, bytes: Uint8Array): void {
-    if (this.record(sector, bytes)) this.contradicted = true;
+    const { sectorSize, pages } = this;
+    for (let at = 0; at < bytes.length; ) {
+      const first = sector + at / sectorSize;
+      const page = Math.floor(first / SECTORS_PER_PAGE);
+      const end = at + ((page + 1) * SECTORS_PER_PAGE - first) * sectorSize;
+      const isLogged = pages.size < MAX_PAGES || pages.has(page);
+      if (isLogged && this.record(first, bytes.subarray(at, end))) this.contradicted = true;
+      at = end;
+    }
   }
 
   /** Takes account of writes that have been made since. */

@@ -1,22 +1,20 @@
 import type { BlockDevice } from "./block-device.js";
 import { ReadLog } from "./read-log.js";
 
-/** A read-only view of a device that can show its reads to a witness. */
+/** A read-only view of a device that can note its reads in a log. */
 export class ReadLoggingDevice implements BlockDevice {
   readonly sectorSize: number;
   readonly sectorCount: number;
   readonly readLog: ReadLog;
   private recording = false;
 
-  constructor(private readonly base: BlockDevice) {
+  constructor(readonly base: BlockDevice) {
     this.sectorSize = base.sectorSize;
     this.sectorCount = base.sectorCount;
     this.readLog = new ReadLog(base.sectorSize);
   }
 
-  /**
-   * Reads at other times, such as a rescue's of every photo, are none of the witness's business.
-   */
+  /** Reads at other times, such as a rescue's of every photo, are left out of the log. */
   async record<Result>(work: () => Promise<Result>): Promise<Result> {
     this.recording = true;
     try {

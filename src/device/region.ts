@@ -1,10 +1,8 @@
-import { roundDown, roundUp } from "../base/bytes.js";
-import { CardError, isCardError } from "../base/card-error.js";
-import type { Extent } from "../base/extents.js";
-import { type BlockDevice, deviceBytes } from "./block-device.js";
-
-/** A dying card can take seconds to fail each read, so one request gives up after this many. */
-const MAX_FAILED_READS = 48;
+import { CardError } from "../base/card-error.js";
+import { type Extent, extentEnd } from "../base/extents.js";
+import { type BlockDevice, deviceBytes, holesOf } from "./block-device.js";
+import { joinExtents, shiftExtents } from "./extent-lists.js";
+import { type Effort, readBytes, readWithGaps, sectorsAround } from "./read-with-gaps.js";
 
 /**
  * A window on a device, addressed in bytes. It turns any access into whole sectors, and refuses
@@ -35,76 +33,58 @@ export class Region {
 
   async readInto(offset: number, into: Uint8Array): Promise<void> {
     if (into.length === 0) return;
-    const { sector, skip, length } = this.sectorsAround(offset, into.length);
-    if (length === into.length) return this.device.read(sector, into);
-    const sectors = new Uint8Array(length);
-    await this.device.read(sector, sectors);
-    into.set(sectors.subarray(skip, skip + into.length));
+    this.requireInside(offset, into.length);
+    await readBytes(this.device, this.offset + offset, into);
   }
 
   /**
-   * Reads all that can be read. The rest, unreadable or past the window's end, is zeroed in `into`
-   * and returned as extents, in order.
+   * Reads all that can be read. The rest (unreadable, a hole in an image, or past the window's end)
+   * is zeroed in `into` and returned as extents, in order.
    */
-  async readAround(offset: number, into: Uint8Array): Promise<Extent[]> {
+  async readAround(offset: number, into: Uint8Array, effort?: Effort): Promise<Extent[]> {
+    const gaps = await this.readStored(offset, into, effort);
+    const holes = this.holesIn({ offset, bytes: into.length });
+    for (const hole of holes) into.fill(0, hole.offset - offset, extentEnd(hole) - offset);
+    return holes.length > 0 ? joinExtents([...gaps, ...holes]) : gaps;
+  }
+
+  /** As `readAround`, but a hole is no gap: it gives what the image holds there. */
+  async readStored(offset: number, into: Uint8Array, effort?: Effort): Promise<Extent[]> {
+    const present = Math.max(0, Math.min(into.length, this.bytes - offset));
     const gaps: Extent[] = [];
-    const { sectorSize } = this.device;
-    let failures = 0;
+    if (present > 0) {
+      this.requireInside(offset, present);
+      const start = this.offset + offset;
+      const failed = await readWithGaps(this.device, start, into.subarray(0, present), effort);
+      gaps.push(...shiftExtents(failed, -this.offset));
+    }
+    if (present === into.length) return gaps;
+    into.fill(0, present);
+    return joinExtents([...gaps, { offset: offset + present, bytes: into.length - present }]);
+  }
 
-    const giveUp = (start: number, end: number): void => {
-      into.fill(0, start - offset, end - offset);
-      const last = gaps.at(-1);
-      const from = last && last.offset + last.bytes === start ? gaps.pop()?.offset : undefined;
-      gaps.push({ offset: from ?? start, bytes: end - (from ?? start) });
-    };
-    const readOrSplit = async (start: number, end: number): Promise<void> => {
-      if (failures >= MAX_FAILED_READS) return giveUp(start, end);
-      try {
-        await this.readInto(start, into.subarray(start - offset, end - offset));
-      } catch (error) {
-        if (!isCardError(error, "unreadable")) throw error;
-        failures++;
-        const middle = roundDown(this.offset + (start + end) / 2, sectorSize) - this.offset;
-        const split = middle > start ? middle : middle + sectorSize;
-        if (split >= end) return giveUp(start, end);
-        await readOrSplit(start, split);
-        await readOrSplit(split, end);
-      }
-    };
-
-    const end = offset + into.length;
-    const presentEnd = Math.max(offset, Math.min(end, this.bytes));
-    if (presentEnd > offset) await readOrSplit(offset, presentEnd);
-    if (presentEnd < end) giveUp(presentEnd, end);
-    return gaps;
+  /** The parts of this stretch that an image's map says were never copied. It reads nothing. */
+  holesIn({ offset, bytes }: Extent): Extent[] {
+    const present = { offset: this.offset + offset, bytes: Math.min(bytes, this.bytes - offset) };
+    return shiftExtents(holesOf(this.device, present), -this.offset);
   }
 
   /** As `read`, with zeros for what is unreadable or past the window's end. */
   async peek(offset: number, length: number): Promise<Uint8Array> {
     const bytes = new Uint8Array(length);
-    await this.readAround(offset, bytes);
+    await this.readStored(offset, bytes);
     return bytes;
   }
 
   async write(offset: number, data: Uint8Array): Promise<void> {
     if (data.length === 0) return;
-    const { sector, skip, length } = this.sectorsAround(offset, data.length);
+    this.requireInside(offset, data.length);
+    const { sector, skip, length } = sectorsAround(this.device, this.offset + offset, data.length);
     if (length === data.length) return this.device.write(sector, data);
     const sectors = new Uint8Array(length);
     await this.device.read(sector, sectors);
     sectors.set(data, skip);
     await this.device.write(sector, sectors);
-  }
-
-  private sectorsAround(
-    offset: number,
-    length: number,
-  ): { sector: number; skip: number; length: number } {
-    this.requireInside(offset, length);
-    const { sectorSize } = this.device;
-    const start = roundDown(this.offset + offset, sectorSize);
-    const end = roundUp(this.offset + offset + length, sectorSize);
-    return { sector: start / sectorSize, skip: this.offset + offset - start, length: end - start };
   }
 
   private requireInside(offset: number, length: number): void {

@@ -10,7 +10,7 @@ export class RememberingDevice implements BlockDevice {
   private readonly sectors = new Map<number, Uint8Array>();
   private remembering = true;
 
-  constructor(private readonly base: BlockDevice) {
+  constructor(readonly base: BlockDevice) {
     this.sectorSize = base.sectorSize;
     this.sectorCount = base.sectorCount;
   }

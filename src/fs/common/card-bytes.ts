@@ -1,14 +1,14 @@
-import { concatBytes, KIB, MIB } from "../../base/bytes.js";
-import { isCardError } from "../../base/card-error.js";
-import type { Extent } from "../../base/extents.js";
-import { extentEnd, subtractExtents } from "../../base/extents.js";
+import { concatBytes, MIB } from "../../base/bytes.js";
+import { bytesIn, type Extent, extentEnd } from "../../base/extents.js";
+import { joinExtents } from "../../device/extent-lists.js";
+import type { Effort } from "../../device/read-with-gaps.js";
 import type { Region } from "../../device/region.js";
+import { lastAtOrBefore } from "../../device/sector-map.js";
 import type { ByteSource } from "../../media/byte-source.js";
 
 export const BLOCK_BYTES: number = MIB;
 /** Enough for a large JPEG to be measured and then copied with one read of the card. */
 const CACHED_BLOCKS = 32;
-const RETRY_BYTES = 32 * KIB;
 
 /** Stretches of a card, read as one file. What cannot be read comes back as zeros. */
 export class CardBytes implements ByteSource {
@@ -21,6 +21,7 @@ export class CardBytes implements ByteSource {
   constructor(
     readonly region: Region,
     readonly extents: readonly Extent[],
+    private readonly effort?: Effort,
   ) {
     for (const extent of extents) {
       this.starts.push(this.bytes);
@@ -62,16 +63,21 @@ export class CardBytes implements ByteSource {
     return this.starts[index] + regionOffset - extents[index].offset;
   }
 
-  /** How much of this stretch has been asked for and could not be read. */
-  unreadableIn(offset: number, length: number): number {
+  /** The parts of this stretch that have been asked for and could not be read, in order. */
+  gapsIn(offset: number, length: number): Extent[] {
     const end = offset + length;
-    let total = 0;
+    const gaps: Extent[] = [];
     for (let block = Math.floor(offset / BLOCK_BYTES); block * BLOCK_BYTES < end; block++) {
       for (const gap of this.gapsByBlock.get(block) ?? []) {
-        total += Math.max(0, Math.min(end, extentEnd(gap)) - Math.max(offset, gap.offset));
+        const start = Math.max(offset, gap.offset);
+        gaps.push({ offset: start, bytes: Math.min(end, extentEnd(gap)) - start });
       }
     }
-    return total;
+    return joinExtents(gaps);
+  }
+
+  unreadableIn(offset: number, length: number): number {
+    return bytesIn(this.gapsIn(offset, length));
   }
 
   private blockAt(index: number): Promise<Uint8Array> {
@@ -98,7 +104,8 @@ export class CardBytes implements ByteSource {
     const gaps: Extent[] = [];
     let at = 0;
     for (const { offset, bytes } of this.locate(start, block.length)) {
-      for (const gap of await readStubbornly(this.region, offset, block.subarray(at, at + bytes))) {
+      const part = block.subarray(at, at + bytes);
+      for (const gap of await this.region.readAround(offset, part, this.effort)) {
         gaps.push({ offset: start + at + gap.offset - offset, bytes: gap.bytes });
       }
       at += bytes;
@@ -107,33 +114,4 @@ export class CardBytes implements ByteSource {
     else this.gapsByBlock.delete(index);
     return block;
   }
-}
-
-/** `readAround` gives up on all that follows a long bad patch, though most of that may be fine. */
-async function readStubbornly(region: Region, offset: number, into: Uint8Array): Promise<Extent[]> {
-  const gaps = await region.readAround(offset, into);
-  const regained: Extent[] = [];
-  for (const gap of gaps) {
-    const end = Math.min(extentEnd(gap), region.bytes);
-    for (let at = end - RETRY_BYTES; at > gap.offset; at -= RETRY_BYTES) {
-      try {
-        into.set(await region.read(at, RETRY_BYTES), at - offset);
-        regained.push({ offset: at, bytes: RETRY_BYTES });
-      } catch (error) {
-        if (!isCardError(error, "unreadable")) throw error;
-      }
-    }
-  }
-  return subtractExtents(gaps, regained);
-}
-
-function lastAtOrBefore(count: number, valueAt: (index: number) => number, wanted: number): number {
-  let low = 0;
-  let high = count - 1;
-  while (low < high) {
-    const middle = Math.ceil((low + high) / 2);
-    if (valueAt(middle) <= wanted) low = middle;
-    else high = middle - 1;
-  }
-  return low;
 }

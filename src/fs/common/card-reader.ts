@@ -39,7 +39,7 @@ export class CardReader {
     path?: () => string,
   ): Promise<Extent[]> {
     throwIfCancelled(this.signal);
-    const gaps = await this.region.readAround(offset, into);
+    const gaps = await this.region.readStored(offset, into, { signal: this.signal });
     for (const gap of gaps) {
       // What lies past the end is reported as a volume cut short, not as a failing card.
       const bytes = Math.min(gap.bytes, this.region.bytes - gap.offset);
