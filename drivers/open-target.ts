@@ -1,12 +1,13 @@
+import { CardError } from "../src/base/card-error.js";
 import type { BlockDevice } from "../src/device/block-device.js";
 import { locateImage } from "./image-file.js";
 import { currentPlatform } from "./os/current-platform.js";
 import type { Platform } from "./os/platform.js";
-import type { Target } from "./target.js";
+import type { ImageOptions, Target } from "./target.js";
 import { mountedError } from "./target-errors.js";
 import { isUsbName } from "./usb/usb-name.js";
 
-export interface OpenOptions {
+export interface OpenOptions extends ImageOptions {
   /** Opens exclusively, and refuses the system disk, a locked card and a mounted one. */
   readonly write: boolean;
   /** Unmounts a mounted card where it would be refused: for writing, and on the USB route. */
@@ -33,6 +34,9 @@ export async function locateTarget(
 }
 
 export async function openTarget(target: Target, options: OpenOptions): Promise<OpenedTarget> {
+  if (options.map !== undefined && target.kind !== "image") {
+    throw new CardError("usage", `--map describes an image file, and ${target.name} is a drive.`);
+  }
   if (options.write) await target.requireWritable();
   let mountpoints = await target.mountpoints();
   if (mountpoints.length > 0 && (options.write || target.kind === "usb")) {
@@ -40,5 +44,5 @@ export async function openTarget(target: Target, options: OpenOptions): Promise<
     await target.unmount();
     mountpoints = [];
   }
-  return { device: await target.open(options.write), mountpoints };
+  return { device: await target.open(options.write, options), mountpoints };
 }

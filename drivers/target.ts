@@ -16,7 +16,18 @@ export interface Target extends Mounts {
   readonly kind: TargetKind;
   /** A real path or a `usb:` name. Unlike a mount point, it still works after an unmount. */
   readonly name: string;
+  /** It is one partition of a drive, so it has no partition table of its own. */
+  readonly isPartition?: boolean;
   /** Throws for the system disk and a locked card, so that neither is unmounted in vain. */
   requireWritable(): Promise<void>;
-  open(write: boolean): Promise<BlockDevice>;
+  open(write: boolean, options?: ImageOptions): Promise<BlockDevice>;
+}
+
+/** What only an image file takes account of as it is opened. */
+export interface ImageOptions {
+  /** Its ddrescue mapfile, if that is not the one beside it. */
+  readonly map?: string;
+  readonly signal?: AbortSignal;
+  /** Is told how far the unpacking of a .gz or .zip has got, from 0 to 1. */
+  readonly onUnpack?: (fraction: number) => void;
 }

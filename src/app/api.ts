@@ -9,6 +9,8 @@ export interface OpenOptions {
   readonly codePage?: number;
   /** The folder of journals. The default is the command line's, so each can undo the other. */
   readonly journal?: string;
+  /** The ddrescue mapfile of an image, if it is not the one beside the image. */
+  readonly map?: string;
   /** Lets `repair` and `undo` unmount a mounted card, which they otherwise refuse. */
   readonly unmount?: boolean;
 }

@@ -1,7 +1,8 @@
 import { locateTarget, openTarget } from "../../drivers/open-target.js";
-import type { Target } from "../../drivers/target.js";
+import type { ImageOptions, Target } from "../../drivers/target.js";
 import { type Audit, type AuditOptions, auditDevice } from "../audit/audit.js";
 import type { BlockDevice } from "../device/block-device.js";
+import { CancellableDevice } from "../device/cancellable-device.js";
 import { CountingDevice, type IoCounts, noIo } from "../device/counting-device.js";
 
 /** A target for the length of one job: it counts the traffic, and knows what is still open. */
@@ -17,15 +18,21 @@ export class Card {
   private constructor(
     readonly given: string,
     readonly target: Target,
+    private readonly options: LocateOptions,
   ) {}
 
-  static async locate(given: string, options: LocateOptions | Locate = {}): Promise<Card> {
-    const { locate = locateTarget } = typeof options === "function" ? { locate: options } : options;
-    return new Card(given, await locate(given));
+  static async locate(given: string, options: LocateOptions = {}): Promise<Card> {
+    const { locate = locateTarget } = options;
+    return new Card(given, await locate(given), options);
   }
 
   get name(): string {
     return this.target.name;
+  }
+
+  /** What the target tells an audit, beyond its sectors. */
+  get auditFacts(): { mounted: boolean; isPartition: boolean } {
+    return { mounted: this.mountpoints.length > 0, isPartition: this.target.isPartition ?? false };
   }
 
   async isMounted(): Promise<boolean> {
@@ -41,20 +48,26 @@ export class Card {
     this.mountpoints = [];
   }
 
-  async open(write: boolean): Promise<BlockDevice> {
+  async open(write: boolean, onUnpack?: ImageOptions["onUnpack"]): Promise<BlockDevice> {
+    const { map, signal } = this.options;
     const { device, mountpoints } = await openTarget(this.target, {
       write,
       unmount: this.mayUnmount,
+      map,
+      signal,
+      onUnpack,
     });
     if (!this.mayUnmount) this.mountpoints = mountpoints;
     this.devices.push(device);
-    return new CountingDevice(device, this.io);
+    const counted = new CountingDevice(device, this.io);
+    // A repair that has begun to write chooses for itself where it is safe to stop.
+    return signal && !write ? new CancellableDevice(counted, signal) : counted;
   }
 
   /** Opens it read-only, and leaves it open. */
   async audit(options: AuditOptions): Promise<Audit> {
-    const device = await this.open(false);
-    return auditDevice(device, { ...options, mounted: this.mountpoints.length > 0 });
+    const device = await this.open(false, options.onProgress);
+    return auditDevice(device, { ...options, ...this.auditFacts });
   }
 
   /** Closing a device a second time does nothing. */
@@ -65,12 +78,8 @@ export class Card {
 
 export type Locate = (given: string) => Promise<Target>;
 
-export interface LocateOptions {
-  /** The ddrescue mapfile of an image, if it is not the one beside the image. */
-  readonly map?: string;
+export interface LocateOptions extends Pick<ImageOptions, "map"> {
   /** Stops the unpacking of an image, and any read-only job before its next read. */
   readonly signal?: AbortSignal;
-  /** Is told how far the unpacking of a .gz or .zip image has got, from 0 to 1. */
-  readonly onUnpack?: (fraction: number) => void;
   readonly locate?: Locate;
 }

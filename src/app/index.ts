@@ -23,7 +23,7 @@ export { CardError } from "./public-error.js";
 
 /** Finds an image file, drive, mount point or `usb:` reader. Failures are `CardError`s. */
 export async function open(target: string, options: OpenOptions = {}): Promise<OpenCard> {
-  const { partition, codePage, journal, unmount } = options;
+  const { partition, codePage, journal, map, unmount } = options;
   const located = (await Card.locate(target)).target;
   const settings = { partition, codePage, journal, mayUnmount: async () => unmount === true };
 
@@ -33,7 +33,11 @@ export async function open(target: string, options: OpenOptions = {}): Promise<O
   ): (given?: Options) => Promise<Result> {
     return async (given = {} as Options) => {
       const track = trackWith((activity, fraction) => given.onProgress?.({ activity, fraction }));
-      const card = await Card.locate(target, async () => located);
+      const card = await Card.locate(target, {
+        map,
+        signal: given.signal,
+        locate: async () => located,
+      });
       try {
         return await useCase(card, { ...given, ...settings, track });
       } finally {

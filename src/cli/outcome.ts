@@ -1,4 +1,4 @@
-import { Card, type Locate } from "../app/card.js";
+import { Card, type LocateOptions } from "../app/card.js";
 import { failureReport } from "../app/reports.js";
 import type { Audit } from "../audit/audit.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
@@ -17,12 +17,16 @@ export interface Outcome {
 export type CardJob = (card: Card, audited: (audit: Audit) => void) => Promise<Report>;
 
 /** Runs a job on a target, and closes it. An error becomes a report: other targets go on. */
-export async function runOnCard(given: string, job: CardJob, locate?: Locate): Promise<Outcome> {
+export async function runOnCard(
+  given: string,
+  job: CardJob,
+  options?: LocateOptions,
+): Promise<Outcome> {
   let card: Card | undefined;
   let audit: Audit | undefined;
   let report: Report;
   try {
-    const located = await Card.locate(given, locate);
+    const located = await Card.locate(given, options);
     card = located;
     report = await holding(located, () =>
       job(located, (result) => {

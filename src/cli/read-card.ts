@@ -1,5 +1,5 @@
 import type { AuditRequest } from "../app/audit.js";
-import { Card } from "../app/card.js";
+import { Card, type LocateOptions } from "../app/card.js";
 import type { Audit } from "../audit/audit.js";
 import { holding } from "./interrupt.js";
 import { type Invocation, readingOf } from "./options.js";
@@ -9,9 +9,15 @@ import { trackWithSpinner, withProgress } from "./progress.js";
 export async function withCard<Result>(
   target: string,
   job: (card: Card) => Promise<Result>,
+  options?: LocateOptions,
 ): Promise<Result> {
-  const card = await Card.locate(target);
+  const card = await Card.locate(target, options);
   return holding(card, () => job(card));
+}
+
+/** What opening a card takes from the command line. */
+export function locatingOf({ options, signal }: Invocation): LocateOptions {
+  return { map: options.map, signal };
 }
 
 /** A full audit under a spinner. The card stays open, read-only. */

@@ -175,7 +175,7 @@ test.for([
   { options: { yes: true, unmount: true }, refusal: undefined },
 ])("a mounted card with $options: $refusal", async ({ options, refusal }) => {
   const target = fakeTarget("/fake/a", null, { mountpoints: ["/media/A"] });
-  const card = await Card.locate(target.name, async () => target);
+  const card = await Card.locate(target.name, { locate: async () => target });
   const mayUnmount = () => consentsToUnmount(card, invocationWith(options));
   const error = await prepareToWrite(card, { journal: options.journal, mayUnmount }).catch(
     (thrown) => thrown,

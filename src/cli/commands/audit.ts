@@ -48,11 +48,15 @@ function auditOne(
 ): Promise<Outcome> {
   const track = trackWith((_activity, fraction) => onProgress(fraction));
   const request = { ...readingOf(options), quick: options.quick, signal, track };
-  return runOnCard(target, async (card, audited) => {
-    const { audit, report } = await auditCard(card, request);
-    audited(audit);
-    return report;
-  });
+  return runOnCard(
+    target,
+    async (card, audited) => {
+      const { audit, report } = await auditCard(card, request);
+      audited(audit);
+      return report;
+    },
+    { map: options.map, signal },
+  );
 }
 
 function show({ report, volumes }: Outcome, options: Options, oneOfMany: boolean): void {

@@ -10,7 +10,7 @@ import { EXIT, exitCodeOfReport } from "../exit-code.js";
 import type { Invocation, Options } from "../options.js";
 import { runOnCard } from "../outcome.js";
 import { print, printJson, warn } from "../output.js";
-import { requestOf } from "../read-card.js";
+import { locatingOf, requestOf } from "../read-card.js";
 import {
   describeChecked,
   describePlan,
@@ -32,8 +32,10 @@ export async function run(invocation: Invocation): Promise<number> {
   const html = options.html === undefined ? null : await import("../html-file.js");
   await html?.checkHtmlFile(options.html ?? "", operands);
 
-  const outcome = await runOnCard(operands[0], (card, audited) =>
-    repair(card, invocation, audited),
+  const outcome = await runOnCard(
+    operands[0],
+    (card, audited) => repair(card, invocation, audited),
+    locatingOf(invocation),
   );
   const { report } = outcome;
   if (report.error) warn(report.error.message);

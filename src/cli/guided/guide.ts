@@ -36,7 +36,7 @@ const FAILING_CARD_ERRORS = ["write-not-kept", "repair-not-confirmed", "unreadab
 
 /** Audits a card, explains, asks, repairs and verifies. Resolves to the exit code. */
 export async function guide(target: string, guidance: Guidance): Promise<number> {
-  const card = await Card.locate(target, guidance.locate);
+  const card = await Card.locate(target, { locate: guidance.locate });
   const code = await holding(card, () => guideOn(card, guidance));
   print(await safeToRemove(card));
   return code;

@@ -33,7 +33,7 @@ export async function checkCard(
     });
     return report;
   };
-  const { report } = await runOnCard(drive.target, job, locate);
+  const { report } = await runOnCard(drive.target, job, { locate });
   const stoppedByPull = report.error?.code === "cancelled" && pulled.aborted;
   return {
     ...report,
