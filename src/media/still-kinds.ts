@@ -10,6 +10,9 @@ export const JPEG_KIND: MediaKind = {
   recognise: (head) => (startsJpegFile(head) ? "JPG" : null),
   recogniseBare: (head) => (startsBareJpeg(head) ? "JPG" : null),
   measure: async (source) => (await import("./jpeg/measure.js")).measureJpeg(source),
+  openValidator: async (_, options) =>
+    (await import("./jpeg/validator.js")).createJpegValidator(options),
+  describe: async (source) => (await import("./jpeg/describe.js")).describeJpeg(source),
 };
 
 const TIFF_KIND: MediaKind = {

@@ -8,6 +8,8 @@ export const REASON = {
   foreignStart: "It does not begin as such a file must: other data is in its place.",
   blankStretch: "Part of the picture is blank.",
   garbled: "Part of the picture is garbled, or is another file's data.",
+  garbledHeader: "The part that describes the picture is garbled.",
+  furtherPicture: "The main picture is good, but a preview or second picture in the file is not.",
   cutShort: "It stops before the end of the picture.",
 } as const;
 

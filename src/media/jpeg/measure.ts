@@ -1,30 +1,16 @@
-import { hasAscii } from "../../base/bytes.js";
-import type { Extent } from "../../base/extents.js";
-import { u8, u16be } from "../../base/layout.js";
+import { hasAscii, KIB, MIB } from "../../base/bytes.js";
+import { type Extent, extentEnd } from "../../base/extents.js";
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import { type ByteSource, isSound, type Measure, sourceFrom } from "../byte-source.js";
-import { decodeFirstDirectory, TAG, tiffLayoutOf } from "../tiff/layout.js";
-import { findScanEnd, MARKER_PREFIX, scanDecodes } from "./jpeg-scan.js";
-import { addHuffmanTables, type HuffmanTable, planScan } from "./jpeg-tables.js";
+import { indexOfScanEnd, MARKER, MARKER_BYTES, MARKER_PREFIX } from "./markers.js";
+import { listPictures } from "./multi-picture.js";
+import { Picture } from "./picture.js";
 import { JPEG_START } from "./recognise.js";
+import { MAX_SEGMENTS, readSegment } from "./segments.js";
 
-const SEGMENT = { prefix: u8(0), marker: u8(1), length: u16be(2) };
-const MARKER_BYTES = 2;
-const SEGMENT_HEADER_BYTES = 4;
-const RESTART_INTERVAL = u16be(0);
-const MARKER = {
-  baselineFrame: 0xc0,
-  extendedFrame: 0xc1,
-  huffmanTables: 0xc4,
-  lastFrame: 0xcf,
-  end: 0xd9,
-  scan: 0xda,
-  quantisation: 0xdb,
-  restartInterval: 0xdd,
-  multiPicture: 0xe2,
-} as const;
-/** Counts fill bytes too, so that a header that runs into erased flash is soon given up. */
-const MAX_SEGMENTS = 4096;
+const WINDOW_BYTES = 256 * KIB;
+/** No camera's scan is this long; without a limit, one could run on through a blank card. */
+const MAX_SCAN_BYTES = 512 * MIB;
 
 /** A JPEG file: its main picture, and the further ones that its multi-picture index lists. */
 export async function measureJpeg(source: ByteSource): Promise<Measure | null> {
@@ -60,74 +46,54 @@ async function endOfPreview(source: ByteSource, end: number): Promise<number> {
   return end;
 }
 
-interface Picture extends Measure {
+interface MeasuredPicture extends Measure {
   readonly furtherPictures: readonly Extent[];
 }
 
 /** Goes from segment to segment, and so steps over a thumbnail and its end mark. */
-async function measurePicture(source: ByteSource): Promise<Picture | null> {
-  const tables = new Map<number, HuffmanTable>();
+async function measurePicture(source: ByteSource): Promise<MeasuredPicture | null> {
   const payload: Extent[] = [];
-  const furtherPictures: Extent[] = [];
-  let sequentialFrame: Uint8Array | null = null;
-  let restartInterval = 0;
-  let verdict: Measure["verdict"] = "decoded";
+  let furtherPictures: Extent[] = [];
   let at = MARKER_BYTES;
-
   for (let count = 0; count < MAX_SEGMENTS; count++) {
-    const header = await source.read(at, SEGMENT_HEADER_BYTES);
-    if (SEGMENT.prefix.get(header) !== MARKER_PREFIX) break;
-    const marker = SEGMENT.marker.get(header);
-    if (marker === MARKER_PREFIX) {
-      at++;
-      continue;
+    const segment = await readSegment(source, at);
+    if (!segment) break;
+    at = extentEnd(segment);
+    if (segment.marker === MARKER.end) {
+      if (payload.length === 0) break;
+      return { verdict: await decode(source, at), bytes: at, payload, furtherPictures };
     }
-    if (marker === MARKER.end && payload.length > 0) {
-      return { verdict, bytes: at + MARKER_BYTES, payload, furtherPictures };
-    }
-    const bodyAt = at + SEGMENT_HEADER_BYTES;
-    const end = at + MARKER_BYTES + SEGMENT.length.get(header);
-    const hasBody =
-      marker >= MARKER.scan || (marker >= MARKER.baselineFrame && marker <= MARKER.lastFrame);
-    if (!hasBody || !(end >= bodyAt && end <= source.bytes)) break;
-    const body = await source.read(bodyAt, end - bodyAt);
-    at = end;
-
-    if (marker === MARKER.baselineFrame || marker === MARKER.extendedFrame) sequentialFrame = body;
-    else if (marker === MARKER.huffmanTables) addHuffmanTables(body, tables);
-    else if (marker === MARKER.restartInterval) restartInterval = RESTART_INTERVAL.get(body);
-    else if (marker === MARKER.multiPicture) furtherPictures.push(...listPictures(body, bodyAt));
-    else if (marker === MARKER.scan) {
-      at = await findScanEnd(source, end);
-      const scan = { offset: end, bytes: at - end };
-      payload.push(scan);
-      const plan = sequentialFrame && planScan(sequentialFrame, body, tables);
-      if (!plan && verdict === "decoded") verdict = "complete";
-      if (plan && !(await scanDecodes(source, scan, plan, restartInterval))) verdict = "garbled";
+    if (segment.marker === MARKER.multiPicture && furtherPictures.length === 0) {
+      furtherPictures = listPictures(
+        await source.read(segment.offset, segment.bytes),
+        segment.offset,
+      );
+    } else if (segment.marker === MARKER.scan) {
+      const end = await findScanEnd(source, at);
+      payload.push({ offset: at, bytes: end - at });
+      at = end;
     }
   }
   return payload.length > 0 ? { verdict: "broken", bytes: at, payload, furtherPictures } : null;
 }
 
-const MULTI_PICTURE_IDENTIFIER = "MPF\0";
-const INDEX_ENTRY = { bytesAt: 4, offsetAt: 8, size: 16 };
-
-/** Reads an MPF segment's index. Its offsets count from its own TIFF header. */
-function listPictures(segment: Uint8Array, segmentOffset: number): Extent[] {
-  if (!hasAscii(segment, 0, MULTI_PICTURE_IDENTIFIER)) return [];
-  const tiff = segment.subarray(MULTI_PICTURE_IDENTIFIER.length);
-  const layout = tiffLayoutOf(tiff);
-  const tag = layout && decodeFirstDirectory(layout, tiff)?.get(TAG.pictureIndex);
-  if (!layout || !tag) return [];
-
-  const index = tiff.subarray(tag.offset, tag.offset + tag.bytes);
-  const tiffOffset = segmentOffset + MULTI_PICTURE_IDENTIFIER.length;
-  const pictures: Extent[] = [];
-  for (let at = 0; at + INDEX_ENTRY.size <= index.length; at += INDEX_ENTRY.size) {
-    pictures.push({
-      offset: tiffOffset + layout.long.get(index, at + INDEX_ENTRY.offsetAt),
-      bytes: layout.long.get(index, at + INDEX_ENTRY.bytesAt),
-    });
+async function findScanEnd(source: ByteSource, start: number): Promise<number> {
+  const limit = Math.min(source.bytes, start + MAX_SCAN_BYTES);
+  // The windows overlap by one byte, so that no marker is split.
+  for (let offset = start; offset < limit; offset += WINDOW_BYTES) {
+    const at = indexOfScanEnd(await source.read(offset, WINDOW_BYTES + 1));
+    if (at >= 0) return offset + at;
   }
-  return pictures;
+  return limit;
+}
+
+async function decode(source: ByteSource, end: number): Promise<Measure["verdict"]> {
+  const picture = new Picture(0, false);
+  // It is not read, as a preview's own start mark may be spoilt.
+  picture.push(Uint8Array.of(MARKER_PREFIX, MARKER.start));
+  for (let at = MARKER_BYTES; at < end && !picture.failure; at += WINDOW_BYTES) {
+    picture.push(await source.read(at, Math.min(WINDOW_BYTES, end - at)));
+  }
+  if (picture.end === null) return "garbled";
+  return picture.isDecoded ? "decoded" : "complete";
 }

@@ -1,0 +1,29 @@
+import { hasAscii } from "../../base/bytes.js";
+import { type ByteSource, sourceOfBytes } from "../byte-source.js";
+import type { Description } from "../media-kind.js";
+import { readPreview } from "../preview.js";
+import { describeTiff } from "../tiff/exif.js";
+import { MARKER } from "./markers.js";
+import { headerSegments } from "./segments.js";
+
+const EXIF_IDENTIFIER = "Exif\0\0";
+
+/** A small picture with no thumbnail is its own preview. */
+export async function describeJpeg(source: ByteSource): Promise<Description> {
+  const exif = await describeExif(source);
+  if (exif.preview) return exif;
+  const preview = await readPreview(source, { offset: 0, bytes: source.bytes });
+  // A browser turns that one by itself, as it has the Exif block.
+  return preview ? { preview, taken: exif.taken } : exif;
+}
+
+async function describeExif(source: ByteSource): Promise<Description> {
+  for await (const { marker, offset, bytes } of headerSegments(source)) {
+    if (marker !== MARKER.metadata) continue;
+    const body = await source.read(offset, bytes);
+    if (hasAscii(body, 0, EXIF_IDENTIFIER)) {
+      return describeTiff(sourceOfBytes(body.subarray(EXIF_IDENTIFIER.length)));
+    }
+  }
+  return {};
+}
