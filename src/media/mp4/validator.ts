@@ -1,0 +1,115 @@
+import { KIB } from "../../base/bytes.js";
+import { type ByteSource, sourceFrom } from "../byte-source.js";
+import { readItems } from "../heif/items.js";
+import type { Validator, Verdict } from "../media-kind.js";
+import { CLIP_REASON } from "../samples/reasons.js";
+import { SampleList, type SampleSeries } from "../samples/sample-list.js";
+import { type Expectation, SampleValidator } from "../samples/sample-validator.js";
+import { damaged, REASON, settledValidator } from "../verdicts.js";
+import { LARGE_HEADER_BYTES } from "./box.js";
+import { isFragmented, MAX_INDEX_BYTES, type Movie } from "./movie.js";
+import { boxFileExtension, startsPhoto } from "./recognise.js";
+import { firstBox, readBox, readMovie, readTopLevel, type TopLevel } from "./top-level.js";
+
+type Outcome = Expectation["ifShort"];
+
+const CUT_OFF: Outcome = { state: "unfinished", reason: CLIP_REASON.cutOff };
+const NEVER_CLOSED: Outcome = { state: "unfinished", reason: CLIP_REASON.neverClosed };
+const INDEX_LOST: Outcome = { state: "damaged", reason: CLIP_REASON.indexLost };
+const PHOTO_INDEX_LOST = "The table that says where the picture lies is damaged or lost.";
+/** More data than this after the last sample is footage that the index does not list. */
+const MAX_UNLISTED_BYTES = 64 * KIB;
+
+export async function openBoxValidator(source: ByteSource): Promise<Validator | null> {
+  const head = await source.read(0, LARGE_HEADER_BYTES);
+  const top = await readTopLevel(source);
+  const hasContent = top.boxes.some(({ type }) => type === "mdat" || type === "moov");
+  if (!hasContent && !boxFileExtension(head)) {
+    return settledValidator(damaged(REASON.foreignStart, 0));
+  }
+  if (top.boxes.some(({ type, size, fits }) => type === "moov" && fits && size > MAX_INDEX_BYTES)) {
+    return null;
+  }
+  return startsPhoto(head) ? openPhoto(source, top) : openClip(source, top);
+}
+
+function depthOf(series: readonly SampleSeries[]): Verdict["depth"] {
+  const kinds = new Set(series.map(({ coding }) => coding.kind));
+  const hasUndecoded = kinds.has("h264") || kinds.has("hevc") || kinds.has("picture");
+  return kinds.has("jpeg") && !hasUndecoded ? "data" : "structure";
+}
+
+/** Where the boxes say that the file ends. */
+function statedEnd({ boxes, end }: TopLevel): number {
+  const last = boxes.at(-1);
+  return last ? Math.max(end, last.offset + last.size) : end;
+}
+
+/** A HEIF file has items, a CR3 file has tracks, and either may have both. */
+async function openPhoto(source: ByteSource, top: TopLevel): Promise<Validator> {
+  const meta = await readBox(source, firstBox(top, "meta"));
+  const items = meta && readItems(meta);
+  const tracks = (await readMovie(source, top))?.movie.tracks;
+  const series = [...(items ?? []), ...(tracks ?? [])];
+  const isListed = firstBox(top, "moov") ? tracks : items;
+  const motion = await motionSeries(source, top);
+  const samples = new SampleList([...series, ...(motion ?? [])]);
+  if (!isListed || samples.count === 0) return settledValidator(damaged(PHOTO_INDEX_LOST, 0));
+  return new SampleValidator(samples, {
+    bytes: statedEnd(top),
+    ifShort: { state: "damaged", reason: REASON.cutShort },
+    atBest: motion ? undefined : INDEX_LOST,
+    depth: depthOf(series),
+  });
+}
+
+/** The samples of a motion photo's clip, if it has one. Null if that clip's index is lost. */
+async function motionSeries(source: ByteSource, top: TopLevel): Promise<SampleSeries[] | null> {
+  const box = firstBox(top, "mpvd");
+  if (!box) return [];
+  const start = box.offset + box.headerBytes;
+  const clip = sourceFrom(source, start);
+  const tracks = (await readMovie(clip, await readTopLevel(clip)))?.movie.tracks;
+  return (
+    tracks?.map((track) => ({ ...track, offsets: track.offsets.map((at) => start + at) })) ?? null
+  );
+}
+
+async function openClip(source: ByteSource, top: TopLevel): Promise<Validator> {
+  const index = await readMovie(source, top);
+  const samples = new SampleList(index?.movie.tracks ?? []);
+  if (!index || samples.count === 0) return openUnindexed(source, top);
+
+  const { movie, badFragment } = index;
+  const cutShort: Outcome = { state: "damaged", reason: CLIP_REASON.cutShort };
+  return new SampleValidator(samples, {
+    bytes: statedEnd(top),
+    ifShort: isFragmented(movie) ? CUT_OFF : cutShort,
+    atBest: badFragment === undefined ? endingOf(source, top, movie, samples) : INDEX_LOST,
+    depth: depthOf(movie.tracks),
+  });
+}
+
+/** What is wrong after the last sample, if anything. */
+function endingOf(
+  source: ByteSource,
+  top: TopLevel,
+  movie: Movie,
+  samples: SampleList,
+): Outcome | undefined {
+  const data = top.boxes.findLast(({ type }) => type === "mdat");
+  if (data && !data.fits && source.bytes - samples.dataEnd > MAX_UNLISTED_BYTES) return CUT_OFF;
+  if (!isFragmented(movie) || firstBox(top, "mfra")) return undefined;
+  if (data && data.offset >= samples.dataEnd && data.size !== data.headerBytes) return CUT_OFF;
+  // The fragments after a wiped header are lost with it.
+  const rest = data?.fits === false ? 0 : source.bytes - top.end;
+  if (rest >= LARGE_HEADER_BYTES) return { state: "damaged", reason: CLIP_REASON.brokenOff };
+  return rest > 0 ? CUT_OFF : undefined;
+}
+
+async function openUnindexed(source: ByteSource, top: TopLevel): Promise<Validator> {
+  const data = firstBox(top, "mdat");
+  const wasClosed = data?.fits && data.size > data.headerBytes && statedEnd(top) <= source.bytes;
+  const hasLostIndex = wasClosed && source.bytes > data.offset + data.size;
+  return settledValidator({ ...damaged("", 0), ...(hasLostIndex ? INDEX_LOST : NEVER_CLOSED) });
+}

@@ -1,0 +1,75 @@
+import { KIB } from "../../base/bytes.js";
+import { type ByteSource, type Measure, measureUpTo } from "../byte-source.js";
+import type { Description, Validator } from "../media-kind.js";
+import { readPreview } from "../preview.js";
+import { dateOfText, findText } from "../text.js";
+import { damaged, REASON, settledValidator } from "../verdicts.js";
+import { AviWalker, VIDEO_CHUNK } from "./avi.js";
+import { CHUNK_HEADER_BYTES, LIST_HEADER_BYTES, readChunk, UNKNOWN_SIZE } from "./chunk.js";
+import { readWavHeader } from "./wav-header.js";
+import { WavValidator } from "./wav-validator.js";
+
+/** Field recorders reserve tens of kilobytes for notes before the sound. */
+export const HEAD_BYTES: number = 256 * KIB;
+
+/** An AVI of over 1 GB goes on in further chunks, of the form AVIX. */
+export async function measureRiff(source: ByteSource): Promise<Measure | null> {
+  let end = 0;
+  while (true) {
+    const header = await source.read(end, LIST_HEADER_BYTES);
+    const { id, size, form } = readChunk(header);
+    if (header.length < LIST_HEADER_BYTES) break;
+    if (id === "RF64" && end === 0) {
+      end = readWavHeader(await source.read(0, HEAD_BYTES))?.riffEnd ?? 0;
+      break;
+    }
+    if (id !== "RIFF" || (end > 0 && form !== "AVIX")) break;
+    end += CHUNK_HEADER_BYTES + (size || UNKNOWN_SIZE);
+  }
+  if (!(end > LIST_HEADER_BYTES)) return null;
+  return measureUpTo(source, end, { offset: LIST_HEADER_BYTES, bytes: end - LIST_HEADER_BYTES });
+}
+
+export async function openRiffValidator(source: ByteSource): Promise<Validator | null> {
+  const { form } = readChunk(await source.read(0, LIST_HEADER_BYTES));
+  if (form === "AVI ") return aviValidator(new AviWalker());
+  const head = form === "WAVE" && (await source.read(0, HEAD_BYTES));
+  const header = head && readWavHeader(head);
+  if (header) return new WavValidator(header);
+  const hasLongHeader = head && head.length === HEAD_BYTES && findText(head, "fmt ") >= 0;
+  return hasLongHeader ? null : settledValidator(damaged(REASON.foreignStart, 0));
+}
+
+/** The walker stops at bytes after the end, with which the file is still whole. */
+function aviValidator(walker: AviWalker): Validator {
+  return {
+    get goodBytes() {
+      return walker.goodBytes;
+    },
+    push: (bytes) => walker.push(bytes) || walker.finish().state === "whole",
+    fork: () => aviValidator(walker.fork()),
+    finish: () => walker.finish(),
+  };
+}
+
+/** The chunks that hold a date, and where in their bodies. */
+const DATE_PLACES = [
+  ["IDIT", 0],
+  ["bext", 320],
+] as const;
+const DATE_BYTES = 26;
+
+export async function describeRiff(source: ByteSource): Promise<Description> {
+  const head = await source.read(0, HEAD_BYTES);
+  let taken: number | undefined;
+  for (const [id, offset] of DATE_PLACES) {
+    const at = findText(head, id);
+    const text = head.subarray(at + CHUNK_HEADER_BYTES + offset).subarray(0, DATE_BYTES);
+    if (at >= 0) taken ??= dateOfText(String.fromCharCode(...text));
+  }
+  const frames: { offset: number; bytes: number }[] = [];
+  new AviWalker(({ id, size }, offset) => {
+    if (VIDEO_CHUNK.test(id)) frames.push({ offset: offset + CHUNK_HEADER_BYTES, bytes: size });
+  }).push(head);
+  return { taken, preview: frames[0] && (await readPreview(source, frames[0])) };
+}

@@ -1,0 +1,52 @@
+import { concatBytes, isBlank, KIB } from "../../base/bytes.js";
+import type { AacConfig } from "../aac/config.js";
+import { MAX_AAC_FRAME_BYTES, readAacFrame } from "../aac/frame.js";
+import { BlankCheck } from "./blank-runs.js";
+import { type Coding, type SampleCheck, shallowCopy } from "./coding.js";
+import { JpegCheck } from "./jpeg-check.js";
+import { NalCheck } from "./nal-check.js";
+
+const DENSE_BLANK_BYTES = 4 * KIB;
+
+/** Null if nothing can be said of such a sample. */
+export function checkFor(coding: Coding, bytes: number): SampleCheck | null {
+  switch (coding.kind) {
+    case "h264":
+    case "hevc":
+      return new NalCheck(coding, bytes);
+    case "jpeg":
+      return new JpegCheck();
+    case "aac":
+      return bytes <= MAX_AAC_FRAME_BYTES ? new AacCheck(coding.config) : null;
+    case "picture":
+      return new BlankCheck(coding.dense ? Math.min(bytes, DENSE_BLANK_BYTES) : bytes);
+    default:
+      return null;
+  }
+}
+
+/** A frame of silence is so short that any zeros with a 7 after them read as one. */
+const TELLING_AAC_BYTES = 16;
+
+class AacCheck implements SampleCheck {
+  confirmed = 0;
+  private frame: Uint8Array = new Uint8Array(0);
+
+  constructor(private readonly config: AacConfig) {}
+
+  push(bytes: Uint8Array): boolean {
+    this.frame = concatBytes([this.frame, bytes]);
+    return true;
+  }
+
+  finish(): boolean {
+    const bytes = readAacFrame(this.frame, this.config)?.bytes;
+    if (bytes === undefined || !isBlank(this.frame.subarray(bytes))) return false;
+    if (bytes >= TELLING_AAC_BYTES) this.confirmed++;
+    return true;
+  }
+
+  fork(): AacCheck {
+    return shallowCopy(this);
+  }
+}
