@@ -21,6 +21,8 @@ export interface AuditedVolume extends CheckedVolume {
   readonly fileProblems: readonly Problem<Change>[];
   /** Nothing may be written: part of the volume is missing or unreadable. */
   readonly isBlocked: boolean;
+  /** It has no boot sector, and was read with one that was worked out. */
+  readonly isRebuilt?: boolean;
 }
 
 /** A FAT volume's own structures, and what is wrong with them. */

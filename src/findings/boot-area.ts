@@ -39,4 +39,19 @@ export const BOOT_AREA_FINDINGS = {
     "Partition table missing",
     "Cameras and computers may ask to format the card. Do not: the photos are still on it.",
   ),
+  "partition-table-damaged": fault(
+    "backups",
+    "Damaged partition table",
+    `Some systems refuse the card, and it has no spare table left. ${PHOTOS_SAFE}`,
+  ),
+  "partition-type-wrong": note(
+    "backups",
+    "Partition type that hides the volume",
+    `Linux mounts it, but macOS, Windows and cameras may not. ${PHOTOS_SAFE}`,
+  ),
+  "volume-overwritten": fault(
+    "backups",
+    "Written over by something else",
+    "Photos that lay further in can still be copied off with `cardmend rescue`.",
+  ),
 } as const satisfies Record<string, FindingKind>;

@@ -114,6 +114,8 @@ function shiftsToTry(repair: PastRepair, card: CardInHand): number[] {
       .filter((now) => now.offset === then.offset || volumeKey(now) === volumeKey(then))
       .map((now) => (now.offset - then.offset) / repair.sectorSize),
   );
+  // On a half-rebuilt card, the volume's start may be worked out differently.
+  if (isUnfinished(repair.state)) shifts.push(0);
   return [...new Set(shifts.filter(Number.isInteger))];
 }
 

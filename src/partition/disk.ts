@@ -1,5 +1,6 @@
 import { CardError } from "../base/card-error.js";
 import type { Extent } from "../base/extents.js";
+import type { BlockDevice } from "../device/block-device.js";
 
 /** Its `bytes` are as the table declares them, which may be past the end of a cut-short image. */
 export interface Partition extends Extent {
@@ -28,6 +29,17 @@ export interface Disk {
 
 /** Reads any stretch of the disk. What is unreadable, or past the end, comes back as zeros. */
 export type ReadBytes = (offset: number, length: number) => Promise<Uint8Array>;
+
+/** An image does not record the sector size that its table counts in, so these are tried. */
+export function tableUnits({ sectorSize }: BlockDevice): Set<number> {
+  return new Set([sectorSize, 512, 4096]);
+}
+
+/** Bytes to write to a partition table. */
+export interface TableWrite {
+  readonly offset: number;
+  readonly bytes: Uint8Array;
+}
 
 /** Linux stops at 256 too. A card has one. */
 export const MAX_PARTITIONS = 256;

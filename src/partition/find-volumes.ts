@@ -1,6 +1,7 @@
 import type { BlockDevice } from "../device/block-device.js";
-import type { Disk, Partition, VolumePlace } from "./disk.js";
-import { readGpt } from "./gpt.js";
+import { type Disk, type Partition, tableUnits, type VolumePlace } from "./disk.js";
+import { SMALL_CARD_SECTORS, USUAL_STARTS } from "./usual-starts.js";
+import { partitionsOf, readGpt } from "./gpt.js";
 import { announcesGpt, hasBootSignature, isMbr, MBR_BYTES, readMbr } from "./mbr.js";
 import {
   ForeignError,
@@ -9,15 +10,6 @@ import {
   unknownContentError,
 } from "./no-volume.js";
 import { type BootSectorFound, Probe, type Recognise } from "./probe.js";
-
-/** An image does not record the sector size that its table counts in. */
-const TABLE_UNITS = [512, 4096];
-
-/** In 512-byte sectors: where SDHC and SDXC cards, fdisk, Windows, macOS and DOS start a volume. */
-const USUAL_STARTS = [8192, 32768, 65536, 131072, 2048, 16384, 63, 32, 64, 128, 256];
-
-/** Cards up to 2 GB align their data instead, so their volume starts at some odd sector in here. */
-const SMALL_CARD_STARTS = { first: 17, end: 512 };
 
 /** A partition table, and the volumes that it leads to. */
 interface Table {
@@ -48,9 +40,12 @@ export async function findVolumes(device: BlockDevice, recognise: Recognise): Pr
   const foreign = await identifyTarget(probe);
   if (foreign) throw new ForeignError(foreign);
   const tableIsLive = table.partitions.some(({ offset }) => offset < probe.whole.bytes);
-  const disk = tableIsLive ? null : await searchWithoutTable(probe, atStart);
+  if (tableIsLive) throw await unknownContentError(probe, toDisk(probe, table));
+  const gpt = await findGpt(probe, "missing");
+  const disk = await searchWithoutTable(probe, atStart, gpt);
   if (disk) return disk;
-  throw await unknownContentError(probe, table.partitions);
+  const lost: Table = { ...table, scheme: "missing" };
+  throw await unknownContentError(probe, toDisk(probe, gpt ? { ...gpt, volumes: [] } : lost));
 }
 
 async function readTable(probe: Probe): Promise<Table> {
@@ -60,7 +55,7 @@ async function readTable(probe: Probe): Promise<Table> {
   if (gpt) return gpt;
 
   const readings: Table[] = [];
-  for (const unit of unitsToTry(probe)) {
+  for (const unit of tableUnits(probe.device)) {
     const table = await examine(probe, "mbr", await readMbr(sector, probe.readTable, unit));
     const makesSense =
       table.volumes.length > 0 || (await foreignPartitionError(probe, table.partitions));
@@ -71,15 +66,8 @@ async function readTable(probe: Probe): Promise<Table> {
 }
 
 async function findGpt(probe: Probe, scheme: Table["scheme"]): Promise<Table | null> {
-  for (const unit of unitsToTry(probe)) {
-    const partitions = await readGpt(probe.readTable, unit, probe.whole.bytes);
-    if (partitions) return examine(probe, scheme, partitions);
-  }
-  return null;
-}
-
-function unitsToTry(probe: Probe): Set<number> {
-  return new Set([probe.device.sectorSize, ...TABLE_UNITS]);
+  const gpt = await readGpt(probe.readTable, probe.device);
+  return gpt && examine(probe, scheme, partitionsOf(gpt));
 }
 
 async function examine(
@@ -105,8 +93,7 @@ async function examine(
 }
 
 /** The first sector is gone. It may have been a partition table or a bare volume's boot sector. */
-async function searchWithoutTable(probe: Probe, atStart: BootSectorFound): Promise<Disk | null> {
-  const gpt = await findGpt(probe, "missing");
+async function searchWithoutTable(probe: Probe, atStart: BootSectorFound, gpt: Table | null): Promise<Disk | null> {
   if (gpt?.hasMainBootSector) return toDisk(probe, gpt);
 
   const withBackup: VolumePlace[] = [];
@@ -119,17 +106,16 @@ async function searchWithoutTable(probe: Probe, atStart: BootSectorFound): Promi
   if (atStart === "backup") return bareDisk(probe);
   if (withBackup.length > 0) return tablelessDisk(probe, withBackup[0]);
 
-  const head = await probe.read(0, SMALL_CARD_STARTS.end * MBR_BYTES);
-  for (let start = SMALL_CARD_STARTS.first; start < SMALL_CARD_STARTS.end; start += 2) {
+  const head = await probe.read(0, SMALL_CARD_SECTORS.end * MBR_BYTES);
+  for (let start = SMALL_CARD_SECTORS.first; start < SMALL_CARD_SECTORS.end; start += 2) {
     if (!hasBootSignature(head, start * MBR_BYTES)) continue;
-    const place = placeAt(probe, start);
+    const place = placeAt(probe, start * MBR_BYTES);
     if ((await probe.evidenceAt(place)) === "main") return tablelessDisk(probe, place);
   }
   return null;
 }
 
-function placeAt(probe: Probe, start: number): VolumePlace {
-  const offset = start * MBR_BYTES;
+function placeAt(probe: Probe, offset: number): VolumePlace {
   return { partition: null, offset, bytes: probe.whole.bytes - offset };
 }
 

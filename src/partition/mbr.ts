@@ -1,24 +1,31 @@
-import { type Decoded, decode, u8, u16, u32 } from "../base/layout.js";
+import { type Decoded, decode, type Field, raw, u8, u16, u32 } from "../base/layout.js";
 import { BOOT_SIGNATURE } from "../base/sectors.js";
 import { hexNumber } from "../base/wording.js";
 import { MAX_PARTITIONS, type Partition, type ReadBytes, tooManyPartitions } from "./disk.js";
 
 export const MBR_BYTES = 512;
 
-const SIGNATURE = u16(510);
-const FIRST_ENTRY = 446;
-const ENTRY_BYTES = 16;
+export const SIGNATURE: Field<number> = u16(510);
+export const FIRST_ENTRY = 446;
+export const ENTRY_BYTES = 16;
 const PRIMARY_SLOTS = [0, 1, 2, 3];
-const FIRST_LOGICAL_NUMBER = 5;
+export const FIRST_LOGICAL_NUMBER = 5;
 /** An extended table normally fills two slots. The others may hold leftovers. */
 const USUAL_LOGICAL_SLOTS = 2;
 
-const ENTRY = { status: u8(0), type: u8(4), start: u32(8), sectors: u32(12) };
+export const ENTRY = {
+  status: u8(0),
+  firstChs: raw(1, 3),
+  type: u8(4),
+  lastChs: raw(5, 3),
+  start: u32(8),
+  sectors: u32(12),
+} as const;
 type Entry = Decoded<typeof ENTRY>;
 
 const VALID_STATUSES = [0x00, 0x80];
 const EXTENDED_TYPES = [0x05, 0x0f, 0x85];
-const GPT_PROTECTIVE_TYPE = 0xee;
+export const GPT_PROTECTIVE_TYPE = 0xee;
 
 const TYPE_NAMES = new Map([
   [0x01, "FAT12"],

@@ -1,7 +1,7 @@
-import { isBlank, KIB } from "../base/bytes.js";
+import { isBlank, KIB, roundDown } from "../base/bytes.js";
 import { CardError } from "../base/card-error.js";
 import { CARVE_ADVICE, countOf } from "../base/wording.js";
-import type { Partition } from "./disk.js";
+import type { Disk, Partition } from "./disk.js";
 import { type Foreign, HEAD_BYTES, identifyTail } from "./foreign.js";
 import type { Probe } from "./probe.js";
 
@@ -38,40 +38,56 @@ export async function foreignPartitionError(
   return undefined;
 }
 
-/** For a target on which nothing at all was recognised. */
-export async function unknownContentError(
-  probe: Probe,
-  partitions: readonly Partition[],
-): Promise<CardError> {
-  if (probe.unreadableTableSectors.has(0)) {
-    return new CardError(
-      "unreadable",
-      "The start of the card cannot be read, and no volume was found further on. Try another " +
-        "reader. If that fails too, the card is failing: make an image of it with ddrescue.",
-    );
+/** No boot sector was found, nor anything else that we know. */
+export class NoVolumeError extends CardError {
+  constructor(
+    code: "not-fat" | "unreadable",
+    message: string,
+    /** What there is of a partition table. It has no volumes. */
+    readonly disk: Disk,
+  ) {
+    super(code, message);
   }
+}
+
+export async function unknownContentError(probe: Probe, disk: Disk): Promise<NoVolumeError> {
+  if (!probe.unreadableTableSectors.has(0)) {
+    return new NoVolumeError("not-fat", await describeContent(probe, disk.partitions), disk);
+  }
+  const message =
+    "The start of the card cannot be read, and no volume was found further on. Try another " +
+    "reader. If that fails too, the card is failing: copy it with `cardmend image`.";
+  return new NoVolumeError("unreadable", message, disk);
+}
+
+async function describeContent(probe: Probe, partitions: readonly Partition[]): Promise<string> {
   if (partitions.some(({ offset }) => offset < probe.whole.bytes)) {
     const count = countOf(partitions.length, "partition");
-    return notFat(`This has ${count}, but no FAT or exFAT volume. ${CARVE_ADVICE}`);
+    return `This has ${count}, but no FAT or exFAT volume. ${CARVE_ADVICE}`;
   }
   if (partitions.length > 0) {
-    return notFat(
+    return (
       "This ends before its first partition starts. " +
-        "If it is an image, copy the card again in full.",
+      "If it is an image, copy the card again in full."
     );
   }
   if (probe.whole.bytes === 0) {
-    return notFat("This is empty, or too small to hold a volume. Copy the card again in full.");
+    return "This is empty, or too small to hold a volume. Copy the card again in full.";
   }
-  if (isBlank(await probe.read(0, Math.min(HEAD_BYTES, probe.whole.bytes)))) {
-    return notFat(
+  if (await isBlankThroughout(probe)) {
+    return (
       `This is blank: it has no partition table and no volume. ${CARVE_ADVICE} ` +
-        "Otherwise format it in the camera.",
+      "Otherwise format it in the camera."
     );
   }
-  return notFat(`No FAT or exFAT volume was found on this. ${ONLY_FAT} ${CARVE_ADVICE}`);
+  return `No FAT or exFAT volume was found on this. ${ONLY_FAT} ${CARVE_ADVICE}`;
 }
 
-function notFat(message: string): CardError {
-  return new CardError("not-fat", message);
+/** A blank start is also how a failed card looks, so places further in are sampled too. */
+async function isBlankThroughout(probe: Probe): Promise<boolean> {
+  const { bytes } = probe.whole;
+  for (let at = 0; at < bytes; at += Math.max(HEAD_BYTES, roundDown(at / 2, HEAD_BYTES))) {
+    if (!isBlank(await probe.read(at, Math.min(HEAD_BYTES, bytes - at)))) return false;
+  }
+  return true;
 }

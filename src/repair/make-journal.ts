@@ -8,7 +8,7 @@ import { encodeSightings, type Journal } from "../journal/journal-format.js";
 import type { RepairPlan } from "./plan.js";
 
 /**
- * The journal keeps the witness of the volumes that it writes to, less the sectors that it writes.
+ * The journal keeps the read log of the volumes that it writes to, less the sectors that it writes.
  * That part of the card is the same before, during and after the repair, and changes with any use.
  */
 export function makeJournal(
@@ -25,7 +25,11 @@ export function makeJournal(
   const holds = ({ region }: CheckedVolume, sector: number): boolean =>
     region.contains(sector * sectorSize - region.offset, 1);
   const writtenSectors = [...written];
-  const volumes = after.volumes.filter((one) => writtenSectors.some((at) => holds(one, at)));
+  // A partition table belongs to every volume.
+  const writesTable = writtenSectors.some((at) => !after.volumes.some((one) => holds(one, at)));
+  const volumes = after.volumes.filter(
+    (one) => writesTable || writtenSectors.some((at) => holds(one, at)),
+  );
   const inVolumes = (sector: number): boolean => volumes.some((volume) => holds(volume, sector));
 
   const fixes: Record<string, number> = {};

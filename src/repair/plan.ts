@@ -5,6 +5,9 @@ import { bytesWrittenBy, Overlay } from "../device/overlay.js";
 import { Region } from "../device/region.js";
 import { type Finding, isFault, type Selection } from "../findings/finding.js";
 import type { PhasedWriter } from "../fs/common/checked-volume.js";
+import type { TableRepair } from "../audit/table-repairs.js";
+import { withEntryPointsLast } from "./entry-points.js";
+import { selectedActions } from "./selected-work.js";
 import { markClean, mendVolume } from "./mend-volume.js";
 
 /** A repair that has been made in memory. */
@@ -27,36 +30,68 @@ export async function planRepair(
   selection: Selection,
   options: AuditOptions = {},
 ): Promise<RepairPlan> {
-  const overlay = new Overlay(device);
+  let overlay = new Overlay(device);
   const writerFor = ({ region }: AuditedVolume): PhasedWriter => ({
     region: new Region(overlay, region.offset, region.bytes),
     beginPhase: (purpose) => overlay.beginPhase(purpose),
   });
   let after = audit;
-  /** Runs a step on each volume, and checks again if it wrote anything. */
-  const apply = async (
-    step: (volume: AuditedVolume, index: number) => Promise<void>,
-  ): Promise<boolean> => {
+  /** Runs a step, and checks the card again if it wrote anything. */
+  const apply = async (step: () => Promise<void>): Promise<boolean> => {
     const before = bytesWrittenBy(overlay.phases);
-    for (const [index, volume] of after.volumes.entries()) await step(volume, index);
+    await step();
     if (bytesWrittenBy(overlay.phases) === before) return false;
     after = await auditDevice(overlay, { ...options, quick: false });
     return true;
   };
+  const heldBack = audit.volumes.filter((one) => one.isRebuilt && !allowsRebuild(one, selection));
+  const mend = async (): Promise<void> => {
+    for (const volume of after.volumes) {
+      if (heldBack.some(({ region }) => region.offset === volume.region.offset)) continue;
+      await mendVolume(volume, writerFor(volume), selection);
+    }
+    if (heldBack.length === 0) await mendTable(overlay, after.tableRepairs, selection);
+  };
 
   for (let pass = 0; pass < MAX_PASSES; pass++) {
-    if (!(await apply((volume) => mendVolume(volume, writerFor(volume), selection)))) break;
+    if (!(await apply(mend))) break;
   }
-  await apply(async (volume, index) => {
-    const wasFlagged = audit.volumes[index].findings.some(isFlag);
-    const mayClear = wasFlagged ? selection.faults.includes("dirty") : true;
-    const faults = volume.findings.filter(isFault);
-    const isFlagged = faults.length > 0 || (after !== audit && options.mounted);
-    if (mayClear && isFlagged && faults.every(isFlag)) {
-      await markClean(volume, writerFor(volume), wasFlagged);
+  overlay = await withEntryPointsLast(device, overlay, audit);
+  await apply(async () => {
+    for (const [index, volume] of after.volumes.entries()) {
+      const wasFlagged = audit.volumes[index].findings.some(isFlag);
+      const mayClear = wasFlagged ? selection.faults.includes("dirty") : true;
+      const faults = volume.findings.filter(isFault);
+      const isFlagged = faults.length > 0 || (after !== audit && options.mounted);
+      if (mayClear && isFlagged && faults.every(isFlag)) {
+        await markClean(volume, writerFor(volume), wasFlagged);
+      }
     }
   });
   return { overlay, after, fixed: findingsGone(audit, after) };
+}
+
+/**
+ * A rebuild is all or nothing. With its boot sector but without its files, a volume would mount as
+ * empty, and the next photo or disk check would destroy the old ones.
+ */
+function allowsRebuild({ findings }: AuditedVolume, { faults, certainOnly }: Selection): boolean {
+  const needsFiles = findings.some((finding) => isFault(finding) && finding.group === "files");
+  return !certainOnly && faults.includes("backups") && (!needsFiles || faults.includes("files"));
+}
+
+async function mendTable(
+  overlay: Overlay,
+  repairs: readonly TableRepair[],
+  selection: Selection,
+): Promise<void> {
+  const problems = repairs.map(({ problem }) => problem);
+  // Each fix starts from the table as it was read, so the next one waits for the next pass.
+  const [steps = []] = selectedActions(problems, selection);
+  for (const { purpose, writes } of steps) {
+    overlay.beginPhase(purpose);
+    for (const { offset, bytes } of writes) await new Region(overlay).write(offset, bytes);
+  }
 }
 
 function isFlag(finding: Finding): boolean {

@@ -11,9 +11,9 @@ import {
   type BootRegion,
   namesExfat,
   readGeometry,
+  rebuiltRegion,
   sameGeometry,
 } from "../../fs/exfat/boot-region.js";
-import { rebuildBootRegion } from "../../fs/exfat/rebuild-boot.js";
 import type { AuditedVolume } from "../audited-volume.js";
 import type { Reading } from "../best-reading.js";
 import { bestReading } from "../best-reading.js";
@@ -21,7 +21,6 @@ import { checkExfat } from "./check.js";
 
 export const EXFAT: VolumeFormat<AuditedVolume> = {
   async isShownBy(clue: Clue, region: Region): Promise<boolean> {
-    if (clue === "tables") return (await rebuildBootRegion(region)) !== null;
     const read = (offset: number): Promise<Uint8Array> => region.peek(offset, BOOT_BYTES);
     if (clue === "main") return namesExfat(await read(0));
     for (const sectorBytes of SECTOR_SIZES) {
@@ -35,10 +34,9 @@ export const EXFAT: VolumeFormat<AuditedVolume> = {
   async check(region: Region, request: CheckRequest): Promise<AuditedVolume> {
     const reader = new CardReader(region, request.signal);
     const area = new BootArea(reader);
-    const main = await area.main();
-    const backup = await area.backup(main);
-    const spare = main ? backup : (backup ?? (await rebuildBootRegion(region, request.signal)));
-    const candidates = inOrderOfTrust(main, spare);
+    const candidates = request.rebuiltBoot
+      ? [rebuiltRegion(request.rebuiltBoot)]
+      : await storedRegions(area);
     const check = async (chosen: BootRegion): Promise<Reading> => {
       const pair = new BootPair(chosen, ...(await area.regions(chosen.geometry.sectorBytes)));
       return checkExfat(reader.fork(), chosen.geometry, pair, request);
@@ -48,8 +46,9 @@ export const EXFAT: VolumeFormat<AuditedVolume> = {
 };
 
 /** A right checksum comes first. Where the two agree on the geometry, one check is enough. */
-function inOrderOfTrust(main: BootRegion | null, backup: BootRegion | null): BootRegion[] {
-  const [first, second] = [main, backup]
+async function storedRegions(area: BootArea): Promise<BootRegion[]> {
+  const main = await area.main();
+  const [first, second] = [main, await area.backup(main)]
     .filter((one) => one !== null)
     .sort((a, b) => Number(b.isSealed) - Number(a.isSealed));
   if (!first) {

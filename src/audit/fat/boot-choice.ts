@@ -8,14 +8,10 @@ import { blemishesOf, type Candidate, findBackup } from "../../fs/fat/boot-candi
 import { BootSectors } from "../../fs/fat/boot-sectors.js";
 import { type Geometry, readGeometry, sameGeometry } from "../../fs/fat/geometry.js";
 import { claimsToBeFat, guessBootSectors, hasPlausibleRoot } from "../../fs/fat/guess-geometry.js";
-import { rebuildBootSectors, withLabel } from "../../fs/fat/rebuild-boot.js";
 import { isMediaByte } from "../../fs/fat/table-header.js";
 import type { Reading } from "../best-reading.js";
 import { bestReading, findsFarMore } from "../best-reading.js";
 import { checkFat } from "./check.js";
-
-/** FSInfo and its backup usually go with the boot sectors. */
-const REBUILT_FAULTS = 2;
 
 /** Decides which boot sector describes the volume. None is trusted by its position. */
 export class BootChoice {
@@ -30,6 +26,11 @@ export class BootChoice {
   }
 
   async make(): Promise<Reading> {
+    const { rebuiltBoot } = this.request;
+    if (rebuiltBoot) {
+      const geometry = readGeometry(rebuiltBoot) as Geometry;
+      return this.check({ source: "rebuilt", bytes: rebuiltBoot, geometry });
+    }
     const bytes = await this.sectorAt(0);
     const geometry = readGeometry(bytes);
     const backup = await this.findAnyBackup(geometry);
@@ -49,8 +50,6 @@ export class BootChoice {
       : null;
     if (guessed && (!stored || (await overrules(guessed, stored)))) return guessed;
     if (stored) return stored;
-    const rebuilt = await this.rebuild();
-    if (rebuilt) return rebuilt;
     throw new CardError(
       "not-fat",
       `The boot sector is too damaged to find the files. ${CARVE_ADVICE}`,
@@ -82,23 +81,6 @@ export class BootChoice {
     const bytes = main.bytes.slice();
     geometry.layout.media.set(bytes, media);
     return { source: "guess", bytes, geometry: { ...geometry, media } };
-  }
-
-  /** The label is known only once the root folder has been found. */
-  private async rebuild(): Promise<Reading | null> {
-    const sectors = await rebuildBootSectors(this.region);
-    const unlabelled = await this.guess(sectors);
-    if (!unlabelled) return null;
-    const { found, sought } = await unlabelled.geometryScore();
-    // Files of an unknown kind are no landmarks, but their chains still bear the figures out.
-    const isMostlySound = unlabelled.soundCount > 2 * (unlabelled.faultCount - REBUILT_FAULTS);
-    if (found < 2 || (2 * found <= sought && !isMostlySound)) return null;
-    const { heap, summary } = unlabelled.volume;
-    const alike = sectors.filter((sector) => {
-      const other = readGeometry(sector)?.heap;
-      return other?.offset === heap.offset && other.clusterBytes === heap.clusterBytes;
-    });
-    return this.guess(alike.map((sector) => withLabel(sector, summary.label)));
   }
 
   private async guess(sectors: readonly Uint8Array[]): Promise<Reading | null> {

@@ -4,14 +4,12 @@ import type { CheckRequest, Clue, VolumeFormat } from "../../fs/common/volume-fo
 import { findBackup } from "../../fs/fat/boot-candidates.js";
 import { readGeometry } from "../../fs/fat/geometry.js";
 import { claimsToBeFat, guessBootSectors } from "../../fs/fat/guess-geometry.js";
-import { rebuildBootSectors } from "../../fs/fat/rebuild-boot.js";
 import type { AuditedVolume } from "../audited-volume.js";
 import { BootChoice } from "./boot-choice.js";
 
 /** FAT12, FAT16 and FAT32. */
 export const FAT: VolumeFormat<AuditedVolume> = {
   async isShownBy(clue: Clue, region: Region): Promise<boolean> {
-    if (clue === "tables") return (await rebuildBootSectors(region)).length > 0;
     const read = (offset: number): Promise<Uint8Array> => region.peek(offset, BOOT_BYTES);
     const main = await read(0);
     if (clue === "main") return readGeometry(main) !== null;

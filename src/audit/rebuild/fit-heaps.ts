@@ -150,6 +150,8 @@ function nominate(pairs: readonly Anchor[], clusterBytes: number): number[] {
     while (end < count && sorted[end] === sorted[start]) end++;
     if (end - start >= FEWEST_MATCHES) nominees.push({ offset: sorted[start], votes: end - start });
   }
-  nominees.sort((a, b) => b.votes - a.votes);
+  // With photos of equal length, pairing each entry with an earlier start gives a lower offset and
+  // nearly as many votes.
+  nominees.sort((a, b) => b.votes - a.votes || b.offset - a.offset);
   return nominees.slice(0, NOMINEES_PER_SIZE).map(({ offset }) => offset);
 }

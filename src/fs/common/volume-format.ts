@@ -20,8 +20,8 @@ export interface CheckRequest {
   readonly diskProblems: readonly Problem<never>[];
 }
 
-/** A copy of the boot sector, or with both gone, the FATs. */
-export type Clue = "main" | "backup" | "tables";
+/** A copy of the boot sector. */
+export type Clue = "main" | "backup";
 
 /** A file system that can be checked. */
 export interface VolumeFormat<Volume extends CheckedVolume> {

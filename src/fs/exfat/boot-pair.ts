@@ -5,6 +5,7 @@ import type { CardReader } from "../common/card-reader.js";
 import { certain, guess, type Problem } from "../common/problems.js";
 import { BOOT, PERCENT_UNKNOWN, VOLUME_FLAG } from "./boot-layout.js";
 import { type BootRegion, namesExfat, readGeometry, sameGeometry, sealed } from "./boot-region.js";
+import { FAT_START } from "./system-areas.js";
 import type { ExfatTask } from "./tasks.js";
 
 /** The boot region and its backup, given the copy that is taken to be right. */
@@ -40,6 +41,7 @@ export class BootPair {
     const kept = this.flags & (VOLUME_FLAG.dirty | VOLUME_FLAG.mediaFailure);
     BOOT.flags.set(bytes, kept | (dirty ? VOLUME_FLAG.dirty : 0));
     await region.write(0, bytes);
+    if (this.chosen.offset === null) await region.write(this.chosen.geometry.fatOffset, FAT_START);
   }
 
   async syncBackup(region: Region): Promise<void> {
@@ -60,7 +62,7 @@ export class BootPair {
 
   private mainFix(): Problem<ExfatTask>["fix"] {
     const { offset, isSealed } = this.chosen;
-    if (offset === null) return guess("Write them anew, from where the card's tables lie.", "boot");
+    if (offset === null) return guess("Write them anew, from where the files really lie.", "boot");
     return isSealed
       ? certain("Restore them from their backup.", "boot")
       : guess("Keep the figures that the files bear out, and correct the checksum.", "boot");

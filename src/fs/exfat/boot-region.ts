@@ -118,6 +118,10 @@ export class BootArea {
   }
 }
 
-function toRegion(offset: number, bytes: Uint8Array, geometry: Geometry): BootRegion {
+export function rebuiltRegion(bytes: Uint8Array): BootRegion {
+  return toRegion(null, bytes, readGeometry(bytes) as Geometry);
+}
+
+function toRegion(offset: number | null, bytes: Uint8Array, geometry: Geometry): BootRegion {
   return { offset, bytes, geometry, isSealed: sameBytes(sealed(bytes), bytes) };
 }

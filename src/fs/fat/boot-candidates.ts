@@ -11,7 +11,8 @@ import { isMediaByte } from "./table-header.js";
 
 /** A boot sector that may describe the volume. */
 export interface Candidate {
-  readonly source: "main" | "backup" | "guess";
+  /** A guess differs from the main sector in one field. A rebuilt one owes it nothing. */
+  readonly source: "main" | "backup" | "guess" | "rebuilt";
   readonly bytes: Uint8Array;
   readonly geometry: Geometry;
 }

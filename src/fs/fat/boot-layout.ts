@@ -53,6 +53,9 @@ export const BOOT_STATE = { dirty: 0x01, ioError: 0x02 } as const;
 export const MIRRORING = { off: 0x80, activeCopy: 0x0f } as const;
 /** Where formatters put the backup, and so where to look when the main sector cannot say. */
 export const USUAL_BACKUP_SECTOR = 6;
+export const USUAL_RESERVED_SECTORS = 32;
+/** The most that a 16-bit count of sectors holds. */
+export const MAX_SECTORS_16 = 0xffff;
 export const NO_LABEL = "NO NAME";
 
 export const JUMP_OPCODES = [0xeb, 0xe9];

@@ -48,6 +48,9 @@ export class BootSectors {
     if (dirty && this.hasState) {
       this.geometry.layout.state.set(bytes, this.state | BOOT_STATE.dirty);
     }
+    if (this.chosen.source === "rebuilt") {
+      await region.write(0, new Uint8Array(this.geometry.sectorBytes));
+    }
     await region.write(0, bytes);
     if (this.chosen.source === "backup" && !this.isMostlyIntact()) {
       await this.copyRest(region, "to-main");

@@ -19,10 +19,14 @@ export type BootFields = Decoded<typeof BOOT_FAT32>;
 export const CLUSTER_SECTORS = [1, 2, 4, 8, 16, 32, 64, 128];
 export const FEWEST_FAT32_CLUSTERS = 65_525;
 const MAX_FATS = 4;
-/** Systems disagree on the two counts after this one. */
-const MOST_FAT12_CLUSTERS = 4084;
+export const MOST_CLUSTERS: Readonly<Record<FatType, number>> = {
+  fat12: 4084,
+  fat16: FEWEST_FAT32_CLUSTERS - 1,
+  fat32: FAT32_CODEC.bad - FIRST_CLUSTER,
+};
+/** Systems disagree on this many counts after FAT12's highest. */
 const DISPUTED_COUNTS = 2;
-const CODECS: Record<FatType, EntryCodec> = {
+export const CODECS: Record<FatType, EntryCodec> = {
   fat12: FAT12_CODEC,
   fat16: FAT16_CODEC,
   fat32: FAT32_CODEC,
@@ -120,9 +124,9 @@ export function sameGeometry(a: Geometry, b: Geometry): boolean {
 }
 
 function narrowType(clusters: number, fatBytes: number): FatType {
-  if (clusters <= MOST_FAT12_CLUSTERS) return "fat12";
+  if (clusters <= MOST_CLUSTERS.fat12) return "fat12";
   const fitsFat16 = entriesInBytes(FAT16_CODEC, fatBytes) >= clusters + FIRST_CLUSTER;
-  return clusters <= MOST_FAT12_CLUSTERS + DISPUTED_COUNTS && !fitsFat16 ? "fat12" : "fat16";
+  return clusters <= MOST_CLUSTERS.fat12 + DISPUTED_COUNTS && !fitsFat16 ? "fat12" : "fat16";
 }
 
 function copiesInUse({ mirroring }: BootFields, offsets: readonly number[]): readonly number[] {

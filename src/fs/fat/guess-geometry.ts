@@ -2,14 +2,13 @@ import { hasAscii, viewOf } from "../../base/bytes.js";
 import { decode, encode } from "../../base/layout.js";
 import { BOOT_BYTES, SECTOR_SIZES } from "../../base/sectors.js";
 import type { Region } from "../../device/region.js";
-import { BOOT_FAT16, BOOT_FAT32, USUAL_ROOT_ENTRIES } from "./boot-layout.js";
+import { BOOT_FAT16, BOOT_FAT32, MAX_SECTORS_16, USUAL_ROOT_ENTRIES } from "./boot-layout.js";
 import { FatFolders } from "./folders.js";
 import { type BootFields, CLUSTER_SECTORS, type Geometry, readGeometry } from "./geometry.js";
 import { startsLikeATable } from "./table-header.js";
 import { findTableStarts } from "./table-starts.js";
 
 const USUAL_ROOT_CLUSTER = 2;
-const MAX_SECTORS_16 = 0xffff;
 
 /** Whether the sector calls itself FAT, whatever its figures say. */
 export function claimsToBeFat(sector: Uint8Array): boolean {

@@ -1,3 +1,4 @@
+import { viewOf } from "../../base/bytes.js";
 import type { Region } from "../../device/region.js";
 import { FAT12_CODEC, masked } from "../common/entry-codec.js";
 import { FIRST_CLUSTER } from "../common/heap.js";
@@ -29,6 +30,11 @@ export function startsLikeATable(bytes: DataView): boolean {
     FAT12_CODEC.get(bytes, 0) === (FAT12_CODEC.mask & ~MEDIA.mask) + media &&
     bytes.getUint8(2) >= MEDIA.fixed
   );
+}
+
+/** The media byte that a FAT starts with, or the usual one if its start is gone. */
+export function mediaOfTable(start: Uint8Array): number {
+  return startsLikeATable(viewOf(start)) ? start[0] : MEDIA.fixed;
 }
 
 /** FAT[0] and FAT[1], which hold the media byte and the dirty flags, across all copies. */

@@ -1,0 +1,72 @@
+import { isCardError } from "../base/card-error.js";
+import type { BlockDevice } from "../device/block-device.js";
+import { Region } from "../device/region.js";
+import type { RememberingDevice } from "../device/remembering-device.js";
+import { findVolumes } from "../partition/find-volumes.js";
+import { HEAD_BYTES, identifyHead } from "../partition/foreign.js";
+import { ForeignError, NoVolumeError } from "../partition/no-volume.js";
+import type { BootSectorFound } from "../partition/probe.js";
+import { EXFAT } from "./exfat/exfat.js";
+import { FAT } from "./fat/fat.js";
+import type { LocatedDisk, LocatedVolume, LocateOptions } from "./located-volume.js";
+
+/** A healthy card never loads it. */
+const loadSearch = (): Promise<typeof import("./rebuild/relocate.js")> =>
+  import("./rebuild/relocate.js");
+
+/** Finds the volumes by their table and boot sectors, and where those fail, by their contents. */
+export async function locateVolumes(
+  device: RememberingDevice,
+  options: LocateOptions,
+): Promise<LocatedDisk> {
+  let stored: LocatedDisk;
+  try {
+    stored = await readStored(device);
+  } catch (error) {
+    if (error instanceof NoVolumeError) return (await loadSearch()).findLost(device, error, options);
+    if (!(error instanceof ForeignError) || error.foreign.isContainer) throw error;
+    return (await loadSearch()).findBehind(device, error, options);
+  }
+  if (stored.disk.scheme === "missing") {
+    return (await loadSearch()).confirmWithoutTable(device, stored, options);
+  }
+  // A bootable ISO brings a table and a small FAT volume of its own.
+  const head = options.behindForeign && (await new Region(device).peek(0, HEAD_BYTES));
+  const foreign = head && stored.disk.scheme !== "none" && identifyHead(head);
+  if (!foreign || foreign.isContainer) return stored;
+  return (await loadSearch()).preferBehind(device, foreign, stored, options);
+}
+
+/** For a volume whose boot sectors name its format, but turn out to describe nothing. */
+export async function locateAgain(
+  device: BlockDevice,
+  volume: LocatedVolume,
+  error: unknown,
+  options: LocateOptions,
+): Promise<LocatedVolume> {
+  if (!isCardError(error, "not-fat") || volume.rebuiltBoot) throw error;
+  const found = await (await loadSearch()).findAt(device, volume.place, options);
+  if (!found) throw error;
+  return { ...found, obstacles: [...(volume.obstacles ?? []), ...(found.obstacles ?? [])] };
+}
+
+/** A main boot sector outranks any format's backup. */
+async function readStored(device: RememberingDevice): Promise<LocatedDisk> {
+  const formats = new Map<number, LocatedVolume["format"]>();
+  const recognise = async (region: Region): Promise<BootSectorFound> => {
+    for (const clue of ["main", "backup"] as const) {
+      for (const format of [EXFAT, FAT]) {
+        if (!(await format.isShownBy(clue, region))) continue;
+        formats.set(region.offset, format);
+        return clue;
+      }
+    }
+    return null;
+  };
+  const disk = await findVolumes(device, recognise).finally(() => device.stopRemembering());
+  const located = disk.volumes.map((place) => ({
+    place,
+    format: formats.get(place.offset) as LocatedVolume["format"],
+  }));
+  return { disk, located };
+}

@@ -1,0 +1,27 @@
+import type { Problem } from "../fs/common/problems.js";
+import type { VolumeFormat } from "../fs/common/volume-format.js";
+import type { Disk, VolumePlace } from "../partition/disk.js";
+import type { AuditedVolume } from "./audited-volume.js";
+
+/** A volume that has been found, and not yet checked. */
+export interface LocatedVolume {
+  readonly place: VolumePlace;
+  readonly format: VolumeFormat<AuditedVolume>;
+  readonly rebuiltBoot?: Uint8Array;
+  /** Why nothing may be written to it. */
+  readonly obstacles?: readonly Problem<never>[];
+}
+
+export interface LocatedDisk {
+  readonly disk: Disk;
+  readonly located: readonly LocatedVolume[];
+}
+
+export interface LocateOptions {
+  /** The target is one partition of a disk, so no partition table belongs in it. */
+  readonly isPartition?: boolean;
+  /** Reads a volume that something else was written over. It is never repaired. */
+  readonly behindForeign?: boolean;
+  readonly onProgress?: (fraction: number) => void;
+  readonly signal?: AbortSignal;
+}

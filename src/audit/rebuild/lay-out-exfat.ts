@@ -1,0 +1,99 @@
+import { BYTE_BITS, roundUp } from "../../base/bytes.js";
+import { BOOT_BYTES, SMALLEST_SECTOR } from "../../base/sectors.js";
+import { bitmapBytesFor } from "../../fs/common/allocation-bitmap.js";
+import { bytesForEntries, EXFAT_CODEC, entriesInBytes } from "../../fs/common/entry-codec.js";
+import { FIRST_CLUSTER, Heap } from "../../fs/common/heap.js";
+import { BOOT, REGION_SECTORS } from "../../fs/exfat/boot-layout.js";
+import { namesExfat, readGeometry } from "../../fs/exfat/boot-region.js";
+import { encodeBootRegion } from "../../fs/exfat/rebuild-boot.js";
+import { standardTable } from "../../fs/exfat/upcase.js";
+import { CLUSTER_SIZES, type HeapPlace } from "./fit-heaps.js";
+import { type Landmarks, UPCASE_TABLE } from "./landmarks.js";
+import { highestBy, type Layout, type LayoutRequest } from "./layout.js";
+import { countChainsIn } from "./table-evidence.js";
+import { type BootGap, chooseStart } from "./volume-start.js";
+
+const BOOT_GAP: BootGap = {
+  fewest: 2 * REGION_SECTORS,
+  most: Number.POSITIVE_INFINITY,
+  mostUnpadded: Number.POSITIVE_INFINITY,
+};
+
+/** For a card with no file to go by: formatters put the root right after the up-case table. */
+export function heapsOfSystemAreas({ exfatRoots, starts }: Landmarks): HeapPlace[] {
+  const tables = new Set(
+    starts.filter(({ extension }) => extension === UPCASE_TABLE).map(({ offset }) => offset),
+  );
+  return exfatRoots.flatMap(({ offset, upcase }) =>
+    CLUSTER_SIZES.flatMap((clusterBytes) => {
+      const table = offset - roundUp(upcase.size, clusterBytes);
+      const heapOffset = table - (upcase.first - FIRST_CLUSTER) * clusterBytes;
+      return tables.has(table) ? [{ offset: heapOffset, clusterBytes }] : [];
+    }),
+  );
+}
+
+/** An exFAT volume around a data area, for a card that has no boot sector left. */
+export async function layOutExfat(request: LayoutRequest): Promise<Layout | null> {
+  const { region, landmarks, heap: place } = request;
+  const { clusterBytes } = place;
+  const sectorBytes = region.device.sectorSize;
+  const root = landmarks.exfatRoots.find(
+    ({ offset }) => offset > place.offset && (offset - place.offset) % clusterBytes === 0,
+  );
+  const room = Math.floor((region.bytes - place.offset) / clusterBytes);
+  const wanted = root ? clustersMappedBy(root.bitmap.size, room) : room;
+  if (wanted === null) return null;
+  const fat = await placeFat(request, wanted);
+  const start = chooseStart(request, fat, BOOT_GAP);
+  if (start === null) return null;
+
+  const listable = entriesInBytes(EXFAT_CODEC, place.offset - fat.offset) - FIRST_CLUSTER;
+  const heap = new Heap(place.offset - start, clusterBytes, Math.min(wanted, listable));
+  const remains = await region.peek(start, BOOT_BYTES);
+  const rebuiltBoot = encodeBootRegion({
+    sectorBytes,
+    volumeOffset: region.offset + start,
+    fatOffset: fat.offset - start,
+    heap,
+    rootCluster: root ? heap.clusterAt(root.offset - start) : usualRoot(heap, request.usedClusters),
+    serial: (namesExfat(remains) && BOOT.serial.get(remains)) || request.serial,
+  });
+  const geometry = readGeometry(rebuiltBoot);
+  if (!geometry) return null;
+  const { volumeBytes } = geometry;
+  return { start, volumeBytes, rebuiltBoot, tableMatches: fat.chains, isRootSeen: Boolean(root) };
+}
+
+/** Null if the bitmap maps more than there is, so that the volume has been cut short. */
+function clustersMappedBy(bitmapBytes: number, room: number): number | null {
+  const mapped = bitmapBytes * BYTE_BITS;
+  // Only its last byte has bits to spare, unless its formatter gave it whole sectors.
+  const isPadded = bitmapBytes % SMALLEST_SECTOR === 0;
+  return room > mapped - BYTE_BITS || isPadded ? Math.min(room, mapped) : null;
+}
+
+/** The FAT that was seen, or else a place for a new one just before the data area. */
+async function placeFat(
+  { region, landmarks, heap, chains }: LayoutRequest,
+  clusters: number,
+): Promise<{ offset: number; isSeen: boolean; chains: number }> {
+  const { sectorSize } = region.device;
+  const needed = roundUp(bytesForEntries(EXFAT_CODEC, clusters + FIRST_CLUSTER), sectorSize);
+  const seen = [];
+  for (const { offset, bits } of landmarks.tables) {
+    if (offset >= heap.offset || (bits ?? EXFAT_CODEC.bits) !== EXFAT_CODEC.bits) continue;
+    const count = await countChainsIn(region, { offset, codec: EXFAT_CODEC }, chains);
+    if (count > 0 || offset + needed <= heap.offset) {
+      seen.push({ offset, isSeen: true, chains: count });
+    }
+  }
+  const offset = Math.max(BOOT_GAP.fewest * sectorSize, heap.offset - needed);
+  return highestBy(seen, (fat) => [fat.chains, fat.offset]) ?? { offset, isSeen: false, chains: 0 };
+}
+
+/** After the bitmap and the up-case table, and always before the first file or folder. */
+function usualRoot(heap: Heap, usedClusters: ReadonlySet<number>): number {
+  const tables = heap.clustersFor(bitmapBytesFor(heap)) + heap.clustersFor(standardTable().length);
+  return Math.min(FIRST_CLUSTER + tables, Math.min(...usedClusters) - 1);
+}
