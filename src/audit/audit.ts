@@ -55,7 +55,10 @@ export async function auditDevice(base: BlockDevice, options: AuditOptions = {})
       checkVolume(device, disk, await locateAgain(device, found, error, searchOptions), request),
     );
     const repairs = await findTableRepairs(device, disk, volume, index === 0);
-    volumes.push({ ...volume, findings: [...repairs.map((one) => one.finding), ...volume.findings] });
+    volumes.push({
+      ...volume,
+      findings: [...repairs.map((one) => one.finding), ...volume.findings],
+    });
     tableRepairs.push(...repairs);
     onProgress(1);
   }

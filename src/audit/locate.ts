@@ -23,7 +23,8 @@ export async function locateVolumes(
   try {
     stored = await readStored(device);
   } catch (error) {
-    if (error instanceof NoVolumeError) return (await loadSearch()).findLost(device, error, options);
+    if (error instanceof NoVolumeError)
+      return (await loadSearch()).findLost(device, error, options);
     if (!(error instanceof ForeignError) || error.foreign.isContainer) throw error;
     return (await loadSearch()).findBehind(device, error, options);
   }

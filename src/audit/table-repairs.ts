@@ -47,7 +47,8 @@ export async function findTableRepairs(
   } else if (wholeTable && isGpt) {
     problems.push(await damagedGpt(card));
   }
-  if (partition) problems.push(await (isGpt ? wrongGptType : wrongMbrType)(card, partition, volume));
+  if (partition)
+    problems.push(await (isGpt ? wrongGptType : wrongMbrType)(card, partition, volume));
   return problems
     .filter((problem) => problem !== null)
     .map((found) => {
@@ -131,7 +132,10 @@ async function wrongMbrType(
   return { ...problem, fix: certain("Change the type.", [firstSectorStep(sector)]) };
 }
 
-async function wrongGptType(card: Region, { number, type }: Partition): Promise<TableProblem | null> {
+async function wrongGptType(
+  card: Region,
+  { number, type }: Partition,
+): Promise<TableProblem | null> {
   if (type !== GPT_TYPE.linux) return null;
   const read = (offset: number, length: number): Promise<Uint8Array> => card.peek(offset, length);
   const old = await readGpt(read, card.device);

@@ -1,6 +1,5 @@
 import type { BlockDevice } from "../device/block-device.js";
 import { type Disk, type Partition, tableUnits, type VolumePlace } from "./disk.js";
-import { SMALL_CARD_SECTORS, USUAL_STARTS } from "./usual-starts.js";
 import { partitionsOf, readGpt } from "./gpt.js";
 import { announcesGpt, hasBootSignature, isMbr, MBR_BYTES, readMbr } from "./mbr.js";
 import {
@@ -10,6 +9,7 @@ import {
   unknownContentError,
 } from "./no-volume.js";
 import { type BootSectorFound, Probe, type Recognise } from "./probe.js";
+import { SMALL_CARD_SECTORS, USUAL_STARTS } from "./usual-starts.js";
 
 /** A partition table, and the volumes that it leads to. */
 interface Table {
@@ -93,7 +93,11 @@ async function examine(
 }
 
 /** The first sector is gone. It may have been a partition table or a bare volume's boot sector. */
-async function searchWithoutTable(probe: Probe, atStart: BootSectorFound, gpt: Table | null): Promise<Disk | null> {
+async function searchWithoutTable(
+  probe: Probe,
+  atStart: BootSectorFound,
+  gpt: Table | null,
+): Promise<Disk | null> {
   if (gpt?.hasMainBootSector) return toDisk(probe, gpt);
 
   const withBackup: VolumePlace[] = [];

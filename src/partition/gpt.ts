@@ -3,7 +3,13 @@ import { crc32 } from "../base/crc32.js";
 import { decode, raw, u32, u64 } from "../base/layout.js";
 import { hexDigits } from "../base/wording.js";
 import { type BlockDevice, deviceBytes } from "../device/block-device.js";
-import { MAX_PARTITIONS, type Partition, type ReadBytes, tableUnits, tooManyPartitions } from "./disk.js";
+import {
+  MAX_PARTITIONS,
+  type Partition,
+  type ReadBytes,
+  tableUnits,
+  tooManyPartitions,
+} from "./disk.js";
 
 const SIGNATURE = "EFI PART";
 export const HEADER = {

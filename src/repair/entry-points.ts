@@ -36,7 +36,10 @@ export async function withEntryPointsLast(
     for (const { sector, after } of writes) {
       const offset = sector * sectorSize;
       for (const part of subtractExtents([{ offset, bytes: after.length }], entryPoints)) {
-        await card.write(part.offset, after.subarray(part.offset - offset, extentEnd(part) - offset));
+        await card.write(
+          part.offset,
+          after.subarray(part.offset - offset, extentEnd(part) - offset),
+        );
       }
     }
   }

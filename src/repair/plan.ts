@@ -1,14 +1,14 @@
 import { type Audit, type AuditOptions, auditDevice } from "../audit/audit.js";
 import type { AuditedVolume } from "../audit/audited-volume.js";
+import type { TableRepair } from "../audit/table-repairs.js";
 import type { BlockDevice } from "../device/block-device.js";
 import { bytesWrittenBy, Overlay } from "../device/overlay.js";
 import { Region } from "../device/region.js";
 import { type Finding, isFault, type Selection } from "../findings/finding.js";
 import type { PhasedWriter } from "../fs/common/checked-volume.js";
-import type { TableRepair } from "../audit/table-repairs.js";
 import { withEntryPointsLast } from "./entry-points.js";
-import { selectedActions } from "./selected-work.js";
 import { markClean, mendVolume } from "./mend-volume.js";
+import { selectedActions } from "./selected-work.js";
 
 /** A repair that has been made in memory. */
 export interface RepairPlan {

@@ -14,7 +14,10 @@ export function heapsOfBoots({ boots, tables }: Landmarks, format: FormatName): 
       tables
         .flatMap(({ offset }) => boot.fatOffsets.map((fatOffset) => offset - fatOffset))
         .filter((start) => roleOf(boot, start) !== null)
-        .map((start) => ({ offset: start + boot.heap.offset, clusterBytes: boot.heap.clusterBytes })),
+        .map((start) => ({
+          offset: start + boot.heap.offset,
+          clusterBytes: boot.heap.clusterBytes,
+        })),
     );
 }
 

@@ -94,7 +94,12 @@ export async function findBehind(
   options: LocateOptions,
 ): Promise<LocatedDisk> {
   const patience = options.behindForeign ? "long" : "brief";
-  const found = await search(device, wholeOf(device), { ...options, isStartKnown: false }, patience);
+  const found = await search(
+    device,
+    wholeOf(device),
+    { ...options, isStartKnown: false },
+    patience,
+  );
   if (!found) throw error;
   return bare(overwritten(found, error.foreign, options));
 }

@@ -46,7 +46,8 @@ export async function* scanForLandmarks(
     const holdsData = landmarks.note(offset, await reader.read(offset, chunk));
     offset += chunk.length;
     if (holdsData) dataRead += chunk.length;
-    else if (offset >= Math.max(ALWAYS_READ, reader.dataAt)) offset = await reader.skipBlank(offset);
+    else if (offset >= Math.max(ALWAYS_READ, reader.dataAt))
+      offset = await reader.skipBlank(offset);
     if (landmarks.count > countBefore && patience !== "brief") {
       limit = Math.min(MOST_BYTES, dataRead + barren);
     }
