@@ -94,7 +94,7 @@ async function damagedGpt(card: Region): Promise<TableProblem | null> {
   let isReadable = true;
   const read = async (offset: number, length: number): Promise<Uint8Array> => {
     const bytes = new Uint8Array(length);
-    if ((await card.readAround(offset, bytes)).length > 0) isReadable = false;
+    if ((await card.readStored(offset, bytes)).length > 0) isReadable = false;
     return bytes;
   };
   const good = await readGpt(read, card.device);

@@ -34,7 +34,7 @@ export class Probe {
   readonly readTable: ReadBytes = async (offset, length) => {
     const bytes = new Uint8Array(length);
     const { sectorSize } = this.device;
-    for (const gap of await new Region(this.device).readAround(offset, bytes)) {
+    for (const gap of await new Region(this.device).readStored(offset, bytes)) {
       const end = Math.min(gap.offset + gap.bytes, this.whole.bytes);
       for (let at = gap.offset; at < end; at += sectorSize) {
         this.unreadableTableSectors.add(Math.floor(at / sectorSize));
