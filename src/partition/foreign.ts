@@ -4,6 +4,8 @@ import { hasAscii, KIB } from "../base/bytes.js";
 export interface Foreign {
   readonly name: string;
   readonly advice: string;
+  /** A file that may hold a card, as opposed to something that may have been written over one. */
+  readonly isContainer: boolean;
 }
 
 type Mark = readonly [offset: number, text: string];
@@ -29,13 +31,18 @@ const DMG_TRAILER = "koly\0\0\0\x04";
 const DMG: Foreign = {
   name: "an Apple disk image (dmg)",
   advice: "Make a raw image of it first: hdiutil convert FILE -format UDTO -o card",
+  isContainer: true,
 };
 
 /** BitLocker To Go poses as a FAT32 volume, and only this identifier gives it away. */
 const BITLOCKER_GUID = "\x3b\xd6\x67\x49\x29\x2e\xd8\x4a\x83\x99\xf6\xa3\x39\xe3\xd0\x01";
 
 function signature(name: string, advice: string, ...marks: Mark[]): Signature {
-  return { name, advice, marks };
+  return { name, advice, marks, isContainer: false };
+}
+
+function container(name: string, advice: string, ...marks: Mark[]): Signature {
+  return { name, advice, marks, isContainer: true };
 }
 
 /** Those whose first sector can pass for a FAT boot sector. */
@@ -47,23 +54,23 @@ const LOOKALIKES = [
 
 const SIGNATURES = [
   ...LOOKALIKES,
-  signature("a zip archive", UNPACK, [0, "PK\x03\x04"]),
-  signature("a gzip (gz) file", UNPACK, [0, "\x1f\x8b\x08"]),
-  signature("an xz file", UNPACK, [0, "\xfd7zXZ\0"]),
-  signature("a bzip2 file", UNPACK, [0, "BZh"], [4, "1AY&SY"]),
-  signature("a zstd file", UNPACK, [0, "\x28\xb5\x2f\xfd"]),
-  signature("a 7z archive", UNPACK, [0, "7z\xbc\xaf\x27\x1c"]),
-  signature("a RAR archive", UNPACK, [0, "Rar!\x1a\x07"]),
-  signature("a tar archive", UNPACK, [257, "ustar"]),
-  signature("a qcow2 virtual disk", CONVERT, [0, "QFI\xfb"]),
-  signature("a dynamic VHD virtual disk", CONVERT, [0, "conectix"]),
-  signature("a VHDX virtual disk", CONVERT, [0, "vhdxfile"]),
-  signature("a VMDK virtual disk", CONVERT, [0, "KDMV"]),
-  signature("a VDI virtual disk", CONVERT, [64, "\x7f\x10\xda\xbe"]),
+  container("a zip archive", UNPACK, [0, "PK\x03\x04"]),
+  container("a gzip (gz) file", UNPACK, [0, "\x1f\x8b\x08"]),
+  container("an xz file", UNPACK, [0, "\xfd7zXZ\0"]),
+  container("a bzip2 file", UNPACK, [0, "BZh"], [4, "1AY&SY"]),
+  container("a zstd file", UNPACK, [0, "\x28\xb5\x2f\xfd"]),
+  container("a 7z archive", UNPACK, [0, "7z\xbc\xaf\x27\x1c"]),
+  container("a RAR archive", UNPACK, [0, "Rar!\x1a\x07"]),
+  container("a tar archive", UNPACK, [257, "ustar"]),
+  container("a qcow2 virtual disk", CONVERT, [0, "QFI\xfb"]),
+  container("a dynamic VHD virtual disk", CONVERT, [0, "conectix"]),
+  container("a VHDX virtual disk", CONVERT, [0, "vhdxfile"]),
+  container("a VMDK virtual disk", CONVERT, [0, "KDMV"]),
+  container("a VDI virtual disk", CONVERT, [64, "\x7f\x10\xda\xbe"]),
   ...["EVF\t\r\n\xff\0", "EVF2\r\n\x81\0"].map((mark) =>
-    signature("an E01 evidence file", "Export it as a raw image first, with ewfexport.", [0, mark]),
+    container("an E01 evidence file", "Export it as a raw image first, with ewfexport.", [0, mark]),
   ),
-  signature("a JPEG photo", GIVE_CARD, [0, "\xff\xd8\xff"]),
+  container("a JPEG photo", GIVE_CARD, [0, "\xff\xd8\xff"]),
   signature("a LUKS encrypted volume", UNLOCK, [0, "LUKS\xba\xbe"]),
   signature("an APFS volume", ON_MAC, [32, "NXSB"]),
   signature("an HFS+ volume", ON_MAC, [1024, "H+\0\x04"]),
