@@ -1,12 +1,10 @@
 import { CardError } from "../base/card-error.js";
 import type { BlockDevice } from "../device/block-device.js";
-import { Region } from "../device/region.js";
 import { RememberingDevice } from "../device/remembering-device.js";
 import { type Finding, isFault } from "../findings/finding.js";
-import type { CheckRequest } from "../fs/common/volume-format.js";
 import type { Disk } from "../partition/disk.js";
 import type { AuditedVolume } from "./audited-volume.js";
-import { unreadableSectors } from "./diagnose/missing-data.js";
+import { checkLocated } from "./check-located.js";
 import { locateAgain, locateVolumes } from "./locate.js";
 import type { LocatedVolume, LocateOptions } from "./located-volume.js";
 import { findTableRepairs, type TableRepair } from "./table-repairs.js";
@@ -51,8 +49,8 @@ export async function auditDevice(base: BlockDevice, options: AuditOptions = {})
     const onProgress = (done: number): void =>
       show(searched + ((1 - searched) * (index + done)) / chosen.length);
     const request = { ...options, onProgress };
-    const volume = await checkVolume(device, disk, found, request).catch(async (error: unknown) =>
-      checkVolume(device, disk, await locateAgain(device, found, error, searchOptions), request),
+    const volume = await checkLocated(device, disk, found, request).catch(async (error: unknown) =>
+      checkLocated(device, disk, await locateAgain(device, found, error, searchOptions), request),
     );
     const repairs = await findTableRepairs(device, disk, volume, index === 0);
     volumes.push({
@@ -64,24 +62,6 @@ export async function auditDevice(base: BlockDevice, options: AuditOptions = {})
   }
   device.forget();
   return { disk, volumes, tableRepairs };
-}
-
-async function checkVolume(
-  device: BlockDevice,
-  { unreadableSectors: sectors }: Disk,
-  { place, format, rebuiltBoot, obstacles = [] }: LocatedVolume,
-  options: AuditOptions & Pick<CheckRequest, "onProgress">,
-): Promise<AuditedVolume> {
-  const diskProblems =
-    sectors.length > 0 ? [unreadableSectors(sectors, "the partition table")] : obstacles;
-  const request = { ...options, partition: place.partition, rebuiltBoot, diskProblems };
-  const volume = await format.check(new Region(device, place.offset, place.bytes), request);
-  if (!rebuiltBoot) return volume;
-  // Every fix rests on the guessed boot sector.
-  const findings = volume.findings.map(
-    (finding): Finding => (finding.certainty ? { ...finding, certainty: "guess" } : finding),
-  );
-  return { ...volume, findings, isRebuilt: true };
 }
 
 export function faultsOf(audit: Audit): Finding[] {

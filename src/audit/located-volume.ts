@@ -8,6 +8,8 @@ export interface LocatedVolume {
   readonly place: VolumePlace;
   readonly format: VolumeFormat<AuditedVolume>;
   readonly rebuiltBoot?: Uint8Array;
+  /** Where files start that the search saw, and that no FAT was seen to account for. */
+  readonly filesToKeep?: readonly number[];
   /** Why nothing may be written to it. */
   readonly obstacles?: readonly Problem<never>[];
 }

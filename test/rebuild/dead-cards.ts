@@ -64,7 +64,9 @@ export const REACH = {
 export function missingByName(card: Card, medium = card.medium) {
   const seen = [...readFiles(medium)];
   const isSeen = ({ path, bytes }) =>
-    seen.some(([at, held]) => at.endsWith(path.slice(path.lastIndexOf("/"))) && sameBytes(held, bytes));
+    seen.some(
+      ([at, held]) => at.endsWith(path.slice(path.lastIndexOf("/"))) && sameBytes(held, bytes),
+    );
   return card.files.filter((file) => !isSeen(file)).map(({ path }) => path);
 }
 

@@ -1,6 +1,8 @@
 import { describe, expect, test } from "vitest";
+import { auditDevice } from "../../src/audit/audit.js";
 import { MIB } from "../../src/base/bytes.js";
 import { EVERY_FAULT } from "../../src/findings/finding.js";
+import { planRepair } from "../../src/repair/plan.js";
 import { listSectorChanges } from "../../src/report/sector-changes.js";
 import { Bench } from "../safety/bench.js";
 import { CARD_TYPES, mountCard, PHOTO_FOLDER } from "../support/cards/index.js";
@@ -8,9 +10,15 @@ import { FaultyDevice } from "../support/faulty-device.js";
 import { MemoryDevice } from "../support/memory-device.js";
 import { codesOf, expectFsckClean, faultsOf } from "../support/proof/expectations.js";
 import { WatchedCard } from "../support/proof/watched-card.js";
-import { auditDevice } from "../../src/audit/audit.js";
-import { planRepair } from "../../src/repair/plan.js";
-import { type Fill, fill, photoCard, photoFiles, proveRebuild, pushDown, REACH } from "./dead-cards.js";
+import {
+  type Fill,
+  fill,
+  photoCard,
+  photoFiles,
+  proveRebuild,
+  pushDown,
+  REACH,
+} from "./dead-cards.js";
 
 const FILLS: Fill[] = ["zeros", "erased", "noise"];
 
@@ -59,12 +67,15 @@ describe("a card whose start is gone", () => {
     expect((await proveRebuild(card)).summary.offset).toBe(card.geometry.offset);
   });
 
-  test.for(CARD_TYPES)("%s keeps the serial of boot sectors that were pushed down", async (type) => {
-    const card = photoCard(type);
-    const { serial } = (await WatchedCard.of(card).audit()).volumes[0].summary;
-    pushDown(card, card.geometry.offset, type === "exfat" ? 24 : 8);
-    expect((await proveRebuild(card)).summary.serial).toBe(serial);
-  });
+  test.for(CARD_TYPES)(
+    "%s keeps the serial of boot sectors that were pushed down",
+    async (type) => {
+      const card = photoCard(type);
+      const { serial } = (await WatchedCard.of(card).audit()).volumes[0].summary;
+      pushDown(card, card.geometry.offset, type === "exfat" ? 24 : 8);
+      expect((await proveRebuild(card)).summary.serial).toBe(serial);
+    },
+  );
 
   test("a FAT32 root that is not in cluster 2 is found", async () => {
     const files = [{ path: "", folder: true, placement: "backwards" as const }, ...photoFiles(6)];
@@ -160,7 +171,12 @@ describe("the search", () => {
 
   test("refuses folders whose photos are gone", async () => {
     const card = deadCard("fat32", "DCIM");
-    fill(card, card.clusterOffset(card.entry(PHOTO_FOLDER).clusters[0] + 1), card.image.length, "noise");
+    fill(
+      card,
+      card.clusterOffset(card.entry(PHOTO_FOLDER).clusters[0] + 1),
+      card.image.length,
+      "noise",
+    );
     await refusal(Bench.of(card).medium).toMatchObject({ code: "not-fat" });
   });
 

@@ -148,6 +148,7 @@ async function search(
     place: { partition, offset: offset + start, bytes: bytes - start },
     format: found.format === "fat" ? FAT : EXFAT,
     rebuiltBoot: rebuiltBoot ?? undefined,
+    filesToKeep: rebuiltBoot && found.tableMatches === 0 ? found.liveStarts : [],
     volumeBytes,
     obstacles: isCutShort && rebuiltBoot ? [cutShort] : [],
   };

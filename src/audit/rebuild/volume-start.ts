@@ -40,7 +40,8 @@ export function chooseStart(
   if (fat.isSeen) {
     const isAligned = heap.offset % heap.clusterBytes === 0 || fat.offset <= DOS_START;
     if (fat.offset <= BARE_FAT_WITHIN && isAligned) candidates.push(...[0].filter(isUnpadded));
-    candidates.push(...[standard, ...USUAL_STARTS, 0].filter(isUnpadded));
+    const nearestFirst = USUAL_STARTS.toSorted((a, b) => b - a);
+    candidates.push(...[standard, ...nearestFirst, 0].filter(isUnpadded));
     // The SD layout of FAT12 and FAT16 pads in front of the volume.
     if (gap.fewest === 1) candidates.push(fat.offset - sectorSize);
   }

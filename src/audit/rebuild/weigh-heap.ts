@@ -21,6 +21,8 @@ export interface Proposal {
 export interface Weighed extends Layout, Pick<Proposal, "format" | "heap"> {
   /** How many of a few photos and clips are whole where it puts them. */
   readonly wholeFiles: number;
+  /** The first clusters of the live files that were seen to start in their place. */
+  readonly liveStarts: readonly number[];
   /** Its folders list files that start past the end of the card. */
   readonly isCutShort: boolean;
 }
@@ -67,7 +69,11 @@ export async function weighHeap(searched: Searched, proposal: Proposal): Promise
       offsetOfCluster(heap, firstCluster) >= region.bytes,
   );
   const wholeFiles = await countWholeFiles(region, heap, placed);
-  return { ...layout, format, heap, wholeFiles, isCutShort: pastEnd.length >= FILES_PAST_END };
+  const liveStarts = placed
+    .filter(({ name, deleted, isFolder }) => !deleted && !isFolder && name !== UPCASE_TABLE)
+    .map(({ firstCluster }) => firstCluster);
+  const isCutShort = pastEnd.length >= FILES_PAST_END;
+  return { ...layout, format, heap, wholeFiles, liveStarts, isCutShort };
 }
 
 function layOut(request: LayoutRequest, format: FormatName): Promise<Layout | null> {
