@@ -94,10 +94,12 @@ describe("with both boot regions gone", () => {
       (card) => card.fill(card.clusterOffset(upcaseOf(card)) + 300, 1, 7),
     ],
     ["the up-case chain is cut", (card) => card.link(upcaseOf(card), card.endMark)],
-  ])("nothing is guessed if %s", async ([, harm]) => {
+  ])("the folders and files give the figures if %s", async ([, harm]) => {
     const card = withoutBoot();
     harm(card);
-    await expectRefused(card.image);
+    const [{ region, heap }] = (await WatchedCard.of(card).audit()).volumes;
+    const { dataOffset, clusterBytes } = card.geometry;
+    expect([region.offset + heap.offset, heap.clusterBytes]).toEqual([dataOffset, clusterBytes]);
   });
 
   test("nothing is guessed for a volume that is cut short", async () => {

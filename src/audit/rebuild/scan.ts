@@ -25,6 +25,8 @@ const BARREN_BYTES = 96 * MIB;
 const MOST_BYTES = 4 * GIB;
 /** A failing card can take seconds over each. */
 const MOST_FAILED_READS = 64;
+/** The first few that fail are read again in parts, since often just one sector is bad. */
+const CAREFUL_READS = 2;
 
 /**
  * Reads a card from its start, and yields what it has seen at growing intervals, so that the caller
@@ -35,7 +37,7 @@ export async function* scanForLandmarks(
   { patience, signal, onProgress }: ScanOptions,
 ): AsyncGenerator<{ landmarks: Landmarks; isFinal: boolean }> {
   const landmarks = new Landmarks();
-  const reader = new PatientReader(region, signal);
+  const reader = new ScanReader(region, signal);
   const barren = patience === "long" ? MOST_BYTES : BARREN_BYTES + sdBoundaryOf(region.bytes);
   const chunk = new Uint8Array(CHUNK_BYTES);
   let [dataRead, limit] = [0, barren];
@@ -60,8 +62,8 @@ export async function* scanForLandmarks(
   yield { landmarks, isFinal: true };
 }
 
-/** Tries each read once, and takes what fails for blank. */
-class PatientReader {
+/** Takes what it cannot read for blank. */
+class ScanReader {
   /** Where the last sample found data. The stretch before it is read in full. */
   dataAt = 0;
   private failures = 0;
@@ -83,8 +85,9 @@ class PatientReader {
       return bytes;
     } catch (error) {
       if (!isCardError(error, "unreadable")) throw error;
-      this.failures++;
-      return bytes.fill(0);
+      if (++this.failures > CAREFUL_READS) return bytes.fill(0);
+      await this.region.readAround(offset, bytes);
+      return bytes;
     }
   }
 

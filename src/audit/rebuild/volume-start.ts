@@ -1,4 +1,4 @@
-import { KIB, MIB } from "../../base/bytes.js";
+import { MIB } from "../../base/bytes.js";
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import { sdBoundaryOf, USUAL_STARTS } from "../../partition/usual-starts.js";
 import type { LayoutRequest } from "./layout.js";
@@ -13,7 +13,7 @@ export interface BootGap {
 
 const DOS_START = 63 * SMALLEST_SECTOR;
 /** A FAT this near the card's start follows a bare volume's boot sector. */
-const BARE_FAT_WITHIN = 64 * KIB;
+const BARE_FAT_WITHIN_SECTORS = 128;
 
 /**
  * Chooses where a volume starts whose boot sectors and partition table are gone. Any start with room
@@ -39,7 +39,8 @@ export function chooseStart(
   const candidates: number[] = [];
   if (fat.isSeen) {
     const isAligned = heap.offset % heap.clusterBytes === 0 || fat.offset <= DOS_START;
-    if (fat.offset <= BARE_FAT_WITHIN && isAligned) candidates.push(...[0].filter(isUnpadded));
+    if (gapAfter(0) <= BARE_FAT_WITHIN_SECTORS && isAligned)
+      candidates.push(...[0].filter(isUnpadded));
     const nearestFirst = USUAL_STARTS.toSorted((a, b) => b - a);
     candidates.push(...[standard, ...nearestFirst, 0].filter(isUnpadded));
     // The SD layout of FAT12 and FAT16 pads in front of the volume.
