@@ -1,7 +1,7 @@
 import { type FileHandle, lchown, mkdir, open, readdir, rename, rm } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { concatBytes, MIB } from "../src/base/bytes.js";
-import { CardError } from "../src/base/card-error.js";
+import { CardError, isCardError } from "../src/base/card-error.js";
 import {
   JOURNAL_STATES,
   type JournalState,
@@ -17,7 +17,6 @@ const PRIVATE_FILE = 0o600;
 
 const FILE_NAME = new RegExp(`^([\\w-]+)\\.(${JOURNAL_STATES.join("|")})\\.journal$`);
 const BATCH_BYTES = MIB;
-const MAX_READ_BYTES = 256 * MIB;
 
 /**
  * One file per journal. Its state is in its name, because a rename is atomic and needs no room, and
@@ -46,39 +45,39 @@ export class JournalFolder implements JournalStore {
     });
   }
 
-  async create(journal: StoredJournal, content: Iterable<Uint8Array>): Promise<void> {
+  async create(journal: StoredJournal, content: AsyncIterable<Uint8Array>): Promise<void> {
     const partial = join(this.location, `${journal.id}.partial`);
     try {
       await makeFolder(this.location);
       await withFile(await open(partial, "wx", PRIVATE_FILE), async (file) => {
         const owner = ownerToGive(this.location);
         if (owner) await file.chown(owner.uid, owner.gid);
-        for (const batch of inBatches(content)) await file.writeFile(batch);
+        for await (const batch of inBatches(content)) await file.writeFile(batch);
         await file.sync();
       });
       await rename(partial, this.locate(journal));
       await syncFolder(this.location);
     } catch (error) {
       await rm(partial, { force: true }).catch(() => {});
-      throw this.unwritable(error);
+      // The content may be read from the card on its way here, and that can fail too.
+      throw isCardError(error) ? error : this.unwritable(error);
     }
   }
 
-  async read(journal: StoredJournal, limit = Number.POSITIVE_INFINITY): Promise<Uint8Array> {
-    const path = this.locate(journal);
+  async read(journal: StoredJournal, offset: number, length: number): Promise<Uint8Array> {
     try {
-      return await withFile(await open(path, "r"), async (file) => {
-        const bytes = new Uint8Array(Math.min(limit, (await file.stat()).size));
+      return await withFile(await this.openInAnyState(journal), async (file) => {
+        const rest = Math.max(0, (await file.stat()).size - offset);
+        const bytes = new Uint8Array(Math.min(length, rest));
         for (let done = 0; done < bytes.length; ) {
-          const length = Math.min(bytes.length - done, MAX_READ_BYTES);
-          const { bytesRead } = await file.read(bytes, done, length, done);
+          const { bytesRead } = await file.read(bytes, done, bytes.length - done, offset + done);
           if (bytesRead === 0) return bytes.subarray(0, done);
           done += bytesRead;
         }
         return bytes;
       });
     } catch (error) {
-      throw unreadable(path, error);
+      throw unreadable(this.locate(journal), error);
     }
   }
 
@@ -88,6 +87,16 @@ export class JournalFolder implements JournalStore {
       await syncFolder(this.location);
     } catch (error) {
       throw this.unwritable(error);
+    }
+  }
+
+  private async openInAnyState(journal: StoredJournal): Promise<FileHandle> {
+    try {
+      return await open(this.locate(journal), "r");
+    } catch (error) {
+      if (codeOf(error) !== "ENOENT") throw error;
+      const renamed = (await this.list()).find(({ id }) => id === journal.id);
+      return open(this.locate(renamed ?? journal), "r");
     }
   }
 
@@ -152,10 +161,10 @@ async function withFile<Result>(
   }
 }
 
-function* inBatches(parts: Iterable<Uint8Array>): Generator<Uint8Array> {
+async function* inBatches(parts: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
   let batch: Uint8Array[] = [];
   let bytes = 0;
-  for (const part of parts) {
+  for await (const part of parts) {
     batch.push(part);
     bytes += part.length;
     if (bytes < BATCH_BYTES) continue;

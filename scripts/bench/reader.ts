@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { auditDevice } from "../../src/audit/audit.js";
 import type { BlockDevice } from "../../src/device/block-device.js";
 import { CountingDevice } from "../../src/device/counting-device.js";
-import { bytesWrittenBy } from "../../src/device/overlay.js";
+import { bytesWrittenBy } from "../../src/device/phase.js";
 import { EVERY_FAULT } from "../../src/findings/finding.js";
 import { planRepair } from "../../src/repair/plan.js";
 import { damageNamed, FileMedium } from "../../test/support/cards/index.js";

@@ -63,9 +63,14 @@ export async function checkForRepair(
 ): Promise<CheckedCard> {
   const { partition, codePage, journal, signal, track } = request;
   const journals = await journalsFor(card, journal);
-  const mounted = card.mountpoints.length > 0;
   const session = await track("checking", (onProgress) =>
-    RepairSession.begin(card, journals, { partition, codePage, mounted, signal, onProgress }),
+    RepairSession.begin(card, journals, {
+      partition,
+      codePage,
+      ...card.auditFacts,
+      signal,
+      onProgress,
+    }),
   );
   const { audit, unfinished } = session;
   const { report: found } = await withReport(card, audit, journal);

@@ -1,7 +1,7 @@
 import type { Card } from "../app/card.js";
 import type { CheckedCard } from "../app/repair.js";
 import { countOf, formatBytes } from "../base/wording.js";
-import { bytesWrittenBy } from "../device/overlay.js";
+import { bytesWrittenBy } from "../device/phase.js";
 import type { Selection } from "../findings/finding.js";
 import type { RepairPlan } from "../repair/plan.js";
 import { describeCuts } from "../report/cautions-text.js";

@@ -1,27 +1,23 @@
 import { KIB, sameBytes } from "../base/bytes.js";
 import { type Extent, subtractExtents } from "../base/extents.js";
 import { type BlockDevice, holesOf } from "./block-device.js";
-
-/** A change to one or more consecutive sectors, every one of which differs. */
-export interface SectorWrite {
-  readonly sector: number;
-  readonly before: Uint8Array;
-  readonly after: Uint8Array;
-}
-
-/** Writes that may reach the card in any order, but only after those of all earlier phases. */
-export interface Phase {
-  readonly purpose: string;
-  /** In order of sector, and never overlapping. */
-  readonly writes: readonly SectorWrite[];
-}
+import {
+  type HeldWrite,
+  isStreamed,
+  lengthOf,
+  type OldAndNew,
+  type Phase,
+  type StreamedWrite,
+} from "./phase.js";
+import { StreamedWrites, streamedCopy } from "./streamed-writes.js";
 
 /** Changed sectors are kept in slabs, not an object each. No write is longer than a slab. */
 const SLAB_BYTES = 256 * KIB;
 
-interface Slab {
-  readonly before: Uint8Array;
-  readonly after: Uint8Array;
+interface PhaseStart {
+  readonly purpose: string;
+  readonly firstSlot: number;
+  readonly streamed: StreamedWrite[];
 }
 
 /** A device that keeps its writes in memory, in phases, and only ever reads its base. */
@@ -32,27 +28,30 @@ export class Overlay implements BlockDevice {
   /** A slot holds one sector's bytes before and after one phase. Slots are handed out in order. */
   private readonly sectorOfSlot: number[] = [];
   private readonly latestSlot = new Map<number, number>();
-  private readonly slabs: Slab[] = [];
+  private readonly slabs: OldAndNew[] = [];
   private readonly slotsPerSlab: number;
-  private readonly starts = [{ purpose: "repair", firstSlot: 0 }];
+  private readonly starts: PhaseStart[] = [{ purpose: "repair", firstSlot: 0, streamed: [] }];
+  private readonly streamed: StreamedWrites;
   private built: readonly Phase[] | null = null;
 
   constructor(readonly base: BlockDevice) {
     this.sectorSize = base.sectorSize;
     this.sectorCount = base.sectorCount;
     this.slotsPerSlab = SLAB_BYTES / base.sectorSize;
+    this.streamed = new StreamedWrites(base);
   }
 
   beginPhase(purpose: string): void {
-    this.starts.push({ purpose, firstSlot: this.sectorOfSlot.length });
+    this.starts.push({ purpose, firstSlot: this.sectorOfSlot.length, streamed: [] });
   }
 
   /** The phases that change something. Their bytes are views, good until the next write. */
   get phases(): readonly Phase[] {
     this.built ??= this.starts
-      .map(({ purpose, firstSlot }, index) => {
+      .map(({ purpose, firstSlot, streamed }, index) => {
         const endSlot = this.starts[index + 1]?.firstSlot ?? this.sectorOfSlot.length;
-        return { purpose, writes: this.writesOf(firstSlot, endSlot) };
+        const writes = [...this.writesOf(firstSlot, endSlot), ...streamed];
+        return { purpose, writes: writes.sort((a, b) => a.sector - b.sector) };
       })
       .filter((phase) => phase.writes.length > 0);
     return this.built;
@@ -60,7 +59,10 @@ export class Overlay implements BlockDevice {
 
   async read(sector: number, into: Uint8Array): Promise<void> {
     const count = this.countSectors(sector, into);
-    if (!this.holdsAll(sector, count)) await this.base.read(sector, into);
+    if (!this.holdsAll(sector, count)) {
+      await this.base.read(sector, into);
+      await this.streamed.applyTo(sector, into);
+    }
     if (this.latestSlot.size === 0) return;
     for (let index = 0; index < count; index++) {
       const slot = this.latestSlot.get(sector + index);
@@ -69,9 +71,30 @@ export class Overlay implements BlockDevice {
   }
 
   async write(sector: number, data: Uint8Array): Promise<void> {
-    this.countSectors(sector, data);
+    const count = this.countSectors(sector, data);
+    const { purpose, streamed } = this.currentPhase;
+    // The writes of one phase may not overlap.
+    if (this.streamed.within(sector, count).some((write) => streamed.includes(write))) {
+      this.beginPhase(purpose);
+    }
     for (let at = 0; at < data.length; at += SLAB_BYTES) {
       await this.writePiece(sector + at / this.sectorSize, data.subarray(at, at + SLAB_BYTES));
+    }
+  }
+
+  /** Copies sectors to others that do not overlap them, without holding their bytes. */
+  async copy(from: number, to: number, count: number): Promise<void> {
+    for (let done = 0; done < count; done += this.slotsPerSlab) {
+      const sectors = Math.min(this.slotsPerSlab, count - done);
+      const bytes = sectors * this.sectorSize;
+      // A streamed copy reads the base, so it cannot see what has been written here.
+      if (this.isUnchanged(from + done, sectors) && this.isUnchanged(to + done, sectors)) {
+        this.addStreamed(streamedCopy(from + done, to + done, bytes));
+      } else {
+        const data = new Uint8Array(bytes);
+        await this.read(from + done, data);
+        await this.write(to + done, data);
+      }
     }
   }
 
@@ -80,9 +103,9 @@ export class Overlay implements BlockDevice {
     const holes = holesOf(this.base, extent);
     if (holes.length === 0) return holes;
     const written = this.phases.flatMap(({ writes }) =>
-      writes.map(({ sector, after }) => ({
-        offset: sector * this.sectorSize,
-        bytes: after.length,
+      writes.map((write) => ({
+        offset: write.sector * this.sectorSize,
+        bytes: lengthOf(write),
       })),
     );
     return subtractExtents(holes, written);
@@ -92,7 +115,19 @@ export class Overlay implements BlockDevice {
   async replay(phases: readonly Phase[]): Promise<void> {
     for (const { purpose, writes } of phases) {
       this.beginPhase(purpose);
-      for (const { sector, after } of writes) await this.write(sector, after);
+      for (const write of writes) {
+        if (isStreamed(write)) this.addStreamed(write);
+        else await this.write(write.sector, write.after);
+      }
+    }
+  }
+
+  addStreamed(write: StreamedWrite): void {
+    this.built = null;
+    this.currentPhase.streamed.push(write);
+    this.streamed.add(write);
+    for (let index = 0; index < write.bytes / this.sectorSize; index++) {
+      this.latestSlot.delete(write.sector + index);
     }
   }
 
@@ -100,6 +135,17 @@ export class Overlay implements BlockDevice {
 
   /** The base stays open: it belongs to whoever opened it. */
   async close(): Promise<void> {}
+
+  private get currentPhase(): PhaseStart {
+    return this.starts[this.starts.length - 1];
+  }
+
+  private isUnchanged(sector: number, count: number): boolean {
+    for (let index = 0; index < count; index++) {
+      if (this.latestSlot.has(sector + index)) return false;
+    }
+    return this.streamed.within(sector, count).length === 0;
+  }
 
   private async writePiece(first: number, data: Uint8Array): Promise<void> {
     const current = new Uint8Array(data.length);
@@ -113,7 +159,7 @@ export class Overlay implements BlockDevice {
 
   private change(sector: number, before: Uint8Array, after: Uint8Array): void {
     let slot = this.latestSlot.get(sector);
-    if (slot === undefined || slot < this.starts[this.starts.length - 1].firstSlot) {
+    if (slot === undefined || slot < this.currentPhase.firstSlot) {
       if (sameBytes(before, after)) return;
       slot = this.addSlot(sector);
       this.view("before", slot).set(before);
@@ -130,13 +176,13 @@ export class Overlay implements BlockDevice {
     return slot;
   }
 
-  private view(side: keyof Slab, slot: number, count = 1): Uint8Array {
+  private view(side: keyof OldAndNew, slot: number, count = 1): Uint8Array {
     const at = (slot % this.slotsPerSlab) * this.sectorSize;
     const slab = this.slabs[Math.floor(slot / this.slotsPerSlab)];
     return slab[side].subarray(at, at + count * this.sectorSize);
   }
 
-  private writesOf(firstSlot: number, endSlot: number): SectorWrite[] {
+  private writesOf(firstSlot: number, endSlot: number): HeldWrite[] {
     const runs: { sector: number; slot: number; count: number }[] = [];
     for (let slot = firstSlot; slot < endSlot; slot++) {
       if (sameBytes(this.view("before", slot), this.view("after", slot))) continue;
@@ -147,13 +193,11 @@ export class Overlay implements BlockDevice {
       if (follows && slot % this.slotsPerSlab !== 0) last.count++;
       else runs.push({ sector, slot, count: 1 });
     }
-    return runs
-      .sort((a, b) => a.sector - b.sector)
-      .map(({ sector, slot, count }) => ({
-        sector,
-        before: this.view("before", slot, count),
-        after: this.view("after", slot, count),
-      }));
+    return runs.map(({ sector, slot, count }) => ({
+      sector,
+      before: this.view("before", slot, count),
+      after: this.view("after", slot, count),
+    }));
   }
 
   private holdsAll(sector: number, count: number): boolean {
@@ -168,11 +212,4 @@ export class Overlay implements BlockDevice {
     if (Number.isInteger(count) && sector >= 0 && sector + count <= this.sectorCount) return count;
     throw new RangeError(`${bytes.length} bytes at sector ${sector} do not fit the device`);
   }
-}
-
-/** A sector that is written in two phases counts twice. */
-export function bytesWrittenBy(phases: readonly Phase[]): number {
-  let bytes = 0;
-  for (const { writes } of phases) for (const { after } of writes) bytes += after.length;
-  return bytes;
 }

@@ -1,7 +1,7 @@
 import { MIB, viewOf } from "../base/bytes.js";
 import { crc32 } from "../base/crc32.js";
 import type { BlockDevice } from "./block-device.js";
-import type { Phase } from "./overlay.js";
+import { isStreamed, type Phase } from "./phase.js";
 
 /** Consecutive sectors, and the CRC-32 of their CRC-32s. */
 export interface Sighting {
@@ -47,7 +47,10 @@ export class ReadLog {
   /** Takes account of writes that have been made since. */
   wrote(phases: readonly Phase[]): void {
     for (const { writes } of phases) {
-      for (const { sector, after } of writes) this.record(sector, after);
+      for (const write of writes) {
+        if (isStreamed(write)) this.forget(write.sector, write.bytes / this.sectorSize);
+        else this.record(write.sector, write.after);
+      }
     }
   }
 
@@ -84,6 +87,13 @@ export class ReadLog {
       page[slot] = crc;
     }
     return changed;
+  }
+
+  private forget(first: number, count: number): void {
+    for (let sector = first; sector < first + count; sector++) {
+      const page = this.pages.get(Math.floor(sector / SECTORS_PER_PAGE));
+      if (page) page[sector % SECTORS_PER_PAGE] = UNSEEN;
+    }
   }
 
   private pageOf(sector: number): Float64Array {

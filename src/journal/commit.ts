@@ -1,9 +1,20 @@
 import { sameBytes } from "../base/bytes.js";
 import { CardError, isCardError, throwIfCancelled } from "../base/card-error.js";
 import type { BlockDevice } from "../device/block-device.js";
-import { bytesWrittenBy, type Phase, type SectorWrite } from "../device/overlay.js";
-import { encodeJournal, type Journal } from "./journal-format.js";
-import type { JournalState, JournalStore, StoredJournal } from "./journal-store.js";
+import {
+  bytesOf,
+  bytesWrittenBy,
+  isStreamed,
+  type Phase,
+  type SectorWrite,
+} from "../device/phase.js";
+import { decodeJournal, encodeJournal, type Journal } from "./journal-format.js";
+import {
+  bytesInStore,
+  type JournalState,
+  type JournalStore,
+  type StoredJournal,
+} from "./journal-store.js";
 
 /** Making sure that the card is unchanged, writing, and checking it again. */
 export type CommitStep = "verify" | "write" | "check";
@@ -46,13 +57,24 @@ export async function commit(
   throwIfCancelled(options.signal);
   const id = "fresh" in journal ? await nextId(journals, journal.fresh) : journal.stored.id;
   const unfinished: StoredJournal = { id, state: during };
-  if ("fresh" in journal) await journals.create(unfinished, encodeJournal(journal.fresh));
-  else await journals.setState(journal.stored, during);
+  let toWrite = phases;
+  if ("fresh" in journal) {
+    await journals.create(
+      unfinished,
+      untilCancelled(encodeJournal(journal.fresh, device), options),
+    );
+    // A streamed copy is written from the journal, since the card need not give the same bytes twice.
+    if (phases.some(({ writes }) => writes.some(isStreamed))) {
+      toWrite = (await decodeJournal(bytesInStore(journals, unfinished))).phases;
+    }
+  } else {
+    await journals.setState(journal.stored, during);
+  }
 
   try {
     // What a killed run wrote may still be in a cache, and must land before what follows it.
     if ("stored" in journal) await device.flush();
-    await writePhases(device, phases, options);
+    await writePhases(device, toWrite, options);
   } catch (error) {
     throw explainInterruption(error, direction);
   }
@@ -67,6 +89,17 @@ export async function commit(
   }
 }
 
+/** Saving the journal of a large copy can take minutes. */
+async function* untilCancelled(
+  parts: AsyncIterable<Uint8Array>,
+  { signal }: CommitOptions,
+): AsyncGenerator<Uint8Array> {
+  for await (const part of parts) {
+    throwIfCancelled(signal);
+    yield part;
+  }
+}
+
 async function writePhases(
   device: BlockDevice,
   phases: readonly Phase[],
@@ -75,9 +108,10 @@ async function writePhases(
   const totalBytes = bytesWrittenBy(phases);
   let doneBytes = 0;
   for (const { writes } of phases) {
-    for (const { sector, after } of writes) {
+    for (const write of writes) {
       if (signal?.aborted) break;
-      await device.write(sector, after);
+      const { after } = await bytesOf(write, device);
+      await device.write(write.sector, after);
       doneBytes += after.length;
       onProgress?.("write", doneBytes / totalBytes);
     }
@@ -87,7 +121,9 @@ async function writePhases(
   }
 }
 
-async function readBack(device: BlockDevice, { sector, after }: SectorWrite): Promise<void> {
+async function readBack(device: BlockDevice, write: SectorWrite): Promise<void> {
+  const { sector } = write;
+  const { after } = await bytesOf(write, device);
   const present = new Uint8Array(after.length);
   await device.read(sector, present);
   if (sameBytes(present, after)) return;

@@ -4,9 +4,13 @@ import {
   decodeSummary,
   type Journal,
   type JournalSummary,
-  SUMMARY_BYTES,
 } from "./journal-format.js";
-import type { JournalState, JournalStore, StoredJournal } from "./journal-store.js";
+import {
+  bytesInStore,
+  type JournalState,
+  type JournalStore,
+  type StoredJournal,
+} from "./journal-store.js";
 
 export interface PastRepair extends JournalSummary, StoredJournal {
   /** Where its journal is. */
@@ -46,7 +50,7 @@ export class JournalIndex {
       if (!wanted(stored.state)) continue;
       const journal = store.locate(stored);
       try {
-        const summary = decodeSummary(await store.read(stored, SUMMARY_BYTES), journal);
+        const summary = await decodeSummary(bytesInStore(store, stored));
         journalIndex.repairs.push({ ...summary, ...stored, journal });
       } catch (error) {
         journalIndex.setAside(stored, error, null);
@@ -58,7 +62,7 @@ export class JournalIndex {
   async load(repair: PastRepair): Promise<Journal | null> {
     if (this.unusable.some(({ id }) => id === repair.id)) return null;
     try {
-      return decodeJournal(await this.store.read(repair), repair.journal);
+      return await decodeJournal(bytesInStore(this.store, repair));
     } catch (error) {
       this.setAside(repair, error, repair);
       return null;

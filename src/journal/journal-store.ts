@@ -1,3 +1,5 @@
+import type { JournalBytes } from "./journal-records.js";
+
 /**
  * How far a journal's repair has come. The first and third mean "began, and may not have ended".
  */
@@ -19,8 +21,15 @@ export interface JournalStore {
   readonly location: string;
   locate(journal: StoredJournal): string;
   list(): Promise<StoredJournal[]>;
-  create(journal: StoredJournal, content: Iterable<Uint8Array>): Promise<void>;
-  /** The whole journal, or as much of its first `limit` bytes as there is. */
-  read(journal: StoredJournal, limit?: number): Promise<Uint8Array>;
+  create(journal: StoredJournal, content: AsyncIterable<Uint8Array>): Promise<void>;
+  /** Shorter than asked only at the end. It finds a journal whose state has changed since. */
+  read(journal: StoredJournal, offset: number, length: number): Promise<Uint8Array>;
   setState(journal: StoredJournal, state: JournalState): Promise<void>;
+}
+
+export function bytesInStore(store: JournalStore, journal: StoredJournal): JournalBytes {
+  return {
+    name: store.locate(journal),
+    read: (offset, length) => store.read(journal, offset, length),
+  };
 }

@@ -3,6 +3,7 @@ import type { AuditedVolume } from "../audit/audited-volume.js";
 import { type Extent, extentEnd, subtractExtents } from "../base/extents.js";
 import type { BlockDevice } from "../device/block-device.js";
 import { Overlay } from "../device/overlay.js";
+import { isStreamed } from "../device/phase.js";
 import { Region } from "../device/region.js";
 
 /** Sectors that lead a system to a volume. */
@@ -33,7 +34,13 @@ export async function withEntryPointsLast(
   const card = new Region(ordered);
   for (const { purpose, writes } of planned.phases) {
     ordered.beginPhase(purpose);
-    for (const { sector, after } of writes) {
+    for (const write of writes) {
+      // A streamed copy lies among the clusters, away from every entry point.
+      if (isStreamed(write)) {
+        ordered.addStreamed(write);
+        continue;
+      }
+      const { sector, after } = write;
       const offset = sector * sectorSize;
       for (const part of subtractExtents([{ offset, bytes: after.length }], entryPoints)) {
         await card.write(

@@ -1,7 +1,10 @@
 import type { Audit } from "../audit/audit.js";
 import { faultsOf } from "../audit/audit.js";
+import { firstIndexWhere } from "../base/binary-search.js";
 import { crc32 } from "../base/crc32.js";
-import { bytesWrittenBy } from "../device/overlay.js";
+import { extentEnd } from "../base/extents.js";
+import { joinExtents } from "../device/extent-lists.js";
+import { bytesWrittenBy, lengthOf } from "../device/phase.js";
 import type { ReadLog } from "../device/read-log.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import { encodeSightings, type Journal } from "../journal/journal-format.js";
@@ -18,13 +21,19 @@ export function makeJournal(
   readLog: ReadLog,
 ): Journal {
   const { phases, sectorSize } = overlay;
-  const written = new Set<number>();
-  for (const { sector, after: bytes } of phases.flatMap((phase) => phase.writes)) {
-    for (let at = 0; at < bytes.length; at += sectorSize) written.add(sector + at / sectorSize);
-  }
+  const written = joinExtents(
+    phases.flatMap(({ writes }) =>
+      writes.map((write) => ({ offset: write.sector * sectorSize, bytes: lengthOf(write) })),
+    ),
+  );
+  const isWritten = (sector: number): boolean => {
+    const offset = sector * sectorSize;
+    const next = written[firstIndexWhere(written.length, (at) => extentEnd(written[at]) > offset)];
+    return next !== undefined && next.offset <= offset;
+  };
   const holds = ({ region }: CheckedVolume, sector: number): boolean =>
     region.contains(sector * sectorSize - region.offset, 1);
-  const writtenSectors = [...written];
+  const writtenSectors = phases.flatMap(({ writes }) => writes.map(({ sector }) => sector));
   // A partition table belongs to every volume.
   const writesTable = writtenSectors.some((at) => !after.volumes.some((one) => holds(one, at)));
   const volumes = after.volumes.filter(
@@ -49,7 +58,7 @@ export function makeJournal(
       bytesWritten: bytesWrittenBy(phases),
       fingerprint: crc32(encodeSightings(readLog.sightings(inVolumes))),
     },
-    readLog: readLog.sightings((sector) => inVolumes(sector) && !written.has(sector)),
+    readLog: readLog.sightings((sector) => inVolumes(sector) && !isWritten(sector)),
     phases,
   };
 }

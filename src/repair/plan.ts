@@ -2,12 +2,14 @@ import { type Audit, type AuditOptions, auditDevice } from "../audit/audit.js";
 import type { AuditedVolume } from "../audit/audited-volume.js";
 import type { TableRepair } from "../audit/table-repairs.js";
 import type { BlockDevice } from "../device/block-device.js";
-import { bytesWrittenBy, Overlay } from "../device/overlay.js";
+import { Overlay } from "../device/overlay.js";
+import { bytesWrittenBy } from "../device/phase.js";
 import { Region } from "../device/region.js";
 import { type Finding, isFault, type Selection } from "../findings/finding.js";
 import type { PhasedWriter } from "../fs/common/checked-volume.js";
 import { withEntryPointsLast } from "./entry-points.js";
 import { markClean, mendVolume } from "./mend-volume.js";
+import { overlayWriter } from "./overlay-writer.js";
 import { selectedActions } from "./selected-work.js";
 
 /** A repair that has been made in memory. */
@@ -31,10 +33,7 @@ export async function planRepair(
   options: AuditOptions = {},
 ): Promise<RepairPlan> {
   let overlay = new Overlay(device);
-  const writerFor = ({ region }: AuditedVolume): PhasedWriter => ({
-    region: new Region(overlay, region.offset, region.bytes),
-    beginPhase: (purpose) => overlay.beginPhase(purpose),
-  });
+  const writerFor = ({ region }: AuditedVolume): PhasedWriter => overlayWriter(overlay, region);
   let after = audit;
   /** Runs a step, and checks the card again if it wrote anything. */
   const apply = async (step: () => Promise<void>): Promise<boolean> => {

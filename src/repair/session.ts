@@ -2,7 +2,7 @@ import { type Audit, type AuditOptions, auditDevice, faultsOf, hasFaults } from 
 import { CardError, isCardError, throwIfCancelled } from "../base/card-error.js";
 import type { BlockDevice } from "../device/block-device.js";
 import { CountingDevice, type IoCounts, noIo } from "../device/counting-device.js";
-import { bytesWrittenBy } from "../device/overlay.js";
+import { bytesWrittenBy } from "../device/phase.js";
 import { bearsOut } from "../device/read-log.js";
 import { ReadLoggingDevice } from "../device/read-logging-device.js";
 import type { Finding, Selection } from "../findings/finding.js";
@@ -49,7 +49,10 @@ export class RepairSession {
     private readonly card: CardAccess,
     private readonly journals: JournalStore,
     private readonly reader: ReadLoggingDevice,
-    private readonly scope: Pick<AuditOptions, "partition" | "mounted" | "codePage">,
+    private readonly scope: Pick<
+      AuditOptions,
+      "partition" | "mounted" | "isPartition" | "codePage"
+    >,
     private readonly match: Match | null,
     /** Its volumes can be read from until `commit`. */
     readonly audit: Audit,
@@ -70,7 +73,7 @@ export class RepairSession {
   ): Promise<RepairSession> {
     const io = noIo();
     const device = new ReadLoggingDevice(new CountingDevice(await card.open(false), io));
-    const { partition, mounted, codePage, signal } = options;
+    const { partition, mounted, isPartition, codePage, signal } = options;
     const look = (audit?: Audit): Promise<Match | null> => {
       const volumes = audit?.volumes.map((volume) => volume.summary) ?? [];
       return device.record(() =>
@@ -83,7 +86,7 @@ export class RepairSession {
         .catch(async (error: unknown) => {
           throw isCardError(error, "not-fat") && (await look()) ? cutInBootSector() : error;
         });
-      const scope = { partition, mounted, codePage };
+      const scope = { partition, mounted, isPartition, codePage };
       return new RepairSession(card, journals, device, scope, await look(audit), audit, io);
     } catch (error) {
       await device.close();
@@ -173,6 +176,7 @@ export class RepairSession {
   ): Promise<Audit> {
     const after = await auditDevice(device, {
       partition: this.scope.partition,
+      isPartition: this.scope.isPartition,
       codePage: this.scope.codePage,
       signal,
       onProgress: (fraction) => onProgress?.("check", fraction),

@@ -1,6 +1,7 @@
 import { type Audit, type AuditOptions, auditDevice } from "../audit/audit.js";
 import type { BlockDevice } from "../device/block-device.js";
-import { Overlay, type Phase } from "../device/overlay.js";
+import { Overlay } from "../device/overlay.js";
+import type { Phase } from "../device/phase.js";
 import type { Selection } from "../findings/finding.js";
 import { phasesToFinish } from "../journal/commit-point.js";
 import type { Match } from "../journal/match-journal.js";

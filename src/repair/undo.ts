@@ -1,6 +1,6 @@
 import { CardError, throwIfCancelled } from "../base/card-error.js";
 import { CountingDevice, type IoCounts, noIo } from "../device/counting-device.js";
-import { bytesWrittenBy } from "../device/overlay.js";
+import { bytesWrittenBy } from "../device/phase.js";
 import { type CardAccess, cardChanged } from "../journal/card-access.js";
 import { type CommitOptions, commit } from "../journal/commit.js";
 import { phasesToUndo } from "../journal/commit-point.js";

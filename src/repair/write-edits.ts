@@ -23,7 +23,7 @@ export async function writeEdits(writer: PhasedWriter, edits: Edits): Promise<vo
   const chains = [...edits.chains.values()];
 
   writer.beginPhase("fill new clusters");
-  await fillClusters(region, edits);
+  await fillClusters(writer, edits);
 
   writer.beginPhase("mark clusters as used");
   const shared = stillShared(edits, chains);
@@ -51,7 +51,7 @@ export async function writeEdits(writer: PhasedWriter, edits: Edits): Promise<vo
   }
 }
 
-async function fillClusters(region: Region, edits: Edits): Promise<void> {
+async function fillClusters({ region, copy }: PhasedWriter, edits: Edits): Promise<void> {
   const { heap } = edits.context;
   const fill = (runs: readonly Run[], bytes: Uint8Array): Promise<void> => {
     const padded = new Uint8Array(heap.bytesIn(runs));
@@ -64,9 +64,12 @@ async function fillClusters(region: Region, edits: Edits): Promise<void> {
     await fill(runs, bytes);
   }
   for (const { from, to } of edits.copies) {
-    // A cluster that is marked bad may not read. The rest of the file is still worth having.
-    const bytes = await region.peek(heap.offsetOf(from.start), heap.bytesIn([from]));
-    await writeRuns(region, heap, to, bytes);
+    let source = heap.offsetOf(from.start);
+    for (const run of to) {
+      const bytes = heap.bytesIn([run]);
+      await copy(source, heap.offsetOf(run.start), bytes);
+      source += bytes;
+    }
   }
 }
 

@@ -1,6 +1,7 @@
 import { concatBytes } from "../base/bytes.js";
 import { formatNumber } from "../base/wording.js";
-import type { Phase, SectorWrite } from "../device/overlay.js";
+import { joinExtents } from "../device/extent-lists.js";
+import { type HeldWrite, isStreamed, type Phase, type StreamedWrite } from "../device/phase.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import type { SectorChange } from "./report.js";
 import { changedValues, type Place, placeOf } from "./value-changes.js";
@@ -12,7 +13,7 @@ const MAX_VALUES = 16;
 /** Consecutive sectors of one area. */
 interface Stretch {
   readonly place: Place;
-  readonly sectors: SectorWrite[];
+  readonly sectors: HeldWrite[];
 }
 
 /** Lists what a plan would write, in the order of writing. */
@@ -21,17 +22,46 @@ export function listSectorChanges(
   sectorSize: number,
   volumes: readonly CheckedVolume[],
 ): SectorChange[] {
-  return phases.flatMap(({ purpose, writes }) =>
-    stretchesOf(writes, sectorSize, volumes).flatMap(({ place, sectors }) => {
+  return phases.flatMap(({ purpose, writes }) => {
+    const held = writes.filter((write): write is HeldWrite => !isStreamed(write));
+    const itemised = stretchesOf(held, sectorSize, volumes).flatMap(({ place, sectors }) => {
       const groups =
         sectors.length > LONGEST_ITEMISED_STRETCH ? [sectors] : sectors.map((one) => [one]);
       return groups.map((group) => describe(purpose, place, group, sectorSize));
-    }),
-  );
+    });
+    return [
+      ...itemised,
+      ...describeCopies(purpose, writes.filter(isStreamed), sectorSize, volumes),
+    ];
+  });
+}
+
+/** A large copy is not read for a dry run, so all its bytes count as changed. */
+function describeCopies(
+  step: string,
+  writes: readonly StreamedWrite[],
+  sectorSize: number,
+  volumes: readonly CheckedVolume[],
+): SectorChange[] {
+  const extents = writes.map(({ sector, bytes }) => ({ offset: sector * sectorSize, bytes }));
+  return joinExtents(extents).map(({ offset, bytes }) => ({
+    step,
+    sector: offset / sectorSize,
+    count: bytes / sectorSize,
+    area: nameArea(placeOf(offset, volumes), offset),
+    bytesChanged: bytes,
+    changes: [],
+    more: true,
+  }));
+}
+
+function nameArea(place: Place, offset: number): string {
+  const cluster = place.clusterAt?.(offset);
+  return cluster === undefined ? place.name : `${place.name}, cluster ${formatNumber(cluster)}`;
 }
 
 function stretchesOf(
-  writes: readonly SectorWrite[],
+  writes: readonly HeldWrite[],
   sectorSize: number,
   volumes: readonly CheckedVolume[],
 ): Stretch[] {
@@ -56,7 +86,7 @@ function stretchesOf(
 function describe(
   step: string,
   place: Place,
-  sectors: readonly SectorWrite[],
+  sectors: readonly HeldWrite[],
   sectorSize: number,
 ): SectorChange {
   const offset = sectors[0].sector * sectorSize;
@@ -69,19 +99,18 @@ function describe(
     concatBytes(sample.map(({ after }) => after)),
     MAX_VALUES + 1,
   );
-  const cluster = place.clusterAt?.(offset);
   return {
     step,
     sector: sectors[0].sector,
     count: sectors.length,
-    area: cluster === undefined ? place.name : `${place.name}, cluster ${formatNumber(cluster)}`,
+    area: nameArea(place, offset),
     bytesChanged: sectors.reduce((sum, sector) => sum + countChangedBytes(sector), 0),
     changes: changes.slice(0, MAX_VALUES),
     more: changes.length > MAX_VALUES,
   };
 }
 
-function countChangedBytes({ before, after }: SectorWrite): number {
+function countChangedBytes({ before, after }: HeldWrite): number {
   let count = 0;
   for (let index = 0; index < after.length; index++) {
     if (before[index] !== after[index]) count++;

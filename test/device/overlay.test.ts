@@ -2,7 +2,8 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { GIB, MIB } from "../../src/base/bytes.js";
 import { CountingDevice } from "../../src/device/counting-device.js";
-import { bytesWrittenBy, Overlay } from "../../src/device/overlay.js";
+import { Overlay } from "../../src/device/overlay.js";
+import { bytesWrittenBy } from "../../src/device/phase.js";
 import { Region } from "../../src/device/region.js";
 import { MemoryDevice } from "../support/memory-device.js";
 

@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { Overlay, type Phase } from "../../src/device/overlay.js";
+import { Overlay } from "../../src/device/overlay.js";
+import type { Phase } from "../../src/device/phase.js";
 import { findCommitPoint, phasesToFinish, phasesToUndo } from "../../src/journal/commit-point.js";
 import { MemoryDevice } from "../support/memory-device.js";
 

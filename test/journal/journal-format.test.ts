@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { concatBytes } from "../../src/base/bytes.js";
 import { decodeJournal, decodeSummary, encodeJournal } from "../../src/journal/journal-format.js";
+import { journalBytes } from "../support/memory-journal.js";
 
 const sector = (value) => new Uint8Array(512).fill(value);
 const journal = {
@@ -23,11 +24,13 @@ const journal = {
     { purpose: "second", writes: [{ sector: 0, before: sector(3), after: sector(4) }] },
   ],
 };
-const bytes = concatBytes([...encodeJournal(journal)]);
+const parts = [];
+for await (const part of encodeJournal(journal, null)) parts.push(part);
+const bytes = concatBytes(parts);
 
-function refusalOf(content) {
+async function refusalOf(content) {
   try {
-    decodeJournal(content, "j");
+    await decodeJournal(journalBytes(content));
     return "accepted";
   } catch (error) {
     return error.code;
@@ -35,29 +38,33 @@ function refusalOf(content) {
 }
 
 describe("a journal", () => {
-  test("decodes to what was encoded, with sectors past 32 bits", () => {
-    expect(decodeJournal(bytes, "j")).toEqual(journal);
+  test("decodes to what was encoded, with sectors past 32 bits", async () => {
+    expect(await decodeJournal(journalBytes(bytes))).toEqual(journal);
   });
 
-  test("gives its summary from its start alone", () => {
-    expect(decodeSummary(bytes.subarray(0, 400), "j")).toEqual(journal.summary);
+  test("gives its summary from its start alone", async () => {
+    expect(await decodeSummary(journalBytes(bytes.subarray(0, 400)))).toEqual(journal.summary);
   });
 
-  test("is refused with any one byte changed", () => {
-    const refusals = [...bytes.keys()].map((at) => refusalOf(bytes.with(at, bytes[at] ^ 1)));
+  test("is refused with any one byte changed", async () => {
+    const refusals = await Promise.all(
+      [...bytes.keys()].map((at) => refusalOf(bytes.with(at, bytes[at] ^ 1))),
+    );
     const isVersionHighByte = (at) => at > 8 && at < 12;
     expect(refusals).toEqual(
       refusals.map((_, at) => (isVersionHighByte(at) ? "journal-too-new" : "journal-damaged")),
     );
   });
 
-  test("is refused when cut at any byte, or with bytes added", () => {
+  test("is refused when cut at any byte, or with bytes added", async () => {
     const cuts = [...bytes.keys()].map((length) => bytes.subarray(0, length));
-    const refusals = [...cuts, concatBytes([bytes, sector(0)])].map(refusalOf);
+    const refusals = await Promise.all([...cuts, concatBytes([bytes, sector(0)])].map(refusalOf));
     expect(new Set(refusals)).toEqual(new Set(["journal-damaged"]));
   });
 
-  test("of a later version asks for an update", () => {
-    expect(() => decodeSummary(bytes.with(8, 2), "j")).toThrow(/newer format \(2\).*Update/);
+  test("of a later version asks for an update", async () => {
+    await expect(decodeSummary(journalBytes(bytes.with(8, 2)))).rejects.toThrow(
+      /newer format \(2\).*Update/,
+    );
   });
 });

@@ -30,8 +30,8 @@ describe("the journal folder", () => {
     writeFileSync(join(store.location, "notes.txt"), "not a journal");
     const listed = await store.list();
     expect(listed).toEqual([{ id: JOURNAL.id, state: "repaired" }]);
-    expect(Buffer.concat(parts).equals(await store.read(listed[0]))).toBe(true);
-    expect(await store.read(listed[0], 2)).toEqual(Uint8Array.of(1, 1));
+    expect(Buffer.concat(parts).equals(await store.read(listed[0], 0, Infinity))).toBe(true);
+    expect(await store.read(listed[0], 0, 2)).toEqual(Uint8Array.of(1, 1));
   });
 
   test.runIf(process.platform !== "win32")("is private to its owner", async () => {

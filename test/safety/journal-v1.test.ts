@@ -4,6 +4,7 @@ import { fileURLToPath } from "node:url";
 import { crc32, gunzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { decodeJournal } from "../../src/journal/journal-format.js";
+import { journalBytes } from "../support/memory-journal.js";
 import { runCli, scratchFolder } from "../support/run-cli.js";
 
 const FIXTURE = fileURLToPath(new URL("../fixtures/journal-v1", import.meta.url));
@@ -28,8 +29,8 @@ function recordsOf(bytes: Buffer) {
 }
 
 describe("a journal of format version 1", () => {
-  test("still opens", () => {
-    const { summary, phases } = decodeJournal(journal, NAME);
+  test("still opens", async () => {
+    const { summary, phases } = await decodeJournal(journalBytes(journal, NAME));
     expect(summary).toMatchObject({
       sectorSize: 512,
       volumes: [{ type: "fat32", serial: "4C19-0001", label: "CAMERA" }],

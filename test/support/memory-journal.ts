@@ -26,12 +26,17 @@ export class MemoryJournals implements JournalStore {
     return [...this.entries].map(([id, { state }]) => ({ id, state }));
   }
 
-  async create({ id, state }: StoredJournal, content: Iterable<Uint8Array>) {
-    this.entries.set(id, { state, bytes: concatBytes([...content]) });
+  async create({ id, state }: StoredJournal, content: AsyncIterable<Uint8Array>) {
+    const parts = [];
+    for await (const part of content) parts.push(part);
+    this.entries.set(id, { state, bytes: concatBytes(parts) });
   }
 
-  async read(journal: StoredJournal, limit?: number) {
-    return this.find(journal).bytes.slice(0, limit);
+  async read({ id }: StoredJournal, offset: number, length: number) {
+    return this.find({ id, state: this.entries.get(id)?.state }).bytes.slice(
+      offset,
+      offset + length,
+    );
   }
 
   async setState(journal: StoredJournal, state: JournalState) {
@@ -43,4 +48,8 @@ export class MemoryJournals implements JournalStore {
     if (entry?.state !== state) throw new CardError("journal-unreadable", `No journal ${id}.`);
     return entry;
   }
+}
+
+export function journalBytes(bytes: Uint8Array, name = "journal") {
+  return { name, read: async (offset, length) => bytes.subarray(offset, offset + length) };
 }

@@ -1,6 +1,4 @@
-import { formatBytes } from "../../base/wording.js";
 import type { EntryRecord } from "../../fs/common/contents.js";
-import { BUDGETS } from "../../fs/common/limits.js";
 import { allowedName } from "../../fs/common/names.js";
 import { clustersIn, joinRuns, splitRuns } from "../../fs/common/runs.js";
 import type { Span } from "../../fs/common/slots.js";
@@ -9,7 +7,7 @@ import type { Part } from "../../reassemble/tables/route.js";
 import type { Bitmap, Run } from "../../scan/bitmap.js";
 import type { AuditContext } from "../evidence/context.js";
 import type { Walk } from "../walk/walk.js";
-import { Allocator, NoRoom } from "./allocator.js";
+import { Allocator } from "./allocator.js";
 import { FolderEditor } from "./folder-editor.js";
 import { FoundFolders } from "./found-folders.js";
 
@@ -49,7 +47,6 @@ export class Edits {
   private readonly allocator: Allocator;
   private readonly newEntries = new Map<Folder, NewEntry>();
   private readonly toLink = new Set<Folder>();
-  private copiedBytes = 0;
 
   constructor(
     readonly context: AuditContext,
@@ -91,16 +88,7 @@ export class Edits {
   /** The clusters of a route, with new ones in place of those that have to be copied. */
   separate(parts: readonly Part[]): Run[] {
     const count = clustersIn(parts.filter((part) => part.copied));
-    const bytes = count * this.context.heap.clusterBytes;
-    if (this.copiedBytes + bytes > BUDGETS.copyBytes) {
-      throw new NoRoom(
-        "It cannot be repaired in this run, which copies at most " +
-          `${formatBytes(BUDGETS.copyBytes)} to separate files. ` +
-          "`cardmend rescue` copies it off the card.",
-      );
-    }
     let fresh = this.allocator.take(count);
-    this.copiedBytes += bytes;
     const pieces = parts.flatMap((part): Run[] => {
       if (!part.copied) return [part];
       const [to, rest] = splitRuns(fresh, part.count);

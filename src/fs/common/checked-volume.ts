@@ -37,4 +37,6 @@ export interface PhasedWriter {
   readonly region: Region;
   /** Starts a group of writes that reach the card only after all earlier ones have. */
   beginPhase(purpose: string): void;
+  /** Copies bytes within the region, however many, in little memory. */
+  copy(from: number, to: number, bytes: number): Promise<void>;
 }

@@ -19,8 +19,6 @@ export const LIMITS = {
 export const BUDGETS = {
   /** File content read to weigh evidence. */
   evidenceBytes: 512 * MIB,
-  /** Data duplicated to separate cross-linked files. It is held in memory and in the journal. */
-  copyBytes: 512 * MIB,
 } as const;
 
 export function requireWithin(count: number, limit: number, what: string): void {
