@@ -12,8 +12,6 @@ import { findTableRepairs, type TableRepair } from "./table-repairs.js";
 export interface AuditOptions extends LocateOptions {
   /** Reads the boot area and the FATs, and no folder. */
   readonly quick?: boolean;
-  /** Checks this partition alone. */
-  readonly partition?: number;
   /** The system has the card mounted, so its dirty flag is normal. */
   readonly mounted?: boolean;
   /** The DOS code page in which to show short names. */

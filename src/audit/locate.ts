@@ -9,6 +9,7 @@ import type { BootSectorFound } from "../partition/probe.js";
 import { EXFAT } from "./exfat/exfat.js";
 import { FAT } from "./fat/fat.js";
 import type { LocatedDisk, LocatedVolume, LocateOptions } from "./located-volume.js";
+import { lostPartitions } from "./lost-partitions.js";
 
 /** A healthy card never loads it. */
 const loadSearch = (): Promise<typeof import("./rebuild/relocate.js")> =>
@@ -31,6 +32,8 @@ export async function locateVolumes(
   if (stored.disk.scheme === "missing") {
     return (await loadSearch()).confirmWithoutTable(device, stored, options);
   }
+  const lost = await lostPartitions(device, stored.disk, options);
+  if (lost.length > 0) return (await loadSearch()).addLost(device, stored, lost, options);
   // A bootable ISO brings a table and a small FAT volume of its own.
   const head = options.behindForeign && (await new Region(device).peek(0, HEAD_BYTES));
   const foreign = head && stored.disk.scheme !== "none" && identifyHead(head);

@@ -20,6 +20,8 @@ export interface LocatedDisk {
 }
 
 export interface LocateOptions {
+  /** Checks this partition alone. */
+  readonly partition?: number;
   /** The target is one partition of a disk, so no partition table belongs in it. */
   readonly isPartition?: boolean;
   /** Reads a volume that something else was written over. It is never repaired. */

@@ -31,7 +31,7 @@ export async function findVolumes(device: BlockDevice, recognise: Recognise): Pr
   const table = await readTable(probe);
   if (table.hasMainBootSector) return toDisk(probe, table);
 
-  const foreignPartition = await foreignPartitionError(probe, table.partitions);
+  const foreignPartition = await foreignPartitionError(probe, toDisk(probe, table));
   const atStart = foreignPartition ? null : await probe.evidenceAt(probe.whole);
   if (atStart === "main") return bareDisk(probe);
   if (table.volumes.length > 0) return toDisk(probe, table);
@@ -58,7 +58,7 @@ async function readTable(probe: Probe): Promise<Table> {
   for (const unit of tableUnits(probe.device)) {
     const table = await examine(probe, "mbr", await readMbr(sector, probe.readTable, unit));
     const makesSense =
-      table.volumes.length > 0 || (await foreignPartitionError(probe, table.partitions));
+      table.volumes.length > 0 || (await foreignPartitionError(probe, toDisk(probe, table)));
     if (makesSense) return table;
     readings.push(table);
   }

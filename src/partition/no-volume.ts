@@ -19,6 +19,8 @@ export class ForeignError extends CardError {
   constructor(
     readonly foreign: Foreign,
     message = `This is ${foreign.name}. ${ONLY_FAT} ${foreign.advice}`,
+    /** Given if it is in a partition: the table, whose other partitions showed no volume. */
+    readonly disk?: Disk,
   ) {
     super("not-fat", message);
   }
@@ -27,13 +29,13 @@ export class ForeignError extends CardError {
 /** The error for the first partition that holds something we know, if one does. */
 export async function foreignPartitionError(
   probe: Probe,
-  partitions: readonly Partition[],
+  disk: Disk,
 ): Promise<CardError | undefined> {
-  for (const { number, offset } of partitions) {
+  for (const { number, offset } of disk.partitions) {
     const foreign = await probe.foreignAt(offset);
     if (!foreign) continue;
     const message = `Partition ${number} is ${foreign.name}. ${ONLY_FAT} ${foreign.advice}`;
-    return new ForeignError(foreign, message);
+    return new ForeignError(foreign, message, disk);
   }
   return undefined;
 }

@@ -1,4 +1,5 @@
 import { expect } from "vitest";
+import { partitionedBy } from "../partition/disks.js";
 import { seededRandom } from "../support/cards/content.js";
 import {
   buildCard,
@@ -79,4 +80,14 @@ export async function proveRebuild(card: Card, inspect = (_offset: number): void
   inspect(volumes[0].summary.offset);
   await expectExactUndo(watched);
   return { faults: faultsOf(before), scheme: disk.scheme, summary: volumes[0].summary };
+}
+
+export const BASIC_DATA = "EBD0A0A2-B9E5-4433-87C0-68B6B72699C7";
+
+/** A card of photos behind a GPT that sfdisk wrote. */
+export function gptCard(type: CardType) {
+  const script = `label: gpt\nstart=2048, type=${BASIC_DATA}`;
+  const { disk } = partitionedBy("sfdisk", ["-q"], script, 8 * 2 ** 20);
+  disk.poke(2048 * 512, photoCard(type, { table: "none" }).image);
+  return disk;
 }
