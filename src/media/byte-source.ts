@@ -48,3 +48,12 @@ export function sourceOfBytes(bytes: Uint8Array): ByteSource {
     read: async (offset, length) => bytes.subarray(offset, offset + length),
   };
 }
+
+export function sourceWithin(source: ByteSource, { offset: start, bytes }: Extent): ByteSource {
+  const end = Math.max(0, Math.min(bytes, source.bytes - start));
+  return {
+    bytes: end,
+    read: (offset, length) =>
+      source.read(start + offset, Math.max(0, Math.min(length, end - offset))),
+  };
+}

@@ -9,3 +9,16 @@ export function extensionByMagic(head: Uint8Array, table: readonly Magic[]): str
   }
   return null;
 }
+
+/** How much of a file's start is of use in recognising it. 512 bytes tell all but some raws apart. */
+export const SIGNATURE_BYTES = 4096;
+
+export const PNG_SIGNATURE = "\x89PNG\r\n\x1a\n";
+
+export function startsRaf(head: Uint8Array): boolean {
+  return hasAscii(head, 0, "FUJIFILMCCD-RAW");
+}
+
+export function startsCrw(head: Uint8Array): boolean {
+  return hasAscii(head, 0, "II") && hasAscii(head, 6, "HEAPCCDR");
+}

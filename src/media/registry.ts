@@ -1,12 +1,14 @@
 import { BYTE_BITS } from "../base/bytes.js";
 import { CLIP_KINDS } from "./clip-kinds.js";
-import type { MediaKind } from "./media-kind.js";
+import type { MediaKind, Opening } from "./media-kind.js";
 import { STILL_KINDS } from "./still-kinds.js";
 
 const KINDS: readonly MediaKind[] = [...STILL_KINDS, ...CLIP_KINDS];
 
-/** How much of a file's start `recognise` can use. 512 bytes tell all but some raws apart. */
-export const SIGNATURE_BYTES = 4096;
+export { SIGNATURE_BYTES } from "./magic.js";
+
+/** For a prefilter of sectors: see `mayStartFile`. */
+export const OPENINGS: readonly Opening[] = KINDS.flatMap((kind) => kind.openings);
 
 export interface Recognised {
   readonly kind: MediaKind;
@@ -67,7 +69,7 @@ let openingTables: readonly OpeningTable[] | undefined;
 
 function buildOpeningTables(): OpeningTable[] {
   const byOffset = new Map<number, Uint8Array>();
-  for (const [offset, pair] of KINDS.flatMap((kind) => kind.openings)) {
+  for (const [offset, pair] of OPENINGS) {
     const isOpening = byOffset.get(offset) ?? new Uint8Array(PAIR_VALUES);
     isOpening[(pair.charCodeAt(0) << BYTE_BITS) | pair.charCodeAt(1)] = 1;
     byOffset.set(offset, isOpening);

@@ -1,7 +1,8 @@
 import { hasAscii } from "../base/bytes.js";
 import { startsBareJpeg, startsJpegFile } from "./jpeg/recognise.js";
-import { extensionByMagic, type Magic } from "./magic.js";
+import { extensionByMagic, type Magic, PNG_SIGNATURE, startsCrw, startsRaf } from "./magic.js";
 import type { MediaKind } from "./media-kind.js";
+import { readPreview } from "./preview.js";
 import { tiffExtension } from "./tiff/recognise.js";
 
 export const JPEG_KIND: MediaKind = {
@@ -10,8 +11,8 @@ export const JPEG_KIND: MediaKind = {
   recognise: (head) => (startsJpegFile(head) ? "JPG" : null),
   recogniseBare: (head) => (startsBareJpeg(head) ? "JPG" : null),
   measure: async (source) => (await import("./jpeg/measure.js")).measureJpeg(source),
-  openValidator: async (_, options) =>
-    (await import("./jpeg/validator.js")).createJpegValidator(options),
+  openValidator: async (source, options) =>
+    (await import("./jpeg/motion-clip.js")).openPhotoValidator(source, options),
   describe: async (source) => (await import("./jpeg/describe.js")).describeJpeg(source),
 };
 
@@ -25,25 +26,40 @@ const TIFF_KIND: MediaKind = {
   ],
   recognise: tiffExtension,
   measure: async (source) => (await import("./tiff/measure.js")).measureTiff(source),
+  openValidator: async (source, options) =>
+    (await import("./tiff/validator.js")).openTiffValidator(source, options),
+  describe: async (source) => (await import("./tiff/exif.js")).describeTiff(source),
 };
 
 const RAF_KIND: MediaKind = {
   extensions: ["RAF"],
   openings: [[0, "FU"]],
-  recognise: (head) => (hasAscii(head, 0, "FUJIFILMCCD-RAW") ? "RAF" : null),
-  measure: async (source) => (await import("./raf/measure.js")).measureRaf(source),
+  recognise: (head) => (startsRaf(head) ? "RAF" : null),
+  measure: async (source) => (await import("./raf/raf.js")).measureRaf(source),
+  openValidator: async (source, options) =>
+    (await import("./raf/raf.js")).openRafValidator(source, options),
+  describe: async (source) => (await import("./raf/raf.js")).describeRaf(source),
 };
 
 const CRW_KIND: MediaKind = {
   extensions: ["CRW"],
-  openings: [[6, "HE"]],
-  recognise: (head) => (hasAscii(head, 0, "II") && hasAscii(head, 6, "HEAPCCDR") ? "CRW" : null),
+  openings: [[0, "II"]],
+  recognise: (head) => (startsCrw(head) ? "CRW" : null),
+  measure: async (source) => (await import("./crw/crw.js")).measureCrw(source),
+  openValidator: async (source, options) =>
+    (await import("./crw/crw.js")).openCrwValidator(source, options),
+  describe: async (source) => (await import("./crw/crw.js")).describeCrw(source),
 };
 
 const PNG_KIND: MediaKind = {
   extensions: ["PNG"],
   openings: [[0, "\x89P"]],
-  recognise: (head) => (hasAscii(head, 0, "\x89PNG\r\n\x1a\n") ? "PNG" : null),
+  recognise: (head) => (hasAscii(head, 0, PNG_SIGNATURE) ? "PNG" : null),
+  measure: async (source) => (await import("./png/chunks.js")).measurePng(source),
+  openValidator: async () => new (await import("./png/validator.js")).PngValidator(),
+  describe: async (source) => ({
+    preview: await readPreview(source, { offset: 0, bytes: source.bytes }),
+  }),
 };
 
 const UNCHECKED_MAGIC: readonly Magic[] = [

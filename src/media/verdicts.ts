@@ -10,6 +10,8 @@ export const REASON = {
   garbled: "Part of the picture is garbled, or is another file's data.",
   garbledHeader: "The part that describes the picture is garbled.",
   furtherPicture: "The main picture is good, but a preview or second picture in the file is not.",
+  preview: "A preview inside the file is damaged, so the picture itself may be too.",
+  motionClip: "The photo is good, but the short clip that belongs to it is not.",
   cutShort: "It stops before the end of the picture.",
 } as const;
 
@@ -26,4 +28,13 @@ export function settledValidator(verdict: Verdict): Validator {
     finish: () => verdict,
   };
   return validator;
+}
+
+/** If more of a file than this is a trailer that nothing explains, its data was not checked. */
+const MAX_UNEXPLAINED_SHARE = 0.25;
+
+/** For a file whose data was checked up to `end`. */
+export function wholeUpTo(end: number, bytes: number): Verdict {
+  const isExplained = bytes - end <= bytes * MAX_UNEXPLAINED_SHARE;
+  return { state: "whole", depth: isExplained ? "data" : "structure", goodBytes: bytes };
 }

@@ -7,6 +7,7 @@ import { listPictures } from "./multi-picture.js";
 import { Picture } from "./picture.js";
 import { JPEG_START } from "./recognise.js";
 import { MAX_SEGMENTS, readSegment } from "./segments.js";
+import { endOfTrailer } from "./trailer.js";
 
 const WINDOW_BYTES = 256 * KIB;
 /** No camera's scan is this long; without a limit, one could run on through a blank card. */
@@ -25,7 +26,8 @@ export async function measureJpeg(source: ByteSource): Promise<Measure | null> {
     if (!picture || !isSound(picture)) verdict = "garbled";
     bytes = Math.max(bytes, Math.min(source.bytes, offset + stated));
   }
-  return { verdict, bytes: await endOfPreview(source, bytes), payload: main.payload };
+  bytes = await endOfTrailer(source, await endOfPreview(source, bytes));
+  return { verdict, bytes, payload: main.payload };
 }
 
 const PREVIEW_REACH = 4096;

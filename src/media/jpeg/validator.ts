@@ -1,10 +1,7 @@
 import { type Extent, extentEnd } from "../../base/extents.js";
 import type { PictureProgress, Validator, ValidatorOptions, Verdict } from "../media-kind.js";
-import { damaged, REASON } from "../verdicts.js";
+import { damaged, REASON, wholeUpTo } from "../verdicts.js";
 import { type Failure, Picture } from "./picture.js";
-
-/** If more of a file than this is a trailer that nothing explains, its data was not checked. */
-const MAX_UNEXPLAINED_SHARE = 0.25;
 
 /** A JPEG file: its main picture, and the further ones that its multi-picture index lists. */
 export class JpegValidator implements Validator {
@@ -19,7 +16,11 @@ export class JpegValidator implements Validator {
   private isDecoded = true;
   private done = { markers: 0, scanBytes: 0 };
 
-  constructor(private readonly options: ValidatorOptions = {}) {
+  /** `lostClipAt` is where the XMP block says that a clip starts, if none does. */
+  constructor(
+    private readonly options: ValidatorOptions = {},
+    private readonly lostClipAt = Number.NEGATIVE_INFINITY,
+  ) {
     this.main = new Picture(0, options.seams ?? false);
   }
 
@@ -91,8 +92,10 @@ export class JpegValidator implements Validator {
     if (further && further.markers > 0) {
       return { state: "unfinished", depth, goodBytes, reason: REASON.furtherPicture };
     }
-    const isExplained = this.pushed - this.lastEnd <= this.pushed * MAX_UNEXPLAINED_SHARE;
-    return { state: "whole", depth: isExplained ? depth : "structure", goodBytes: this.pushed };
+    // Editors drop the clip and keep the XMP block, but the picture then runs on past that place.
+    if (this.lostClipAt >= this.lastEnd) return damaged(REASON.motionClip, this.lastEnd);
+    const whole = wholeUpTo(this.lastEnd, this.pushed);
+    return depth === "data" ? whole : { ...whole, depth };
   }
 
   private beginFurther(): Picture | null {
