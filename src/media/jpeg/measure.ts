@@ -26,8 +26,12 @@ export async function measureJpeg(source: ByteSource): Promise<Measure | null> {
     if (!picture || !isSound(picture)) verdict = "garbled";
     bytes = Math.max(bytes, Math.min(source.bytes, offset + stated));
   }
-  bytes = await endOfTrailer(source, await endOfPreview(source, bytes));
-  return { verdict, bytes, payload: main.payload };
+  return { verdict, bytes: await endOfJpegFile(source, bytes), payload: main.payload };
+}
+
+/** The length of a file whose last listed picture ends at `end`, with what belongs to it after that. */
+export async function endOfJpegFile(source: ByteSource, end: number): Promise<number> {
+  return endOfTrailer(source, await endOfPreview(source, end));
 }
 
 const PREVIEW_REACH = 4096;
