@@ -7,6 +7,8 @@ export interface Command {
   readonly about: string;
   /** The options that it takes, each with its line of help. */
   readonly options: Partial<Record<OptionName, string>>;
+  /** What stands for an option's value, where it is not the usual word. */
+  readonly placeholders?: Partial<Record<OptionName, string>>;
   readonly required?: readonly OptionName[];
   readonly examples: readonly string[];
 }
@@ -141,6 +143,7 @@ export const COMMANDS = {
       like: "a finished clip from the same camera, recorded with the same settings",
       json: "print the result as one line of JSON",
     },
+    placeholders: { out: "FILE" },
     required: ["out"],
     examples: ["fix-video MVI_0025.MP4 --like MVI_0024.MP4 --out playable.mp4"],
   },
@@ -156,6 +159,7 @@ export const COMMANDS = {
       retries: "try each bad sector this many more times",
       json: "print the result as one line of JSON",
     },
+    placeholders: { out: "FILE" },
     required: ["out"],
     examples: ["image /dev/sdb --out card.img", "image /dev/sdb --out card.img --retries 2"],
   },
@@ -185,6 +189,7 @@ export const COMMANDS = {
     options: {
       repair: "apply the fixes that are certain, and leave the best guesses",
       unmount: "with --repair: unmount a mounted card first",
+      verify: "also read every photo and clip, and check that it opens",
       log: "append one line of JSON for each card to this file",
       journal: JOURNAL,
       json: JSON_REPORT,

@@ -58,10 +58,10 @@ function overview(): Line[] {
 
 function commandHelp(name: CommandName): Line[] {
   const command: Command = COMMANDS[name];
-  const required = (command.required ?? []).map(spellOption);
+  const required = (command.required ?? []).map((option) => spellOption(option, command));
   const usage = ["cardmend", name, ...command.operands, ...required, "[OPTIONS]"];
   const options = Object.entries(command.options).map(([option, help]) => ({
-    spelling: spellOption(option as OptionName),
+    spelling: spellOption(option as OptionName, command),
     help,
   }));
   const column = Math.max(...options.map(({ spelling }) => spelling.length));
@@ -74,7 +74,7 @@ function commandHelp(name: CommandName): Line[] {
     ),
     ...section("Examples"),
     ...command.examples.map((example) => `${INDENT}cardmend ${example}`),
-    ...(command.operands.length > 0 ? paragraph(TARGET_HELP) : []),
+    ...(command.operands.some((word) => word.includes("TARGET")) ? paragraph(TARGET_HELP) : []),
   ];
 }
 

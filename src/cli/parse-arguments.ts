@@ -10,6 +10,9 @@ import {
 import { usageError } from "./exit-code.js";
 import { OPTIONS, type OptionName, type Options } from "./options.js";
 
+const TARGET_HINT = "TARGET: an image file, or a drive that `cardmend list` shows";
+const FILE_HINT = "FILE: the recording that will not play";
+
 interface GivenOption {
   readonly name: string;
   readonly rawName: string;
@@ -63,30 +66,32 @@ export function checkCommandLine({ name, operands, given }: CommandLine): Option
       throw usageError(`${taker} has no option ${option.rawName}.`);
     }
     const earlier = options[option.name];
-    const value = parseOption(option);
+    const value = parseOption(option, command);
     // A repeated list adds up: dropping half of `--only a --only b` would be a surprise.
     options[option.name] = Array.isArray(earlier) ? earlier.concat(value) : value;
   }
   countOperands(name, operands);
   const missing = command.required?.find((required) => !(required in options));
-  if (missing) throw usageError(`\`${name}\` needs ${spellOption(missing)}.`);
+  if (missing) throw usageError(`\`${name}\` needs ${spellOption(missing, command)}.`);
   return options;
 }
 
 /** As help shows it: `--out DIR`. */
-export function spellOption(name: OptionName): string {
+export function spellOption(name: OptionName, { placeholders }: Command): string {
   const option = OPTIONS[name];
-  return "placeholder" in option ? `--${name} ${option.placeholder}` : `--${name}`;
+  return "placeholder" in option
+    ? `--${name} ${placeholders?.[name] ?? option.placeholder}`
+    : `--${name}`;
 }
 
-function parseOption({ name, value, inlineValue }: GivenOption): unknown {
+function parseOption({ name, value, inlineValue }: GivenOption, command: Command): unknown {
   const option = OPTIONS[name as OptionName];
   if (!("parse" in option)) {
     if (value !== undefined) throw usageError(`--${name} takes no value.`);
     return true;
   }
   if (!value || (!inlineValue && value.startsWith("--"))) {
-    throw usageError(`--${name} needs a value: ${spellOption(name as OptionName)}.`);
+    throw usageError(`--${name} needs a value: ${spellOption(name as OptionName, command)}.`);
   }
   return option.parse(value, name);
 }
@@ -94,14 +99,12 @@ function parseOption({ name, value, inlineValue }: GivenOption): unknown {
 function countOperands(name: CommandName, operands: readonly string[]): void {
   const expected: readonly string[] = COMMANDS[name].operands;
   if (operands.length < expected.filter((word) => !word.startsWith("[")).length) {
-    throw usageError(
-      `\`${name}\` needs a TARGET: an image file, or a drive that \`cardmend list\` shows.`,
-    );
+    throw usageError(`\`${name}\` needs a ${expected[0] === "FILE" ? FILE_HINT : TARGET_HINT}.`);
   }
   if (operands.length > expected.length && !expected.at(-1)?.endsWith("…")) {
     throw usageError(`"${operands[expected.length]}" is one word too many.`);
   }
-  if (operands[0] === "") throw usageError("TARGET is empty.");
+  if (operands[0] === "") throw usageError(`${expected[0].replace(/[^A-Z]/g, "")} is empty.`);
 }
 
 /** A plain word that names no file is more likely a mistyped command than a target. */

@@ -1,11 +1,18 @@
-import { describeFailure } from "../report/failure.js";
+import { describeFailure, type Failure } from "../report/failure.js";
 import { EXIT } from "./exit-code.js";
 import { outputFailure, print, warn } from "./output.js";
 import { STDERR } from "./terminal.js";
 
 export function showFailure(error: unknown): void {
   showStack(error);
-  warn(describeFailure(error).message);
+  warnOf(describeFailure(error));
+}
+
+/** A refusal for want of permission ends with a command to paste, which must stay on one line. */
+export function warnOf({ code, message }: Failure, lead = ""): void {
+  const [prose, ...commands] = code === "no-permission" ? message.split("\n") : [message];
+  warn(lead + prose);
+  print(commands, STDERR);
 }
 
 /** A reader that has seen enough, such as `head`, is no failure. A full disk is. */

@@ -8,6 +8,7 @@ import { type Invocation, type Options, readingOf } from "../options.js";
 import { type Outcome, runOnCard } from "../outcome.js";
 import { print, printJson, warn } from "../output.js";
 import { withProgress } from "../progress.js";
+import { warnOf } from "../show-failure.js";
 import { sideBySide } from "../side-by-side.js";
 import { textWidth } from "../terminal.js";
 import { adviseNextStep, describeAudit } from "../verdict-text.js";
@@ -65,7 +66,7 @@ function show({ report, volumes }: Outcome, options: Options, oneOfMany: boolean
   // That is said once, at the end.
   if (error?.code === "cancelled") return;
   if (error) {
-    warn(oneOfMany ? `${target}: ${error.message}` : error.message);
+    warnOf(error, oneOfMany ? `${target}: ` : "");
   } else if (!options.json) {
     const width = textWidth();
     print([

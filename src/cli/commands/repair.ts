@@ -9,7 +9,7 @@ import { consents, consentsToUnmount } from "../consent.js";
 import { EXIT, exitCodeOfReport } from "../exit-code.js";
 import type { Invocation, Options } from "../options.js";
 import { runOnCard } from "../outcome.js";
-import { print, printJson, warn } from "../output.js";
+import { print, printJson } from "../output.js";
 import { locatingOf, requestOf } from "../read-card.js";
 import {
   describeChecked,
@@ -18,6 +18,7 @@ import {
   explainHeldBack,
   safeToRemove,
 } from "../repair-text.js";
+import { warnOf } from "../show-failure.js";
 import { isTerminal, STDERR, STDIN, STDOUT, textWidth } from "../terminal.js";
 import { adviseNextStep, suggestRescue } from "../verdict-text.js";
 
@@ -38,7 +39,7 @@ export async function run(invocation: Invocation): Promise<number> {
     locatingOf(invocation),
   );
   const { report } = outcome;
-  if (report.error) warn(report.error.message);
+  if (report.error) warnOf(report.error);
   if (options.json) printJson(report);
   const saved = (await html?.saveHtmlFile(options.html ?? "", [outcome])) ?? EXIT.clean;
   return exitCodeOfReport(report) | saved;
