@@ -68,8 +68,20 @@ export function conclude(check: FormatCheck, request: CheckRequest): Reading {
   const { partition } = request;
   const { clusterBytes, clusterCount: clusters } = heap;
   const { offset } = reader.region;
+  const census = ownership && {
+    files: ownership.walk.fileCount,
+    mayBeMissing: ownership.mayBeMissing || isBlocked,
+  };
   const volume: AuditedVolume = {
-    summary: { partition, offset, ...check.identity, clusterBytes, clusters, ...check.space },
+    summary: {
+      partition,
+      offset,
+      ...check.identity,
+      clusterBytes,
+      clusters,
+      ...check.space,
+      ...census,
+    },
     findings,
     region: reader.region,
     heap,

@@ -5,7 +5,7 @@ import { SLOT_BYTES } from "../fs/common/slots.js";
 import { type Entry, type Folder, pathIn } from "../fs/common/tree.js";
 import type { Bitmap, Run } from "../scan/bitmap.js";
 import { union } from "../scan/bulk-bits.js";
-import { mendedSize, tailName } from "./diagnose/file-problems.js";
+import { tailName } from "./diagnose/file-problems.js";
 import { type FoundFile, foundFiles } from "./diagnose/found-files.js";
 import type { Ownership } from "./route/ownership.js";
 
@@ -42,7 +42,7 @@ export class OwnedContents implements Contents {
       });
     this.foundList ??= [
       ...this.lostIn(null),
-      ...[...foundFiles(ownership), ...tails()].map(({ name, runs, size }): CardFile => {
+      ...[...foundFiles(ownership), ...tails()].map(({ name, runs, size, guessed }): CardFile => {
         return {
           ...NO_ENTRY,
           isFolder: false,
@@ -51,6 +51,7 @@ export class OwnedContents implements Contents {
           size,
           runs,
           state: "found",
+          isGuess: guessed,
         };
       }),
     ];
@@ -100,18 +101,22 @@ export class OwnedContents implements Contents {
   private listed(entry: Entry): CardFile {
     const { ownership } = this;
     const { walk, context } = ownership;
-    const record = context.format.recordOf(entry);
+    const stored = context.format.recordOf(entry);
+    const size = ownership.sizeOf(entry);
+    const grownTo = size > entry.size ? size : ownership.validLengths.get(entry)?.bytes;
+    const record = grownTo ? { ...stored, validSize: grownTo } : stored;
     const runs = ownership.runsOf(entry);
     const isFolder = entry.kind === "folder" && !walk.mislabelled.has(entry);
-    const isMended = ownership.routes.has(entry) || walk.mislabelled.has(entry);
+    const isMended = ownership.routes.has(entry) || walk.mislabelled.has(entry) || Boolean(grownTo);
     const file: CardFile = {
       isFolder,
       name: record.name,
       path: pathIn(entry.parent, record.name),
-      size: isFolder ? entry.size : mendedSize(ownership, entry, runs),
+      size,
       runs,
       tail: ownership.tails.get(entry)?.runs ?? [],
       state: isMended ? "mended" : "sound",
+      isGuess: ownership.routes.get(entry)?.guessed,
       entry: record,
       entryOffset: entry.parent.offsetOf(context.heap, entry.slot * SLOT_BYTES),
     };

@@ -45,6 +45,11 @@ export const CATALOGUE = {
     "Data past the end of a file",
     "That may be the end of an interrupted recording.",
   ),
+  "valid-length-short": fault(
+    "files",
+    "File that reads as zeros",
+    "The recording was probably interrupted, and computers show zeros in place of the rest.",
+  ),
   "clusters-marked-free": fault(
     "files",
     "A file's space is marked free",
@@ -56,6 +61,11 @@ export const CATALOGUE = {
     "It may be a photo or a clip that has lost its name.",
   ),
   "lost-space": fault("files", "Blank space marked as used", "It holds no photo, and wastes room."),
+  "space-unsearched": fault(
+    "files",
+    "Space that was not searched",
+    "It may hold photos, so it is not freed.",
+  ),
   "lost-folder": fault("files", "Lost folder", "Its files are on the card, but do not show."),
   "folder-chain-broken": fault("files", "Broken folder", "Some of its files may not show."),
   "folder-link-wrong": fault(
@@ -89,6 +99,26 @@ export const CATALOGUE = {
     "The card may not mount. The photos are still on it.",
   ),
   "entries-stale": note("files", "Leftovers after a folder's end mark", PHOTOS_SAFE),
+  "recording-unfinished": note(
+    "files",
+    "Unfinished recording",
+    "It may not open as it is. Of a clip, `cardmend rescue` also saves a copy that plays.",
+  ),
+  "folder-hidden": note(
+    "files",
+    "Hidden photo folder",
+    "Computers do not show it, so the card looks empty. `cardmend repair --tidy` shows it again.",
+  ),
+  "looks-formatted": note(
+    "files",
+    "Looks formatted",
+    "If it was formatted by mistake, take no more photos, and run `cardmend rescue --deleted --carve`.",
+  ),
+  "image-hole": note(
+    "files",
+    "Parts that were not copied",
+    "The image's map says that the card never gave these sectors, so what they held is unknown.",
+  ),
   "volume-cut-short": fault(
     "files",
     "Volume cut short",

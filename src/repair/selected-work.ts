@@ -38,7 +38,7 @@ export function makeEdits(
   selection: Selection,
 ): Edits | null {
   if (changes.length === 0) return null;
-  const edits = new Edits(ownership.context, ownership.walk, selection.grow ?? false);
+  const edits = new Edits(ownership, selection.grow ?? false);
   // Another selection can use the room differently. What does not fit shows in the next check.
   for (const change of changes) unlessNoRoom(() => change(edits));
   edits.finish();

@@ -3,10 +3,16 @@ import { NoRoom } from "../fixes/allocator.js";
 import type { Change } from "../fixes/change.js";
 import { Edits } from "../fixes/edits.js";
 import type { Ownership } from "../route/ownership.js";
-import { fileProblems } from "./file-problems.js";
+import { fileProblems, validLengthProblems } from "./file-problems.js";
 import { danglingProblem, linkProblems, slotProblems } from "./folder-problems.js";
 import { foundFiles } from "./found-files.js";
-import { lostChainProblem, lostSpaceProblems, markedFreeProblems } from "./space-problems.js";
+import { noteProblems } from "./note-problems.js";
+import {
+  lostChainProblem,
+  lostSpaceProblems,
+  markedFreeProblems,
+  unsearchedProblems,
+} from "./space-problems.js";
 
 /**
  * Every problem with files and folders, in the order in which their fixes are made. `first` are
@@ -30,13 +36,16 @@ export function diagnose(
   add(markedFreeProblems(ownership, ofFiles));
   add(foundFiles(ownership).map(lostChainProblem));
   add(lostSpaceProblems(ownership));
+  add(unsearchedProblems(ownership));
+  add(validLengthProblems(ownership));
+  add(noteProblems(ownership));
   return rehearse(ownership, problems);
 }
 
 /** Makes every fix in memory, so that a finding promises only what there is room for. */
-function rehearse({ context, walk }: Ownership, problems: Problem<Change>[]): Problem<Change>[] {
+function rehearse(ownership: Ownership, problems: Problem<Change>[]): Problem<Change>[] {
   if (problems.length === 0) return problems;
-  const edits = new Edits(context, walk, false);
+  const edits = new Edits(ownership, false);
   return problems.map((problem) => {
     const { fix } = problem;
     try {

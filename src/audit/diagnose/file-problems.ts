@@ -1,27 +1,21 @@
 import { formatBytes } from "../../base/wording.js";
 import type { FindingCode } from "../../findings/catalogue.js";
-import type { Problem } from "../../fs/common/problems.js";
+import { certain, guess, type Problem, problemAt } from "../../fs/common/problems.js";
 import { endOf, indexInChain, joinRuns, lastCluster, runsInclude } from "../../fs/common/runs.js";
 import type { Entry } from "../../fs/common/tree.js";
-import { own, type Route } from "../../reassemble/tables/route.js";
+import type { JudgedRoute } from "../../reassemble/place-files.js";
 import type { Run } from "../../scan/bitmap.js";
 import { BAD, END } from "../../scan/link-table.js";
-import type { Change } from "../fixes/change.js";
+import { type Change, change } from "../fixes/change.js";
 import type { Edits } from "../fixes/edits.js";
 import type { Leftover } from "../route/leftovers.js";
-import type { Ownership } from "../route/ownership.js";
+import { type Ownership, routeAsItLies } from "../route/ownership.js";
 
 /** What is wrong with a file, as the rest of a sentence that starts with its path. */
 type Symptom = readonly [FindingCode, string];
 
 const RUNS_INTO_ANOTHER: Symptom = ["cross-link", "runs into another file or folder"];
 const HAS_TAIL: Symptom = ["chain-long", "goes on past its recorded size"];
-
-/** A file's size once it has these clusters. */
-export function mendedSize({ context }: Ownership, entry: Entry, runs: readonly Run[]): number {
-  const room = context.heap.bytesIn(runs);
-  return entry.size === 0 ? room : Math.min(entry.size, room);
-}
 
 export function tailName(ownership: Ownership, entry: Entry): string {
   return `${ownership.walk.nameOf(entry)}.tail`;
@@ -32,15 +26,26 @@ export function fileProblems(ownership: Ownership): Map<Entry, Problem<Change>> 
   const { routes, tails, walk } = ownership;
   const problems = new Map<Entry, Problem<Change>>();
   for (const entry of new Set([...routes.keys(), ...tails.keys(), ...walk.mislabelled])) {
-    const route = routes.get(entry) ?? {
-      parts: own(ownership.runsOf(entry)),
-      cost: 0,
-      guessed: false,
-    };
+    const route = routes.get(entry) ?? routeAsItLies(entry, ownership.runsOf(entry));
     const problem = new FileCase(ownership, entry, route).problem();
     if (problem) problems.set(entry, problem);
   }
   return problems;
+}
+
+/** The files that systems read as zeros, although their content is there. */
+export function validLengthProblems({ context, walk, validLengths }: Ownership): Problem<Change>[] {
+  const { format } = context;
+  return [...validLengths].map(([entry, { bytes, isWhole }]) => {
+    const action = change((edits) => {
+      const editor = edits.editorOf(entry.parent);
+      editor.setPlacement(entry, { ...entry, validSize: bytes });
+    });
+    const shown = formatBytes(format.recordOf(entry).validSize);
+    const detail = `holds ${formatBytes(bytes)}, but only ${shown} are recorded as written`;
+    const fix = (isWhole ? certain : guess)("Record all of it as written.", action);
+    return problemAt(walk.pathOf(entry), "valid-length-short", detail, fix);
+  });
 }
 
 class FileCase {
@@ -51,10 +56,10 @@ class FileCase {
   constructor(
     private readonly ownership: Ownership,
     private readonly entry: Entry,
-    private readonly route: Route,
+    private readonly route: JudgedRoute,
   ) {
     this.runs = joinRuns(route.parts);
-    this.size = mendedSize(ownership, entry, this.runs);
+    this.size = route.bytes;
     this.tail = ownership.tails.get(entry);
   }
 
@@ -78,6 +83,14 @@ class FileCase {
     };
   }
 
+  /** Nothing of it is left, and another file has its first cluster. */
+  private get isOverwritten(): boolean {
+    const { entry, runs, ownership } = this;
+    const { owned, structural } = ownership.context;
+    const isTaken = owned.has(entry.first) && !structural.has(entry.first);
+    return entry.kind === "file" && entry.size > 0 && runs.length === 0 && isTaken;
+  }
+
   private symptom(): Symptom | null {
     const { entry, runs, ownership } = this;
     const { heap } = ownership.context;
@@ -89,6 +102,9 @@ class FileCase {
         ? ["size-zero", `has a size of 0, but holds ${formatBytes(this.size)}`]
         : ["entry-damaged", "is empty, but points at space that is not its own"];
     }
+    if (this.size > entry.size) return HAS_TAIL;
+    if (this.isOverwritten)
+      return ["cross-link", "is an old entry: another file has its space now"];
     if (!heap.has(entry.first)) return ["chain-broken", "starts outside the card"];
     if (this.route.parts.some((part) => part.copied && ownership.ownedByFiles.has(part.start))) {
       return RUNS_INTO_ANOTHER;
@@ -142,6 +158,7 @@ class FileCase {
 
   private describeFix(code: FindingCode): string {
     const { entry, size, tail } = this;
+    if (this.isOverwritten) return "Mark it as deleted. Nothing of it is left on the card.";
     const sentences: string[] = [];
     if (code === "file-marked-folder") sentences.push("Mark it as a file again.");
     if (size < entry.size) {
@@ -150,6 +167,8 @@ class FileCase {
       sentences.push(`${kept} Nothing on the card fits what is missing, so ${lost} is lost.`);
     } else if (entry.size === 0) {
       sentences.push(size > 0 ? `Set its size to ${formatBytes(size)}.` : "Clear the pointer.");
+    } else if (size > entry.size) {
+      sentences.push(`Grow it to ${formatBytes(size)}, as far as its data goes on.`);
     } else if (this.route.parts.some((part) => part.copied)) {
       sentences.push("Give it its own copy of that part.");
     } else if (code !== "file-marked-folder" && code !== "chain-long") {
@@ -162,6 +181,10 @@ class FileCase {
   private apply(edits: Edits): string | undefined {
     const { entry, size, tail, ownership } = this;
     const { format } = ownership.context;
+    if (this.isOverwritten) {
+      edits.editorOf(entry.parent).remove(entry);
+      return undefined;
+    }
     const kind = entry.kind === "system" ? "system" : "file";
     const runs = edits.separate(this.route.parts);
     const grown = joinRuns(runs, tail?.runs ?? []);

@@ -26,7 +26,7 @@ export function slotProblems(ownership: Ownership, folder: Folder): Problem<Chan
 }
 
 function endMarkProblems(
-  { context: { format }, walk }: Ownership,
+  { context: { format, structural }, walk }: Ownership,
   folder: Folder,
   live: readonly Entry[],
 ): Problem<Change>[] {
@@ -40,6 +40,15 @@ function endMarkProblems(
     const detail = `has ${countOf(hidden.length, "entry", "entries")} behind a stray end mark`;
     return [
       problemAt(folder.path, "entries-hidden", detail, certain("Remove the end mark.", action)),
+    ];
+  }
+  // Linux reads on past an end mark, and goes round in circles if it finds a folder that it is in.
+  const leadsToFolder = (entry: Entry): boolean =>
+    entry.slot > endSlot && entry.kind === "folder" && structural.has(entry.first);
+  if (walk.list(folder).all.some((entry) => walk.rejected.has(entry) && leadsToFolder(entry))) {
+    const detail = "has an old entry after its end mark that leads to another folder";
+    return [
+      problemAt(folder.path, "folder-link-wrong", detail, certain("Mark it as deleted.", action)),
     ];
   }
   const isStale = (slot: number): boolean => slot > endSlot && !format.isUnused(bytes, slot);

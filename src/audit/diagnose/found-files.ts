@@ -8,6 +8,7 @@ export interface FoundFile {
   readonly runs: readonly Run[];
   readonly size: number;
   readonly like?: EntryRecord;
+  readonly guessed?: boolean;
 }
 
 /** What Windows calls a saved chain of unknown content. */
@@ -17,15 +18,16 @@ const BASE_LENGTH = 8;
 /** The lost chains that continue no file. */
 export function foundFiles({ context, leftovers }: Ownership): FoundFile[] {
   const chains = leftovers.chains.filter((chain) => !chain.tailOf);
-  return chains.map(({ runs, record }, index) => {
-    if (record) return { name: record.name, runs, size: record.size, like: record };
+  return chains.map(({ runs, record, bytes, guessed }, index) => {
+    if (record) return { name: record.name, runs, size: record.size, like: record, guessed };
     const extension = context.content.at(runs[0].start).extension ?? UNKNOWN_EXTENSION;
     const number = String(index);
     const base = "FILE0000".slice(0, BASE_LENGTH - number.length) + number;
     return {
       name: `${base}.${extension}`,
       runs,
-      size: context.heap.bytesIn(runs),
+      size: bytes ?? context.heap.bytesIn(runs),
+      guessed,
     };
   });
 }

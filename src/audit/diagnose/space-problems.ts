@@ -1,6 +1,7 @@
 import { formatBytes } from "../../base/wording.js";
+import { BUDGETS } from "../../fs/common/limits.js";
 import { splitName } from "../../fs/common/names.js";
-import { certain, type Problem, problemAt } from "../../fs/common/problems.js";
+import { certain, guess, type Problem, problemAt } from "../../fs/common/problems.js";
 import { type Entry, pathIn } from "../../fs/common/tree.js";
 import type { Run } from "../../scan/bitmap.js";
 import { difference } from "../../scan/bulk-bits.js";
@@ -11,7 +12,7 @@ import type { FoundFile } from "./found-files.js";
 import { UNKNOWN_EXTENSION } from "./found-files.js";
 
 export function lostChainProblem(file: FoundFile): Problem<Change> {
-  const { name, runs, size, like } = file;
+  const { name, runs, size, like, guessed } = file;
   const action: Change = (edits) => {
     const holding = { kind: "file", runs, size, like } as const;
     return `It becomes ${edits.found.save((parent) => edits.addFile(parent, name, holding))}.`;
@@ -24,7 +25,7 @@ export function lostChainProblem(file: FoundFile): Problem<Change> {
     code: "lost-chain",
     detail,
     facts: { path: pathIn(null, name) },
-    fix: certain("Save it as a file.", action),
+    fix: (guessed ? guess : certain)("Save it as a file.", action),
   };
 }
 
@@ -38,7 +39,23 @@ export function lostSpaceProblems({ context, leftovers: { blank } }: Ownership):
   return [{ code: "lost-space", detail, fix: certain("Mark them as free.", action) }];
 }
 
-/** The files and folders whose clusters an allocation bitmap has as free. `mended` are seen to. */
+export function unsearchedProblems({ context, leftovers }: Ownership): Problem<Change>[] {
+  if (leftovers.unsearched.length === 0) return [];
+  const bytes = formatBytes(context.heap.bytesIn(leftovers.unsearched));
+  const problem: Problem<Change> = {
+    code: "space-unsearched",
+    detail: `${bytes} are marked as used, belong to no file, and were not read.`,
+    obstacle:
+      `One check stops after ${formatBytes(BUDGETS.blankBytes)} of blank space. A repair frees ` +
+      "that much, and the next one goes on from there.",
+  };
+  return [problem];
+}
+
+/**
+ * The files and folders whose clusters an allocation bitmap has as free. The files in `mended` have
+ * a fix of their own, which also marks their clusters.
+ */
 export function markedFreeProblems(
   ownership: Ownership,
   mended: ReadonlyMap<Entry, unknown>,
@@ -47,12 +64,12 @@ export function markedFreeProblems(
   const unmarked = context.bitmapRuns.length > 0 && difference(context.owned, context.allocated);
   if (!unmarked) return [];
   const problems: Problem<Change>[] = [];
-  const check = (runs: readonly Run[], path: () => string): void => {
+  const check = (runs: readonly Run[], path: () => string, guessed = false): void => {
     const count = unmarked.countIn(runs);
     if (count === 0) return;
     const bytes = formatBytes(count * context.heap.clusterBytes);
     const detail = `has ${bytes} in space that is marked free`;
-    const fix = certain(
+    const fix = (guessed ? guess : certain)(
       "Mark that space as used.",
       change((edits) => edits.markUsed(runs)),
     );
@@ -61,7 +78,7 @@ export function markedFreeProblems(
   for (const folder of walk.folders) check(folder.runs, () => folder.path);
   for (const entry of ownership.files()) {
     if (mended.has(entry) || walk.settled.has(entry)) continue;
-    check(ownership.runsOf(entry), () => walk.pathOf(entry));
+    check(ownership.runsOf(entry), () => walk.pathOf(entry), ownership.routes.get(entry)?.guessed);
   }
   return problems;
 }

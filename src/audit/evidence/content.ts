@@ -6,8 +6,9 @@ import type { FolderFormat } from "../../fs/common/folder-format.js";
 import type { Heap } from "../../fs/common/heap.js";
 import { BUDGETS } from "../../fs/common/limits.js";
 import { endOf } from "../../fs/common/runs.js";
-import { extensionOf, SIGNATURE_BYTES } from "../../media/signature.js";
+import { extensionOf, SIGNATURE_BYTES } from "../../media/registry.js";
 import { Bitmap, type Run } from "../../scan/bitmap.js";
+import { lengthWithoutZeros } from "../../scan/bulk-bits.js";
 
 /** What the start of a cluster shows. */
 export interface Glimpse {
@@ -18,41 +19,66 @@ export interface Glimpse {
   readonly parent: number | null;
 }
 
+export interface ReadWatcher {
+  readonly signal?: AbortSignal;
+  /** Called with the length of each read of file content. */
+  readonly onRead: (bytes: number) => void;
+}
+
 const DATA: Glimpse = { kind: "data", extension: null, parent: null };
 const BLANK: Glimpse = { ...DATA, kind: "blank" };
 const PADDING_BYTES = 4;
 const JPEG_END = [0xff, 0xd9] as const;
-/** Up to this size, reading whole clusters in bulk is quicker than a request for each. */
-const SMALL_CLUSTER_BYTES = 16 * KIB;
+/** A reader takes as long over one request as over this many bytes, so smaller gaps are read too. */
+const SMALL_CLUSTER_BYTES = 128 * KIB;
+const BATCH_BYTES = 2 * MIB;
 
-/**
- * The evidence in the clusters themselves. Reading is bounded: what was not seen counts as data.
- */
+/** The evidence in the clusters themselves. Each is looked at once. */
 export class Content {
   private readonly seen: Bitmap;
-  private readonly blank: Bitmap;
+  private readonly startsBlank: Bitmap;
+  /** Read to their end, and blank in every byte. */
+  private readonly allBlank: Bitmap;
   private readonly notable = new Map<number, Glimpse>();
   private readonly glimpseBytes: number;
-  private budget: number = BUDGETS.evidenceBytes;
+  /** How many clusters one request covers at the most. */
+  private readonly batchClusters: number;
+  private buffer: Uint8Array | undefined;
+  private blankBytesRead = 0;
+  /** The last stretch that `look` read. While looks follow on from it, each reads twice as far. */
+  private lastLook: Run = { start: 0, count: 0 };
 
   constructor(
     private readonly region: Region,
     private readonly heap: Heap,
     private readonly format: FolderFormat,
-    private readonly signal?: AbortSignal,
+    private readonly watcher: ReadWatcher,
   ) {
     this.seen = new Bitmap(heap.end);
-    this.blank = new Bitmap(heap.end);
+    this.startsBlank = new Bitmap(heap.end);
+    this.allBlank = new Bitmap(heap.end);
     this.glimpseBytes = Math.min(heap.clusterBytes, SIGNATURE_BYTES);
+    this.batchClusters =
+      heap.clusterBytes <= SMALL_CLUSTER_BYTES ? BATCH_BYTES / heap.clusterBytes : 1;
   }
 
-  /** What an earlier `look` saw. */
+  /** So much blank space has been read that `lookAtRun` and `isWhollyBlank` read no more. */
+  get isSpent(): boolean {
+    return this.blankBytesRead >= BUDGETS.blankBytes;
+  }
+
+  /** What an earlier look saw. A cluster that none has seen counts as data. */
   at(cluster: number): Glimpse {
-    return this.notable.get(cluster) ?? (this.blank.has(cluster) ? BLANK : DATA);
+    return this.notable.get(cluster) ?? (this.startsBlank.has(cluster) ? BLANK : DATA);
   }
 
   hasSeen(cluster: number): boolean {
     return this.seen.has(cluster);
+  }
+
+  /** The clusters seen so far that start a file or hold entries, in order. */
+  notableClusters(): number[] {
+    return [...this.notable.keys()].sort((a, b) => a - b);
   }
 
   /** Whether a file or a folder visibly starts at a cluster that was looked at. */
@@ -62,33 +88,34 @@ export class Content {
   }
 
   async look(cluster: number): Promise<Glimpse> {
-    await this.lookAtRun({ start: cluster, count: 1 });
+    if (this.heap.has(cluster) && !this.seen.has(cluster)) {
+      const wanted = cluster === endOf(this.lastLook) ? 2 * this.lastLook.count : 1;
+      this.lastLook = await this.lookFrom(cluster, Math.min(this.heap.end, cluster + wanted));
+    }
     return this.at(cluster);
   }
 
   async lookAtRun(run: Run): Promise<void> {
-    const { clusterBytes } = this.heap;
-    const batch = clusterBytes <= SMALL_CLUSTER_BYTES ? MIB / clusterBytes : 1;
-    const end = endOf(run);
-    for (let start = this.seen.nextClear(run.start, end); start < end; ) {
-      const count = this.seen.nextSet(start, Math.min(end, start + batch)) - start;
-      const bytes = await this.read(start, (count - 1) * clusterBytes + this.glimpseBytes);
-      if (!bytes && this.budget <= 0) return;
-      for (let index = 0; bytes && index < count; index++) {
-        const at = index * clusterBytes;
-        this.record(start + index, bytes.subarray(at, at + this.glimpseBytes));
-      }
-      this.seen.addRange(start, start + count);
-      start = this.seen.nextClear(start + count, end);
+    const end = Math.min(this.heap.end, endOf(run));
+    for (let start = this.seen.nextClear(run.start, end); start < end && !this.isSpent; ) {
+      start = this.seen.nextClear(endOf(await this.lookFrom(start, end)), end);
     }
   }
 
   /** Whether every byte of the cluster is blank, so that freeing it can lose nothing. */
   async isWhollyBlank(cluster: number): Promise<boolean> {
-    if (this.at(cluster).kind !== "blank") return false;
-    if (this.glimpseBytes === this.heap.clusterBytes) return true;
-    const bytes = await this.read(cluster, this.heap.clusterBytes);
-    return bytes !== null && isBlank(bytes);
+    if (this.allBlank.has(cluster)) return true;
+    if (!this.startsBlank.has(cluster) || this.isSpent) return false;
+    const bytes = await this.readCluster(cluster);
+    this.blankBytesRead += this.heap.clusterBytes;
+    return bytes !== null && isAllBlank(bytes);
+  }
+
+  /** Whether the last cluster of a file holds anything after the file's `size`. */
+  async hasDataAfter(last: number, size: number): Promise<boolean> {
+    const used = size % this.heap.clusterBytes;
+    const bytes = used > 0 ? await this.readCluster(last) : null;
+    return bytes !== null && !isBlank(bytes.subarray(used));
   }
 
   /**
@@ -98,13 +125,13 @@ export class Content {
   async isCutBefore(first: number, next: number): Promise<boolean> {
     await this.look(next);
     if (!(await this.look(first)).extension || this.startsSomething(next)) return false;
-    const last = await this.read(next - 1, this.heap.clusterBytes);
+    const last = await this.readCluster(next - 1);
     return last !== null && !isBlank(last.subarray(-PADDING_BYTES));
   }
 
   /** Where the end marker is, if a JPEG of this size has this last cluster. */
   async jpegEnding(last: number, size: number): Promise<"right" | "later" | "absent"> {
-    const bytes = await this.read(last, this.heap.clusterBytes);
+    const bytes = await this.readCluster(last);
     if (!bytes) return "absent";
     const [prefix, code] = JPEG_END;
     const lastByte = (size - 1) % bytes.length;
@@ -114,9 +141,32 @@ export class Content {
     return bytes.some((_, at) => at > lastByte && isMarker(at)) ? "later" : "absent";
   }
 
-  private record(cluster: number, head: Uint8Array): void {
-    if (isBlank(head)) {
-      this.blank.add(cluster);
+  /** Looks at the unseen clusters from `start` on that one request covers, and returns them. */
+  private async lookFrom(start: number, end: number): Promise<Run> {
+    const { clusterBytes } = this.heap;
+    const count = this.seen.nextSet(start, Math.min(end, start + this.batchClusters)) - start;
+    const offset = this.heap.offsetOf(start);
+    const bytes = this.bufferOf(count > 1 ? count * clusterBytes : this.glimpseBytes);
+    const unreadable = new Bitmap(count);
+    for (const gap of await this.readInto(offset, bytes)) {
+      const from = Math.floor((gap.offset - offset) / clusterBytes);
+      unreadable.addRange(from, this.heap.clustersFor(gap.offset + gap.bytes - offset));
+    }
+    for (let index = 0; index < count; index++) {
+      if (unreadable.has(index)) continue;
+      this.record(start + index, bytes.subarray(index * clusterBytes, (index + 1) * clusterBytes));
+    }
+    this.seen.addRange(start, start + count);
+    return { start, count };
+  }
+
+  /** `bytes` are the cluster, or only its start. */
+  private record(cluster: number, bytes: Uint8Array): void {
+    const head = bytes.subarray(0, this.glimpseBytes);
+    if (isAllBlank(head)) {
+      this.startsBlank.add(cluster);
+      this.blankBytesRead += bytes.length;
+      if (bytes.length === this.heap.clusterBytes && isAllBlank(bytes)) this.allBlank.add(cluster);
       return;
     }
     const extension = extensionOf(head);
@@ -126,12 +176,25 @@ export class Content {
     this.notable.set(cluster, { kind, extension, parent });
   }
 
-  private async read(cluster: number, length: number): Promise<Uint8Array | null> {
-    throwIfCancelled(this.signal);
-    if (this.budget <= 0) return null;
-    this.budget -= Math.max(length, SIGNATURE_BYTES);
-    const bytes = new Uint8Array(length);
-    const gaps = await this.region.readAround(this.heap.offsetOf(cluster), bytes);
-    return gaps.length === 0 ? bytes : null;
+  /** Null if part of it cannot be read. The next read overwrites the result. */
+  private async readCluster(cluster: number): Promise<Uint8Array | null> {
+    const bytes = this.bufferOf(this.heap.clusterBytes);
+    return (await this.readInto(this.heap.offsetOf(cluster), bytes)).length === 0 ? bytes : null;
   }
+
+  private bufferOf(length: number): Uint8Array {
+    if (!this.buffer || this.buffer.length < length) this.buffer = new Uint8Array(length);
+    return this.buffer.subarray(0, length);
+  }
+
+  private readInto(offset: number, bytes: Uint8Array): ReturnType<Region["readAround"]> {
+    throwIfCancelled(this.watcher.signal);
+    this.watcher.onRead(bytes.length);
+    return this.region.readAround(offset, bytes);
+  }
+}
+
+/** As `isBlank`, but quick on the gigabytes of zeros that an unused card holds. */
+function isAllBlank(bytes: Uint8Array): boolean {
+  return bytes[0] === 0 ? lengthWithoutZeros(bytes) === 0 : isBlank(bytes);
 }

@@ -4,7 +4,7 @@ import type { Heap } from "../../fs/common/heap.js";
 import { endOf } from "../../fs/common/runs.js";
 import type { TableScan } from "../../fs/common/table-scan.js";
 import { Bitmap, type Run } from "../../scan/bitmap.js";
-import { Content } from "./content.js";
+import { Content, type ReadWatcher } from "./content.js";
 import { Links } from "./links.js";
 
 /** What the passes of an audit share: the evidence, and who has been given which clusters. */
@@ -19,6 +19,8 @@ export class AuditContext {
   separateAllocation: Bitmap | null = null;
   /** The clusters that hold it. */
   bitmapRuns: readonly Run[] = [];
+  /** Space that was searched because its record is wiped. It may be in use, whatever its marks. */
+  searched: Bitmap | null = null;
   private scratch: Uint8Array | undefined;
 
   constructor(
@@ -26,10 +28,10 @@ export class AuditContext {
     readonly heap: Heap,
     readonly format: FolderFormat,
     scan: TableScan,
-    signal?: AbortSignal,
+    readonly watcher: ReadWatcher,
   ) {
     this.links = new Links(scan);
-    this.content = new Content(reader.region, heap, format, signal);
+    this.content = new Content(reader.region, heap, format, watcher);
     this.owned = scan.tables[0].owned;
     this.structural = new Bitmap(heap.end);
   }
@@ -43,6 +45,10 @@ export class AuditContext {
   /** What the card marks as in use. */
   get allocated(): Bitmap {
     return this.separateAllocation ?? this.links.used;
+  }
+
+  mayBeInUse(cluster: number): boolean {
+    return this.allocated.has(cluster) || (this.searched?.has(cluster) ?? false);
   }
 
   isUnowned(cluster: number): boolean {

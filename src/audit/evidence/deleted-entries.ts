@@ -12,19 +12,38 @@ export function findDeletedEntries(
   context: AuditContext,
   folders: readonly Folder[],
 ): Map<number, DeletedEntry> {
-  const { format, heap, allocated, links } = context;
+  const { heap, allocated, links } = context;
   const found = new Map<number, DeletedEntry>();
+  for (const entry of listDeleted(context, folders)) {
+    const { firstCluster: first, size } = entry.record;
+    if (!context.isUnowned(first)) continue;
+    const last = first + Math.max(0, heap.clustersFor(size) - 1);
+    const endIsLost = context.isUnowned(last) && allocated.has(last) && links.endsAt(last);
+    if (allocated.has(first) || endIsLost) found.set(first, entry);
+  }
+  return found;
+}
+
+/** Every deleted entry, by its first cluster. */
+export function deletedRecords(
+  context: AuditContext,
+  folders: readonly Folder[],
+): Map<number, EntryRecord> {
+  const records = new Map<number, EntryRecord>();
+  for (const { record } of listDeleted(context, folders)) records.set(record.firstCluster, record);
+  return records;
+}
+
+function* listDeleted(
+  { format }: AuditContext,
+  folders: readonly Folder[],
+): Generator<DeletedEntry> {
   for (const folder of folders) {
     let slot = 0;
     while (slot < folder.slotCount && !format.isUnused(folder.bytes, slot)) slot++;
     if (slot === folder.slotCount) continue;
     for (const record of format.decodeFolder(folder.bytes)) {
-      const first = record.firstCluster;
-      if (!record.deleted || !context.isUnowned(first)) continue;
-      const last = first + Math.max(0, heap.clustersFor(record.size) - 1);
-      const endIsLost = context.isUnowned(last) && allocated.has(last) && links.endsAt(last);
-      if (allocated.has(first) || endIsLost) found.set(first, { record, folder });
+      if (record.deleted) yield { record, folder };
     }
   }
-  return found;
 }

@@ -43,7 +43,15 @@ export async function checkExfat(
     dirty: (boot.flags & VOLUME_FLAG.dirty) !== 0,
     ioError: (boot.flags & VOLUME_FLAG.mediaFailure) !== 0,
   };
-  const ownership = request.quick ? null : await decideOwnership(context, walk, flags.dirty);
+  const { percentInUse: percent } = boot;
+  const signs = {
+    interrupted: flags.dirty,
+    startIsLost: request.rebuiltBoot !== undefined,
+    // Drivers round the percentage either way.
+    countedFree: percent ? heap.clusterCount * (1 - (percent - 1) / 100) : null,
+    nextFree: null,
+  };
+  const ownership = request.quick ? null : await decideOwnership(context, walk, signs);
   const space = spaceOf(heap, context.bitmapRuns.length > 0 ? context.allocated : context.owned);
   const files = [
     { name: "Allocation bitmap", runs: context.bitmapRuns },

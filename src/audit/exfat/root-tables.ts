@@ -10,6 +10,9 @@ import type { Edits } from "../fixes/edits.js";
 
 // What the bitmap and the up-case table share: each is a chain that an entry in the root leads to.
 
+/** A formatter writes a label, perhaps a GUID, the bitmap and the up-case table. */
+const FORMATTER_SLOTS = 4;
+
 export function tableEntry(root: Folder, type: number): Entry | undefined {
   return root.list({ readEntries }).find((entry) => typeAt(root.bytes, entry.slot) === type);
 }
@@ -34,14 +37,16 @@ export function placeTable(
 ): void {
   const editor = edits.editorOf(root);
   const slots = encode(TABLE, { ...fields, first: runs[0].start }, new Uint8Array(SLOT_BYTES));
-  const slot = tableEntry(root, fields.type)?.slot ?? vacatedSlot(root, editor.bytes, fields.type);
-  if (slot === undefined) editor.insert(slots);
-  else editor.bytes.set(slots, slot * SLOT_BYTES);
+  const stored = tableEntry(root, fields.type);
+  // FatFs, which many cameras use, looks for the tables only in the root's first cluster.
+  const slotsInCluster = edits.context.heap.clusterBytes / SLOT_BYTES;
+  if (stored) editor.bytes.set(slots, stored.slot * SLOT_BYTES);
+  else editor.fix(vacatedSlot(root, fields.type) ?? editor.vacateSlot(slotsInCluster), slots);
   edits.chain(runs);
 }
 
 /** Some drivers look for the tables only at the start of the root, so the old slot is the best. */
-function vacatedSlot(root: Folder, bytes: Uint8Array, type: number): number | undefined {
-  const before = Array.from({ length: root.endSlot }, (_, slot) => slot);
-  return before.find((slot) => typeAt(bytes, slot) === (type & ~TYPE_BIT.inUse));
+function vacatedSlot(root: Folder, type: number): number | undefined {
+  const first = Array.from({ length: Math.min(root.endSlot, FORMATTER_SLOTS) }, (_, slot) => slot);
+  return first.find((slot) => typeAt(root.bytes, slot) === (type & ~TYPE_BIT.inUse));
 }

@@ -16,6 +16,7 @@ import type { Reading } from "../best-reading.js";
 import { conclude } from "../conclude.js";
 import { openContext } from "../open-context.js";
 import { decideOwnership } from "../passes.js";
+import { lostLabelProblems } from "./root-label.js";
 import { tableProblems } from "./table-copies.js";
 
 /** Checks a FAT volume as one boot sector describes it. */
@@ -37,11 +38,17 @@ export async function checkFat(
   };
 
   const root = request.quick ? null : await walk.openRoot(geometry.root);
-  const ownership = root && (await decideOwnership(context, walk, flags.dirty));
+  const signs = {
+    interrupted: flags.dirty,
+    startIsLost: header.isWrong || request.rebuiltBoot !== undefined,
+    countedFree: fsinfo?.stored("freeClusters") ?? null,
+    nextFree: fsinfo?.stored("nextFree") ?? null,
+  };
+  const ownership = root && (await decideOwnership(context, walk, signs));
   if (!ownership) links.weigh(context.owned);
 
   const space = spaceOf(heap, links.used);
-  const { label, notes } = readLabel(
+  const { label, notes, onlyInBoot } = readLabel(
     geometry,
     boot.right,
     root && walk.list(root),
@@ -67,6 +74,7 @@ export async function checkFat(
       volumeBytes,
       volumeLayout: fatLayout(reader.region, geometry, boot, fsinfo),
       flags,
+      tables: { files: [], problems: ownership ? lostLabelProblems(ownership, onlyInBoot) : [] },
       system: { format: "fat", problems, context, boot, header, fsinfo },
     },
     request,

@@ -1,6 +1,7 @@
 import { FIRST_CLUSTER } from "../../fs/common/heap.js";
 import { runsOf } from "../../fs/common/runs.js";
-import { ALL_ONES, type Run, WORD_BITS, WORD_SHIFT } from "../../scan/bitmap.js";
+import { ALL_ONES, type Bitmap, type Run, WORD_BITS, WORD_SHIFT } from "../../scan/bitmap.js";
+import { union } from "../../scan/bulk-bits.js";
 import { BAD } from "../../scan/link-table.js";
 import type { AuditContext } from "../evidence/context.js";
 
@@ -32,8 +33,16 @@ export class Allocator {
   /** A request for this many is known to fail, so the search need not be repeated. */
   private tooMany = Number.POSITIVE_INFINITY;
 
-  constructor(private readonly context: AuditContext) {
+  private readonly taken: Bitmap;
+
+  /** `blank` is marked as used, but holds nothing and is to be freed. */
+  constructor(
+    private readonly context: AuditContext,
+    blank: readonly Run[],
+  ) {
     this.floor = context.heap.end;
+    this.taken = union(context.allocated, context.owned).clone();
+    this.taken.removeRuns(blank);
   }
 
   /** Takes all that is asked for, or nothing. Drivers expect some tables to be `inOnePiece`. */
@@ -54,12 +63,13 @@ export class Allocator {
   }
 
   private freeBelow(limit: number): number {
-    const { allocated, owned, links } = this.context;
+    const { taken } = this;
+    const { links } = this.context;
     let cluster = limit - 1;
     for (; cluster >= FIRST_CLUSTER; cluster--) {
       const word = cluster >>> WORD_SHIFT;
-      if ((allocated.words[word] | owned.words[word]) === ALL_ONES) cluster = word * WORD_BITS;
-      else if (allocated.has(cluster) || owned.has(cluster)) continue;
+      if (taken.words[word] === ALL_ONES) cluster = word * WORD_BITS;
+      else if (taken.has(cluster)) continue;
       else if (!links.stated(cluster).includes(BAD)) break;
     }
     return cluster;

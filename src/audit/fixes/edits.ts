@@ -4,8 +4,9 @@ import { clustersIn, joinRuns, splitRuns } from "../../fs/common/runs.js";
 import type { Span } from "../../fs/common/slots.js";
 import { type Entry, type EntryKind, Folder, type Placement } from "../../fs/common/tree.js";
 import type { Part } from "../../reassemble/tables/route.js";
-import type { Bitmap, Run } from "../../scan/bitmap.js";
+import { Bitmap, type Run } from "../../scan/bitmap.js";
 import type { AuditContext } from "../evidence/context.js";
+import type { Ownership } from "../route/ownership.js";
 import type { Walk } from "../walk/walk.js";
 import { Allocator } from "./allocator.js";
 import { FolderEditor } from "./folder-editor.js";
@@ -28,6 +29,7 @@ interface NewEntry {
 
 /** Collects the fixes to files and folders in memory. `writeEdits` puts them in a safe order. */
 export class Edits {
+  readonly context: AuditContext;
   readonly folderEditors = new Map<Folder, FolderEditor>();
   /** Folders that no entry led to before, and whose clusters were free. */
   readonly created = new Set<Folder>();
@@ -38,22 +40,24 @@ export class Edits {
   readonly chains = new Map<number, readonly Run[]>();
   /** The entries that were given a placement, by its first cluster. */
   readonly placed = new Map<number, Entry>();
-  readonly freed: Run[] = [];
+  freed: Run[] = [];
   readonly found: FoundFolders;
   /** Where the allocation bitmap is, if the format has one. */
   bitmapRuns: readonly Run[];
 
+  private readonly walk: Walk;
   private readonly used: (readonly Run[])[] = [];
   private readonly allocator: Allocator;
   private readonly newEntries = new Map<Folder, NewEntry>();
   private readonly toLink = new Set<Folder>();
 
   constructor(
-    readonly context: AuditContext,
-    private readonly walk: Walk,
+    { context, walk, leftovers }: Ownership,
     readonly growOverTails: boolean,
   ) {
-    this.allocator = new Allocator(context);
+    this.context = context;
+    this.walk = walk;
+    this.allocator = new Allocator(context, leftovers.blank);
     this.found = new FoundFolders(this, walk.folders);
     this.bitmapRuns = context.bitmapRuns;
   }
@@ -150,6 +154,7 @@ export class Edits {
   }
 
   finish(): void {
+    for (const editor of this.folderEditors.values()) editor.writeFixedSlots();
     for (const folder of this.toLink) {
       const parent = this.newEntries.get(folder)?.parent ?? folder.parent;
       if (parent) {
@@ -162,6 +167,11 @@ export class Edits {
         this.placeFolder(at);
       }
     }
+    // Blank space that was to be freed may have been handed out since.
+    const freed = new Bitmap(this.context.heap.end);
+    freed.addRuns(this.freed);
+    for (const runs of this.used) freed.removeRuns(runs);
+    this.freed = [...freed.runs()];
   }
 
   /** What is in use before, or after, the clusters to be freed are. */

@@ -20,6 +20,7 @@ export class FolderEditor implements SlotEditor {
   private readonly reservedSlots: number;
   /** By the slot that the entry had. */
   private readonly moved = new Map<number, Span>();
+  private readonly fixedSlots = new Map<number, Uint8Array>();
   private nameSet: NameSet | undefined;
   private endMarksGone = false;
   /** No run of this many deleted slots is left. */
@@ -90,6 +91,38 @@ export class FolderEditor implements SlotEditor {
     return span;
   }
 
+  /** Puts an entry of one slot in a slot that no live entry has. No other fix changes that slot. */
+  fix(slot: number, bytes: Uint8Array): void {
+    this.removeEndMarks();
+    while (this.slotCount <= slot) {
+      const added = this.append(1);
+      if (added === null) throw cardFull();
+      this.context.format.markUnused(this.buffer, { slot: added, slotCount: 1 });
+    }
+    this.fixedSlots.set(slot, bytes);
+    this.inserted.push({ slot, slotCount: 1 });
+  }
+
+  /** Call it last, since the fixes that clear garbage away go by what the slots held before. */
+  writeFixedSlots(): void {
+    for (const [slot, bytes] of this.fixedSlots) this.buffer.set(bytes, slot * SLOT_BYTES);
+  }
+
+  /** The first slot before `end` that `fix` may be given. It moves an entry away if it must. */
+  vacateSlot(end: number): number {
+    const isOpen = (slot: number): boolean => !this.fixedSlots.has(slot);
+    const spans = [...this.live.map((entry) => this.spanOf(entry)), ...this.inserted];
+    const open = slotsOutside(
+      spans.sort((a, b) => a.slot - b.slot),
+      end,
+    ).find(isOpen);
+    if (open !== undefined) return open;
+    const file = this.live.find((entry) => entry.kind !== "system" && !this.moved.has(entry.slot));
+    if (!file) throw cardFull();
+    this.move(file, slotsIn(this.buffer, file).slice());
+    return file.slot;
+  }
+
   /** Shows the live entries behind a stray end mark, and marks all else there as deleted. */
   removeEndMarks(): void {
     if (this.endMarksGone) return;
@@ -132,7 +165,8 @@ export class FolderEditor implements SlotEditor {
   private findDeleted(count: number): number {
     let found = 0;
     for (let slot = this.reservedSlots; slot < this.slotCount && count < this.tooMany; slot++) {
-      found = this.context.format.isUnused(this.buffer, slot) ? found + 1 : 0;
+      const isOpen = this.context.format.isUnused(this.buffer, slot) && !this.fixedSlots.has(slot);
+      found = isOpen ? found + 1 : 0;
       if (found === count) return slot + 1 - count;
     }
     this.tooMany = Math.min(this.tooMany, count);

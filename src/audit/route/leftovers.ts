@@ -1,3 +1,4 @@
+import { KIB } from "../../base/bytes.js";
 import type { EntryRecord } from "../../fs/common/contents.js";
 import { appendRun, clustersIn, endOf, lastCluster, splitRuns } from "../../fs/common/runs.js";
 import type { Entry } from "../../fs/common/tree.js";
@@ -14,6 +15,10 @@ export interface Leftover {
   readonly tailOf?: Entry;
   /** The deleted entry that describes it. */
   readonly record?: EntryRecord;
+  /** Its length, if its content tells it. */
+  readonly bytes?: number;
+  /** Neither links nor content prove that its clusters belong together. */
+  guessed?: boolean;
 }
 
 export interface Leftovers {
@@ -21,7 +26,11 @@ export interface Leftovers {
   /** Marked as used, but with no link and no content. */
   readonly blank: Run[];
   readonly bad: readonly Run[];
+  /** Marked as used, and left as it is because the budget for reading was spent. */
+  readonly unsearched: readonly Run[];
 }
+
+const MAX_BLANK_BYTES_IN_FILE = 256 * KIB;
 
 /**
  * Sorts what is still in use and nobody's into chains, and claims it all. `tails` gives, by the
@@ -42,11 +51,13 @@ export async function gatherLeftovers(
     chains: chains.flatMap((chain) => withinFileLimit(context, chain)),
     blank: gathering.blank,
     bad: fragments.bad,
+    unsearched: gathering.unsearched,
   };
 }
 
 class Gathering {
   readonly blank: Run[] = [];
+  readonly unsearched: Run[] = [];
   private readonly chains: Leftover[] = [];
 
   constructor(
@@ -68,17 +79,29 @@ class Gathering {
 
   async takeLoose(run: Run): Promise<void> {
     const { context } = this;
-    await context.content.lookAtRun(run);
+    const { content } = context;
+    await content.lookAtRun(run);
     context.claim([run]);
+    let dataAhead = 0;
     let current: Leftover | null = null;
     for (let cluster = run.start; cluster < endOf(run); cluster++) {
-      // exFAT needs no links, so there a blank cluster may well lie within a file.
-      const mayBeWaste = !context.separateAllocation || current === null;
-      if (mayBeWaste && (await this.isWaste(cluster))) {
+      if (!content.hasSeen(cluster)) {
+        this.unsearched.push({ start: cluster, count: endOf(run) - cluster });
+        return;
+      }
+      // exFAT needs no links, so there a few blank clusters may well lie within a file.
+      if (current && context.separateAllocation && cluster >= dataAhead) {
+        dataAhead = this.nextData(cluster, endOf(run));
+      }
+      if (!(current && cluster < dataAhead) && (await this.isWaste(cluster))) {
         appendRun(this.blank, cluster, 1);
+        current = null;
+      } else if (content.isSpent && content.at(cluster).kind === "blank") {
+        appendRun(this.unsearched, cluster, 1);
         current = null;
       } else if (current && !this.standsAlone(cluster)) {
         appendRun(current.runs, cluster, 1);
+        current.guessed = true;
       } else {
         current = this.add([{ start: cluster, count: 1 }]);
       }
@@ -94,6 +117,7 @@ class Gathering {
       const before = byEnd.get(first);
       if (before && !this.standsAlone(first) && (await this.goesOnIn(before, chain))) {
         for (const run of chain.runs) appendRun(before.runs, run.start, run.count);
+        before.guessed = true;
         byEnd.set(lastCluster(before.runs) + 1, before);
       } else if (clustersIn(chain.runs) === 1 && (await this.isWaste(first))) {
         this.blank.push(chain.runs[0]);
@@ -103,6 +127,15 @@ class Gathering {
       }
     }
     return joined.map((chain) => this.named(chain));
+  }
+
+  /** Where the blank clusters from here on end, or `start` if they are too many to be a file's. */
+  private nextData(start: number, end: number): number {
+    const { content, heap } = this.context;
+    const limit = start + heap.clustersFor(MAX_BLANK_BYTES_IN_FILE);
+    let at = start;
+    while (at < Math.min(end, limit) && content.at(at).kind === "blank") at++;
+    return at === limit ? start : at;
   }
 
   private add(runs: Run[]): Leftover {

@@ -1,41 +1,61 @@
 import { joinRuns } from "../../fs/common/runs.js";
 import type { Entry } from "../../fs/common/tree.js";
-import type { Route } from "../../reassemble/tables/route.js";
+import type { JudgedRoute } from "../../reassemble/place-files.js";
 import type { Bitmap, Run } from "../../scan/bitmap.js";
 import type { AuditContext } from "../evidence/context.js";
+import type { ValidLength } from "../search/valid-lengths.js";
 import type { Walk } from "../walk/walk.js";
 import type { Leftover, Leftovers } from "./leftovers.js";
 
-/** What the passes after the walk decided. */
-export interface Placements {
-  /** For each file that was not sound. */
-  readonly routes: ReadonlyMap<Entry, Route>;
-  readonly leftovers: Leftovers;
-  /** The clusters of files and folders, without the leftovers. */
-  readonly ownedByFiles: Bitmap;
-}
+/** What the passes after the walk decided. A healthy card needs none of it. */
+export type Decisions = Partial<
+  Pick<
+    Ownership,
+    "routes" | "leftovers" | "ownedByFiles" | "validLengths" | "lostRecords" | "looksFormatted"
+  >
+>;
 
 /** Who should own each cluster of a volume. `diagnose` turns it into findings. */
-export class Ownership implements Placements {
-  readonly routes: ReadonlyMap<Entry, Route>;
-  readonly leftovers: Leftovers;
+export class Ownership {
+  /** For each file that was not sound. */
+  readonly routes: ReadonlyMap<Entry, JudgedRoute> = new Map();
+  readonly leftovers: Leftovers = { chains: [], blank: [], bad: [], unsearched: [] };
+  /** The clusters of files and folders, without the leftovers. */
   readonly ownedByFiles: Bitmap;
+  readonly validLengths: ReadonlyMap<Entry, ValidLength> = new Map();
+  /** Part of a folder, or of the record of used space, has been wiped. */
+  readonly lostRecords: boolean = false;
+  readonly looksFormatted: boolean = false;
   readonly tails = new Map<Entry, Leftover>();
 
-  /** Without `placements`, the walk gave every cluster in use to a sound file or folder. */
   constructor(
     readonly context: AuditContext,
     readonly walk: Walk,
     /** How many files and folders the root leads to that need no mending. */
     readonly soundCount: number,
-    placements?: Placements,
+    decisions: Decisions,
   ) {
-    this.routes = placements?.routes ?? new Map();
-    this.leftovers = placements?.leftovers ?? { chains: [], blank: [], bad: [] };
-    this.ownedByFiles = placements?.ownedByFiles ?? context.owned;
+    this.ownedByFiles = context.owned;
+    Object.assign(this, decisions);
     for (const leftover of this.leftovers.chains) {
       if (leftover.tailOf) this.tails.set(leftover.tailOf, leftover);
     }
+  }
+
+  /** The recordings that were never closed. */
+  get unfinished(): Entry[] {
+    const { routes, validLengths } = this;
+    const isOpen = (entry: Entry): boolean =>
+      routes.get(entry)?.content === "unfinished" && this.runsOf(entry).length > 0;
+    const reserved = [...validLengths].filter(([, { isWhole }]) => !isWhole);
+    return [...[...routes.keys()].filter(isOpen), ...reserved.map(([entry]) => entry)];
+  }
+
+  /** Whether the card may hold photos that a repair does not bring back. */
+  get mayBeMissing(): boolean {
+    if (this.lostRecords || this.looksFormatted || this.leftovers.unsearched.length > 0)
+      return true;
+    return [...this.routes].some(([{ size }, { bytes }]) => bytes < size);
   }
 
   /** The clusters that an entry has, or would have once mended. */
@@ -47,7 +67,18 @@ export class Ownership implements Placements {
     return this.walk.dangling.has(entry) ? [] : this.walk.claims.runsOf(entry);
   }
 
+  /** A file's size once it is mended. */
+  sizeOf(entry: Entry): number {
+    return this.routes.get(entry)?.bytes ?? entry.size;
+  }
+
   files(): Generator<Entry> {
     return this.walk.files();
   }
+}
+
+/** The route of a file that stays in these clusters. */
+export function routeAsItLies({ size }: Entry, runs: readonly Run[]): JudgedRoute {
+  const parts = runs.map(({ start, count }) => ({ start, count, copied: false }));
+  return { parts, cost: 0, guessed: false, bytes: size, basis: "only-fit", content: "unchecked" };
 }

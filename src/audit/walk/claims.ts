@@ -34,12 +34,21 @@ export class Claims {
     this.contested = null;
     for (const batch of batches) this.claim(batch);
     const { contested } = this;
-    if (contested) for (const batch of batches) this.reopen(batch, contested);
+    if (contested) for (const batch of batches) this.reopenContested(batch, contested);
   }
 
   /** The clusters of an entry, if its chain fits its size. */
-  runsOf(entry: Entry): Run[] {
-    return this.fit(entry) >= 0 ? this.trace.toRuns() : [];
+  runsOf(file: FilePlace): Run[] {
+    return this.fit(file) >= 0 ? this.trace.toRuns() : [];
+  }
+
+  /** Takes back the clusters of a file that was taken for sound, and lists it as troubled. */
+  reopen(entry: Entry): void {
+    if (this.troubled.has(entry)) return;
+    this.troubled.add(entry);
+    const { owned, links } = this.context;
+    const runs = this.runsOf(entry);
+    for (const bitmap of [owned, ...links.confirmed]) bitmap.removeRuns(runs);
   }
 
   private claim(batch: Batch): void {
@@ -68,16 +77,11 @@ export class Claims {
     this.trace.addTo(this.contested);
   }
 
-  private reopen(batch: Batch, contested: Bitmap): void {
-    const { owned, links } = this.context;
+  private reopenContested(batch: Batch, contested: Bitmap): void {
     for (let index = 0; index < batch.places.count; index++) {
       const copy = this.fit(batch.places.at(index));
       if (copy < 0 || !this.trace.overlaps(contested)) continue;
-      const entry = batch.keep(index);
-      if (this.troubled.has(entry)) continue;
-      this.troubled.add(entry);
-      const runs = this.trace.toRuns();
-      for (const bitmap of [owned, ...links.confirmed]) bitmap.removeRuns(runs);
+      this.reopen(batch.keep(index));
     }
   }
 

@@ -20,9 +20,12 @@ export function wasAFile(context: AuditContext, entry: Entry, data: Uint8Array):
 
 /** Garbage often points at a cluster in use, but hardly ever at the start of a chain that fits. */
 export function isBorneOut(context: AuditContext, claims: Claims, entry: Entry): boolean {
-  const { allocated, heap } = context;
+  const { heap, content } = context;
   const { first, size } = entry;
-  if (!allocated.has(first)) return false;
+  if (!context.allocated.has(first)) {
+    const isOccupied = content.startsSomething(first) || content.at(first).kind === "entries";
+    return context.mayBeInUse(first) && isOccupied && heap.clustersFor(size) <= heap.clusterCount;
+  }
   if (size > 0 && claims.runsOf(entry).length > 0) return true;
   return !context.isInMidChain(first) && heap.clustersFor(size) <= heap.clusterCount;
 }

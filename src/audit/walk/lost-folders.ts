@@ -1,7 +1,10 @@
+import { SMALLEST_SECTOR } from "../../base/sectors.js";
+import type { EntryRecord } from "../../fs/common/contents.js";
 import { allowedName } from "../../fs/common/names.js";
-import { endOf, lastCluster } from "../../fs/common/runs.js";
+import { lastCluster } from "../../fs/common/runs.js";
 import { type Entry, FOUND_PATH, Folder } from "../../fs/common/tree.js";
 import { UnownedFragments } from "../../reassemble/tables/unowned-fragments.js";
+import { Bitmap } from "../../scan/bitmap.js";
 import type { AuditContext } from "../evidence/context.js";
 import { type DeletedEntry, findDeletedEntries } from "../evidence/deleted-entries.js";
 import { CAMERA_ROOT, CameraNames, restoreFirstLetter } from "./camera-names.js";
@@ -14,39 +17,48 @@ import type { Walk } from "./walk.js";
  */
 export async function adoptLostFolders(context: AuditContext, walk: Walk): Promise<void> {
   const fragments = new UnownedFragments(context, [...walk.claims.troubled]);
-  const starts = [
-    ...fragments.heads().map(({ start }) => ({ start, count: 1 })),
-    ...fragments.loose,
-  ];
+  const { content, searched } = context;
+  const lost = [...fragments.heads().map(({ start }) => ({ start, count: 1 })), ...fragments.loose];
+  for (const run of lost.sort((a, b) => a.start - b.start)) await content.lookAtRun(run);
+  const mayStart = searched?.clone() ?? new Bitmap(context.heap.end);
+  mayStart.addRuns(lost);
   const readings = new Map<number, FolderReading>();
-  for (const run of starts.sort((a, b) => a.start - b.start)) await context.content.lookAtRun(run);
   const covered = new Set<number>();
-  for (const run of starts) {
-    for (let first = run.start; first < endOf(run); first++) {
-      const { kind } = context.content.at(first);
-      if (kind === "data" || kind === "blank" || covered.has(first)) continue;
-      const reading = await readLost(context, first);
-      if (!isFolder(context, reading)) continue;
-      readings.set(first, reading);
-      for (const cluster of reading.clusters) covered.add(cluster);
-    }
+  for (const first of content.notableClusters()) {
+    if (!mayStart.has(first) || !context.isUnowned(first) || covered.has(first)) continue;
+    if (content.at(first).kind === "data") continue;
+    const reading = await readLost(context, first);
+    if (!isFolder(context, reading)) continue;
+    readings.set(first, reading);
+    for (const cluster of reading.clusters) covered.add(cluster);
   }
   if (readings.size > 0) await new Adoption(context, walk, readings).run();
 }
 
 /** Mending changes a folder's bytes, so data that only might be entries is saved as data. */
-function isFolder(context: AuditContext, { kind, bytes }: FolderReading): boolean {
-  if (kind !== "entries") return kind === "folder-start";
-  const { format, heap, allocated } = context;
-  return format.decodeFolder(bytes).some(({ deleted, name, firstCluster, size }) => {
-    if (deleted || name !== allowedName(name)) return false;
-    if (firstCluster === 0) return size === 0;
-    return (
+function isFolder(context: AuditContext, { kind, bytes, clusters }: FolderReading): boolean {
+  if (kind === "data" || kind === "blank") return false;
+  // In free space, a folder that lists nothing is most likely one that was deleted.
+  if (!context.allocated.has(clusters[0])) return listsLostFiles(context, bytes);
+  if (kind === "folder-start" || listsLostFiles(context, bytes)) return true;
+  return liveRecords(context, bytes).some(({ firstCluster, size }) => firstCluster + size === 0);
+}
+
+/** Whether one of these entries leads to space that may be in use and is nobody's. */
+export function listsLostFiles(context: AuditContext, bytes: Uint8Array): boolean {
+  const { heap } = context;
+  return liveRecords(context, bytes).some(
+    ({ firstCluster, size }) =>
       context.isUnowned(firstCluster) &&
-      allocated.has(firstCluster) &&
-      heap.clustersFor(size) <= heap.clusterCount
-    );
-  });
+      context.mayBeInUse(firstCluster) &&
+      heap.clustersFor(size) <= heap.clusterCount,
+  );
+}
+
+function liveRecords({ format }: AuditContext, bytes: Uint8Array): EntryRecord[] {
+  return format
+    .decodeFolder(bytes)
+    .filter(({ deleted, name }) => !deleted && name === allowedName(name));
 }
 
 function readLost(context: AuditContext, first: number): Promise<FolderReading> {
@@ -102,6 +114,9 @@ class Adoption {
     const stopsShort = (folder: Folder): boolean => {
       const capacity = folder.capacity(heap);
       if (folder.fixed || folder.bytes.length < capacity) return false;
+      // A root of garbage or erased flash is not full, whatever its last slot holds.
+      const lastSector = folder.bytes.subarray(-SMALLEST_SECTOR);
+      if (folder.isRoot && format.classify(lastSector) === "data") return false;
       if (!format.sizedFolders) return true;
       if (folder.entry) return folder.entry.size > capacity;
       return folder.isRoot && !links.endsAt(lastCluster(folder.runs));

@@ -161,7 +161,11 @@ class FolderReader {
 
   private isFull(cluster: number): boolean {
     const bytes = this.bytesOf(cluster);
-    return bytes[bytes.length - SLOT_BYTES] !== END_MARK;
+    return (
+      this.kinds.get(cluster) !== "data" &&
+      !isBlank(bytes) &&
+      bytes[bytes.length - SLOT_BYTES] !== END_MARK
+    );
   }
 
   private async kindOf(cluster: number): Promise<ClusterKind> {

@@ -120,6 +120,26 @@ export class Walk {
     }
   }
 
+  /** For an entry that was taken for a file's. The next `run` reads the folder. */
+  reopenAsFolder(entry: Entry): void {
+    this.claims.reopen(entry);
+    this.claims.troubled.delete(entry);
+    this.flawless.delete(entry.parent);
+    this.acceptAsFolder(entry);
+  }
+
+  /** For an entry that was taken for a leftover. The next `run` gives it its clusters. */
+  reinstate(entry: Entry): void {
+    this.rejected.delete(entry);
+    this.accept(entry);
+  }
+
+  /** Has the next `run` judge the rejected entries again, now that more of the card is known. */
+  reconsider(): void {
+    this.doubtful = this.doubtful.concat([...this.rejected]);
+    this.rejected.clear();
+  }
+
   list(folder: Folder): Listing {
     const all = folder.list(this.context.format);
     const live = this.rejected.size > 0 ? all.filter((entry) => !this.rejected.has(entry)) : all;
@@ -179,9 +199,13 @@ export class Walk {
     const { context } = this;
     if (entry.kind !== "file" || entry.size > 0 || !context.isUnowned(entry.first)) return false;
     if ((await context.content.look(entry.first)).parent !== entry.parent.asParent) return false;
+    this.acceptAsFolder(entry);
+    return true;
+  }
+
+  private acceptAsFolder(entry: Entry): void {
     this.fileCount--;
     this.subfolders.push(entry.parent.keep({ ...entry, kind: "folder" }));
-    return true;
   }
 
   private async openSubfolders(): Promise<void> {

@@ -18,6 +18,10 @@ export interface VolumeSummary {
   readonly clusters: number;
   readonly freeClusters: number;
   readonly firstFree: number | null;
+  /** How many files the folders list. A quick check gives neither this nor the next. */
+  readonly files?: number;
+  /** The card may hold photos that a repair does not bring back, but that carving may. */
+  readonly mayBeMissing?: boolean;
 }
 
 /** What checking one volume learned. Commands see every format through this alone. */

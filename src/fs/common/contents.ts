@@ -37,6 +37,8 @@ export interface CardFile {
   readonly tail: readonly Run[];
   /** `mended` if a repair would change its chain or size; `found` if no folder leads to it. */
   readonly state: "sound" | "mended" | "found";
+  /** Neither the tables nor its content prove that these clusters are its own. */
+  readonly isGuess?: boolean;
   /** Null for the root and for what has lost its entry. */
   readonly entry: EntryRecord | null;
   /** Where the first slot of its entry is. */

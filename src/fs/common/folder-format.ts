@@ -1,5 +1,5 @@
 import type { FindingCode } from "../../findings/catalogue.js";
-import type { FilePlaces } from "../../scan/file-places.js";
+import type { FilePlace, FilePlaces } from "../../scan/file-places.js";
 import type { ClusterKind } from "./classify-slots.js";
 import type { EntryRecord } from "./contents.js";
 import type { NameSet } from "./names.js";
@@ -31,6 +31,17 @@ export interface Flaw {
   readonly fix: Fix<(editor: SlotEditor) => string | undefined>;
 }
 
+/** A live file's entry, read without decoding its name. */
+export interface FileGlance extends FilePlace {
+  /** The slot after its last. */
+  readonly endSlot: number;
+  /** The last three letters of its name, in upper case. */
+  readonly extension: string;
+  readonly validSize: number;
+  /** As stored. A later time is a larger number. */
+  readonly modified: number;
+}
+
 /** All that the shared walk and mending need to know about a format's folders. */
 export interface FolderFormat {
   readonly maxFileBytes: number;
@@ -52,6 +63,8 @@ export interface FolderFormat {
    * `findFlaws` would find nothing. Null sends it the long way. This is the hot loop of the walk.
    */
   fastCheck(bytes: Uint8Array): FilePlaces | null;
+  /** The files from byte `from` on that are empty, are not all valid, or have one of `extensions`. */
+  glanceAtFiles(bytes: Uint8Array, from: number, extensions: readonly string[]): FileGlance[];
   /** Everything in the folder that may own clusters. */
   readEntries(folder: Folder): Entry[];
   recordOf(entry: Entry): EntryRecord;
@@ -64,6 +77,7 @@ export interface FolderFormat {
   /** Marks slots as deleted, so that they neither show nor end the folder. */
   markUnused(bytes: Uint8Array, span: Span): void;
   setPlacement(bytes: Uint8Array, span: Span, to: Placement): void;
+  clearAttributes(bytes: Uint8Array, span: Span, attributes: number): void;
   /** The slots of a new entry, with the times of `like`. `name` has been taken from `names`. */
   encodeEntry(name: string, placement: Placement, names: NameSet, like?: EntryRecord): Uint8Array;
   /**

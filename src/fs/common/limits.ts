@@ -1,4 +1,4 @@
-import { MIB } from "../../base/bytes.js";
+import { GIB, MIB } from "../../base/bytes.js";
 import { CardError } from "../../base/card-error.js";
 import { formatNumber } from "../../base/wording.js";
 
@@ -15,10 +15,10 @@ export const LIMITS = {
   findings: 500_000,
 } as const;
 
-/** Bounds on the work of mending. Past one, it goes on with less evidence or does less. */
+/** Bounds on the work of mending. Past one, the fault is reported and left standing. */
 export const BUDGETS = {
-  /** File content read to weigh evidence. */
-  evidenceBytes: 512 * MIB,
+  /** Blank space that is marked as used, read to make sure that it may be freed. */
+  blankBytes: 8 * GIB,
 } as const;
 
 export function requireWithin(count: number, limit: number, what: string): void {

@@ -11,6 +11,8 @@ export type EntryKind = "file" | "folder" | "system";
 /** Where an entry says its data is. */
 export interface Placement extends FilePlace {
   readonly kind: EntryKind;
+  /** exFAT's valid length, where it is to change by itself. */
+  readonly validSize?: number;
 }
 
 export const NO_CLAIM: Placement = { kind: "system", first: 0, size: 0, contiguous: false };
@@ -107,9 +109,12 @@ export class Folder {
 /** How paths start for what has no folder yet. The real number is chosen when it is saved. */
 export const FOUND_PATH = "/FOUND.nnn";
 
+/** Stands for a blank name, which would make a folder's path that of its parent. */
+const NO_NAME = "(no name)";
+
 export function pathIn(folder: Folder | null, name: string): string {
-  let path = `/${name}`;
+  let path = `/${name || NO_NAME}`;
   let above = folder;
-  for (; above && !above.isRoot; above = above.parent) path = `/${above.name}${path}`;
+  for (; above && !above.isRoot; above = above.parent) path = `/${above.name || NO_NAME}${path}`;
   return above ? path : FOUND_PATH + path;
 }

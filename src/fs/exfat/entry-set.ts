@@ -13,7 +13,7 @@ import {
   TYPE_BIT,
 } from "./entry-layout.js";
 
-const UNIT_BYTES = 2;
+export const UNIT_BYTES = 2;
 const MAX_SECONDARIES = 255;
 const LIVE_SECONDARY = TYPE_BIT.inUse | TYPE_BIT.secondary;
 

@@ -6,7 +6,7 @@ import { ATTRIBUTE } from "../common/attributes.js";
 import { decodeTime, encodeTime } from "../common/card-time.js";
 import { type ClusterKind, classifySlots } from "../common/classify-slots.js";
 import type { EntryRecord } from "../common/contents.js";
-import type { Flaw, FolderFormat } from "../common/folder-format.js";
+import type { FileGlance, Flaw, FolderFormat } from "../common/folder-format.js";
 import type { NameSet } from "../common/names.js";
 import { SLOT_BYTES, type Span, slotsIn } from "../common/slots.js";
 import type { Entry, Folder, Listing, Placement } from "../common/tree.js";
@@ -24,6 +24,7 @@ import {
 } from "./entry-layout.js";
 import { buildSet, decodeName, isLiveSecondary, seal, streamAt, typeAt } from "./entry-set.js";
 import { fastCheckFolder } from "./fast-check.js";
+import { glanceAtFiles } from "./glance.js";
 import { readEntries, sizesOf } from "./read-entries.js";
 import { findSetFlaws } from "./set-flaws.js";
 import { gradeSlot } from "./slot-quality.js";
@@ -69,6 +70,10 @@ export class ExfatFolders implements FolderFormat {
 
   fastCheck(bytes: Uint8Array): FilePlaces | null {
     return fastCheckFolder(bytes, this.capitals);
+  }
+
+  glanceAtFiles(bytes: Uint8Array, from: number, extensions: readonly string[]): FileGlance[] {
+    return glanceAtFiles(bytes, from, extensions);
   }
 
   readEntries(folder: Folder): Entry[] {
@@ -133,12 +138,23 @@ export class ExfatFolders implements FolderFormat {
       to.kind === "folder" || to.size > size || validSize >= Math.min(size, to.size);
     encode(
       STREAM,
-      { flags, first: to.first, size: to.size, validSize: isAllValid ? to.size : validSize },
+      {
+        flags,
+        first: to.first,
+        size: to.size,
+        validSize: to.validSize ?? (isAllValid ? to.size : validSize),
+      },
       set,
       SLOT_BYTES,
     );
     const others = FILE.attributes.get(set) & ~ATTRIBUTE.folder;
     FILE.attributes.set(set, others | (to.kind === "folder" ? ATTRIBUTE.folder : 0));
+    seal(bytes, span);
+  }
+
+  clearAttributes(bytes: Uint8Array, span: Span, attributes: number): void {
+    const set = slotsIn(bytes, span);
+    FILE.attributes.set(set, FILE.attributes.get(set) & ~attributes);
     seal(bytes, span);
   }
 

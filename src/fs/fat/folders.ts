@@ -5,13 +5,14 @@ import { ATTRIBUTE } from "../common/attributes.js";
 import { decodeTime, encodeTime } from "../common/card-time.js";
 import { type ClusterKind, classifySlots } from "../common/classify-slots.js";
 import type { EntryRecord } from "../common/contents.js";
-import type { Flaw, FolderFormat } from "../common/folder-format.js";
+import type { FileGlance, Flaw, FolderFormat } from "../common/folder-format.js";
 import type { Heap } from "../common/heap.js";
 import type { NameSet } from "../common/names.js";
 import { END_MARK, SLOT_BYTES, type Span } from "../common/slots.js";
 import type { Entry, Folder, Listing, Placement } from "../common/tree.js";
 import { DELETED, DOT_NAMES, SHORT_ENTRY } from "./entry-layout.js";
 import { fastCheckFolder } from "./fast-check.js";
+import { glanceAtFiles } from "./glance.js";
 import { countDeletedParts, countParts, decodeLongName, encodeLongName } from "./long-name.js";
 import { findNameFlaws } from "./name-flaws.js";
 import { readEntries } from "./read-entries.js";
@@ -64,6 +65,10 @@ export class FatFolders implements FolderFormat {
     return fastCheckFolder(bytes, this.isFat32, this.heap);
   }
 
+  glanceAtFiles(bytes: Uint8Array, from: number, extensions: readonly string[]): FileGlance[] {
+    return glanceAtFiles(bytes, from, extensions, this.isFat32);
+  }
+
   readEntries(folder: Folder): Entry[] {
     return readEntries(folder, this.heap, this.isFat32);
   }
@@ -108,6 +113,10 @@ export class FatFolders implements FolderFormat {
       at,
     );
     setFirstCluster(bytes, at, first, this.isFat32);
+  }
+
+  clearAttributes(bytes: Uint8Array, span: Span, attributes: number): void {
+    bytes[shortEntryAt(span) + SHORT_ENTRY.attributes.offset] &= ~attributes;
   }
 
   encodeEntry(name: string, placement: Placement, names: NameSet, like?: EntryRecord): Uint8Array {

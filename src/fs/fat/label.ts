@@ -8,6 +8,13 @@ import type { Geometry } from "./geometry.js";
 import { unescaped } from "./short-name.js";
 import { shortEntryAt } from "./slots.js";
 
+export interface Label {
+  readonly label: string;
+  readonly notes: Problem<never>[];
+  /** The boot sector's label as it is stored, if the root folder has none. */
+  readonly onlyInBoot?: Uint8Array;
+}
+
 /**
  * The root folder's entry is the real label. The boot sector's counts only with no root to read.
  */
@@ -16,7 +23,7 @@ export function readLabel(
   bootSector: Uint8Array,
   root: Listing | null,
   codePage: number | undefined,
-): { label: string; notes: Problem<never>[] } {
+): Label {
   const textOf = (bytes: Uint8Array): string =>
     decodeOem(unescaped(bytes), codePage).replace(/[ \0]+$/, "");
   const hasLabel = layout.extendedSignature.get(bootSector) === EXTENDED_SIGNATURE.full;
@@ -33,5 +40,6 @@ export function readLabel(
   if (!hasLabel || label === inBoot || label === stored) return { label, notes: [] };
   const quoted = (text: string): string => (text ? `the label "${text}"` : "no label");
   const detail = `The root folder has ${quoted(label)}, and the boot sector ${quoted(inBoot)}.`;
-  return { label, notes: [{ code: "label-odd", detail }] };
+  const onlyInBoot = entry ? undefined : layout.label.get(bootSector);
+  return { label, notes: [{ code: "label-odd", detail }], onlyInBoot };
 }

@@ -1,0 +1,69 @@
+import type { AuditContext } from "./evidence/context.js";
+import { findDeletedEntries } from "./evidence/deleted-entries.js";
+import { distrustGarbledLinks } from "./evidence/garbled-links.js";
+import type { VolumeSigns } from "./evidence/volume-signs.js";
+import { gatherLeftovers } from "./route/leftovers.js";
+import { dropOverwritten } from "./route/overwritten.js";
+import type { Decisions } from "./route/ownership.js";
+import { findTailStarts, joinTails } from "./route/tails.js";
+import { placeTroubledFiles } from "./route/troubled-files.js";
+import { hasLostEntries } from "./search/folder-damage.js";
+import { findOpenFiles, type OpenFiles } from "./search/recordings.js";
+import { findStaleEntries } from "./search/stale-entries.js";
+import { findStartsOf } from "./search/unplaced-files.js";
+import { measureValidLengths } from "./search/valid-lengths.js";
+import { searchWipedSpace } from "./search/wiped-space.js";
+import { adoptLostFolders } from "./walk/lost-folders.js";
+import { acceptHiddenPhotos, openFoldersMarkedAsFiles } from "./walk/unshown-entries.js";
+import type { Walk } from "./walk/walk.js";
+
+/** The passes of passes.ts that read file content. A healthy card never loads them. */
+export async function runDamagePasses(
+  context: AuditContext,
+  walk: Walk,
+  signs: VolumeSigns,
+  openSoFar: OpenFiles,
+): Promise<Decisions> {
+  const { links } = context;
+  const walked = walk.folders.length;
+
+  // Pass 4 reads the links that no file has claimed, and stops believing those that are garbage.
+  distrustGarbledLinks(context);
+
+  // Pass 5 reads the start of the clusters that are in use and nobody's. It adds to the walk the
+  // folders and entries that systems do not show, before any broken file can take their clusters.
+  await openFoldersMarkedAsFiles(context, walk);
+  await adoptLostFolders(context, walk);
+  await acceptHiddenPhotos(context, walk);
+
+  // Pass 6 does the same in free space whose record is wiped, and returns where files start in it.
+  const wiped = await searchWipedSpace(context, walk, signs);
+  for (const folder of walk.folders) links.confirmChain(folder.runs);
+
+  // Pass 7 reads the files that look sound but are in doubt, and lists as troubled those that fail.
+  const open = walk.folders.length > walked ? await findOpenFiles(context, walk) : openSoFar;
+  const validLengths = await measureValidLengths(context, walk, open.partlyValid);
+  const stale = await findStaleEntries(context, walk, wiped?.clusters ?? null);
+  const unplacedStarts = await findStartsOf(context, walk, open.unplaced, signs.nextFree);
+  for (const entry of [...stale, ...open.unindexed]) {
+    if (!validLengths.has(entry)) walk.claims.reopen(entry);
+  }
+
+  // Pass 8 reads the troubled files. It returns their clusters, and the photos that have no entry.
+  const deleted = findDeletedEntries(context, walk.folders);
+  await dropOverwritten(context, deleted, walk.files());
+  const placed = await placeTroubledFiles(context, walk, { deleted, open, wiped, unplacedStarts });
+
+  // Pass 9 reads what is still in use and nobody's, and returns it as tails and files to save.
+  const tailStarts = await findTailStarts(context, walk, placed.routes, deleted, signs.interrupted);
+  const rest = await gatherLeftovers(context, tailStarts, deleted);
+  const leftovers = { ...rest, chains: [...placed.found, ...rest.chains] };
+  for (const { runs } of leftovers.chains) links.confirmChain(runs);
+  return {
+    routes: await joinTails(context, walk, placed.routes, leftovers),
+    ownedByFiles: placed.ownedByFiles,
+    leftovers,
+    validLengths,
+    lostRecords: wiped !== null || hasLostEntries(context, walk),
+  };
+}

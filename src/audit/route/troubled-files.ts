@@ -1,0 +1,99 @@
+import type { EntryRecord } from "../../fs/common/contents.js";
+import { clustersIn } from "../../fs/common/runs.js";
+import type { Entry } from "../../fs/common/tree.js";
+import { type JudgedRoute, placeFiles } from "../../reassemble/place-files.js";
+import { isCertain, type Placement } from "../../reassemble/placement.js";
+import { UnownedFragments } from "../../reassemble/tables/unowned-fragments.js";
+import type { Bitmap } from "../../scan/bitmap.js";
+import type { AuditContext } from "../evidence/context.js";
+import { type DeletedEntry, deletedRecords } from "../evidence/deleted-entries.js";
+import type { OpenFiles } from "../search/recordings.js";
+import { matchUnplaced } from "../search/unplaced-files.js";
+import type { WipedSpace } from "../search/wiped-space.js";
+import type { Walk } from "../walk/walk.js";
+import { claimIntactChains } from "./intact-chains.js";
+import type { Leftover } from "./leftovers.js";
+import { routeAsItLies } from "./ownership.js";
+
+/** What the earlier passes found out. */
+interface Clues {
+  readonly deleted: ReadonlyMap<number, DeletedEntry>;
+  readonly open: OpenFiles;
+  readonly wiped: WipedSpace | null;
+  /** Where the data of entries with no cluster may start. */
+  readonly unplacedStarts: readonly number[];
+}
+
+export interface PlacedFiles {
+  readonly routes: ReadonlyMap<Entry, JudgedRoute>;
+  /** Photos and clips with no entry. */
+  readonly found: readonly Leftover[];
+  /** The clusters of the folders, and of the files that they list. */
+  readonly ownedByFiles: Bitmap;
+}
+
+/** Has src/reassemble put the files together, and claims their clusters. */
+export async function placeTroubledFiles(
+  context: AuditContext,
+  walk: Walk,
+  { deleted, open, wiped, unplacedStarts }: Clues,
+): Promise<PlacedFiles> {
+  const { content, watcher } = context;
+  const troubled = [...walk.claims.troubled];
+  const fragments = new UnownedFragments(context, troubled);
+  for (const { start } of fragments.heads()) await content.look(start);
+  for (const { first } of troubled) await content.look(first);
+  const intact = await claimIntactChains(context, fragments, troubled);
+  const options = {
+    ...watcher,
+    starts: [...new Set([...(wiped?.starts ?? []), ...unplacedStarts])],
+    open: new Set([...open.unindexed, ...troubled.filter(({ size }) => size === 0)]),
+    wiped: wiped?.clusters ?? null,
+  };
+  const placed = await placeFiles(context, walk.claims, deleted, options);
+  const { routes } = placed;
+
+  const records = deletedRecords(context, walk.folders);
+  const recordOf = ({ runs }: Placement): EntryRecord | undefined => records.get(runs[0].start);
+  const lost = new Set<Placement>();
+  for (const file of placed.found.filter(({ runs }) => runs.length > 0)) {
+    await content.look(file.runs[0].start);
+    if (wasDeleted(context, file, recordOf(file))) context.owned.removeRuns(file.runs);
+    else lost.add(file);
+  }
+  const nameless = [...lost].filter((file) => !describes(context, recordOf(file), file));
+  for (const [entry, file] of matchUnplaced(context, walk, open.unplaced, nameless)) {
+    const { bytes, content } = file;
+    routes.set(entry, { ...routeAsItLies(entry, file.runs), bytes, content, ...GUESS });
+    lost.delete(file);
+  }
+
+  const found = [...intact, ...[...lost].map((file) => asLeftover(context, file, recordOf(file)))];
+  const ownedByFiles = context.owned.clone();
+  for (const { runs } of found) ownedByFiles.removeRuns(runs);
+  return { routes, found, ownedByFiles };
+}
+
+const GUESS = { basis: "guess", guessed: true } as const;
+
+function describes(
+  { heap }: AuditContext,
+  record: EntryRecord | undefined,
+  { runs, bytes }: Placement,
+): record is EntryRecord {
+  if (!record || record.isFolder) return false;
+  return record.size >= bytes && heap.clustersFor(record.size) === clustersIn(runs);
+}
+
+/** A repair never brings back a deleted photo, nor what is left of one. */
+function wasDeleted(context: AuditContext, file: Placement, record?: EntryRecord): boolean {
+  const { allocated, searched } = context;
+  const isMarkedUsed = allocated.hasAnyOf(file.runs) && !searched?.has(file.runs[0].start);
+  if (!record || isMarkedUsed) return false;
+  return file.content === "damaged" || describes(context, record, file);
+}
+
+function asLeftover(context: AuditContext, file: Placement, record?: EntryRecord): Leftover {
+  const leftover = { runs: [...file.runs], bytes: file.bytes, guessed: !isCertain(file) };
+  return describes(context, record, file) ? { ...leftover, record } : leftover;
+}

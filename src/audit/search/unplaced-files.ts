@@ -1,0 +1,88 @@
+import { MIB } from "../../base/bytes.js";
+import { FIRST_CLUSTER } from "../../fs/common/heap.js";
+import type { Entry } from "../../fs/common/tree.js";
+import type { MediaKind } from "../../media/media-kind.js";
+import { kindOfExtension, kindOfName } from "../../media/registry.js";
+import type { Placement } from "../../reassemble/placement.js";
+import { union } from "../../scan/bulk-bits.js";
+import type { AuditContext } from "../evidence/context.js";
+import { deletedRecords } from "../evidence/deleted-entries.js";
+import type { Walk } from "../walk/walk.js";
+import { lacksIndex } from "./recordings.js";
+
+// A camera makes a file's entry first, then writes its data, and records where that is last of all.
+
+const MAX_STRETCHES = 1024;
+/** Of two files that are written in turns, the second starts within this much of the first. */
+const TURN_BYTES = 8 * MIB;
+
+/**
+ * Where the data of entries with no cluster may start in free space: at the start of a free
+ * stretch, or after the cluster that the volume's hint names. At most one for each entry.
+ */
+export async function findStartsOf(
+  context: AuditContext,
+  walk: Walk,
+  unplaced: readonly Entry[],
+  hint: number | null,
+): Promise<number[]> {
+  if (unplaced.length === 0) return [];
+  const { heap, content } = context;
+  const taken = union(context.allocated, context.owned);
+  const listed = new Set([...walk.claims.troubled].map(({ first }) => first));
+  const places = new Set(hint === null ? [] : [hint, hint + 1]);
+  for (let at = taken.nextClear(FIRST_CLUSTER); at < heap.end; ) {
+    places.add(at);
+    at = taken.nextClear(taken.nextSet(at));
+  }
+  const kinds = unplaced.map((entry) => kindOfName(walk.nameOf(entry)));
+  const fits = (at: number): boolean =>
+    !taken.has(at) && !listed.has(at) && kinds.includes(kindAt(context, at));
+  for (const at of [...places].slice(-MAX_STRETCHES)) {
+    const startsFile = (await content.look(at)).extension !== null;
+    if (startsFile && unplaced.length + listed.size > 1) {
+      await content.lookAtRun({ start: at, count: heap.clustersFor(TURN_BYTES) });
+    }
+  }
+
+  const deleted = deletedRecords(context, walk.folders);
+  const unclosed: number[] = [];
+  const closed: number[] = [];
+  for (const start of content.notableClusters().filter(fits).reverse()) {
+    const rest = { start, count: heap.end - start };
+    if (await lacksIndex(context, content.at(start).extension, [rest], heap.bytesIn([rest]))) {
+      unclosed.push(start);
+    } else if (places.has(start) && !deleted.has(start)) {
+      closed.push(start);
+    }
+  }
+  return [...unclosed, ...closed].filter((start) => {
+    const index = kinds.indexOf(kindAt(context, start));
+    return index >= 0 && kinds.splice(index, 1).length > 0;
+  });
+}
+
+/** Gives each entry with no cluster a found file of its kind, in the order of both. */
+export function matchUnplaced(
+  context: AuditContext,
+  walk: Walk,
+  unplaced: readonly Entry[],
+  found: readonly Placement[],
+): Map<Entry, Placement> {
+  const matches = new Map<Entry, Placement>();
+  const byPlace = found.toSorted((a, b) => a.runs[0].start - b.runs[0].start);
+  for (const kind of new Set(unplaced.map((entry) => kindOfName(walk.nameOf(entry))))) {
+    const entries = unplaced.filter((entry) => kindOfName(walk.nameOf(entry)) === kind);
+    const ofKind = byPlace.filter(({ runs }) => kindAt(context, runs[0].start) === kind);
+    // With more files than entries, a file that was never closed is the likelier one.
+    const files =
+      ofKind.length > entries.length ? ofKind.filter(({ content }) => content !== "whole") : ofKind;
+    if (files.length > entries.length) continue;
+    for (const [index, file] of files.entries()) matches.set(entries[index], file);
+  }
+  return matches;
+}
+
+function kindAt({ content }: AuditContext, cluster: number): MediaKind | undefined {
+  return kindOfExtension(content.at(cluster).extension);
+}

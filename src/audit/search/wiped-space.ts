@@ -1,0 +1,114 @@
+import { KIB, MIB } from "../../base/bytes.js";
+import { FIRST_CLUSTER } from "../../fs/common/heap.js";
+import { endOf } from "../../fs/common/runs.js";
+import type { Bitmap, Run } from "../../scan/bitmap.js";
+import { difference } from "../../scan/bulk-bits.js";
+import type { AuditContext } from "../evidence/context.js";
+import { deletedRecords } from "../evidence/deleted-entries.js";
+import type { VolumeSigns } from "../evidence/volume-signs.js";
+import { findUncountedSpace, findWipedSpace } from "../evidence/wiped-record.js";
+import { adoptLostFolders } from "../walk/lost-folders.js";
+import type { Walk } from "../walk/walk.js";
+import { hasBlankFolder, hasLostEntries } from "./folder-damage.js";
+
+/** What is known of the free space whose record was wiped. */
+export interface WipedSpace {
+  /** The clusters whose marks mean nothing. */
+  readonly clusters: Bitmap;
+  /** Where photos and clips start in it that no live entry leads to. */
+  readonly starts: readonly number[];
+}
+
+const BATCH_BYTES = 2 * MIB;
+/** Cameras write in order, so after this much that was never written, space is only sampled. */
+const BLANK_BYTES_BEFORE_SAMPLING = 16 * MIB;
+const MIN_STRIDE_BYTES = 256 * KIB;
+/** About half a minute on a card reader. */
+const MAX_SAMPLES = 32_768;
+/** How many gaps between the listed files are looked at for one that is not listed. */
+const MAX_GAPS = 256;
+
+/**
+ * Searches the space whose record is wiped, if entries are gone too, and adds the folders in it to
+ * the walk. With every folder sound, all that is there without an entry has been deleted.
+ */
+export async function searchWipedSpace(
+  context: AuditContext,
+  walk: Walk,
+  signs: VolumeSigns,
+): Promise<WipedSpace | null> {
+  const firsts = [...walk.claims.troubled].map(({ first }) => first);
+  const isDamaged = hasLostEntries(context, walk) || context.reader.holes.length > 0;
+  const clusters =
+    findWipedSpace(context, firsts, signs) ??
+    (isDamaged ? findUncountedSpace(context, signs) : null);
+  if (!clusters) return null;
+  const tookFolders =
+    clusters.has(FIRST_CLUSTER) || walk.folders.some(({ first }) => clusters.has(first));
+  const mayLackEntries =
+    isDamaged ||
+    (tookFolders && hasBlankFolder(walk)) ||
+    (await findsUnlistedFile(context, walk, clusters));
+  if (!mayLackEntries) return { clusters, starts: [] };
+
+  const unowned = [...(difference(clusters, context.owned)?.runs() ?? [])];
+  await lookThrough(context, unowned);
+  context.searched = clusters;
+  walk.reconsider();
+  await walk.run();
+  await adoptLostFolders(context, walk);
+  const listed = new Set([...walk.claims.troubled].map(({ first }) => first));
+  const starts = context.content
+    .notableClusters()
+    .filter((at) => clusters.has(at) && context.isUnowned(at) && !listed.has(at))
+    .filter((at) => context.content.at(at).extension !== null);
+  return { clusters, starts };
+}
+
+/**
+ * Whether a file that no entry names, live or deleted, starts right where a listed one ends. What
+ * is left from before a format hardly ever lines up like that.
+ */
+async function findsUnlistedFile(
+  context: AuditContext,
+  walk: Walk,
+  wiped: Bitmap,
+): Promise<boolean> {
+  const { heap, content } = context;
+  const listed = context.owned.clone();
+  const addFile = (first: number, size: number): void => {
+    const end = Math.min(heap.end, first + Math.max(1, heap.clustersFor(size)));
+    if (heap.has(first)) listed.addRange(first, end);
+  };
+  for (const { first, size } of walk.claims.troubled) addFile(first, size);
+  for (const [first, { size }] of deletedRecords(context, walk.folders)) addFile(first, size);
+  const gaps = [...(difference(wiped, listed)?.runs() ?? [])];
+  for (const { start } of gaps.slice(-MAX_GAPS)) {
+    if ((await content.look(start)).extension) return true;
+  }
+  return false;
+}
+
+/** Looks at the start of each cluster, but only samples long stretches that are blank. */
+async function lookThrough({ heap, content }: AuditContext, runs: readonly Run[]): Promise<void> {
+  const batch = heap.clustersFor(BATCH_BYTES);
+  const patience = heap.clustersFor(BLANK_BYTES_BEFORE_SAMPLING);
+  const stride = heap.clustersFor(Math.max(MIN_STRIDE_BYTES, heap.bytesIn(runs) / MAX_SAMPLES));
+  for (const run of runs) {
+    const end = endOf(run);
+    let blankSince = run.start;
+    for (let at = run.start; at < end; ) {
+      if (at - blankSince >= patience && at + stride < end) {
+        const sample = at + stride - 1;
+        if ((await content.look(sample)).kind === "blank") at += stride;
+        else blankSince = sample;
+        continue;
+      }
+      const stop = Math.min(end, at + batch);
+      await content.lookAtRun({ start: at, count: stop - at });
+      for (; at < stop; at++) {
+        if ((await content.look(at)).kind !== "blank") blankSince = Math.max(blankSince, at + 1);
+      }
+    }
+  }
+}

@@ -1,0 +1,28 @@
+import { BYTE_BITS, BYTE_MASK } from "../../base/bytes.js";
+
+// A three-letter extension as one number, so that a folder can be searched with no string made.
+
+export const TAG_LETTERS = 3;
+/** Clearing this bit makes an ASCII letter a capital. Digits have it too, and get it back. */
+const LOWER_CASE_BIT = 0x20;
+const LETTER_BIT = 0x40;
+
+export function tagOf(first: number, second: number, third: number): number {
+  const folded = ~LOWER_CASE_BIT;
+  return (
+    ((first & folded) << (2 * BYTE_BITS)) | ((second & folded) << BYTE_BITS) | (third & folded)
+  );
+}
+
+export function tagsOf(extensions: readonly string[]): number[] {
+  return extensions.map((text) =>
+    tagOf(text.charCodeAt(0), text.charCodeAt(1), text.charCodeAt(2)),
+  );
+}
+
+export function extensionOfTag(tag: number): string {
+  const letters = [2 * BYTE_BITS, BYTE_BITS, 0].map((shift) => (tag >>> shift) & BYTE_MASK);
+  return String.fromCharCode(
+    ...letters.map((one) => (one & LETTER_BIT ? one : one | LOWER_CASE_BIT)),
+  );
+}
