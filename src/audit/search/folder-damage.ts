@@ -1,7 +1,7 @@
 import { isFilledWith, roundUp } from "../../base/bytes.js";
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
-import { SLOT_BYTES } from "../../fs/common/slots.js";
 import { lastCluster } from "../../fs/common/runs.js";
+import { SLOT_BYTES } from "../../fs/common/slots.js";
 import type { Folder } from "../../fs/common/tree.js";
 import type { AuditContext } from "../evidence/context.js";
 import type { Walk } from "../walk/walk.js";

@@ -38,7 +38,7 @@ export async function searchWipedSpace(
   signs: VolumeSigns,
 ): Promise<WipedSpace | null> {
   const firsts = [...walk.claims.troubled].map(({ first }) => first);
-  const isDamaged = hasLostEntries(context, walk) || context.reader.holes.length > 0;
+  const isDamaged = hasLostEntries(context, walk);
   const clusters =
     findWipedSpace(context, firsts, signs) ??
     (isDamaged ? findUncountedSpace(context, signs) : null);

@@ -1,15 +1,19 @@
+import { MIB } from "../../base/bytes.js";
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import type { EntryRecord } from "../../fs/common/contents.js";
 import { allowedName } from "../../fs/common/names.js";
 import { lastCluster } from "../../fs/common/runs.js";
 import { type Entry, FOUND_PATH, Folder } from "../../fs/common/tree.js";
 import { UnownedFragments } from "../../reassemble/tables/unowned-fragments.js";
-import { Bitmap } from "../../scan/bitmap.js";
+import { Bitmap, type Run } from "../../scan/bitmap.js";
+import { union } from "../../scan/bulk-bits.js";
 import type { AuditContext } from "../evidence/context.js";
 import { type DeletedEntry, findDeletedEntries } from "../evidence/deleted-entries.js";
 import { CAMERA_ROOT, CameraNames, restoreFirstLetter } from "./camera-names.js";
 import { type FolderReading, readFolder } from "./read-folder.js";
 import type { Walk } from "./walk.js";
+
+const LONG_FILE_BYTES = 256 * MIB;
 
 /**
  * Looks for folders among the clusters that nobody owns, and walks them. This comes before broken
@@ -19,9 +23,11 @@ export async function adoptLostFolders(context: AuditContext, walk: Walk): Promi
   const fragments = new UnownedFragments(context, [...walk.claims.troubled]);
   const { content, searched } = context;
   const lost = [...fragments.heads().map(({ start }) => ({ start, count: 1 })), ...fragments.loose];
-  for (const run of lost.sort((a, b) => a.start - b.start)) await content.lookAtRun(run);
-  const mayStart = searched?.clone() ?? new Bitmap(context.heap.end);
-  mayStart.addRuns(lost);
+  const toRead = new Bitmap(context.heap.end);
+  toRead.addRuns(lost);
+  toRead.removeRuns(await longDescribedFiles(context, walk));
+  for (const run of toRead.runs()) await content.lookAtRun(run);
+  const mayStart = searched ? union(toRead, searched) : toRead;
   const readings = new Map<number, FolderReading>();
   const covered = new Set<number>();
   for (const first of content.notableClusters()) {
@@ -33,6 +39,18 @@ export async function adoptLostFolders(context: AuditContext, walk: Walk): Promi
     for (const cluster of reading.clusters) covered.add(cluster);
   }
   if (readings.size > 0) await new Adoption(context, walk, readings).run();
+}
+
+/** The long clips that have lost only their entry's first mark. No folder can lie within one. */
+async function longDescribedFiles(context: AuditContext, walk: Walk): Promise<Run[]> {
+  const runs: Run[] = [];
+  for (const [start, { record }] of findDeletedEntries(context, walk.folders)) {
+    const run = { start, count: context.heap.clustersFor(record.size) };
+    if (!record.contiguous || record.size < LONG_FILE_BYTES) continue;
+    const isLost = context.unownedPrefix(run) === run.count && context.allocated.hasAllOf([run]);
+    if (isLost && (await context.content.look(start)).extension) runs.push(run);
+  }
+  return runs;
 }
 
 /** Mending changes a folder's bytes, so data that only might be entries is saved as data. */
