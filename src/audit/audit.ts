@@ -12,6 +12,8 @@ import { findTableRepairs, type TableRepair } from "./table-repairs.js";
 export interface AuditOptions extends LocateOptions {
   /** Reads the boot area and the FATs, and no folder. */
   readonly quick?: boolean;
+  /** Walks the tables and folders, and reads no file content to judge them by. */
+  readonly skipContent?: boolean;
   /** The system has the card mounted, so its dirty flag is normal. */
   readonly mounted?: boolean;
   /** The DOS code page in which to show short names. */

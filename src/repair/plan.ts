@@ -97,12 +97,13 @@ function isFlag(finding: Finding): boolean {
   return isFault(finding) && finding.group === "dirty";
 }
 
-/** The findings of one audit of a card that a later one no longer has. */
+/** The repairable findings of one audit of a card that a later one no longer has. */
 export function findingsGone(before: Audit, after: Audit): Set<Finding> {
   const keyed = ({ volumes }: Audit): (readonly [string, Finding])[] =>
     volumes.flatMap(({ summary, findings }) =>
       findings.map((one) => [`${summary.offset} ${one.code} ${one.path}`, one] as const),
     );
   const left = new Map(keyed(after));
-  return new Set(keyed(before).flatMap(([key, finding]) => (left.has(key) ? [] : [finding])));
+  const gone = keyed(before).filter(([key, { repairable }]) => repairable && !left.has(key));
+  return new Set(gone.map(([, finding]) => finding));
 }

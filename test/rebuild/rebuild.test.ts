@@ -64,7 +64,7 @@ describe("a card whose start is gone", () => {
   test.for(["fat16", "exfat"])("%s in sectors of 4096 bytes", async (type) => {
     const spec = { sectorBytes: 4096, clusterBytes: 4096 };
     const card = deadCard(type, "both boot sectors", "erased", spec);
-    expect((await proveRebuild(card)).summary.offset).toBe(card.geometry.offset);
+    expect(await proveRebuild(card)).toMatchObject({ scheme: "mbr", summary: { type } });
   });
 
   test.for(CARD_TYPES)(

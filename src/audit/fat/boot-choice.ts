@@ -45,10 +45,10 @@ export class BootChoice {
     if (stored && (backup || !(await this.isSuspect(stored)))) return stored;
 
     const mayBeClose = stored !== null || claimsToBeFat(bytes);
-    const guessed = mayBeClose
-      ? await this.guess(await guessBootSectors(this.region, bytes))
-      : null;
-    if (guessed && (!stored || (await overrules(guessed, stored)))) return guessed;
+    const guessed = mayBeClose ? await this.guess(bytes) : null;
+    if (guessed && (!stored || (await overrules(guessed.reading, stored)))) {
+      return this.check(guessed.candidate);
+    }
     if (stored) return stored;
     throw new CardError(
       "not-fat",
@@ -83,25 +83,32 @@ export class BootChoice {
     return { source: "guess", bytes, geometry: { ...geometry, media } };
   }
 
-  private async guess(sectors: readonly Uint8Array[]): Promise<Reading | null> {
-    const guesses: Candidate[] = [];
-    for (const bytes of sectors) {
+  /** Under a wrong guess every file looks damaged, so none is searched for until one has won. */
+  private async guess(
+    main: Uint8Array,
+  ): Promise<{ candidate: Candidate; reading: Reading } | null> {
+    const candidateOf = new Map<Reading, Candidate>();
+    const checks: (() => Promise<Reading>)[] = [];
+    for (const bytes of await guessBootSectors(this.region, main)) {
       const geometry = readGeometry(bytes) as Geometry;
-      if (await hasPlausibleRoot(this.region, geometry)) {
-        guesses.push({ source: "guess", bytes, geometry });
-      }
+      if (!(await hasPlausibleRoot(this.region, geometry))) continue;
+      const candidate: Candidate = { source: "guess", bytes, geometry };
+      checks.push(async () => {
+        const reading = await this.check(candidate, { ...this.request, skipContent: true });
+        candidateOf.set(reading, candidate);
+        return reading;
+      });
     }
-    return guesses.length > 0 ? this.bestOf(guesses, true) : null;
+    if (checks.length === 0) return null;
+    const reading = await bestReading(checks, true);
+    return { candidate: candidateOf.get(reading) as Candidate, reading };
   }
 
-  private bestOf(candidates: readonly Candidate[], tryAll = false): Promise<Reading> {
-    return bestReading(
-      candidates.map((candidate) => () => this.check(candidate)),
-      tryAll,
-    );
+  private bestOf(candidates: readonly Candidate[]): Promise<Reading> {
+    return bestReading(candidates.map((candidate) => () => this.check(candidate)));
   }
 
-  private async check(candidate: Candidate): Promise<Reading> {
+  private async check(candidate: Candidate, request = this.request): Promise<Reading> {
     const { backupBoot } = candidate.geometry;
     const main = { offset: 0, bytes: await this.sectorAt(0) };
     const backup =
@@ -110,7 +117,7 @@ export class BootChoice {
       this.reader.fork(),
       candidate.geometry,
       new BootSectors(candidate, main, backup),
-      this.request,
+      request,
     );
   }
 

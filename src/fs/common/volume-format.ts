@@ -6,6 +6,7 @@ import type { Problem } from "./problems.js";
 export interface CheckRequest {
   readonly partition: number | null;
   readonly quick?: boolean;
+  readonly skipContent?: boolean;
   readonly mounted?: boolean;
   /** The DOS code page of short names. Without it, each name's bytes suggest one. */
   readonly codePage?: number;
