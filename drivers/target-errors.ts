@@ -25,10 +25,22 @@ export function noCardError(name: string): CardError {
   return new CardError("no-card", `There is no card in ${name}. Push one fully in, and try again.`);
 }
 
-export function noPermissionError(name: string, remedy = "with sudo"): CardError {
+/** `command` gets a line of its own, to be pasted. */
+export function noPermissionError(name: string, remedy: string, command?: string): CardError {
+  const ending = command ? `:\n  ${command}` : ".";
   return new CardError(
     "no-permission",
-    `You do not have permission to open ${name}. Run the command again ${remedy}.`,
+    `You do not have permission to open ${name}. Run the command again ${remedy}${ending}`,
+  );
+}
+
+/** The drive is open, so this is not a lack of root. `what` reads like "write sector 12". */
+export function deniedError(name: string, what: string): CardError {
+  return new CardError(
+    "no-permission",
+    `The system would not let cardmend ${what} of ${name}. The card is not at fault: security ` +
+      "software, such as Controlled folder access on Windows, may be guarding the drive. Allow " +
+      "Node there, and run the command again.",
   );
 }
 

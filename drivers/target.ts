@@ -18,9 +18,23 @@ export interface Target extends Mounts {
   readonly name: string;
   /** It is one partition of a drive, so it has no partition table of its own. */
   readonly isPartition?: boolean;
+  /** Set where a mount leaves the dirty flag alone, so that the flag is a fault even then. */
+  readonly staysCleanWhenMounted?: boolean;
   /** Throws for the system disk and a locked card, so that neither is unmounted in vain. */
   requireWritable(): Promise<void>;
   open(write: boolean, options?: ImageOptions): Promise<BlockDevice>;
+  /** Lets go of a lock that `unmount` took. Call it when the job is over. */
+  release?(): Promise<void>;
+  /** Once a writer has been closed, on a system that would check and change the card by itself. */
+  parting?(): Parting | undefined;
+}
+
+/** How a card was left, where closing it is not the end of the matter. */
+export interface Parting {
+  /** False while the system may yet mount it. */
+  readonly isSettled: boolean;
+  /** What the owner must know if the card still has a fault. */
+  readonly caution: string;
 }
 
 /** What only an image file takes account of as it is opened. */

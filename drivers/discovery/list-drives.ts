@@ -1,6 +1,7 @@
 import { currentPlatform } from "../os/current-platform.js";
 import type { Disk, Platform } from "../os/platform.js";
 import { shortReasonOf } from "../target-errors.js";
+import { ifReadable } from "../usb/if-readable.js";
 import { findStorageInterface } from "../usb/storage-interface.js";
 import { formatUsbName } from "../usb/usb-name.js";
 import { type HostDevice, type UsbBus, usbBus } from "../usb-host/usb-bus.js";
@@ -18,7 +19,10 @@ export async function listDrives(
     platform.listDisks(),
     bus.devices().catch((error: unknown) => {
       const reason = shortReasonOf(error);
-      usbWarnings.push(`The usb package did not load (${reason}). usb: targets will not work.`);
+      // Elsewhere they never work, and the list lacks nothing but empty readers.
+      if (platform.readerUse) {
+        usbWarnings.push(`The usb package did not load (${reason}). usb: targets will not work.`);
+      }
       return [];
     }),
   ]);
@@ -28,10 +32,11 @@ export async function listDrives(
   const usbTargets = new Map<string, string>();
   const readerRows: Drive[] = [];
   for (const device of devices) {
-    const slots = platform.readerUse?.(device).slots() ?? [];
+    const use = platform.readerUse?.(device);
+    const slots = use?.slots() ?? [];
     for (const slot of slots) usbTargets.set(slot.device, formatUsbName(device, slot.lun));
-    if (slots.length > 0 || !isReader(device)) continue;
-    if (platform.readerUse) readerRows.push(readerRow(device));
+    if (slots.length > 0 || !findStorageInterface(device, use?.descriptors())) continue;
+    if (use) readerRows.push(readerRow(device));
     else if (readersAreEmpty) {
       readerRows.push({ ...readerRow(device), hasCard: false, notOffered: NO_CARD });
     }
@@ -39,15 +44,6 @@ export async function listDrives(
 
   const diskRows = disks.map((disk) => diskRow(disk, usbTargets.get(disk.device) ?? null));
   return { drives: [...diskRows, ...readerRows], warnings: [...warnings, ...usbWarnings] };
-}
-
-/** Asking fails for a device that we may not open, or that has just been unplugged. */
-function isReader(device: HostDevice): boolean {
-  try {
-    return findStorageInterface(device) !== undefined;
-  } catch {
-    return false;
-  }
 }
 
 function whyNotOffered(disk: Disk): NotOffered | null {
@@ -78,7 +74,7 @@ function diskRow(disk: Disk, usbTarget: string | null): Drive {
 
 function readerRow(device: HostDevice): Drive {
   const target = formatUsbName(device);
-  const names = [device.manufacturerName, device.productName];
+  const names = [ifReadable(() => device.manufacturerName), ifReadable(() => device.productName)];
   return {
     target,
     description: names.filter(Boolean).join(" ") || "USB reader",

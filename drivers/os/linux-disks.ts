@@ -1,5 +1,4 @@
 import { constants } from "node:fs";
-import { drivelistWarning } from "./drivelist-disks.js";
 import { type BlockNode, diskOf, LinuxStorage } from "./linux-storage.js";
 import type { Disk, DiskList } from "./platform.js";
 import type { ListedDisk, SystemCalls } from "./system-calls.js";
@@ -25,11 +24,7 @@ export function insertionOf(calls: SystemCalls, node: BlockNode): string {
 
 /** drivelist's rows, corrected from sysfs, which also stands in when drivelist is missing. */
 export async function listLinuxDisks(calls: SystemCalls): Promise<DiskList> {
-  const warnings: string[] = [];
-  const listed = await calls.drivelist().catch((error: unknown) => {
-    warnings.push(drivelistWarning(error, "This list comes from the kernel alone."));
-    return [];
-  });
+  const listed = await calls.drivelist().catch(() => []);
   const storage = new LinuxStorage(calls);
   const disks = storage.nodes
     .filter((node) => !node.disk && !IGNORED.test(node.name))
@@ -37,7 +32,7 @@ export async function listLinuxDisks(calls: SystemCalls): Promise<DiskList> {
       const row = listed.find(({ raw }) => raw === node.path);
       return describe(calls, storage, node, row);
     });
-  return { disks, warnings };
+  return { disks, warnings: [] };
 }
 
 function describe(

@@ -29,6 +29,7 @@ export function linuxReader(calls: SystemCalls, port: UsbPort): ReaderUse {
     ...linuxMounts(calls, "the reader", findSlots),
     slots: () => slotNodes().map((node) => ({ lun: lunOf(node), device: node.path })),
     requireWritable: async () => refuseSystemDisk(calls, NAME, findSlots),
+    descriptors: () => calls.readBytes(`${sysfs}/descriptors`),
     hasDriver: (interfaceNumber) => driverOf(interfaceNumber) !== undefined,
     lock: () => lockOrRefuse(calls, `\0cardmend-usb-${usbName}`, NAME),
 

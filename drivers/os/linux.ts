@@ -62,6 +62,7 @@ function driveTarget(calls: SystemCalls, node: BlockNode, name: string): Target 
   return {
     kind: "raw",
     name,
+    isPartition: diskOf(node) !== node,
     ...linuxMounts(calls, name, findNode),
     async requireWritable() {
       refuseSystemDisk(calls, name, findNode);

@@ -5,13 +5,13 @@ import {
   busyError,
   codeOf,
   noCardError,
-  noPermissionError,
   notFoundError,
   reasonOf,
   SEE_LIST,
   writeProtectedError,
 } from "../target-errors.js";
-import type { RawHandle, SystemCalls } from "./system-calls.js";
+import { needsElevationError } from "./elevation.js";
+import type { FileHandle, SystemCalls } from "./system-calls.js";
 
 /** A drive stays busy for a moment after it is unmounted. */
 const BUSY_ATTEMPTS = 5;
@@ -24,18 +24,20 @@ export function meansNoCard(error: unknown): boolean {
   return [NO_MEDIUM, "ENXIO", "ENODEV"].includes(codeOf(error));
 }
 
-/** `elevation` says how to get permission on this system. */
-export async function openDrive(
-  calls: SystemCalls,
-  path: string,
-  flags: number,
-  elevation?: string,
-): Promise<RawHandle> {
+export function openDrive(calls: SystemCalls, path: string, flags: number): Promise<FileHandle> {
+  return openPatiently(path, () => calls.open(path, flags));
+}
+
+/** Waits for a busy drive, and explains any other failure. */
+export async function openPatiently<Handle>(
+  name: string,
+  open: () => Promise<Handle>,
+): Promise<Handle> {
   for (let attempt = 1; ; attempt++) {
     try {
-      return await calls.open(path, flags);
+      return await open();
     } catch (error) {
-      const failure = explain(path, error, elevation);
+      const failure = explainOpenFailure(name, error);
       if (failure.code !== "busy" || attempt === BUSY_ATTEMPTS) throw failure;
       await pause(BUSY_PAUSE_MS);
     }
@@ -55,14 +57,14 @@ export async function lockOrRefuse(
   return release;
 }
 
-function explain(name: string, error: unknown, elevation?: string): CardError {
+export function explainOpenFailure(name: string, error: unknown): CardError {
   if (meansNoCard(error)) return noCardError(name);
   switch (codeOf(error)) {
     case "ENOENT":
       return notFoundError(name);
     case "EACCES":
     case "EPERM":
-      return noPermissionError(name, elevation);
+      return needsElevationError(name);
     case "EROFS":
       return writeProtectedError(name);
     case "EBUSY":

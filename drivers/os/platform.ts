@@ -32,6 +32,8 @@ export interface UsbPort {
 export interface ReaderUse extends Mounts {
   /** The raw device of each slot. */
   slots(): { readonly lun: number; readonly device: string }[];
+  /** As the system read them when the reader was plugged in. Empty if it cannot say. */
+  descriptors(): Uint8Array;
   hasDriver(interfaceNumber: number): boolean;
   requireWritable(): Promise<void>;
   /** Keeps other users of the direct route out. */

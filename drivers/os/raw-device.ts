@@ -5,6 +5,7 @@ import { pause } from "../pause.js";
 import { SerialQueue } from "../serial-queue.js";
 import {
   codeOf,
+  deniedError,
   goneError,
   reasonOf,
   transferError,
@@ -25,7 +26,7 @@ export interface OpenDrive {
   readonly bytes: number;
   readonly writable: boolean;
   /** Asked before every transfer, so it must be cheap. */
-  isStillOurs(): boolean;
+  isStillOurs(): boolean | Promise<boolean>;
   /** Asked after a failure: is the card missing, rather than failing? */
   isGone(error: unknown): Promise<boolean>;
   readonly close: Cleanup;
@@ -42,6 +43,7 @@ const RETRY_PAUSE_MS = 50;
 
 /** How a device with no cache to flush answers. */
 const NOTHING_TO_FLUSH = ["EINVAL", "ENOTTY", "ENOTSUP"];
+const DENIED = ["EACCES", "EPERM"];
 
 /**
  * A drive, one transfer at a time: a card serves no more, and each waiting transfer would tie up
@@ -68,7 +70,9 @@ export class RawDevice implements BlockDevice {
   async read(sector: number, into: Uint8Array): Promise<void> {
     requireWholeSectors(this, sector, into);
     const position = sector * this.sectorSize;
-    await this.transfer(`read sector ${sector}`, ATTEMPTS, async () => {
+    // Outside a repair, the caller decides how often a failing card is asked again.
+    const attempts = this.drive.writable ? ATTEMPTS : 1;
+    await this.transfer(`read sector ${sector}`, attempts, async () => {
       if (await this.readInPlace(into, position)) return;
       for (let done = 0; done < into.length; done += STAGING_BYTES) {
         const part = this.staging.subarray(0, into.length - done);
@@ -130,12 +134,13 @@ export class RawDevice implements BlockDevice {
     const { drive } = this;
     return this.queue.run(async () => {
       for (let attempt = 1; ; attempt++) {
-        this.gone ||= !drive.isStillOurs();
+        this.gone ||= !(await drive.isStillOurs());
         if (this.gone) throw goneError(drive.name);
         try {
           return await action();
         } catch (error) {
           if (codeOf(error) === "EROFS") throw writeProtectedError(drive.name);
+          if (DENIED.includes(codeOf(error))) throw deniedError(drive.name, what);
           await pause(RETRY_PAUSE_MS);
           this.gone = await drive.isGone(error);
           if (!this.gone && attempt === attempts) {

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import type { Drive as ListedDisk } from "drivelist";
 import type { Cleanup } from "../cleanups.js";
-import { type Helper, type Outcome, runProgram, startHelper } from "./programs.js";
+import { type Outcome, runProgram } from "./programs.js";
 import { takeLock } from "./socket-lock.js";
 
 export type { ListedDisk };
@@ -24,6 +24,10 @@ export interface RawHandle {
   close(): Promise<void>;
 }
 
+export interface FileHandle extends RawHandle {
+  readonly fd: number;
+}
+
 export interface FileFacts {
   readonly kind: "file" | "folder" | "block" | "other";
   /** The same by every path to the file, hard links included. */
@@ -34,17 +38,18 @@ export interface FileFacts {
 
 /** Everything that the platforms ask of the system, so that each can be tested against a fake. */
 export interface SystemCalls {
-  open(path: string, flags: number): Promise<RawHandle>;
+  open(path: string, flags: number): Promise<FileHandle>;
   stat(path: string): FileFacts | undefined;
   realPath(path: string): string | undefined;
   /** Without its last line break. Empty if it cannot be read. */
   readText(path: string): string;
   /** Empty if it cannot be read. */
+  readBytes(path: string): Uint8Array;
+  /** Empty if it cannot be read. */
   listFolder(path: string): string[];
   /** Undefined if another holds it. */
   lock(socketName: string): Promise<Cleanup | undefined>;
   run(program: string, args: readonly string[], input?: string): Promise<Outcome>;
-  start(program: string, args: readonly string[]): Promise<Helper>;
   drivelist(): Promise<ListedDisk[]>;
 }
 
@@ -72,9 +77,9 @@ export const systemCalls: SystemCalls = {
   stat: (path) => ifPresent(path, () => factsOf(path)),
   realPath: (path) => ifPresent(path, () => realpathSync.native(path)),
   readText: (path) => ifPresent(path, () => readFileSync(path, "utf8").replace(/\n$/, "")) ?? "",
+  readBytes: (path) => ifPresent(path, () => readFileSync(path)) ?? new Uint8Array(0),
   listFolder: (path) => ifPresent(path, () => readdirSync(path)) ?? [],
   lock: takeLock,
   run: runProgram,
-  start: startHelper,
   drivelist: async () => (await import("drivelist")).list(),
 };

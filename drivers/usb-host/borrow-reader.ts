@@ -1,9 +1,10 @@
 import { CardError, isCardError } from "../../src/base/card-error.js";
 import { type Cleanup, withCleanups } from "../cleanups.js";
+import { needsElevationError } from "../os/elevation.js";
 import type { ReaderUse } from "../os/platform.js";
 import { pause } from "../pause.js";
 import { SerialQueue } from "../serial-queue.js";
-import { noPermissionError, reasonOf } from "../target-errors.js";
+import { reasonOf } from "../target-errors.js";
 import { formatUsbName } from "../usb/usb-name.js";
 import { requireStorageInterface, UsbReader } from "../usb/usb-reader.js";
 import type { HostDevice, UsbBus } from "./usb-bus.js";
@@ -40,10 +41,11 @@ export function borrowReader(bus: UsbBus, device: HostDevice, use: ReaderUse): P
 async function takeReader(bus: UsbBus, device: HostDevice, use: ReaderUse): Promise<Loan> {
   try {
     return await withCleanups(async (defer, giveBack) => {
-      const { interfaceNumber } = requireStorageInterface(device);
       defer(await use.lock());
       await device.open();
       defer(() => device.close());
+      const storage = requireStorageInterface(device, use.descriptors());
+      const { interfaceNumber } = storage;
       const slotCount = use.slots().length;
 
       await use.whileUnused(interfaceNumber, async () => {
@@ -57,7 +59,7 @@ async function takeReader(bus: UsbBus, device: HostDevice, use: ReaderUse): Prom
         });
       });
 
-      const reader = await UsbReader.claim(device);
+      const reader = await UsbReader.claim(device, storage);
       defer(() => reader.release());
       return { reader, giveBack };
     });
@@ -74,7 +76,7 @@ async function waitForSlots(use: ReaderUse, count: number): Promise<void> {
 }
 
 function explainRefusal(name: string, error: unknown): CardError {
-  if (/permission|access/i.test(reasonOf(error))) return noPermissionError(name);
+  if (/permission|access/i.test(reasonOf(error))) return needsElevationError(name);
   return new CardError(
     "usb-unavailable",
     `Could not take ${name} over (${reasonOf(error)}). ` +

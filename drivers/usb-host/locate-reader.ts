@@ -3,6 +3,7 @@ import { withCleanups } from "../cleanups.js";
 import type { Platform } from "../os/platform.js";
 import type { Target } from "../target.js";
 import { busyError, notFoundError, shortReasonOf } from "../target-errors.js";
+import { ifReadable } from "../usb/if-readable.js";
 import { formatUsbName, parseUsbName, type UsbName } from "../usb/usb-name.js";
 import { borrowReader } from "./borrow-reader.js";
 import { type HostDevice, type UsbBus, usbBus } from "./usb-bus.js";
@@ -54,7 +55,7 @@ async function findDevice(bus: UsbBus, wanted: UsbName): Promise<HostDevice> {
     (device) =>
       device.vendorId === wanted.vendorId &&
       device.productId === wanted.productId &&
-      (!wanted.serialNumber || device.serialNumber === wanted.serialNumber),
+      (!wanted.serialNumber || ifReadable(() => device.serialNumber) === wanted.serialNumber),
   );
   if (matches.length === 1) return matches[0];
   if (matches.length === 0) throw notFoundError(formatUsbName(wanted));

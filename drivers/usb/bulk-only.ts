@@ -1,5 +1,7 @@
 import { decode, encode, raw, u8, u32 } from "../../src/base/layout.js";
+import { pause } from "../pause.js";
 import { type Pipes, TransportError } from "./pipes.js";
+import type { Dialect } from "./storage-interface.js";
 
 const COMMAND_WRAPPER = {
   signature: u32(0),
@@ -23,6 +25,9 @@ const FAILED = 1;
 const GET_MAX_LUN = 0xfe;
 const RESET = 0xff;
 const HIGHEST_LUN = 15;
+
+/** Linux leaves a reader alone for 6 s after a class reset, which is this much of our 10 s. */
+const RESET_REST_SHARE = 0.6;
 
 const NO_BYTES: Uint8Array = new Uint8Array(0);
 
@@ -52,11 +57,17 @@ export class BulkOnly {
   private signature: number | undefined;
   private trustsResidue = true;
 
-  constructor(private readonly pipes: Pipes) {}
+  constructor(
+    private readonly pipes: Pipes,
+    readonly dialect: Dialect,
+    private readonly timeLimitMs: number,
+  ) {}
 
   /** A reader with one slot may answer this badly, or not at all. */
-  async countSlots(ms: number): Promise<number> {
-    const [highest = 0] = await this.pipes.ask(GET_MAX_LUN, 1, ms).catch(() => NO_BYTES);
+  async countSlots(): Promise<number> {
+    const [highest = 0] = await this.pipes
+      .ask(GET_MAX_LUN, 1, this.timeLimitMs)
+      .catch(() => NO_BYTES);
     return highest > HIGHEST_LUN ? 1 : highest + 1;
   }
 
@@ -65,7 +76,7 @@ export class BulkOnly {
     try {
       return await this.exchange(lun, command, ms);
     } catch (error) {
-      if (!isTransportError(error, "unplugged")) await this.reset(ms);
+      if (!isTransportError(error, "unplugged")) await this.reset();
       throw error;
     }
   }
@@ -104,7 +115,7 @@ export class BulkOnly {
       dataLength,
       flags: receive ? DATA_IN_FLAG : 0,
       lun,
-      blockLength: block.length,
+      blockLength: Math.max(block.length, this.dialect.leastBlockBytes),
       block,
     };
     return encode(COMMAND_WRAPPER, fields, new Uint8Array(COMMAND_WRAPPER_BYTES));
@@ -140,13 +151,18 @@ export class BulkOnly {
     return { passed: status === PASSED, residue };
   }
 
-  /** Each step is tried even if the one before failed: many readers manage only some of them. */
-  private async reset(ms: number): Promise<void> {
+  /**
+   * A port reset comes first, as in Linux and Windows, so it is the one that readers are tested
+   * with. Of the class reset, each step is tried even if the one before failed: many readers manage
+   * only some of them.
+   */
+  private async reset(): Promise<void> {
     const unlessUnplugged = (error: unknown): void => {
       if (isTransportError(error, "unplugged")) throw error;
     };
-    await this.pipes.cancelAbandoned().catch(unlessUnplugged);
-    await this.pipes.tell(RESET, ms).catch(unlessUnplugged);
+    if (await this.pipes.resetPort().catch(unlessUnplugged)) return;
+    await this.pipes.tell(RESET, this.timeLimitMs).catch(unlessUnplugged);
+    await pause(this.timeLimitMs * RESET_REST_SHARE);
     await this.pipes.clearHalt("in").catch(unlessUnplugged);
     await this.pipes.clearHalt("out").catch(unlessUnplugged);
   }

@@ -1,4 +1,5 @@
 import { reasonOf } from "../target-errors.js";
+import { ifReadable } from "./if-readable.js";
 import type { StorageInterface } from "./storage-interface.js";
 
 /** The exchange with the reader broke down, as opposed to the reader refusing a command. */
@@ -48,7 +49,9 @@ export class Pipes {
   async claim(): Promise<void> {
     const { device, storage } = this;
     if (!device.opened) await device.open();
-    if (!device.configuration) await device.selectConfiguration(storage.configurationValue);
+    // A browser says null for a device that is not set up. Where the getter fails, Linux has done it.
+    if (ifReadable(() => device.configuration) === null)
+      await device.selectConfiguration(storage.configurationValue);
     await device.claimInterface(storage.interfaceNumber);
     if (storage.alternateSetting !== undefined) {
       await device.selectAlternateInterface(storage.interfaceNumber, storage.alternateSetting);
@@ -85,12 +88,23 @@ export class Pipes {
     await this.device.clearHalt(direction, this.storage.endpoints[direction]).catch(rethrow);
   }
 
-  /** A transfer that we stopped waiting for would swallow the next reply. Closing cancels it. */
-  async cancelAbandoned(): Promise<void> {
-    if (!this.hasAbandonedTransfer) return;
-    this.hasAbandonedTransfer = false;
-    await this.device.close().catch(rethrow);
+  /** Resolves to whether the reader was reset. Either way, no transfer is left pending. */
+  async resetPort(): Promise<boolean> {
+    // A reset hands a claimed interface back to the kernel's driver, which would mount the card.
+    // And in the `usb` package, closing does not release it.
+    await this.release().catch(() => undefined);
+    if (this.hasAbandonedTransfer) {
+      // It would swallow the next reply. In a browser, closing cancels it.
+      this.hasAbandonedTransfer = false;
+      await this.device.close().catch(rethrow);
+      await this.device.open().catch(rethrow);
+    }
+    const wasReset = await this.device.reset().then(
+      () => true,
+      () => false,
+    );
     await this.claim().catch(rethrow);
+    return wasReset;
   }
 
   private classRequest(request: number): USBControlTransferParameters {

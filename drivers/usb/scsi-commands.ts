@@ -6,10 +6,12 @@ const OPCODE = {
   requestSense: 0x03,
   inquiry: 0x12,
   modeSense6: 0x1a,
+  startStopUnit: 0x1b,
   readCapacity10: 0x25,
   read10: 0x28,
   write10: 0x2a,
   synchronizeCache10: 0x35,
+  modeSense10: 0x5a,
   read16: 0x88,
   write16: 0x8a,
   serviceActionIn16: 0x9e,
@@ -17,6 +19,8 @@ const OPCODE = {
 
 const BLOCK_6 = { opcode: u8(0), page: u8(2), length: u8(4) };
 const BLOCK_10 = { opcode: u8(0), sector: u32be(2), length: u16be(7) };
+const MODE_BLOCK_10 = { opcode: u8(0), page: u8(2), length: u16be(7) };
+const START_BLOCK = { opcode: u8(0), start: u8(4) };
 const BLOCK_16 = { opcode: u8(0), action: u8(1), sector: u64be(2), length: u32be(10) };
 
 // Cheap readers are only known to survive the sizes that Windows asks for.
@@ -44,20 +48,30 @@ const PERIPHERAL_TYPE = u8(0);
 /** Ordinary and simplified direct access. Anything else, such as a built-in CD, holds no card. */
 const DISK_TYPES = [0x00, 0x0e];
 
-const MODE_DEVICE_FLAGS = u8(2);
-const WRITE_PROTECT_FLAG = 0x80;
-
 function shortCommand(opcode: number, length: number, page = 0): Command {
   return { block: encode(BLOCK_6, { opcode, page, length }, new Uint8Array(6)), receive: length };
 }
 
 export const TEST_UNIT_READY: Command = shortCommand(OPCODE.testUnitReady, 0);
 export const REQUEST_SENSE: Command = shortCommand(OPCODE.requestSense, SENSE_BYTES);
-export const MODE_SENSE: Command = shortCommand(
+export const MODE_SENSE_6: Command = shortCommand(
   OPCODE.modeSense6,
   MODE_SENSE_BYTES,
   ALL_MODE_PAGES,
 );
+
+export const MODE_SENSE_10: Command = {
+  block: encode(
+    MODE_BLOCK_10,
+    { opcode: OPCODE.modeSense10, page: ALL_MODE_PAGES, length: MODE_SENSE_BYTES },
+    new Uint8Array(10),
+  ),
+  receive: MODE_SENSE_BYTES,
+};
+
+export const START_UNIT: Command = {
+  block: encode(START_BLOCK, { opcode: OPCODE.startStopUnit, start: 1 }, new Uint8Array(6)),
+};
 
 export const INQUIRY: Command = {
   ...shortCommand(OPCODE.inquiry, INQUIRY_BYTES),
@@ -92,8 +106,4 @@ export function transferBlock(kind: "read" | "write", sector: number, length: nu
 
 export function isDisk(inquiry: Uint8Array): boolean {
   return DISK_TYPES.includes(PERIPHERAL_TYPE.get(inquiry));
-}
-
-export function isWriteProtected(modeSense: Uint8Array): boolean {
-  return (MODE_DEVICE_FLAGS.get(modeSense) & WRITE_PROTECT_FLAG) !== 0;
 }

@@ -3,7 +3,7 @@ import type { SerialQueue } from "../serial-queue.js";
 import { goneError, noCardError, transferError, writeProtectedError } from "../target-errors.js";
 import type { BulkOnly, Command } from "./bulk-only.js";
 import { TransportError } from "./pipes.js";
-import { REQUEST_SENSE } from "./scsi-commands.js";
+import { REQUEST_SENSE, START_UNIT } from "./scsi-commands.js";
 import { decodeSense, type SenseKind } from "./sense.js";
 
 type FailureKind = SenseKind | TransportError["kind"] | "unexplained";
@@ -33,7 +33,7 @@ export interface Request extends Command {
   readonly what: string;
   /** Less than all of the data is a failure. */
   readonly exact?: boolean;
-  /** It changes the card, and so may take longer. */
+  /** It changes the card or starts it, and so may take longer. */
   readonly writes?: boolean;
 }
 
@@ -90,9 +90,15 @@ export class Slot {
 
       const count = (failures.get(kind) ?? 0) + 1;
       failures.set(kind, count);
-      if (count >= (ATTEMPTS[kind] ?? USUAL_ATTEMPTS)) {
+      // The caller decides how often a failing card is read again.
+      const isBadRead = kind === "bad-medium" && !request.writes;
+      if (isBadRead || count >= (ATTEMPTS[kind] ?? USUAL_ATTEMPTS)) {
         this.hasHung ||= kind === "timeout" && request.exact === true;
         return result;
+      }
+      if (kind === "stopped") {
+        const start = await this.attempt({ ...START_UNIT, what: "start the card", writes: true });
+        if (start.kind !== "done" && this.meansGone(start.kind)) this.state = "gone";
       }
       if (kind === "starting" || kind === "card-changed") {
         await pause(this.link.timeLimitMs / PAUSES_PER_TIME_LIMIT);

@@ -8,15 +8,14 @@ import {
   requireSectorSize,
   requireWholeSectors,
 } from "../transfer-checks.js";
+import { decodeModes, LONG_MODE_SENSE, type Modes, SHORT_MODE_SENSE } from "./mode-sense.js";
 import {
   CAPACITY_10,
   CAPACITY_16,
   type CapacityLayout,
   INQUIRY,
   isDisk,
-  isWriteProtected,
   LAST_SECTOR_10,
-  MODE_SENSE,
   READ_CAPACITY_10,
   READ_CAPACITY_16,
   SYNCHRONIZE_CACHE,
@@ -24,6 +23,7 @@ import {
   transferBlock,
 } from "./scsi-commands.js";
 import type { Request, Slot } from "./slot.js";
+import type { Dialect } from "./storage-interface.js";
 
 /** 64 sectors: more makes some readers fail, or worse. */
 const TRANSFER_BYTES = 32 * KIB;
@@ -57,10 +57,11 @@ export async function startCard(slot: Slot, vendorId: number): Promise<Capacity>
   return { sectorSize, sectorCount: isOneOver ? sectorCount - 1 : sectorCount };
 }
 
-/** A reader that will not say is taken to be unlocked. A write then finds out. */
-export async function isLocked(slot: Slot): Promise<boolean> {
-  const reply = await ifItWorks(slot, { ...MODE_SENSE, what: "read the lock switch" });
-  return reply !== undefined && isWriteProtected(reply);
+/** Undefined for a reader that will not say. If its card is locked, a write then finds out. */
+export async function readModes(slot: Slot, dialect: Dialect): Promise<Modes | undefined> {
+  const form = dialect.hasShortModeSense ? SHORT_MODE_SENSE : LONG_MODE_SENSE;
+  const reply = await ifItWorks(slot, { ...form.command, what: "read the lock switch" });
+  return reply && decodeModes(form, reply);
 }
 
 async function readCapacity(slot: Slot): Promise<Capacity> {
@@ -102,7 +103,7 @@ export class UsbCard implements BlockDevice {
   constructor(
     private readonly slot: Slot,
     capacity: Capacity,
-    private readonly writable: boolean,
+    private readonly access: { readonly writable: boolean; readonly needsFlush: boolean },
     readonly close: Cleanup,
   ) {
     this.sectorSize = capacity.sectorSize;
@@ -116,7 +117,7 @@ export class UsbCard implements BlockDevice {
   }
 
   async write(sector: number, data: Uint8Array): Promise<void> {
-    requireOpenForWriting(this.slot.name, this.writable);
+    requireOpenForWriting(this.slot.name, this.access.writable);
     for (const [first, count, send] of this.transfers(sector, data)) {
       const block = transferBlock("write", first, count);
       await this.slot.run({
@@ -129,9 +130,9 @@ export class UsbCard implements BlockDevice {
     }
   }
 
-  /** A reader that does not know the command has no cache. */
+  /** As in Linux, only a reader that declares a cache gets the command: others may hang on it. */
   async flush(): Promise<void> {
-    if (!this.writable) return;
+    if (!this.access.needsFlush) return;
     await this.slot.runIfSupported({
       ...SYNCHRONIZE_CACHE,
       what: "finish the writing",

@@ -1,4 +1,5 @@
 import { CardError } from "../../src/base/card-error.js";
+import { ifReadable } from "./if-readable.js";
 
 export interface UsbName {
   readonly vendorId: number;
@@ -35,6 +36,7 @@ export function parseUsbName(text: string): UsbName {
 /** Takes a `USBDevice` too. */
 export function formatUsbName(reader: UsbName, lun: number | undefined = reader.lun): string {
   const ids = [reader.vendorId, reader.productId].map((id) => id.toString(16).padStart(4, "0"));
-  const serial = reader.serialNumber ? `:${reader.serialNumber}` : "";
+  const serialNumber = ifReadable(() => reader.serialNumber);
+  const serial = serialNumber ? `:${serialNumber}` : "";
   return `usb:${ids.join(":")}${serial}${lun === undefined ? "" : `/${lun}`}`;
 }

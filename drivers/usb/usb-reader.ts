@@ -7,7 +7,7 @@ import { BulkOnly } from "./bulk-only.js";
 import { Pipes } from "./pipes.js";
 import { type ReaderLink, Slot } from "./slot.js";
 import { findStorageInterface, type StorageInterface } from "./storage-interface.js";
-import { type Capacity, isLocked, startCard, UsbCard } from "./usb-card.js";
+import { type Capacity, readModes, startCard, UsbCard } from "./usb-card.js";
 import { formatUsbName } from "./usb-name.js";
 
 const TIME_LIMIT_MS = 10_000;
@@ -24,14 +24,21 @@ export interface UsbCardOptions {
 export function openUsbCard(device: USBDevice, options: UsbCardOptions): Promise<BlockDevice> {
   return withCleanups(async (defer, close) => {
     defer(() => device.close());
-    const reader = await UsbReader.claim(device, options.timeLimitMs);
+    const reader = await UsbReader.claim(
+      device,
+      requireStorageInterface(device),
+      options.timeLimitMs,
+    );
     defer(() => reader.release());
     return reader.openCard(options, close);
   });
 }
 
-export function requireStorageInterface(device: USBDevice): StorageInterface {
-  const storage = findStorageInterface(device);
+export function requireStorageInterface(
+  device: USBDevice,
+  descriptors?: Uint8Array,
+): StorageInterface {
+  const storage = findStorageInterface(device, descriptors);
   if (storage) return storage;
   throw new CardError(
     "not-a-card",
@@ -49,8 +56,12 @@ export class UsbReader {
     private readonly slotCount: number,
   ) {}
 
-  static async claim(device: USBDevice, timeLimitMs: number = TIME_LIMIT_MS): Promise<UsbReader> {
-    const pipes = new Pipes(device, requireStorageInterface(device));
+  static async claim(
+    device: USBDevice,
+    storage: StorageInterface,
+    timeLimitMs: number = TIME_LIMIT_MS,
+  ): Promise<UsbReader> {
+    const pipes = new Pipes(device, storage);
     await pipes.claim().catch((error: unknown) => {
       throw new CardError(
         "usb-unavailable",
@@ -58,15 +69,17 @@ export class UsbReader {
           "Use the card's raw device, which `cardmend list` shows.",
       );
     });
-    const transport = new BulkOnly(pipes);
+    const transport = new BulkOnly(pipes, storage.dialect, timeLimitMs);
     const link = { transport, queue: new SerialQueue(), timeLimitMs };
-    return new UsbReader(device, pipes, link, await transport.countSlots(timeLimitMs));
+    return new UsbReader(device, pipes, link, await transport.countSlots());
   }
 
   async openCard({ write, lun }: UsbCardOptions, close: Cleanup): Promise<BlockDevice> {
     const [slot, capacity] = lun === undefined ? await this.findOnlyCard() : await this.start(lun);
-    if (write && (await isLocked(slot))) throw writeProtectedError(slot.name);
-    return new UsbCard(slot, capacity, write, close);
+    const modes = write ? await readModes(slot, this.link.transport.dialect) : undefined;
+    if (modes?.locked) throw writeProtectedError(slot.name);
+    const access = { writable: write, needsFlush: modes?.cachesWrites ?? false };
+    return new UsbCard(slot, capacity, access, close);
   }
 
   /** Waits for the command under way, so that the reader is not left in the middle of one. */

@@ -10,6 +10,8 @@ export class Card {
   readonly io: IoCounts = noIo();
   /** Where it was mounted when last looked at. */
   mountpoints: readonly string[] = [];
+  /** Set once a repair has left no fault. */
+  isKnownClean = false;
 
   private readonly devices: BlockDevice[] = [];
   private mayUnmount = false;
@@ -32,7 +34,15 @@ export class Card {
 
   /** What the target tells an audit, beyond its sectors. */
   get auditFacts(): { mounted: boolean; isPartition: boolean } {
-    return { mounted: this.mountpoints.length > 0, isPartition: this.target.isPartition ?? false };
+    return {
+      mounted: this.mountpoints.length > 0 && !this.target.staysCleanWhenMounted,
+      isPartition: this.target.isPartition ?? false,
+    };
+  }
+
+  /** What to tell the owner once the card is closed, however the job ended. */
+  get caution(): string | undefined {
+    return this.isKnownClean ? undefined : this.target.parting?.()?.caution;
   }
 
   async isMounted(): Promise<boolean> {
@@ -43,7 +53,7 @@ export class Card {
   /** Do this before the audit that a repair rests on: unmounting changes the dirty flag. */
   async unmount(): Promise<void> {
     await this.target.unmount();
-    // Windows lets go of a volume only as it is opened for writing.
+    // A desktop may mount it again before it is opened for writing.
     this.mayUnmount = true;
     this.mountpoints = [];
   }
@@ -73,6 +83,7 @@ export class Card {
   /** Closing a device a second time does nothing. */
   async close(): Promise<void> {
     for (const device of this.devices.splice(0)) await device.close();
+    await this.target.release?.();
   }
 }
 

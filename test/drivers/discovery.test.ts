@@ -76,10 +76,8 @@ test("cards are still listed when neither drivelist nor usb loads", async () => 
   system.bus.devices = () => Promise.reject(new Error("Cannot find native binding"));
   const found = await list(system);
   expect(verdicts(found)).toMatchObject({ "/dev/sdb": "offered", "/dev/mmcblk0": "offered" });
-  expect(found.warnings).toEqual([
-    expect.stringMatching(/drivelist/),
-    expect.stringMatching(/usb/),
-  ]);
+  // The kernel's list is complete, so only the loss of the usb: route is worth a word.
+  expect(found.warnings).toEqual([expect.stringMatching(/usb/)]);
 });
 
 test("watching lists again only for a change, and a new card has a new identity", async () => {

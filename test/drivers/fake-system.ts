@@ -41,6 +41,10 @@ export class FakeSystem {
     return this.texts.get(path) ?? "";
   }
 
+  readBytes(path: string) {
+    return Buffer.from(this.readText(path), "latin1");
+  }
+
   listFolder(folder: string) {
     const paths = [...this.texts.keys(), ...this.links.keys()];
     const inside = paths.filter((path) => path.startsWith(`${folder}/`));
@@ -81,6 +85,7 @@ export class FakeSystem {
       return !fault;
     };
     return {
+      fd: 7,
       read: async (into, at, length, position) => {
         if (!moves("read", into, length, position)) return { bytesRead: 0 };
         into.set(card.peek(position, length), at);

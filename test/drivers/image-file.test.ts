@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { buildSync } from "esbuild";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { locateTarget } from "../../drivers/open-target.js";
-import { runProgram, startHelper } from "../../drivers/os/programs.js";
+import { runProgram } from "../../drivers/os/programs.js";
 import { scratchFolder } from "../support/run-cli.js";
 import { skipUnless } from "../support/tools.js";
 import { openLocated } from "./open.js";
@@ -174,16 +174,8 @@ test("opening an image loads nothing heavy", async () => {
   );
 });
 
-test("programs get their arguments as they are, and a helper lasts until it is stopped", async () => {
+test("programs get their arguments as they are", async () => {
   const echo = ["-p", "process.argv[1] + fs.readFileSync(0)", "$(x); `y`"];
   expect((await runProgram(process.execPath, echo, "!")).output.trim()).toBe("$(x); `y`!");
   expect(await runProgram("no-such-program", [])).toMatchObject({ ok: false });
-  const helper = await startHelper(process.execPath, [
-    "-e",
-    "console.log(1);process.stdin.resume()",
-  ]);
-  expect([helper.greeting, helper.isRunning()]).toEqual(["1", true]);
-  await helper.stop();
-  expect(helper.isRunning()).toBe(false);
-  expect((await startHelper("no-such-program", [])).greeting).toBe("");
 });

@@ -211,6 +211,20 @@ describe("a raw device", () => {
     expect(system.log).toHaveLength(4);
   });
 
+  test("outside a repair, reads a bad sector once", async () => {
+    const { system } = withCard();
+    const { device } = await open(system, "/dev/sdb", { write: false });
+    system.faults.push("EIO");
+    await expect(device.read(7, sector())).rejects.toMatchObject({ code: "unreadable" });
+    expect(system.log).toHaveLength(1);
+  });
+
+  test("knows a partition from a whole card", async () => {
+    const { platform } = withCard().system;
+    expect((await platform.locateDrive("/dev/sdb")).isPartition).toBe(false);
+    expect((await platform.locateDrive("/dev/sdb1")).isPartition).toBe(true);
+  });
+
   test("never retries a failed flush", async () => {
     const { system } = withCard();
     const { device } = await open(system, "/dev/sdb");

@@ -56,6 +56,7 @@ describe.each(["node", "browser"] as const)("a reader seen from %s", (host) => {
     ["it starts in UAS", { uas: true }],
     ["its status signature is odd", { signature: 0x55425355 }],
     ["its residues are false", { falseResidue: true }],
+    ...[1, 2, 3, 4, 5].map((subclass) => [`it is of subclass ${subclass}`, { subclass }]),
   ])("works when %s", async (_, quirks) => {
     const card = newCard();
     await expectToWork(plug([{ card }], quirks), card);
@@ -71,6 +72,8 @@ describe.each(["node", "browser"] as const)("a reader seen from %s", (host) => {
     ["fails a long transfer at the end", { failsLongTransferAtEnd: true }],
     ["lacks MODE SENSE", { lacks: [OP.modeSense] }],
     ["lacks SYNCHRONIZE CACHE", { lacks: [OP.synchronizeCache] }],
+    ["declares no cache, and would crash if told to empty it", { writeThrough: true }],
+    ["waits to be started", { stopped: true }],
     ["lacks 16-byte commands", { lacks: [OP.read16, OP.write16, OP.readCapacity16] }],
   ])("works with a slot that %s", async (_, quirks) => {
     const card = newCard();
@@ -103,6 +106,28 @@ describe.each(["node", "browser"] as const)("a reader seen from %s", (host) => {
     expect(reader.resets).toBe([...HARMLESS, ...LOSING_DATA].includes(mishap) ? 0 : 1);
   });
 
+  test.each([
+    ["UAS, to which a port reset takes it back", { uas: true }],
+    ["no port reset, and a slow class reset", { classResetMs: 20 }],
+  ])("gets over a hang in a reader with %s", async (_, quirks) => {
+    const card = newCard();
+    const reader = plug([{ card }], quirks);
+    reader.spoil(OP.read, "hang");
+    await expectToWork(reader, card);
+    expect(reader.resets).toBe(1);
+  });
+
+  test("reads the lock switch and the cache from the long MODE SENSE too", async () => {
+    await expectRefusal(
+      plug([{ card: newCard(), locked: true }], { subclass: 5 }),
+      "write-protected",
+    );
+    const card = newCard();
+    const reader = plug([{ card }], { subclass: 5 });
+    await expectToWork(reader, card);
+    expect(reader.slots[0].unflushed).toBe(0);
+  });
+
   test.each([...NEEDING_RESET, ...LOSING_DATA])("gives up on endless %s", async (mishap) => {
     const reader = plug([{ card: newCard() }]);
     const device = await open(reader);
@@ -122,7 +147,7 @@ describe.each(["node", "browser"] as const)("a reader seen from %s", (host) => {
       code: "unreadable",
       message: expect.stringMatching(/sector 5 .*can no longer read.*sense 03\/11\/00/),
     });
-    expect(reader.commands.filter((opcode) => opcode === OP.read)).toHaveLength(3);
+    expect(reader.commands.filter((opcode) => opcode === OP.read)).toHaveLength(1);
     await expect(device.write(5, sector)).rejects.toThrow(/could not store the data/);
     await device.read(6, sector);
     expect(sector).toEqual(card.peek(6 * 512, 512));

@@ -1,64 +1,22 @@
-import { win32 } from "node:path";
-import { expect, onTestFinished, test, vi } from "vitest";
+import { expect, test, vi } from "vitest";
+import { listDrives } from "../../drivers/discovery/list-drives.js";
 import { locateTarget } from "../../drivers/open-target.js";
-import { windows } from "../../drivers/os/windows.js";
+import { Card } from "../../src/app/card.js";
+import { cardWith } from "../cli/card-files.js";
 import { MemoryDevice } from "../support/memory-device.js";
-import { FakeSystem, listedDisk, succeeded, systemError } from "./fake-system.js";
+import { listedDisk } from "./fake-system.js";
+import { DRIVE, FakeWindows } from "./fake-windows.js";
 import { openLocated } from "./open.js";
 
-const DRIVE = String.raw`\\.\PhysicalDrive2`;
-const OTHER_NAME = String.raw`\\?\GLOBALROOT\Device\Harddisk2\Partition0`;
-const volume = (digit) => `\\\\?\\Volume{${digit.repeat(8)}-0000-0000-0000-000000000000}`;
-const NO_BUFFERING = 0x02000000;
-const WRITE_THROUGH = 0x04000000;
+vi.mock("../../drivers/pause.js", () => ({ pause: async () => undefined }));
 
-/** A PC with a card whose second volume has no letter. It refuses writes until both are locked. */
-class FakeWindows extends FakeSystem {
-  readonly platform = windows(this);
-  readonly card = new MemoryDevice(2 ** 20);
-  readonly disk = {
-    number: 2,
-    bytes: this.card.bytes,
-    sectorSize: 512,
-    paths: ["E:\\", "C:\\my card\\", `${volume("a")}\\`, `${volume("b")}\\`],
-  };
-  disks: object[] = [{ number: 0, bytes: 1e12, system: true, paths: ["C:\\"] }, this.disk];
-  filesAreOpen = false;
-  locked = false;
-
-  constructor() {
-    super();
-    for (const path of [DRIVE, OTHER_NAME]) this.drives.set(path, this.card);
-    for (const folder of ["C:\\", "E:\\", "C:\\my card", "E:\\DCIM"]) this.addFolder(folder);
-    this.listed = [listedDisk(String.raw`\\.\PhysicalDrive0`), listedDisk(DRIVE)];
-  }
-
-  async run() {
-    return succeeded(JSON.stringify(this.disks));
-  }
-
-  async start(_program: string, args: string[]) {
-    const script = Buffer.from(args.at(-1), "base64").toString("utf16le");
-    expect(script).not.toContain("my card");
-    this.locked =
-      !this.filesAreOpen && ["a", "b"].every((id) => script.includes(`'${volume(id)}'`));
-    this.log.push("lock");
-    return {
-      greeting: this.locked ? "locked" : "",
-      isRunning: () => this.locked,
-      stop: async () => {
-        this.locked = false;
-      },
-    };
-  }
-
-  protected override checkWrite() {
-    if (!this.locked) throw systemError("EBADF");
-  }
-}
-
+const NO_BUFFERING_AND_WRITE_THROUGH = 0xa0000000;
+const sector = () => new Uint8Array(512);
 const open = async (pc, path, options = {}) =>
   openLocated(await locateTarget(path, pc.platform), { write: true, unmount: true, ...options });
+const cardIn = (pc) => Card.locate("E:", { locate: (path) => locateTarget(path, pc.platform) });
+const expectAllClosed = (pc) =>
+  expect([pc.locked.size, pc.openHandles, pc.locks.size]).toEqual([0, 0, 0]);
 
 test.each([DRIVE, "//./physicaldrive2", "E:", "e:\\", String.raw`\\.\E:`, "C:\\my card"])(
   "%s is locked before the first write, and let go afterwards",
@@ -66,34 +24,65 @@ test.each([DRIVE, "//./physicaldrive2", "E:", "e:\\", String.raw`\\.\E:`, "C:\\m
     const pc = new FakeWindows();
     await expect(open(pc, path, { unmount: false })).rejects.toThrow("mounted at E:\\");
     const { device, name } = await open(pc, path);
-    await device.write(1, new Uint8Array(512).fill(7));
-    expect([name, pc.card.peek(512, 1)[0], pc.log]).toEqual([DRIVE, 7, ["lock", "write"]]);
-    expect([...pc.handles][0].flags & ~0xff).toBe(NO_BUFFERING | WRITE_THROUGH);
+    await device.write(1, sector().fill(7));
+    expect([name, pc.card.peek(512, 1)[0]]).toEqual([DRIVE, 7]);
+    expect(pc.diskFlags).toBe(NO_BUFFERING_AND_WRITE_THROUGH);
     await expect(open(pc, DRIVE)).rejects.toMatchObject({ code: "busy" });
     await device.close();
-    expect([pc.locked, pc.handles.size, pc.locks.size]).toEqual([false, 0, 0]);
+    expect(pc.log).toEqual(["dismount", "dismount", "write", "read table"]);
+    expectAllClosed(pc);
   },
 );
 
+const withoutVolumes = (pc) => Object.assign(pc, { volumes: pc.volumes.slice(0, 1) });
+
 test.each([
-  ["unmount-failed", DRIVE, (pc) => Object.assign(pc, { filesAreOpen: true })],
-  ["unmount-failed", DRIVE, (pc) => Object.assign(pc.disk, { paths: ["E:\\"] })],
-  ["write-protected", DRIVE, (pc) => Object.assign(pc.disk, { readOnly: true })],
-  ["no-card", DRIVE, (pc) => Object.assign(pc.disk, { bytes: 0 })],
+  ["unmount-failed", DRIVE, (pc) => Object.assign(pc, { inUse: 2 })],
+  ["unmount-failed", DRIVE, withoutVolumes],
+  ["write-protected", DRIVE, (pc) => Object.assign(pc.slot, { readOnly: true })],
+  ["no-card", DRIVE, (pc) => Object.assign(pc.slot, { bytes: 0 })],
+  ["no-card", "E:", (pc) => Object.assign(pc.slot, { bytes: 0 })],
   ["system-disk", "C:", () => {}],
+  ["system-query-failed", DRIVE, (pc) => pc.volumes.shift()],
+  ["system-query-failed", DRIVE, (pc) => Object.assign(pc, { hasKoffi: false })],
   ["not-found", "Q:", () => {}],
+  ["not-found", String.raw`\\.\PhysicalDrive9`, () => {}],
 ])("%s leaves %s unwritten and closed", async (code, path, prepare) => {
   const pc = new FakeWindows();
   prepare(pc);
   await expect(open(pc, path)).rejects.toMatchObject({ code });
-  expect([pc.handles.size, pc.locks.size]).toEqual([0, 0]);
+  expectAllClosed(pc);
 });
 
-test("writing stops if the lock is lost", async () => {
+test("a disk with no partitions has nothing to lock", async () => {
+  const pc = withoutVolumes(new FakeWindows());
+  pc.slot.partitions = 0;
+  await (await open(pc, DRIVE)).device.write(0, sector().fill(7));
+  expect(pc.card.peek(0, 1)[0]).toBe(7);
+});
+
+test.each([false, true])(
+  "the lock is held from before a repair's audit until the card is closed (protected: %s)",
+  async (readOnly) => {
+    const pc = new FakeWindows();
+    pc.slot.readOnly = readOnly;
+    const card = await cardIn(pc);
+    await card.unmount();
+    await (await card.open(false)).close();
+    expect([pc.locked.size, await card.isMounted()]).toEqual([2, false]);
+    await card.close();
+    expectAllClosed(pc);
+    expect(await card.isMounted()).toBe(true);
+  },
+);
+
+test("a dirty card is at fault, though it has a drive letter", async () => {
   const pc = new FakeWindows();
-  const { device } = await open(pc, DRIVE);
-  pc.locked = false;
-  await expect(device.write(0, new Uint8Array(512))).rejects.toMatchObject({ code: "device-gone" });
+  const { image } = cardWith(["dirty-boot"], { type: "fat16" });
+  pc.drives.set(DRIVE, MemoryDevice.fromBytes(image));
+  pc.slot.bytes = image.length;
+  const { volumes } = await (await cardIn(pc)).audit({});
+  expect(volumes[0].findings).toMatchObject([{ code: "dirty", severity: "fault" }]);
 });
 
 test("an audit takes no lock, and tells a bad sector from a pulled card", async () => {
@@ -101,28 +90,92 @@ test("an audit takes no lock, and tells a bad sector from a pulled card", async 
   const { device, holds } = await open(pc, "E:", { write: false });
   expect([await holds("E:\\new\\folder"), await holds("C:\\rescued")]).toEqual([true, false]);
   expect(await pc.platform.locateDrive("E:\\DCIM")).toBeUndefined();
-  pc.faults.push("EIO", "EIO", "UNKNOWN");
-  await expect(device.read(0, new Uint8Array(512))).rejects.toMatchObject({ code: "unreadable" });
-  pc.disks = [];
-  await expect(device.read(0, new Uint8Array(512))).rejects.toMatchObject({ code: "device-gone" });
-  expect(pc.log).not.toContain("lock");
+  pc.errors.push(23);
+  await expect(device.read(0, sector())).rejects.toMatchObject({
+    code: "unreadable",
+    message: expect.stringContaining("Windows error 23"),
+  });
+  await device.read(1, sector());
+  pc.errors.push(1167);
+  await expect(device.read(0, sector())).rejects.toMatchObject({ code: "device-gone" });
+  expect(pc.log).toEqual(["read"]);
 });
 
-test("without permission, it asks for an administrator", async () => {
+test.each([
+  ["swapped for one of the same size", { changes: 2 }],
+  ["taken out", { bytes: 0 }],
+])("nothing is written once the card is %s", async (_, change) => {
   const pc = new FakeWindows();
-  for (const path of [DRIVE, OTHER_NAME]) pc.refusals.set(path, "EPERM");
-  await expect(open(pc, DRIVE)).rejects.toThrow("Run as administrator");
+  const { device } = await open(pc, DRIVE);
+  Object.assign(pc.slot, change);
+  await expect(device.write(0, sector())).rejects.toMatchObject({ code: "device-gone" });
+  expect(pc.log).not.toContain("write");
 });
 
-test("a Node that adds a backslash to the drive's name gets its other name", async () => {
-  const mangling = vi.spyOn(win32, "toNamespacedPath").mockImplementation((path) => `${path}\\`);
-  onTestFinished(() => mangling.mockRestore());
+test("a reader with no cache command works, and the card is not blamed for a denial", async () => {
   const pc = new FakeWindows();
-  await open(pc, DRIVE);
-  expect([...pc.handles][0].path).toBe(OTHER_NAME);
+  const { device } = await open(pc, DRIVE);
+  pc.errors.push(1, 5, 19, 1117);
+  await device.flush();
+  await expect(device.write(0, sector())).rejects.toThrow("The card is not at fault");
+  await expect(device.write(0, sector())).rejects.toMatchObject({ code: "write-protected" });
+  await expect(device.flush()).rejects.toMatchObject({ code: "unreadable" });
 });
 
-test("the list marks the system disk, though it is on USB", async () => {
-  const { disks } = await new FakeWindows().platform.listDisks();
-  expect(disks.map((disk) => disk.system)).toEqual([true, false]);
+test("without permission, nothing is dismounted", async () => {
+  const pc = Object.assign(new FakeWindows(), { isAdministrator: false });
+  await expect(open(pc, DRIVE)).rejects.toMatchObject({ code: "no-permission" });
+  expect(pc.log).toEqual([]);
+});
+
+const noUsb = { devices: () => Promise.reject(new Error("Cannot find native binding")) };
+
+test("without drivelist or an administrator, cards are listed with no warning", async () => {
+  const pc = Object.assign(new FakeWindows(), { isAdministrator: false });
+  const card = {
+    target: DRIVE,
+    description: "Generic SD/MMC",
+    bytes: 2 ** 20,
+    usb: true,
+    label: "EOS_DIGITAL",
+    mountpoints: ["E:\\", "C:\\my card\\"],
+    notOffered: null,
+  };
+  expect(await listDrives(pc.platform, noUsb)).toMatchObject({
+    drives: [{ notOffered: { code: "system-disk" } }, card],
+    warnings: [],
+  });
+  pc.slot.bytes = 0;
+  const empty = { notOffered: { code: "no-card" }, mountpoints: [] };
+  expect((await listDrives(pc.platform, noUsb)).drives[1]).toMatchObject(empty);
+  expectAllClosed(pc);
+});
+
+test("drivelist gives the names, and the system disk is marked though it is on USB", async () => {
+  const pc = new FakeWindows();
+  pc.listed = [listedDisk(String.raw`\\.\PhysicalDrive0`), listedDisk(DRIVE.toUpperCase())];
+  expect((await pc.platform.listDisks()).disks).toMatchObject([
+    { description: "Reader", system: true },
+    { description: "Reader", system: false, device: DRIVE },
+  ]);
+});
+
+test("without koffi, drivelist's rows come with a warning", async () => {
+  const pc = Object.assign(new FakeWindows(), { hasKoffi: false, listed: [listedDisk(DRIVE)] });
+  expect(await pc.platform.listDisks()).toMatchObject({
+    disks: [{ device: DRIVE }],
+    warnings: [expect.stringContaining("koffi")],
+  });
+});
+
+test("a swap for a like card is a change", async () => {
+  const pc = new FakeWindows();
+  const look = async () => [
+    await pc.platform.diskFingerprint(),
+    (await listDrives(pc.platform, noUsb)).drives[1].identity,
+  ];
+  const before = await look();
+  expect(await look()).toEqual(before);
+  pc.slot.changes++;
+  expect((await look()).filter((text) => before.includes(text))).toEqual([]);
 });

@@ -3,6 +3,8 @@ interface SlotOptions {
   image?: string;
   sectorSize?: number;
   locked?: boolean;
+  /** Every read that touches one of these 512-byte sectors fails. */
+  badSectors?: number[];
 }
 
 /** A script that waits, for two minutes at most, until a shell condition holds. */
@@ -36,12 +38,18 @@ export async function plugReader(guest, slots: SlotOptions[]) {
   const eject = (lun = 0) => guest.monitor("eject", { id: slotId(lun), force: true });
 
   await guest.monitor("device_add", { driver: "usb-bot", id, serial: id });
-  for (const [lun, { image, sectorSize = 512, locked = false }] of slots.entries()) {
+  for (const [lun, { image, sectorSize = 512, locked = false, badSectors }] of slots.entries()) {
     // QEMU makes no slot without a medium, so an empty one starts with a blank that is ejected.
     const file = image
       ? { driver: "file", filename: image, locking: "off" }
       : { driver: "null-co" };
-    const medium = { driver: "raw", "node-name": mediumId(lun), "read-only": locked, file };
+    const errors = badSectors?.map((sector) => ({ event: "read_aio", iotype: "read", sector }));
+    const medium = {
+      driver: "raw",
+      "node-name": mediumId(lun),
+      "read-only": locked,
+      file: errors ? { driver: "blkdebug", image: file, "inject-error": errors } : file,
+    };
     await guest.monitor("blockdev-add", medium);
     await guest.monitor("device_add", {
       driver: "scsi-hd",

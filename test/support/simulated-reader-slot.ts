@@ -5,10 +5,12 @@ export const OP = {
   requestSense: 0x03,
   inquiry: 0x12,
   modeSense: 0x1a,
+  startUnit: 0x1b,
   readCapacity: 0x25,
   read: 0x28,
   write: 0x2a,
   synchronizeCache: 0x35,
+  modeSense10: 0x5a,
   read16: 0x88,
   write16: 0x8a,
   readCapacity16: 0x9e,
@@ -19,6 +21,7 @@ export const SENSE = {
   none: [0, 0, 0],
   recovered: [1, 0x18, 0],
   becomingReady: [2, 0x04, 1],
+  needsStart: [2, 0x04, 2],
   noMedium: [2, 0x3a, 0],
   readError: [3, 0x11, 0],
   writeError: [3, 0x0c, 0],
@@ -46,6 +49,10 @@ export interface SlotQuirks {
   failsLongTransferAtEnd?: boolean;
   descriptorSense?: boolean;
   badSectors?: number[];
+  /** Declares no write cache, and crashes if it is told to empty one. */
+  writeThrough?: boolean;
+  /** Does nothing until it gets START UNIT. */
+  stopped?: boolean;
 }
 
 /** Thrown for what would crash a cheap reader. The test then fails, whatever the driver does. */
@@ -90,12 +97,18 @@ export class SimulatedSlot {
     if (this.attentions.length > 0) return this.fail(this.attentions.shift());
     if (lacks.includes(opcode)) return this.fail(SENSE.badCommand);
     if (!card && whenEmpty !== "ready") return this.fail(whenEmpty);
+    if (opcode === OP.startUnit) {
+      this.quirks = { ...this.quirks, stopped: block[4] !== 1 };
+      return new Uint8Array(0);
+    }
+    if (this.quirks.stopped) return this.fail(SENSE.needsStart);
     if (opcode === OP.testUnitReady) return new Uint8Array(0);
     if (opcode === OP.readCapacity) return this.capacity(8);
     if (!card) return this.fail(SENSE.badCommand);
     if (opcode === OP.readCapacity16) return this.capacity(32);
-    if (opcode === OP.modeSense) return this.modeSense(block);
+    if (opcode === OP.modeSense || opcode === OP.modeSense10) return this.modeSense(block);
     if (opcode !== OP.synchronizeCache) return this.transfer(block, sent);
+    if (this.quirks.writeThrough) throw new Misuse("SYNCHRONIZE CACHE with no cache");
     this.unflushed = 0;
     return new Uint8Array(0);
   }
@@ -117,8 +130,19 @@ export class SimulatedSlot {
   }
 
   private modeSense(block: Uint8Array) {
-    if (block[2] !== 0x3f || block[4] !== 192) throw new Misuse("MODE SENSE of another kind");
-    return Uint8Array.of(3, 0, this.quirks.locked ? 0x80 : 0, 0);
+    const isLong = block[0] === OP.modeSense10;
+    if (block[2] !== 0x3f || block[isLong ? 8 : 4] !== 192) {
+      throw new Misuse("MODE SENSE of another kind");
+    }
+    const blockDescriptor = [0, 0, 8, 4, 4, 0, 2, 0];
+    const recoveryPage = [0x01, 2, 0x04, 0];
+    const cachingPage = this.quirks.writeThrough ? [] : [0x88, 2, 0x04, 0];
+    const body = [...blockDescriptor, ...recoveryPage, ...cachingPage];
+    const flags = this.quirks.locked ? 0x80 : 0;
+    const header = isLong
+      ? [0, body.length + 6, 0, flags, 0, 0, 0, 8]
+      : [body.length + 3, 0, flags, 8];
+    return Uint8Array.from([...header, ...body]);
   }
 
   private capacity(length: number) {

@@ -1,6 +1,6 @@
 // A `USBDevice` that speaks Bulk-Only Transport, with the quirks of real readers to order.
 // It shares no code with the driver, and runs in a browser.
-import { Misuse, SENSE, SimulatedSlot, type SlotQuirks } from "./simulated-reader-slot.js";
+import { Misuse, OP, SENSE, SimulatedSlot, type SlotQuirks } from "./simulated-reader-slot.js";
 
 /** Ways to spoil one command. */
 export type Mishap =
@@ -30,6 +30,10 @@ export interface ReaderQuirks {
   falseResidue?: boolean;
   /** After a failed read, sends a buffer of junk where others stall. */
   padsFailedReads?: boolean;
+  /** 6 is SCSI. 2 to 5 take only 12-byte commands, and 1 to 5 only the long MODE SENSE. */
+  subclass?: number;
+  /** The host cannot reset its port. It then needs this long to get over a class reset. */
+  classResetMs?: number;
 }
 
 const endpoint = (direction, endpointNumber) => ({ type: "bulk", direction, endpointNumber });
@@ -73,6 +77,7 @@ export class SimulatedReader {
 
   private inBulkOnly: boolean;
   private confused = false;
+  private restsUntil = 0;
   private waitingForEver = false;
   private halted = new Set<string>();
   private replies: (Uint8Array | "stall" | "babble")[] = [];
@@ -87,7 +92,10 @@ export class SimulatedReader {
     this.vendorId = quirks.vendorId ?? 0x05e3;
     this.serialNumber = quirks.serialNumber;
     this.inBulkOnly = !quirks.uas;
-    const bulkOnly = setting(quirks.uas ? 1 : 0, 0x50, [endpoint("out", OUT), endpoint("in", IN)]);
+    const bulkOnly = {
+      ...setting(quirks.uas ? 1 : 0, 0x50, [endpoint("out", OUT), endpoint("in", IN)]),
+      interfaceSubclass: quirks.subclass ?? 6,
+    };
     const uas = setting(0, 0x62, [endpoint("in", 3), endpoint("out", 4)]);
     const keyboard = { ...setting(0, 1, []), interfaceClass: 3 };
     const interfaces = [
@@ -108,11 +116,21 @@ export class SimulatedReader {
   }
 
   async close() {
-    this.opened = this.claimed = this.waitingForEver = false;
+    this.opened = false;
+    if (this.quirks.host === "browser") this.claimed = this.waitingForEver = false;
+  }
+
+  async reset() {
+    this.requirePlugged();
+    this.check(!this.claimed, "reset a claimed interface, which hands it to the kernel");
+    if (this.quirks.classResetMs !== undefined) throw new Error("reset error: not supported");
+    this.restart([]);
+    this.inBulkOnly = !this.quirks.uas;
   }
 
   async claimInterface(number: number) {
     this.check(this.opened && number === INTERFACE, "claimed the wrong interface");
+    this.check(!this.claimed, "claimed the interface twice");
     this.claimed = true;
   }
 
@@ -140,13 +158,19 @@ export class SimulatedReader {
 
   async controlTransferOut(setup, data?: Uint8Array) {
     this.requireUsable(setup.request === 0xff && setup.index === INTERFACE && data !== undefined);
+    this.check(this.quirks.classResetMs !== undefined, "tried a class reset before a port reset");
+    this.restart(["in", "out"]);
+    this.restsUntil = Date.now() + this.quirks.classResetMs;
+    return { status: "ok", bytesWritten: 0 };
+  }
+
+  private restart(halted: string[]) {
     this.resets++;
     this.confused = false;
     this.replies = [];
     this.awaitingData = undefined;
-    this.halted = new Set(["in", "out"]);
+    this.halted = new Set(halted);
     for (const slot of this.slots) slot.attend(SENSE.reset);
-    return { status: "ok", bytesWritten: 0 };
   }
 
   async transferIn(number: number, length: number, ms?: number) {
@@ -188,6 +212,9 @@ export class SimulatedReader {
     this.check(bytes.length === 31 && view.getUint32(0) === 0x55534243, "sent a bad wrapper");
     this.check(bytes[13] < this.slots.length, "named a slot that is not there");
     const block = bytes.slice(15, 15 + bytes[14]);
+    const { subclass = 6 } = this.quirks;
+    this.check(subclass === 6 || block[0] !== OP.modeSense, "sent the short MODE SENSE");
+    this.check([1, 6].includes(subclass) || block.length === 12, "did not pad a command");
     this.commands.push(block[0]);
     const planned = this.mishaps.find(({ opcode, times }) => opcode === block[0] && times > 0);
     if (planned) planned.times--;
@@ -254,6 +281,7 @@ export class SimulatedReader {
   private requireUsable(isRightPlace: boolean) {
     this.requirePlugged();
     this.check(this.claimed && this.inBulkOnly, "used an interface that was not set up");
+    this.check(Date.now() >= this.restsUntil, "gave the reader no time after a class reset");
     this.check(isRightPlace, "used the wrong endpoint or request");
   }
 

@@ -1,0 +1,83 @@
+// Numbers and structures from the Windows headers, under their names there. A test compiles each
+// of them against MinGW-w64's copy of those headers.
+import { u8, u32, u64 } from "../../src/base/layout.js";
+
+export const FILE = {
+  GENERIC_READ: 0x80000000,
+  GENERIC_WRITE: 0x40000000,
+  FILE_READ_ATTRIBUTES: 0x80,
+  FILE_SHARE_READ: 1,
+  FILE_SHARE_WRITE: 2,
+  OPEN_EXISTING: 3,
+  FILE_BEGIN: 0,
+  FILE_FLAG_NO_BUFFERING: 0x20000000,
+  FILE_FLAG_WRITE_THROUGH: 0x80000000,
+  FILE_DEVICE_DISK: 7,
+  MAX_PATH: 260,
+} as const;
+
+export const CONTROL = {
+  IOCTL_DISK_GET_DRIVE_GEOMETRY_EX: 0x700a0,
+  IOCTL_DISK_GET_DRIVE_LAYOUT_EX: 0x70050,
+  IOCTL_DISK_IS_WRITABLE: 0x70024,
+  IOCTL_DISK_UPDATE_PROPERTIES: 0x70140,
+  IOCTL_STORAGE_CHECK_VERIFY2: 0x2d0800,
+  IOCTL_STORAGE_GET_DEVICE_NUMBER: 0x2d1080,
+  IOCTL_STORAGE_QUERY_PROPERTY: 0x2d1400,
+  IOCTL_VOLUME_GET_VOLUME_DISK_EXTENTS: 0x560000,
+  FSCTL_LOCK_VOLUME: 0x90018,
+  FSCTL_DISMOUNT_VOLUME: 0x90020,
+} as const;
+
+export const BUS = {
+  BusTypeUsb: 7,
+  BusTypeSd: 12,
+  BusTypeVirtual: 14,
+  BusTypeFileBackedVirtual: 15,
+} as const;
+
+export const ERROR = {
+  ERROR_INVALID_FUNCTION: 1,
+  ERROR_FILE_NOT_FOUND: 2,
+  ERROR_PATH_NOT_FOUND: 3,
+  ERROR_ACCESS_DENIED: 5,
+  ERROR_NO_MORE_FILES: 18,
+  ERROR_WRITE_PROTECT: 19,
+  ERROR_NOT_READY: 21,
+  ERROR_CRC: 23,
+  ERROR_SECTOR_NOT_FOUND: 27,
+  ERROR_GEN_FAILURE: 31,
+  ERROR_SHARING_VIOLATION: 32,
+  ERROR_NOT_SUPPORTED: 50,
+  ERROR_DEV_NOT_EXIST: 55,
+  ERROR_INVALID_PARAMETER: 87,
+  ERROR_SEM_TIMEOUT: 121,
+  ERROR_NO_SUCH_DEVICE: 433,
+  ERROR_MEDIA_CHANGED: 1110,
+  ERROR_NO_MEDIA_IN_DRIVE: 1112,
+  ERROR_IO_DEVICE: 1117,
+  ERROR_DEVICE_NOT_CONNECTED: 1167,
+  ERROR_DEVICE_REMOVED: 1617,
+} as const;
+
+export const STRUCTURES = {
+  DISK_GEOMETRY_EX: { "Geometry.BytesPerSector": u32(20), DiskSize: u64(24) },
+  STORAGE_DEVICE_NUMBER: { DeviceType: u32(0), DeviceNumber: u32(4) },
+  STORAGE_DEVICE_DESCRIPTOR: {
+    RemovableMedia: u8(10),
+    VendorIdOffset: u32(12),
+    ProductIdOffset: u32(16),
+    BusType: u32(28),
+  },
+  VOLUME_DISK_EXTENTS: { NumberOfDiskExtents: u32(0), "Extents[0].DiskNumber": u32(8) },
+  DRIVE_LAYOUT_INFORMATION_EX: {
+    PartitionCount: u32(4),
+    "PartitionEntry[0].PartitionLength": u64(64),
+  },
+} as const;
+
+export const SIZE_OF = {
+  DISK_EXTENT: 24,
+  PARTITION_INFORMATION_EX: 144,
+  STORAGE_PROPERTY_QUERY: 12,
+} as const;
