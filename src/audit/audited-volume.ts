@@ -19,7 +19,7 @@ export interface AuditedVolume extends CheckedVolume {
   readonly ownership: Ownership | null;
   /** What is wrong with files and folders, in the order in which it must be fixed. */
   readonly fileProblems: readonly Problem<Change>[];
-  /** Nothing may be written: part of the volume is missing or unreadable. */
+  /** Nothing may be written: part of the volume is missing, unreadable or unchecked. */
   readonly isBlocked: boolean;
   /** It has no boot sector, and was read with one that was worked out. */
   readonly isRebuilt?: boolean;

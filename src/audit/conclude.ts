@@ -90,12 +90,15 @@ export function conclude(check: FormatCheck, request: CheckRequest): Reading {
     system: check.system,
     ownership,
     fileProblems: ofFiles,
-    isBlocked,
+    isBlocked: isBlocked || Boolean(request.skipContent),
   };
   let geometryScore: GeometryScore | undefined;
-  const faultCount = damage.filter(
-    ({ code }) => CATALOGUE[code].severity === "fault" && !BOOT_FAULTS.includes(code),
-  ).length;
+  // With no content read, the troubled files have no findings, but they count against the reading.
+  const unjudged = request.skipContent ? (ownership?.walk.claims.troubled.size ?? 0) : 0;
+  const faultCount =
+    unjudged +
+    damage.filter(({ code }) => CATALOGUE[code].severity === "fault" && !BOOT_FAULTS.includes(code))
+      .length;
   return {
     volume,
     soundCount: ownership?.soundCount ?? 0,

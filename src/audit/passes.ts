@@ -26,6 +26,8 @@ export async function decideOwnership(
   for (const folder of walk.folders) context.links.confirmChain(folder.runs);
   context.links.weigh(context.owned);
 
+  if (signs.skipContent) return new Ownership(context, walk, soundCount, {});
+
   // Pass 3 reads a few sectors of the newest clips, and returns the files that were never closed.
   const open = await findOpenFiles(context, walk);
 

@@ -3,7 +3,7 @@ import { certain, type Problem, problemAt } from "../../fs/common/problems.js";
 import type { Folder } from "../../fs/common/tree.js";
 import { type Change, change } from "../fixes/change.js";
 import type { Ownership } from "../route/ownership.js";
-import { CAMERA_ROOT } from "../walk/camera-names.js";
+import { isCameraRoot } from "../walk/camera-names.js";
 
 // Why the owner of a sound card may not find their photos, or not be able to play a clip.
 
@@ -24,10 +24,6 @@ export function noteProblems(ownership: Ownership): Problem<Change>[] {
     problems.push({ code: "looks-formatted", detail });
   }
   return problems;
-}
-
-function isCameraRoot(folder: Folder | null): boolean {
-  return Boolean(folder?.parent?.isRoot && folder.name.toUpperCase() === CAMERA_ROOT);
 }
 
 function hiddenProblem({ context: { format } }: Ownership, folder: Folder): Problem<Change> | null {

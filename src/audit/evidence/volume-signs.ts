@@ -1,5 +1,7 @@
 /** What a volume's own structures say about its state, before any folder is read. */
 export interface VolumeSigns {
+  /** The caller wants no file content read, so the passes after the walk are left out. */
+  readonly skipContent?: boolean;
   /** It was not closed properly. */
   readonly interrupted: boolean;
   /** The first sector of the record of used space, or all before it, is known to be damaged. */

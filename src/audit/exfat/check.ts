@@ -45,6 +45,7 @@ export async function checkExfat(
   };
   const { percentInUse: percent } = boot;
   const signs = {
+    skipContent: request.skipContent,
     interrupted: flags.dirty,
     startIsLost: request.rebuiltBoot !== undefined,
     // Drivers round the percentage either way.

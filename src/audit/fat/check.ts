@@ -39,6 +39,7 @@ export async function checkFat(
 
   const root = request.quick ? null : await walk.openRoot(geometry.root);
   const signs = {
+    skipContent: request.skipContent,
     interrupted: flags.dirty,
     startIsLost: header.isWrong || request.rebuiltBoot !== undefined,
     countedFree: fsinfo?.stored("freeClusters") ?? null,

@@ -4,6 +4,7 @@ import type { Folder } from "../../fs/common/tree.js";
 /** Cameras keep photos in DCIM, in folders named like 100CANON (the DCF standard). */
 export const CAMERA_ROOT = "DCIM";
 const CAMERA_FOLDER = /^[1-9]\d\d\w{1,5}$/;
+const CAMERA_FILE = /^\w{4}\d{4}\.\w{3}$/;
 const CAMERA_NUMBERS = { first: 100, count: 900 } as const;
 const LOST_LETTER = "_";
 
@@ -29,6 +30,11 @@ export class CameraNames {
     return !taken && children.some(({ isFolder, name }) => isFolder && CAMERA_FOLDER.test(name));
   }
 
+  /** Whether these slots list files with names like IMG_0001.JPG. */
+  listsCameraFiles(slots: Uint8Array): boolean {
+    return this.format.decodeFolder(slots).some(({ name }) => CAMERA_FILE.test(name));
+  }
+
   private numbersFreeIn(parent: Folder): number[] {
     const { first, count } = CAMERA_NUMBERS;
     const records = this.format.decodeFolder(parent.bytes);
@@ -36,6 +42,10 @@ export class CameraNames {
     const all = Array.from({ length: count }, (_, index) => first + index);
     return all.filter((number) => !taken.has(number));
   }
+}
+
+export function isCameraRoot(folder: Folder | null): boolean {
+  return Boolean(folder?.parent?.isRoot && folder.name.toUpperCase() === CAMERA_ROOT);
 }
 
 /** Deleting a short name overwrites its first letter. A camera's own folders can be told anyway. */

@@ -9,7 +9,7 @@ import { Bitmap, type Run } from "../../scan/bitmap.js";
 import { union } from "../../scan/bulk-bits.js";
 import type { AuditContext } from "../evidence/context.js";
 import { type DeletedEntry, findDeletedEntries } from "../evidence/deleted-entries.js";
-import { CAMERA_ROOT, CameraNames, restoreFirstLetter } from "./camera-names.js";
+import { CAMERA_ROOT, CameraNames, isCameraRoot, restoreFirstLetter } from "./camera-names.js";
 import { type FolderReading, readFolder } from "./read-folder.js";
 import type { Walk } from "./walk.js";
 
@@ -166,6 +166,10 @@ class Adoption {
     } else if ((!parent || parent.isRoot) && cameraNames.isLostRoot(walk.root, reading.bytes)) {
       folder.name = CAMERA_ROOT;
       folder.parent = walk.root;
+    } else if (!parent && cameraNames.listsCameraFiles(reading.bytes)) {
+      const cameraRoot = walk.folders.find(isCameraRoot);
+      const name = cameraRoot && cameraNames.takeIn(cameraRoot);
+      if (name) Object.assign(folder, { name, parent: cameraRoot });
     }
     return folder;
   }
