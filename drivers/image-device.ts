@@ -2,6 +2,7 @@ import { fdatasync, fstatSync, read, readSync, write } from "node:fs";
 import { CardError } from "../src/base/card-error.js";
 import { SMALLEST_SECTOR } from "../src/base/sectors.js";
 import type { BlockDevice } from "../src/device/block-device.js";
+import { lastAtOrBefore } from "../src/device/sector-map.js";
 import type { Cleanup } from "./cleanups.js";
 import { codeOf, reasonOf } from "./target-errors.js";
 import { requireOpenForWriting, requireWholeSectors } from "./transfer-checks.js";
@@ -13,11 +14,18 @@ const LONGEST_BLOCK_MS = 20;
 
 type Callback = (error: Error | null, count?: number) => void;
 
-/** An open image file. It uses a bare descriptor, as `node:fs/promises` is slow to load. */
+/** One file of an image, and where in the image it starts. */
+interface Part {
+  readonly file: number;
+  readonly offset: number;
+}
+
+/** An open image, in one file or several. It uses bare descriptors: `node:fs/promises` loads slowly. */
 export class ImageDevice implements BlockDevice {
   readonly sectorSize = SMALLEST_SECTOR;
-  readonly sectorCount: number;
-  private readonly fileBytes: number;
+  sectorCount: number;
+  private readonly parts: Part[] = [];
+  private fileBytes = 0;
   private readonly underWay = new Set<Promise<void>>();
   private closed = false;
   private isSlow = false;
@@ -25,18 +33,26 @@ export class ImageDevice implements BlockDevice {
 
   constructor(
     private readonly name: string,
-    private readonly file: number,
+    files: readonly number[],
     private readonly writable: boolean,
     private readonly release: Cleanup,
   ) {
-    this.fileBytes = fstatSync(file).size;
+    for (const file of files) {
+      this.parts.push({ file, offset: this.fileBytes });
+      this.fileBytes += fstatSync(file).size;
+    }
     // Trailing bytes are left out, but a tiny file gets a sector, so that it can be recognised.
     this.sectorCount = Math.max(1, Math.floor(this.fileBytes / SMALLEST_SECTOR));
   }
 
+  /** Makes it longer than its files. The rest reads as zeros, and a write there extends the last. */
+  padTo(bytes: number): void {
+    this.sectorCount = Math.max(this.sectorCount, Math.floor(bytes / SMALLEST_SECTOR));
+  }
+
   async read(sector: number, into: Uint8Array): Promise<void> {
     requireWholeSectors(this, sector, into);
-    const length = Math.min(into.length, this.fileBytes);
+    const length = Math.max(0, Math.min(into.length, this.fileBytes - sector * SMALLEST_SECTOR));
     into.fill(0, length);
     await this.perform(`read sector ${sector} of`, async () => {
       for (let done = 0; done < length; ) {
@@ -53,20 +69,20 @@ export class ImageDevice implements BlockDevice {
   async write(sector: number, data: Uint8Array): Promise<void> {
     requireOpenForWriting(this.name, this.writable);
     requireWholeSectors(this, sector, data);
+    const start = sector * SMALLEST_SECTOR;
     await this.perform(`write sector ${sector} of`, async () => {
       for (let done = 0; done < data.length; ) {
-        const position = sector * SMALLEST_SECTOR + done;
-        done += await called((back) =>
-          write(this.file, data, done, data.length - done, position, back),
-        );
+        const { file, position, length } = this.place(start + done, data.length - done);
+        done += await called((back) => write(file, data, done, length, position, back));
       }
+      this.fileBytes = Math.max(this.fileBytes, start + data.length);
     });
   }
 
   async flush(): Promise<void> {
     if (!this.writable) return;
     await this.perform("finish writing", async () => {
-      await called((back) => fdatasync(this.file, back));
+      for (const { file } of this.parts) await called((back) => fdatasync(file, back));
     });
   }
 
@@ -77,16 +93,28 @@ export class ImageDevice implements BlockDevice {
     await this.release();
   }
 
+  /** Where as much of a transfer as lies in one file is. */
+  private place(offset: number, bytes: number): { file: number; position: number; length: number } {
+    const { parts } = this;
+    const index = lastAtOrBefore(parts.length, (part) => parts[part].offset, offset);
+    const length = Math.min(bytes, (parts[index + 1]?.offset ?? Infinity) - offset);
+    return { file: parts[index].file, position: offset - parts[index].offset, length };
+  }
+
   /** Handing a read to another thread takes longer than a read from the cache. */
-  private async readSome(into: Uint8Array, position: number): Promise<number> {
+  private async readSome(into: Uint8Array, offset: number): Promise<number> {
     if (Date.now() - this.lastPause >= LONGEST_BLOCK_MS) {
       await new Promise((resume) => setImmediate(resume));
       this.lastPause = Date.now();
     }
     const start = Date.now();
-    const count = this.isSlow
-      ? await called((back) => read(this.file, into, 0, into.length, position, back))
-      : readSync(this.file, into, 0, into.length, position);
+    const { file, position, length } = this.place(offset, into.length);
+    // A read that fails may be the first of many slow ones, which must not keep Ctrl-C waiting.
+    const wasSlow = this.isSlow;
+    this.isSlow = true;
+    const count = wasSlow
+      ? await called((back) => read(file, into, 0, length, position, back))
+      : readSync(file, into, 0, length, position);
     this.isSlow = Date.now() - start > SLOW_READ_MS;
     return count;
   }

@@ -1,7 +1,17 @@
-import { closeSync, constants, openSync, realpathSync, type Stats, statSync } from "node:fs";
+import {
+  closeSync,
+  constants,
+  openSync,
+  readSync,
+  realpathSync,
+  type Stats,
+  statSync,
+} from "node:fs";
+import { hasAscii } from "../src/base/bytes.js";
 import { CardError } from "../src/base/card-error.js";
 import { withCleanups } from "./cleanups.js";
 import { ImageDevice } from "./image-device.js";
+import { mapsBeside, type Packing, packingOf, SIGNATURES } from "./image-names.js";
 import type { Platform } from "./os/platform.js";
 import type { Target } from "./target.js";
 import {
@@ -16,23 +26,63 @@ import {
 export function locateImage(path: string, platform: Platform): Target {
   const name = findImage(path);
   const image = platform.describeImage(name);
+  const packing = truePackingOf(name);
+  let mapPath: string | undefined;
   return {
     kind: "image",
     name,
     mountpoints: image.mountpoints,
     unmount: image.unmount,
     holds: image.holds,
-    requireWritable: image.requireWritable,
-    open: (write) =>
-      withCleanups(async (defer, cleanUp) => {
+    requireWritable: async () => {
+      if (packing && packing !== "split") throw packedError(name);
+      await image.requireWritable();
+    },
+    mapOf: () => mapPath,
+    open: (write, options = {}) =>
+      withCleanups(async (defer, release) => {
         if (write) defer(await image.lock());
-        // Non-blocking, in case a FIFO has taken the file's place.
-        const flags = write ? constants.O_RDWR | image.lockFlags : constants.O_RDONLY;
-        const file = openImage(name, flags | constants.O_NONBLOCK);
-        defer(async () => closeSync(file));
-        return new ImageDevice(name, file, write, cleanUp);
+        const openPart = (part: string): number => {
+          // Non-blocking, in case a FIFO has taken the file's place.
+          const flags = write ? constants.O_RDWR | image.lockFlags : constants.O_RDONLY;
+          const file = openImage(part, flags | constants.O_NONBLOCK);
+          defer(async () => closeSync(file));
+          return file;
+        };
+        const file = openPart(name);
+        const isPlain = !packing && options.map === undefined && mapsBeside(name).length === 0;
+        if (isPlain) return new ImageDevice(name, [file], write, release);
+        const { openCompoundImage } = await import("./image-open.js");
+        const opening = { ...options, name, file, write, openPart, defer, release };
+        const opened = await openCompoundImage(opening, packing);
+        mapPath = opened.mapPath;
+        return opened.device;
       }),
   };
+}
+
+/** A raw image may have been given any name, so its first bytes must bear the name out. */
+function truePackingOf(name: string): Packing | undefined {
+  const packing = packingOf(name);
+  if (!packing || packing === "split") return packing;
+  const file = openImage(name, constants.O_RDONLY | constants.O_NONBLOCK);
+  try {
+    const start = new Uint8Array(SIGNATURES[packing].length);
+    readSync(file, start);
+    return hasAscii(start, 0, SIGNATURES[packing]) ? packing : undefined;
+  } catch (error) {
+    throw explainOpenFailure(name, error);
+  } finally {
+    closeSync(file);
+  }
+}
+
+function packedError(name: string): CardError {
+  return new CardError(
+    "image-read-only",
+    `${name} is packed, so it can be checked and rescued from, but not written to. Make a plain ` +
+      "image of it with `cardmend image`, and repair that.",
+  );
 }
 
 function openImage(name: string, flags: number): number {

@@ -22,6 +22,8 @@ export interface Target extends Mounts {
   readonly staysCleanWhenMounted?: boolean;
   /** Throws for the system disk and a locked card, so that neither is unmounted in vain. */
   requireWritable(): Promise<void>;
+  /** The map that an image was last opened with. */
+  mapOf?(): string | undefined;
   open(write: boolean, options?: ImageOptions): Promise<BlockDevice>;
   /** Lets go of a lock that `unmount` took. Call it when the job is over. */
   release?(): Promise<void>;

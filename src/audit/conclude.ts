@@ -12,7 +12,7 @@ import { OwnedContents } from "./contents.js";
 import { diagnose } from "./diagnose/diagnose.js";
 import type { Flags } from "./diagnose/flag-problems.js";
 import { flagProblems } from "./diagnose/flag-problems.js";
-import { cutShortProblems, unreadableProblems } from "./diagnose/missing-data.js";
+import { cutShortProblems, holeProblems, unreadableProblems } from "./diagnose/missing-data.js";
 import type { AuditContext } from "./evidence/context.js";
 import type { Change } from "./fixes/change.js";
 import { type GeometryScore, scoreGeometry } from "./geometry-score.js";
@@ -61,8 +61,9 @@ export function conclude(check: FormatCheck, request: CheckRequest): Reading {
   const lossesFirst = damage.toSorted(
     (a, b) => Number(!a.facts?.bytesLost) - Number(!b.facts?.bytesLost),
   );
-  const findings = [...blockers, ...lossesFirst, ...flags].map((problem) =>
-    toFinding(isBlocked && problem.fix ? { ...problem, obstacle: NOT_WRITTEN } : problem),
+  const findings = [...blockers, ...lossesFirst, ...flags, ...holeProblems(reader, ownership)].map(
+    (problem) =>
+      toFinding(isBlocked && problem.fix ? { ...problem, obstacle: NOT_WRITTEN } : problem),
   );
 
   const { partition } = request;

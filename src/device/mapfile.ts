@@ -1,7 +1,7 @@
 import { roundDown, roundUp } from "../base/bytes.js";
 import { CardError } from "../base/card-error.js";
 import { extentEnd } from "../base/extents.js";
-import { formatNumber } from "../base/wording.js";
+import { formatNumber, hexNumber } from "../base/wording.js";
 import { type MapBlock, SectorMap, type SectorState } from "./sector-map.js";
 
 const SYMBOLS: Record<SectorState, string> = {
@@ -16,7 +16,6 @@ const STATES = new Map(
 );
 /** The status line may also name ddrescue's filling and generating modes. */
 const PHASE = /^[?*/\-FG+]$/;
-const HEX = 16;
 const OCTAL = 8;
 const HEX_DIGITS = 8;
 
@@ -40,6 +39,8 @@ export function parseMapfile(text: string, name: string): SectorMap {
     }
     const [offset, bytes] = fields.map(numberOf);
     const state = STATES.get(fields[2]);
+    // ddrescue ends the map of an input whose size it does not know with an endless block.
+    if (state === "untried" && bytes !== null && !Number.isSafeInteger(bytes)) break;
     if (!state || offset === null || bytes === null || !Number.isSafeInteger(offset + bytes)) {
       throw refuse("is not a position, a size and a state");
     }
@@ -94,7 +95,7 @@ function numberOf(word: string): number | null {
 }
 
 function hex(value: number): string {
-  return `0x${value.toString(HEX).toUpperCase().padStart(HEX_DIGITS, "0")}`;
+  return hexNumber(value, HEX_DIGITS);
 }
 
 function badMap(name: string, why: string): CardError {

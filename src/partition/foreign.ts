@@ -19,6 +19,7 @@ interface Signature extends Foreign {
 export const HEAD_BYTES: number = 68 * KIB;
 
 const UNPACK = "Unpack it first, then give the image that is inside.";
+const OR_EXPORT = "Or export it as a raw image, with ewfexport.";
 const CONVERT = "Make a raw image of it first: qemu-img convert -O raw FILE card.img";
 const ON_WINDOWS = "Check it on Windows, with chkdsk.";
 const ON_MAC = "Check it on a Mac, with First Aid in Disk Utility.";
@@ -37,6 +38,11 @@ const DMG: Foreign = {
 /** BitLocker To Go poses as a FAT32 volume, and only this identifier gives it away. */
 const BITLOCKER_GUID = "\x3b\xd6\x67\x49\x29\x2e\xd8\x4a\x83\x99\xf6\xa3\x39\xe3\xd0\x01";
 
+/** These are read as they are, but only under a name that says what they are. */
+function orRename(ending: string): string {
+  return `Or give the file a name that ends in ${ending}.`;
+}
+
 function signature(name: string, advice: string, ...marks: Mark[]): Signature {
   return { name, advice, marks, isContainer: false };
 }
@@ -54,8 +60,8 @@ const LOOKALIKES = [
 
 const SIGNATURES = [
   ...LOOKALIKES,
-  container("a zip archive", UNPACK, [0, "PK\x03\x04"]),
-  container("a gzip (gz) file", UNPACK, [0, "\x1f\x8b\x08"]),
+  container("a zip archive", `${UNPACK} ${orRename(".zip")}`, [0, "PK\x03\x04"]),
+  container("a gzip (gz) file", `${UNPACK} ${orRename(".gz")}`, [0, "\x1f\x8b\x08"]),
   container("an xz file", UNPACK, [0, "\xfd7zXZ\0"]),
   container("a bzip2 file", UNPACK, [0, "BZh"], [4, "1AY&SY"]),
   container("a zstd file", UNPACK, [0, "\x28\xb5\x2f\xfd"]),
@@ -67,9 +73,14 @@ const SIGNATURES = [
   container("a VHDX virtual disk", CONVERT, [0, "vhdxfile"]),
   container("a VMDK virtual disk", CONVERT, [0, "KDMV"]),
   container("a VDI virtual disk", CONVERT, [64, "\x7f\x10\xda\xbe"]),
-  ...["EVF\t\r\n\xff\0", "EVF2\r\n\x81\0"].map((mark) =>
-    container("an E01 evidence file", "Export it as a raw image first, with ewfexport.", [0, mark]),
-  ),
+  container("an E01 evidence file", `Give its first part, named .E01. ${OR_EXPORT}`, [
+    0,
+    "EVF\t\r\n\xff\0",
+  ]),
+  container("an Ex01 evidence file", "Export it as a raw image first, with ewfexport.", [
+    0,
+    "EVF2\r\n\x81\0",
+  ]),
   container("a JPEG photo", GIVE_CARD, [0, "\xff\xd8\xff"]),
   signature("a LUKS encrypted volume", UNLOCK, [0, "LUKS\xba\xbe"]),
   signature("an APFS volume", ON_MAC, [32, "NXSB"]),
@@ -91,6 +102,11 @@ export function identifyHead(head: Uint8Array): Foreign | undefined {
 
 export function identifyTail(tail: Uint8Array): Foreign | undefined {
   return tail.some((_, offset) => hasAscii(tail, offset, DMG_TRAILER)) ? DMG : undefined;
+}
+
+/** A search for photos in such a file would miss some of them, or cut them short. */
+export function isPacked(foreign: Foreign): boolean {
+  return foreign.isContainer && foreign.advice !== GIVE_CARD;
 }
 
 export function isLookalike(firstSector: Uint8Array): boolean {

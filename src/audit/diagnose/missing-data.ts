@@ -1,6 +1,10 @@
+import { bytesIn, type Extent } from "../../base/extents.js";
 import { countOf, formatBytes, formatNumber } from "../../base/wording.js";
+import { joinExtents } from "../../device/extent-lists.js";
 import type { CardReader, Unreadable } from "../../fs/common/card-reader.js";
+import { groupBy } from "../../fs/common/group-by.js";
 import { addProblem, type Problem } from "../../fs/common/problems.js";
+import { extentsOfRuns } from "../../fs/common/run-extents.js";
 import { endOf } from "../../fs/common/runs.js";
 import type { Ownership } from "../route/ownership.js";
 
@@ -47,11 +51,7 @@ export function unreadableProblems(
   for (const gap of reader.unreadable) {
     if (seen.has(gap.offset)) continue;
     seen.add(gap.offset);
-    const { what, path } = gap;
-    addProblem(
-      problems,
-      unreadableSectors(sectorsOf(reader, gap), path ? `the folder ${path}` : what, path),
-    );
+    addProblem(problems, unreadableSectors(sectorsOf(reader, gap), nameOf(gap), gap.path));
   }
   if (!ownership || reader.lostLinks.length === 0) return problems;
   const sectors = reader.lostLinks
@@ -63,6 +63,42 @@ export function unreadableProblems(
     addProblem(problems, { code: "sector-unreadable", detail, facts: { path, sectors } });
   }
   return problems;
+}
+
+/** For an image with a map: how much was never copied, and the structures and files that lack it. */
+export function holeProblems(reader: CardReader, ownership: Ownership | null): Problem<never>[] {
+  const { region } = reader;
+  const missing = bytesIn(region.holesIn({ offset: 0, bytes: region.bytes }));
+  if (missing === 0) return [];
+  const detail = `The image lacks ${formatBytes(missing)} of this volume.`;
+  const problems: Problem<never>[] = [{ code: "image-hole", detail }];
+  const report = (holes: readonly Extent[], what: string, path?: string): void => {
+    if (holes.length === 0) return;
+    const sectors = holes
+      .slice(0, MAX_LISTED_SECTORS)
+      .flatMap((hole) => sectorsOf(reader, hole, MAX_LISTED_SECTORS));
+    addProblem(problems, {
+      code: "image-hole",
+      detail: `The image lacks ${formatBytes(bytesIn(holes))} of ${what}.`,
+      facts: { sectors: sectors.slice(0, MAX_LISTED_SECTORS), ...(path && { path }) },
+    });
+  };
+  for (const [what, holes] of groupBy(reader.holes, nameOf)) {
+    report(joinExtents(holes), what, holes[0].path);
+  }
+  if (!ownership) return problems;
+  for (const entry of ownership.files()) {
+    const extents = extentsOfRuns(ownership.context.heap, ownership.runsOf(entry), entry.size);
+    const holes = extents.flatMap((extent) => region.holesIn(extent));
+    if (holes.length === 0) continue;
+    const path = ownership.walk.pathOf(entry);
+    report(holes, path, path);
+  }
+  return problems;
+}
+
+function nameOf({ what, path }: Unreadable): string {
+  return path ? `the folder ${path}` : what;
 }
 
 export function unreadableSectors(
@@ -78,12 +114,9 @@ export function unreadableSectors(
   };
 }
 
-function sectorsOf(
-  { region }: CardReader,
-  { offset, bytes }: Pick<Unreadable, "offset" | "bytes">,
-): number[] {
+function sectorsOf({ region }: CardReader, { offset, bytes }: Extent, most = Infinity): number[] {
   const { sectorSize } = region.device;
   const first = Math.floor((region.offset + offset) / sectorSize);
   const end = Math.ceil((region.offset + offset + bytes) / sectorSize);
-  return Array.from({ length: end - first }, (_, index) => first + index);
+  return Array.from({ length: Math.min(most, end - first) }, (_, index) => first + index);
 }

@@ -3,6 +3,7 @@ import type { Extent } from "../../base/extents.js";
 import type { Region } from "../../device/region.js";
 import type { Run } from "../../scan/bitmap.js";
 import type { Heap } from "./heap.js";
+import { END_MARK, SLOT_BYTES } from "./slots.js";
 
 /** A part of the volume's own structures that the card failed to read. */
 export interface Unreadable extends Extent {
@@ -14,6 +15,11 @@ export interface Unreadable extends Extent {
 /** Reads a volume's structures for a check, and remembers what could not be read. */
 export class CardReader {
   readonly unreadable: Unreadable[] = [];
+  /**
+   * The holes that it met, in an image with a map. They read as wiped sectors, which a repair can
+   * mend, so they do not make the check incomplete.
+   */
+  readonly holes: Unreadable[] = [];
   /** Something that had no other copy was not there, so unowned space may have an unseen owner. */
   incomplete = false;
   /** The parts of the first FAT that no copy could supply. */
@@ -28,6 +34,7 @@ export class CardReader {
   fork(): CardReader {
     const reader = new CardReader(this.region, this.signal);
     reader.unreadable.push(...this.unreadable);
+    reader.holes.push(...this.holes);
     return reader;
   }
 
@@ -44,6 +51,10 @@ export class CardReader {
       // What lies past the end is reported as a volume cut short, not as a failing card.
       const bytes = Math.min(gap.bytes, this.region.bytes - gap.offset);
       if (bytes > 0) this.unreadable.push({ offset: gap.offset, bytes, what, path: path?.() });
+    }
+    for (const hole of this.region.holesIn({ offset, bytes: into.length })) {
+      if (path && followsEndOfFolder(into, hole.offset - offset)) continue;
+      this.holes.push({ ...hole, what, path: path?.() });
     }
     return gaps;
   }
@@ -86,4 +97,9 @@ export class CardReader {
     const gaps = await this.readInto(offset, into, what, path);
     if (gaps.length > 0) this.incomplete = true;
   }
+}
+
+/** Most of a folder's cluster is unused, and a hole there has cost nothing. */
+function followsEndOfFolder(folder: Uint8Array, at: number): boolean {
+  return at >= SLOT_BYTES && folder[at - SLOT_BYTES] === END_MARK;
 }

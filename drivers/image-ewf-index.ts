@@ -1,0 +1,164 @@
+import { fstatSync, readSync } from "node:fs";
+import { hasAscii, MIB } from "../src/base/bytes.js";
+import { CardError } from "../src/base/card-error.js";
+import type { Extent } from "../src/base/extents.js";
+import { decode, raw, u16, u32, u64 } from "../src/base/layout.js";
+import { SECTOR_SIZES } from "../src/base/sectors.js";
+import { SIGNATURES } from "./image-names.js";
+
+// The Expert Witness format, version 1, as libewf documents it. Each segment file is a chain of
+// sections. A structure ends with the Adler-32 of what comes before in it.
+const FILE_HEADER = { segment: u16(9) };
+const FILE_HEADER_BYTES = 13;
+const SECTION = { type: raw(0, 16), next: u64(16) };
+const SECTION_BYTES = 76;
+const VOLUME = { sectorsPerChunk: u32(8), sectorSize: u32(12), sectorCount: u64(16) };
+const VOLUME_BYTES = 1052;
+const TABLE = { count: u32(0), base: u64(8) };
+const TABLE_BYTES = 24;
+const TABLE_ENTRY = u32(0);
+const ERRORS = { count: u32(0) };
+const ERRORS_BYTES = 520;
+const ERROR_ENTRY = { sector: u32(0), count: u32(4) };
+const ERROR_ENTRY_BYTES = 8;
+const CHECKSUM = u32(0);
+export const CHECKSUM_BYTES: number = CHECKSUM.size;
+const COMPRESSED_FLAG = 0x8000_0000;
+const ADLER_MODULUS = 65_521;
+const ADLER_SHIFT = 0x1_0000;
+
+const MAX_CHUNK_BYTES = 16 * MIB;
+const MAX_LIST_BYTES = 64 * MIB;
+const MAX_SECTIONS = 100_000;
+
+/** A list of where consecutive chunks of the card are in one segment file. */
+export interface ChunkTable {
+  readonly file: number;
+  readonly firstChunk: number;
+  readonly count: number;
+  readonly base: number;
+  readonly entries: Uint8Array;
+  /** Where the last chunk ends. */
+  readonly end: number;
+}
+
+/** What the sections of an E01 image say. Give it each segment file in turn. */
+export class EvidenceIndex {
+  sectorSize = 0;
+  sectorCount = 0;
+  chunkBytes = 0;
+  chunkCount = 0;
+  readonly tables: ChunkTable[] = [];
+  /** What the card did not give when the image was made. */
+  readonly holes: Extent[] = [];
+
+  /** Returns whether another segment follows. */
+  addSegment(path: string, file: number, number: number): boolean {
+    const segment = new Segment(path, file);
+    const header = segment.read(0, FILE_HEADER_BYTES);
+    if (!hasAscii(header, 0, SIGNATURES.ewf) || FILE_HEADER.segment.get(header) !== number) {
+      throw badEvidence(path, `is not part ${number} of an E01 image`);
+    }
+    let chunksEnd: number | null = null;
+    for (let at = FILE_HEADER_BYTES, seen = 0; seen < MAX_SECTIONS; seen++) {
+      const { type, next } = decode(SECTION, segment.readChecked(at, SECTION_BYTES));
+      const is = (name: string): boolean => hasAscii(type, 0, `${name}\0`);
+      if (is("done") || is("next")) return is("next");
+      const body = at + SECTION_BYTES;
+      if (next < body) break;
+      if (is("volume") || is("disk")) this.readVolume(segment, body);
+      if (is("sectors")) chunksEnd = next;
+      if (is("table")) this.readTable(segment, body, chunksEnd, next);
+      if (is("error2")) this.readErrors(segment, body);
+      at = next;
+    }
+    throw badEvidence(path, "has sections that lead nowhere");
+  }
+
+  private readVolume(segment: Segment, at: number): void {
+    const volume = decode(VOLUME, segment.readChecked(at, VOLUME_BYTES));
+    this.sectorSize = volume.sectorSize;
+    this.sectorCount = volume.sectorCount;
+    this.chunkBytes = volume.sectorsPerChunk * volume.sectorSize;
+    const isSound = this.chunkBytes > 0 && this.chunkBytes <= MAX_CHUNK_BYTES;
+    if (isSound && SECTOR_SIZES.includes(this.sectorSize)) return;
+    throw badEvidence(segment.path, "has sectors or chunks of a size that is not read");
+  }
+
+  /** The oldest writers keep the chunks after the table's entries, which then have no checksum. */
+  private readTable(segment: Segment, at: number, chunksEnd: number | null, next: number): void {
+    const { count, base } = decode(TABLE, segment.readChecked(at, TABLE_BYTES));
+    const entries =
+      chunksEnd === null
+        ? segment.read(at + TABLE_BYTES, count * TABLE_ENTRY.size)
+        : segment.readChecked(at + TABLE_BYTES, count * TABLE_ENTRY.size + CHECKSUM_BYTES);
+    const { file } = segment;
+    const end = chunksEnd ?? next;
+    this.tables.push({ file, firstChunk: this.chunkCount, count, base, entries, end });
+    this.chunkCount += count;
+  }
+
+  private readErrors(segment: Segment, at: number): void {
+    const length = ERRORS.count.get(segment.readChecked(at, ERRORS_BYTES)) * ERROR_ENTRY_BYTES;
+    const entries = segment.readChecked(at + ERRORS_BYTES, length + CHECKSUM_BYTES);
+    for (let entry = 0; entry < length; entry += ERROR_ENTRY_BYTES) {
+      const { sector, count } = decode(ERROR_ENTRY, entries, entry);
+      this.holes.push({ offset: sector * this.sectorSize, bytes: count * this.sectorSize });
+    }
+  }
+}
+
+class Segment {
+  private readonly bytes: number;
+
+  constructor(
+    readonly path: string,
+    readonly file: number,
+  ) {
+    this.bytes = fstatSync(file).size;
+  }
+
+  read(offset: number, length: number): Uint8Array {
+    if (length > MAX_LIST_BYTES || offset + length > this.bytes) {
+      throw badEvidence(this.path, "is cut short");
+    }
+    const bytes = new Uint8Array(length);
+    readSync(this.file, bytes, 0, length, offset);
+    return bytes;
+  }
+
+  readChecked(offset: number, length: number): Uint8Array {
+    const bytes = this.read(offset, length);
+    if (endsWithChecksum(bytes)) return bytes;
+    throw badEvidence(this.path, `fails a checksum at byte ${offset}`);
+  }
+}
+
+/** Where the chunk with this index in a table is stored. */
+export function placeOfChunk(table: ChunkTable, index: number): Extent & { compressed: boolean } {
+  const entry = (at: number): number => TABLE_ENTRY.get(table.entries, at * TABLE_ENTRY.size);
+  const offsetOf = (at: number): number => table.base + (entry(at) % COMPRESSED_FLAG);
+  const offset = offsetOf(index);
+  const end = index + 1 < table.count ? offsetOf(index + 1) : table.end;
+  return { offset, bytes: end - offset, compressed: entry(index) >= COMPRESSED_FLAG };
+}
+
+export function endsWithChecksum(bytes: Uint8Array): boolean {
+  const length = bytes.length - CHECKSUM_BYTES;
+  let low = 1;
+  let high = 0;
+  for (let at = 0; at < length; at++) {
+    low += bytes[at];
+    if (low >= ADLER_MODULUS) low -= ADLER_MODULUS;
+    high += low;
+    if (high >= ADLER_MODULUS) high -= ADLER_MODULUS;
+  }
+  return high * ADLER_SHIFT + low === CHECKSUM.get(bytes, length);
+}
+
+export function badEvidence(path: string, problem: string): CardError {
+  return new CardError(
+    "bad-image",
+    `${path} ${problem}. Copy every part of the E01 image again, or try ewfexport on it.`,
+  );
+}

@@ -1,0 +1,126 @@
+import { isFilledWith, roundDown, roundUp, sameBytes } from "../base/bytes.js";
+import { throwIfCancelled } from "../base/card-error.js";
+import { type Extent, extentEnd, subtractExtents } from "../base/extents.js";
+import type { BlockDevice } from "../device/block-device.js";
+import { joinExtents } from "../device/extent-lists.js";
+import { formatMapfile } from "../device/mapfile.js";
+import { CAREFUL_BYTES, historyOf, type ReadHistory } from "../device/read-history.js";
+import { type Pass, readPass } from "../device/read-passes.js";
+import { UNREAD } from "../device/sector-map.js";
+import type { ImageStore } from "./image-store.js";
+
+/** So a kill costs at most this much reading. */
+const SAVE_EVERY_MS = 2000;
+
+export interface CopierOptions {
+  /** The image is from an earlier run, so something else may have written to it since. */
+  readonly resumed: boolean;
+  /** Never asked for: the card is itself an image, and these are its holes. */
+  readonly holes: readonly Extent[];
+  readonly signal?: AbortSignal;
+  beforeRead(): void;
+}
+
+/**
+ * Copies stretches of a card to its image, and keeps the map. The next read overlaps the last
+ * write, and a saved map never says `read` of anything that is not durably in the image.
+ */
+export class Copier {
+  readonly history: ReadHistory;
+  /** Where the image held other data, which was left as it is. These stay unread in the map. */
+  kept: Extent[] = [];
+  private writing: { extent: Extent; kept: Promise<Extent[]> } | null = null;
+  private saving: Promise<void> = Promise.resolve();
+  private savedAt = Date.now();
+
+  constructor(
+    readonly card: BlockDevice,
+    private readonly store: ImageStore,
+    private readonly options: CopierOptions,
+  ) {
+    this.history = historyOf(card);
+  }
+
+  /**
+   * Makes one pass over what is still unread of these stretches. They are widened to whole blocks,
+   * so that a block which holds a bad sector fails once, and not once for each of its owners.
+   */
+  async copy(pass: Pass, extents: readonly Extent[], mayGoOn = () => true): Promise<void> {
+    const { signal, holes } = this.options;
+    const unread = joinExtents(extents.map(wholeBlocks)).flatMap((extent) =>
+      this.history.map.find(UNREAD, extent),
+    );
+    for (const wanted of subtractExtents(unread, [...holes, ...this.kept])) {
+      await readPass(this.card, pass, wanted, {
+        take: (offset, bytes) => this.take(offset, bytes),
+        mayGoOn: async () => {
+          if (Date.now() - this.savedAt >= SAVE_EVERY_MS) await this.beginSave();
+          this.options.beforeRead();
+          throwIfCancelled(signal);
+          return mayGoOn();
+        },
+      });
+    }
+    await this.finishWrite();
+  }
+
+  /** Call this last, whatever has gone wrong. */
+  async save(): Promise<void> {
+    // A write or a save that fails is reported by `copy`, or else fails here again.
+    await Promise.allSettled([this.finishWrite(), this.saving]);
+    await this.store.saveMap(formatMapfile(this.history.map));
+  }
+
+  private async beginSave(): Promise<void> {
+    await this.finishWrite();
+    await this.saving;
+    this.savedAt = Date.now();
+    this.saving = this.store.saveMap(formatMapfile(this.history.map));
+    this.saving.catch(() => {});
+  }
+
+  private async take(offset: number, bytes: Uint8Array): Promise<void> {
+    await this.finishWrite();
+    const kept = this.write(offset, bytes);
+    kept.catch(() => {});
+    this.writing = { extent: { offset, bytes: bytes.length }, kept };
+  }
+
+  /** The pass has marked the bytes as read already, so this takes back what was not stored. */
+  private async finishWrite(): Promise<void> {
+    const { writing, history } = this;
+    if (!writing) return;
+    this.writing = null;
+    try {
+      const kept = await writing.kept;
+      for (const extent of kept) history.map.mark(extent, "untried");
+      if (kept.length > 0) this.kept = joinExtents([...this.kept, ...kept]);
+    } catch (error) {
+      history.map.mark(writing.extent, "untried");
+      throw error;
+    }
+  }
+
+  /** Returns the sectors that it left alone. */
+  private async write(offset: number, bytes: Uint8Array): Promise<Extent[]> {
+    const kept: Extent[] = [];
+    if (this.options.resumed) {
+      const stored = new Uint8Array(bytes.length);
+      await this.store.read(offset, stored);
+      const { sectorSize } = this.card;
+      for (let at = 0; at < bytes.length; at += sectorSize) {
+        const old = stored.subarray(at, at + sectorSize);
+        if (isFilledWith(old, 0) || sameBytes(old, bytes.subarray(at, at + sectorSize))) continue;
+        bytes.set(old, at);
+        kept.push({ offset: offset + at, bytes: sectorSize });
+      }
+    }
+    await this.store.write(offset, bytes);
+    return kept;
+  }
+}
+
+function wholeBlocks(extent: Extent): Extent {
+  const offset = roundDown(extent.offset, CAREFUL_BYTES);
+  return { offset, bytes: roundUp(extentEnd(extent), CAREFUL_BYTES) - offset };
+}
