@@ -93,6 +93,7 @@ export async function checkForRepair(
     const result = await track("repairing", (report) =>
       session.commit(plan, { signal, onProgress: (step, fraction) => report(fraction, step) }),
     );
+    card.isKnownClean = result.status !== "damaged";
     const { earlierRepairs } = found;
     const report = {
       ...repairReport(card, audit, result),

@@ -64,10 +64,9 @@ function lastingName({ target, given }: Card): string {
 export async function safeToRemove(card: Card): Promise<Line[]> {
   if (card.target.kind === "image") return [];
   // A desktop may mount a card again as soon as it is let go.
-  const mounted = await card.isMounted().catch(() => false);
-  return [
-    mounted
-      ? "The card is mounted: eject it as usual before you take it out."
-      : "It is safe to remove the card.",
-  ];
+  const isMounted = await card.isMounted().catch(() => null);
+  const eject = "eject it as usual before you take it out.";
+  if (isMounted) return [`The card is mounted: ${eject}`];
+  const isInDoubt = isMounted === null || card.target.parting?.()?.isSettled === false;
+  return [isInDoubt ? `The card may be in use: ${eject}` : "It is safe to remove the card."];
 }

@@ -1,4 +1,5 @@
 import { sep } from "node:path";
+import { shellWord, sudoProgram } from "../../drivers/os/elevation.js";
 import { type Line, toned, widthOf } from "../report/lines.js";
 import type { Options } from "./options.js";
 
@@ -45,11 +46,11 @@ function asOperand(word: string): string {
 /** As the user ran it: in a checkout, there may be no `cardmend` on the path. */
 function programName(): string {
   const { npm_lifecycle_event: script, npm_package_name: owner, SUDO_USER } = process.env;
-  const name = owner === "cardmend" && script === "start" ? "npm start --" : "cardmend";
-  return SUDO_USER ? `sudo ${name}` : name;
+  if (owner === "cardmend" && script === "start") return `${SUDO_USER ? "sudo " : ""}npm start --`;
+  return SUDO_USER ? sudoProgram() : "cardmend";
 }
 
 function quoteForShell(word: string): string {
   if (process.platform === "win32") return /^[\w./:\\-]+$/.test(word) ? word : `"${word}"`;
-  return /^[\w./:,-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+  return shellWord(word);
 }
