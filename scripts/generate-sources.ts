@@ -1,10 +1,10 @@
 import { assembleWasm } from "./assemble-wasm.js";
 import { compileAssembly } from "./compile-assembly.js";
-import { compileBrowserScripts } from "./compile-browser-scripts.js";
+import { compileInlineScripts } from "./compile-inline-scripts.js";
 
 /** Writes every `.generated.ts` module that the source imports. */
 export async function generateSources(): Promise<void> {
   await assembleWasm();
   await compileAssembly();
-  await compileBrowserScripts();
+  await compileInlineScripts();
 }

@@ -1,5 +1,5 @@
 import type { ByteSource } from "./byte-source.js";
-import type { FileVerdict } from "./media-kind.js";
+import type { FileVerdict, Validator } from "./media-kind.js";
 import { openFileValidator, UNCHECKED } from "./validate-file.js";
 
 /** The check of one file, which is given the file's bytes as they are read. */
@@ -17,14 +17,15 @@ export interface ContentChecker {
 }
 
 export const SAME_THREAD_CHECKER: ContentChecker = {
-  async open(name, source) {
-    const validator = await openFileValidator(name, source);
-    let mayBeWhole = true;
-    return {
-      async push(bytes) {
-        if (validator && mayBeWhole) mayBeWhole = validator.push(bytes);
-      },
-      finish: async () => validator?.finish() ?? UNCHECKED,
-    };
-  },
+  open: async (name, source) => checkWith(await openFileValidator(name, source)),
 };
+
+export function checkWith(validator: Validator | null): FileCheck {
+  let mayBeWhole = true;
+  return {
+    async push(bytes) {
+      if (validator && mayBeWhole) mayBeWhole = validator.push(bytes);
+    },
+    finish: async () => validator?.finish() ?? UNCHECKED,
+  };
+}

@@ -2,6 +2,7 @@ import { isFilledWith, roundUp } from "../base/bytes.js";
 import type { Extent } from "../base/extents.js";
 import { type ByteSource, isSound, type Measure, sourceFrom } from "./byte-source.js";
 import { startsExifJpeg } from "./jpeg/recognise.js";
+import type { MeasureOptions } from "./media-kind.js";
 import { mayStartFile, recognise, recogniseBare, SIGNATURE_BYTES } from "./registry.js";
 
 export { mayStartFile };
@@ -23,11 +24,14 @@ const ZERO_SLACK_BYTES = 8;
 export async function findFile(
   source: ByteSource,
   withinAnother: boolean,
+  options?: MeasureOptions,
 ): Promise<FoundFile | null> {
   const head = await source.read(0, SIGNATURE_BYTES);
   const signed = recognise(head);
   const found = signed ?? (withinAnother ? null : recogniseBare(head));
-  const measure = await found?.kind.measure?.(source);
+  // What may be a preview or a frame has to decode to count.
+  const isEvident = signed && !withinAnother;
+  const measure = await found?.kind.measure?.(source, isEvident ? options : undefined);
   if (!found || !measure || (!signed && !isSound(measure))) return null;
   const { extension } = found;
 

@@ -50,7 +50,10 @@ export interface Validator {
   readonly goodBytes: number;
   /** Given by kinds that decode a picture, once its coded data has begun. */
   readonly picture?: PictureProgress | null;
-  /** Takes the next bytes, in pieces of any length. False once the file can no longer be whole. */
+  /**
+   * Takes the next bytes, in pieces of any length, and keeps no view of them. False once the file
+   * can no longer be whole.
+   */
   push(bytes: Uint8Array): boolean;
   /** An independent copy, so that several continuations can be tried from one place. */
   fork(): Validator;
@@ -73,6 +76,11 @@ export interface ValidatorOptions {
   readonly seams?: boolean;
 }
 
+export interface MeasureOptions {
+  /** False for a caller that validates the file afterwards. A JPEG is then `complete` at best. */
+  readonly decode?: boolean;
+}
+
 /** An offset in a file, and the two bytes there, as Latin-1 text. */
 export type Opening = readonly [offset: number, pair: string];
 
@@ -93,7 +101,7 @@ export interface MediaKind {
   /** The same for a start that also occurs inside files, such as a JPEG with no header. */
   recogniseBare?(head: Uint8Array): string | null;
   /** Finds the end from the structure. Null if no such file is there after all. */
-  measure?(source: ByteSource): Promise<Measure | null>;
+  measure?(source: ByteSource, options?: MeasureOptions): Promise<Measure | null>;
   /**
    * May read the file's index from `source` first, wherever it lies, but none of its data. The file
    * may have only the name of this kind. Null if it is a variant that cannot be checked.

@@ -10,7 +10,8 @@ export const JPEG_KIND: MediaKind = {
   openings: [[0, "\xff\xd8"]],
   recognise: (head) => (startsJpegFile(head) ? "JPG" : null),
   recogniseBare: (head) => (startsBareJpeg(head) ? "JPG" : null),
-  measure: async (source) => (await import("./jpeg/measure.js")).measureJpeg(source),
+  measure: async (source, options) =>
+    (await import("./jpeg/measure.js")).measureJpeg(source, options),
   openValidator: async (source, options) =>
     (await import("./jpeg/motion-clip.js")).openPhotoValidator(source, options),
   describe: async (source) => (await import("./jpeg/describe.js")).describeJpeg(source),

@@ -1,5 +1,51 @@
-import { usageError } from "../exit-code.js";
+import type { Card } from "../../app/card.js";
+import { type VerifiedCard, verifyCard } from "../../app/verify.js";
+import type { Audit } from "../../audit/audit.js";
+import { verifySummary, verifyText } from "../../report/verify-text.js";
+import { EXIT } from "../exit-code.js";
+import type { Invocation } from "../options.js";
+import { print, printJson } from "../output.js";
+import { withProgress } from "../progress.js";
+import { auditWithProgress, locatingOf, withCard } from "../read-card.js";
+import { textWidth } from "../terminal.js";
+import { TimeLeft } from "../time-left.js";
 
-export function run(): Promise<number> {
-  throw usageError("`verify` is not built yet.");
+export async function run(invocation: Invocation): Promise<number> {
+  const { operands, options } = invocation;
+  if (options.html !== undefined) {
+    const { checkHtmlFile } = await import("../html-file.js");
+    await checkHtmlFile(options.html, operands);
+  }
+  const job = async (card: Card): Promise<number> =>
+    verifyAndShow(card, await auditWithProgress(card, invocation), invocation);
+  return withCard(operands[0], job, locatingOf(invocation));
+}
+
+/** Checks every file of an audited card that is still open, and resolves to the exit code. */
+export async function verifyAndShow(
+  card: Card,
+  audit: Audit,
+  { options, signal }: Pick<Invocation, "options" | "signal">,
+): Promise<number> {
+  const timeLeft = new TimeLeft();
+  const verified = await withProgress("Checking the photos", (show) =>
+    verifyCard(card, audit, {
+      describe: options.html !== undefined,
+      signal,
+      onProgress({ doneBytes, totalBytes, subject }) {
+        const estimate = timeLeft.after(doneBytes, totalBytes, Date.now());
+        show(totalBytes > 0 ? doneBytes / totalBytes : 0, `${estimate} ${subject}`.trim());
+      },
+    }),
+  );
+  const { report } = verified;
+  if (options.json) printJson(report);
+  else print(verifyText(report, textWidth()));
+  const saved = options.html === undefined ? EXIT.clean : await saveSheet(options.html, verified);
+  return saved | (report.status === "clean" ? EXIT.clean : EXIT.faultsLeft);
+}
+
+async function saveSheet(file: string, { report, tiles }: VerifiedCard): Promise<number> {
+  const { saveContactSheet } = await import("../contact-sheet-file.js");
+  return saveContactSheet(file, { title: report.target, summary: verifySummary(report), tiles });
 }

@@ -1,7 +1,8 @@
-import { hasAscii, KIB, MIB } from "../../base/bytes.js";
+import { hasAscii, isBlank, KIB, MIB } from "../../base/bytes.js";
 import { type Extent, extentEnd } from "../../base/extents.js";
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import { type ByteSource, isSound, type Measure, sourceFrom } from "../byte-source.js";
+import type { MeasureOptions } from "../media-kind.js";
 import { indexOfScanEnd, MARKER, MARKER_BYTES, MARKER_PREFIX } from "./markers.js";
 import { listPictures } from "./multi-picture.js";
 import { Picture } from "./picture.js";
@@ -10,19 +11,24 @@ import { MAX_SEGMENTS, readSegment } from "./segments.js";
 import { endOfTrailer } from "./trailer.js";
 
 const WINDOW_BYTES = 256 * KIB;
-/** No camera's scan is this long; without a limit, one could run on through a blank card. */
+/** After this much blank space, the picture is taken not to go on. */
+const MAX_HOLE_BYTES = 4 * MIB;
+/** No camera's scan is this long. */
 const MAX_SCAN_BYTES = 512 * MIB;
 
 /** A JPEG file: its main picture, and the further ones that its multi-picture index lists. */
-export async function measureJpeg(source: ByteSource): Promise<Measure | null> {
-  const main = await measurePicture(source);
+export async function measureJpeg(
+  source: ByteSource,
+  options?: MeasureOptions,
+): Promise<Measure | null> {
+  const main = await measurePicture(source, options);
   if (!main || main.verdict === "broken") return main;
   let { bytes, verdict } = main;
   for (const { offset, bytes: stated } of main.furtherPictures) {
     // Editors drop the further pictures and keep the index.
     const start = await source.read(offset, JPEG_START.length);
     if (offset < main.bytes || !hasAscii(start, 0, JPEG_START)) continue;
-    const picture = await measurePicture(sourceFrom(source, offset));
+    const picture = await measurePicture(sourceFrom(source, offset), options);
     if (!picture || !isSound(picture)) verdict = "garbled";
     bytes = Math.max(bytes, Math.min(source.bytes, offset + stated));
   }
@@ -57,7 +63,10 @@ interface MeasuredPicture extends Measure {
 }
 
 /** Goes from segment to segment, and so steps over a thumbnail and its end mark. */
-async function measurePicture(source: ByteSource): Promise<MeasuredPicture | null> {
+async function measurePicture(
+  source: ByteSource,
+  options?: MeasureOptions,
+): Promise<MeasuredPicture | null> {
   const payload: Extent[] = [];
   let furtherPictures: Extent[] = [];
   let at = MARKER_BYTES;
@@ -67,7 +76,8 @@ async function measurePicture(source: ByteSource): Promise<MeasuredPicture | nul
     at = extentEnd(segment);
     if (segment.marker === MARKER.end) {
       if (payload.length === 0) break;
-      return { verdict: await decode(source, at), bytes: at, payload, furtherPictures };
+      const verdict = options?.decode === false ? "complete" : await decode(source, at);
+      return { verdict, bytes: at, payload, furtherPictures };
     }
     if (segment.marker === MARKER.multiPicture && furtherPictures.length === 0) {
       furtherPictures = listPictures(
@@ -85,10 +95,15 @@ async function measurePicture(source: ByteSource): Promise<MeasuredPicture | nul
 
 async function findScanEnd(source: ByteSource, start: number): Promise<number> {
   const limit = Math.min(source.bytes, start + MAX_SCAN_BYTES);
+  let dataEnd = start;
   // The windows overlap by one byte, so that no marker is split.
   for (let offset = start; offset < limit; offset += WINDOW_BYTES) {
-    const at = indexOfScanEnd(await source.read(offset, WINDOW_BYTES + 1));
+    const window = await source.read(offset, WINDOW_BYTES + 1);
+    const blank = isBlank(window);
+    const at = blank ? -1 : indexOfScanEnd(window);
     if (at >= 0) return offset + at;
+    if (!blank) dataEnd = offset + WINDOW_BYTES;
+    else if (offset - dataEnd >= MAX_HOLE_BYTES) return dataEnd;
   }
   return limit;
 }

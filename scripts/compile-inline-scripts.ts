@@ -1,13 +1,18 @@
-import { build } from "esbuild";
+import { build, type Format } from "esbuild";
 import { sourcesEndingIn, writeIfChanged } from "./source-files.js";
 
-/** Compiles each `.browser.ts` file into the text of a script, which a page then holds inline. */
-export async function compileBrowserScripts(): Promise<void> {
-  for (const source of await sourcesEndingIn(".browser.ts")) {
+/** Compiles each script that is held as text: that of a page, and that of a worker thread. */
+export async function compileInlineScripts(): Promise<void> {
+  await compileEach(".browser.ts", "iife");
+  await compileEach(".worker.ts", "cjs");
+}
+
+async function compileEach(ending: string, format: Format): Promise<void> {
+  for (const source of await sourcesEndingIn(ending)) {
     const { outputFiles } = await build({
       entryPoints: [source],
       bundle: true,
-      format: "iife",
+      format,
       target: "es2022",
       minify: true,
       write: false,

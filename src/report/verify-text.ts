@@ -1,0 +1,97 @@
+import { countOf, formatBytes, formatNumber } from "../base/wording.js";
+import { type FakeCard, isBad, VERIFIED_STATES, type VerifiedFile } from "../verify/result.js";
+import { type Line, type Span, toned, wrap } from "./lines.js";
+import type { VerifyReport } from "./verify-report.js";
+
+const STATE_COLUMNS = Math.max(...VERIFIED_STATES.map((state) => state.length));
+const GAP = "  ";
+const REASON_INDENT = " ".repeat(GAP.length + STATE_COLUMNS + GAP.length);
+
+/** Names each file that is not good. The totals and the advice come last. */
+export function verifyText(report: VerifyReport, width: number): Line[] {
+  const listed = report.files.filter((file) => isBad(file) || file.needsRepair);
+  const hasPartitions = new Set(report.files.map(({ partition }) => partition)).size > 1;
+  const [headline, ...advice] = verifySummary(report);
+  const tone = report.status === "clean" ? "good" : "bad";
+  return [
+    ...listed.flatMap((file) => fileLines(file, hasPartitions, width)),
+    ...(listed.length > 0 ? [""] : []),
+    ...wrap(headline, width).map((line) => [toned(tone, line)]),
+    ...advice.flatMap((text) => wrap(text, width)),
+  ];
+}
+
+/** A few words for a table. */
+export function shortVerifyVerdict({ status, files, fake }: VerifyReport): Span {
+  if (fake) return toned("bad", `probably a fake: holds ${formatBytes(fake.realBytes)}`);
+  const bad = files.filter(isBad).length;
+  if (bad > 0) return toned("bad", `${countOf(bad, "bad file")} of ${formatNumber(files.length)}`);
+  if (status === "damaged") return toned("bad", "files need a repair");
+  return toned("good", `${countOf(countIn(files, "whole"), "file")} whole`);
+}
+
+/** The totals, and then a paragraph for each thing that the card's owner should know. */
+export function verifySummary(report: VerifyReport): string[] {
+  const { files, faults, fake } = report;
+  const shallow = files.filter(({ depth }) => depth === "structure").length;
+  const paragraphs = [
+    tally(files),
+    shallow > 0 &&
+      `${countOf(shallow, "whole file")} could be checked only in structure. Wrong data inside ` +
+        "one frame of a clip, or in a raw's sensor data, would not show.",
+    countIn(files, "unchecked") > 0 &&
+      "An unchecked file was read without error, but is of a kind that cardmend does not know.",
+    faults > 0 &&
+      `The file system has ${countOf(faults, "fault")}, so the card may hold files that are not ` +
+        "listed here. `cardmend audit` says more.",
+    fake && describeFake(fake),
+    countIn(files, "unreadable") > 0 &&
+      "If this is the card itself, it is failing. Copy it now with `cardmend image`.",
+    countIn(files, "unfinished") > 0 &&
+      "`cardmend rescue` makes a playable copy of a recording that was cut off.",
+    report.status === "damaged" && "Do not format the card until you have copied what you need.",
+  ];
+  return paragraphs.filter((text) => typeof text === "string");
+}
+
+function countIn(files: readonly VerifiedFile[], state: VerifiedFile["state"]): number {
+  return files.filter((file) => file.state === state).length;
+}
+
+function tally(files: readonly VerifiedFile[]): string {
+  if (files.length === 0) return "No file is listed on the card.";
+  const states = VERIFIED_STATES.filter((state) => countIn(files, state) > 0);
+  const counts = states.map((state) => `${formatNumber(countIn(files, state))} ${state}`);
+  const waiting = files.filter((file) => file.needsRepair && !isBad(file)).length;
+  const caution =
+    waiting > 0 ? ` ${formatNumber(waiting)} of them may open only after a repair.` : "";
+  return `Read ${countOf(files.length, "file")}: ${counts.join(", ")}.${caution}`;
+}
+
+function describeFake({ realBytes, claimedBytes, beyond }: FakeCard): string {
+  const rest = beyond === "blank" ? "is blank" : "repeats earlier data";
+  return (
+    `This card is probably a fake. It claims ${formatBytes(claimedBytes)}, but really holds about ` +
+    `${formatBytes(realBytes)}: all that lies past that point ${rest}. What was written there ` +
+    "cannot be brought back, and formatting will not help. Do not use the card again."
+  );
+}
+
+function fileLines(file: VerifiedFile, hasPartitions: boolean, width: number): Line[] {
+  const state = toned(isBad(file) ? "bad" : "warn", file.state.padEnd(STATE_COLUMNS));
+  const where = hasPartitions ? ` (partition ${file.partition})` : "";
+  const explanation = isBad(file)
+    ? `${file.reason} ${goodPart(file)}`.trim()
+    : "The card's record of it is damaged. It may not open until the card is repaired.";
+  return [[GAP, state, GAP, file.path + where], ...wrap(explanation, width, REASON_INDENT)];
+}
+
+export function goodPart({
+  bytes,
+  goodBytes = 0,
+}: Pick<VerifiedFile, "bytes" | "goodBytes">): string {
+  if (bytes === 0) return "";
+  if (goodBytes === 0) return `None of its ${formatBytes(bytes)} is known to be good.`;
+  const percent = Math.floor((100 * goodBytes) / bytes);
+  return `The first ${formatBytes(goodBytes)} of ${formatBytes(bytes)} (${percent}%) passed the check.`;
+}

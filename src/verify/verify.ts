@@ -1,0 +1,84 @@
+import { throwIfCancelled } from "../base/card-error.js";
+import { bytesIn } from "../base/extents.js";
+import type { BlockDevice } from "../device/block-device.js";
+import { Region } from "../device/region.js";
+import { BLOCK_BYTES, CardBytes } from "../fs/common/card-bytes.js";
+import type { CheckedVolume } from "../fs/common/checked-volume.js";
+import { type ContentChecker, type FileCheck, SAME_THREAD_CHECKER } from "../media/checker.js";
+import type { Description } from "../media/media-kind.js";
+import { withinAllowance } from "../media/preview.js";
+import { describeFile } from "../media/validate-file.js";
+import { findFake } from "./fake-card.js";
+import { type Gap, judgeFile } from "./judge.js";
+import { type ListedFile, listFiles } from "./listed-files.js";
+import type { VerifiedFile, VerifyResult } from "./result.js";
+
+export interface VerifyProgress {
+  readonly doneBytes: number;
+  readonly totalBytes: number;
+  /** The path of the file that is being read. */
+  readonly subject: string;
+}
+
+export interface VerifyOptions {
+  readonly checker?: ContentChecker;
+  /** Also gathers each file's preview and date. */
+  readonly describe?: boolean;
+  readonly signal?: AbortSignal;
+  onProgress?(progress: VerifyProgress): void;
+}
+
+/** Reads every file of these volumes, and checks its content. It only reads. */
+export async function verify(
+  device: BlockDevice,
+  volumes: readonly CheckedVolume[],
+  { checker = SAME_THREAD_CHECKER, describe, signal, onProgress }: VerifyOptions = {},
+): Promise<VerifyResult> {
+  const card = new Region(device);
+  const listed = volumes.flatMap(listFiles);
+  const totalBytes = listed.reduce((sum, { extents }) => sum + bytesIn(extents), 0);
+  const judged: Promise<VerifiedFile>[] = new Array(listed.length);
+  const descriptions: Description[] = describe ? new Array(listed.length) : [];
+  let doneBytes = 0;
+
+  for (const [index, file] of inCardOrder(listed)) {
+    const advance = (bytes: number): void => {
+      throwIfCancelled(signal);
+      onProgress?.({ doneBytes: doneBytes + bytes, totalBytes, subject: file.path });
+    };
+    const data = new CardBytes(card, file.extents, { signal });
+    if (describe) descriptions[index] = withinAllowance(await describeFile(data), listed.length);
+    const check = await checker.open(file.path, data);
+    const gap = await feed(check, data, advance);
+    // The next file is read while this one is still being checked.
+    judged[index] = check.finish().then((verdict) => judgeFile(file, verdict, gap));
+    judged[index].catch(() => {});
+    advance(data.bytes);
+    doneBytes += data.bytes;
+  }
+  const files = await Promise.all(judged);
+  return { files, descriptions, fake: await findFake(card, listed, files) };
+}
+
+function inCardOrder(files: readonly ListedFile[]): [number, ListedFile][] {
+  const startOf = (file: ListedFile): number => file.extents[0]?.offset ?? 0;
+  return [...files.entries()].sort(([, a], [, b]) => startOf(a) - startOf(b));
+}
+
+/** It stops at the first gap: the verdict is then known, and each failed read wears a dying card. */
+async function feed(
+  check: FileCheck,
+  data: CardBytes,
+  advance: (bytes: number) => void,
+): Promise<Gap | null> {
+  for (let at = 0; at < data.bytes; at += BLOCK_BYTES) {
+    advance(at);
+    const block = await data.read(at, BLOCK_BYTES);
+    const [gap] = data.gapsIn(at, block.length);
+    await check.push(gap ? block.subarray(0, gap.offset - at) : block);
+    if (!gap) continue;
+    const [place] = data.locate(gap.offset, 1);
+    return { offset: gap.offset, isPastEnd: place.offset >= data.region.bytes };
+  }
+  return null;
+}
