@@ -3,7 +3,7 @@ import type { Folder } from "../../fs/common/tree.js";
 
 /** Cameras keep photos in DCIM, in folders named like 100CANON (the DCF standard). */
 export const CAMERA_ROOT = "DCIM";
-const CAMERA_FOLDER = /^[1-9]\d\d\w{1,5}$/;
+export const CAMERA_FOLDER: RegExp = /^[1-9]\d\d\w{1,5}$/;
 const CAMERA_FILE = /^\w{4}\d{4}\.\w{3}$/;
 const CAMERA_NUMBERS = { first: 100, count: 900 } as const;
 const LOST_LETTER = "_";
