@@ -5,7 +5,7 @@ import { readItems } from "../heif/items.js";
 import { JPEG_START } from "../jpeg/recognise.js";
 import type { Description } from "../media-kind.js";
 import { MAX_PREVIEW_BYTES, readPreview } from "../preview.js";
-import { jpegLength } from "../recording/jpeg-frame.js";
+import { walkJpeg } from "../recording/jpeg-frame.js";
 import { findText } from "../text.js";
 import { describeTiff } from "../tiff/exif.js";
 import { bodiesOf, boxesIn, findBox } from "./box.js";
@@ -52,8 +52,8 @@ function thumbnailIn(movie: Uint8Array): Uint8Array | undefined {
   for (const { type, body } of boxesIn(movie)) {
     let at = NOTE_BOXES.includes(type) ? findText(body, JPEG_START) : -1;
     for (let tries = 0; at >= 0 && tries < MAX_THUMBNAIL_TRIES; tries++) {
-      const length = jpegLength(body.subarray(at, at + MAX_PREVIEW_BYTES));
-      if (typeof length === "number") return new Uint8Array(body.subarray(at, at + length));
+      const { outcome, bytes } = walkJpeg(body.subarray(at, at + MAX_PREVIEW_BYTES));
+      if (outcome === "complete") return new Uint8Array(body.subarray(at, at + bytes));
       at = findText(body, JPEG_START, at + 1);
     }
   }

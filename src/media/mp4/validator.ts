@@ -2,6 +2,8 @@ import { KIB } from "../../base/bytes.js";
 import { type ByteSource, sourceFrom } from "../byte-source.js";
 import { readItems } from "../heif/items.js";
 import type { Validator, Verdict } from "../media-kind.js";
+import { ClipFollower } from "../recording/clip-follower.js";
+import type { Follower } from "../recording/follower-type.js";
 import { CLIP_REASON } from "../samples/reasons.js";
 import { SampleList, type SampleSeries } from "../samples/sample-list.js";
 import { type Expectation, SampleValidator } from "../samples/sample-validator.js";
@@ -107,9 +109,28 @@ function endingOf(
   return rest > 0 ? CUT_OFF : undefined;
 }
 
-async function openUnindexed(source: ByteSource, top: TopLevel): Promise<Validator> {
+function openUnindexed(source: ByteSource, top: TopLevel): Validator {
   const data = firstBox(top, "mdat");
-  const wasClosed = data?.fits && data.size > data.headerBytes && statedEnd(top) <= source.bytes;
-  const hasLostIndex = wasClosed && source.bytes > data.offset + data.size;
-  return settledValidator({ ...damaged("", 0), ...(hasLostIndex ? INDEX_LOST : NEVER_CLOSED) });
+  const isStated = data?.fits && data.size > data.headerBytes && statedEnd(top) <= source.bytes;
+  const dataEnd = isStated ? data.offset + data.size : Infinity;
+  return unindexedValidator(new ClipFollower(), dataEnd < source.bytes ? dataEnd : null);
+}
+
+/** `indexStart` is where an index should follow, if the data's size was filled in. */
+function unindexedValidator(follower: Follower, indexStart: number | null): Validator {
+  return {
+    get goodBytes() {
+      return follower.goodBytes;
+    },
+    push: (bytes) => follower.push(bytes),
+    fork: () => unindexedValidator(follower.fork(), indexStart),
+    finish: () => {
+      const ended = follower.fork();
+      ended.end();
+      // A camera that updates the size now and then leaves it too small.
+      const wasClosed = indexStart !== null && (ended.goodBytes <= indexStart || ended.closed);
+      const outcome = wasClosed ? INDEX_LOST : NEVER_CLOSED;
+      return { ...outcome, depth: "structure", goodBytes: ended.goodBytes };
+    },
+  };
 }

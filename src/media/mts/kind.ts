@@ -2,6 +2,7 @@ import { KIB } from "../../base/bytes.js";
 import { hexDigits } from "../../base/wording.js";
 import type { ByteSource, Measure } from "../byte-source.js";
 import type { Description, Validator } from "../media-kind.js";
+import { payloadOf } from "../nal/units.js";
 import { follow } from "../recording/follow.js";
 import { dateOfText, findText } from "../text.js";
 import { PacketWalker } from "./packets.js";
@@ -31,14 +32,18 @@ export async function measurePackets(source: ByteSource): Promise<Measure | null
 
 const SEARCHED_BYTES = 64 * KIB;
 const CAMERA_DATA = "MDPM";
-/** Counted from the name: a count, then tags of four bytes each, in decimal digits. */
-const DATE = { tagAt: 5, tag: 0x18, digitsAt: [7, 8, 9, 11, 12, 13, 14] };
+/** After the name and a count come tags of five bytes. Two hold the date, in decimal digits. */
+const TAGS = { start: 5, bytes: 5, searched: 60, date: 0x18, digitsAt: [2, 3, 4, 6, 7, 8, 9] };
 
 /** AVCHD cameras put the date in a message before each key frame. */
 export async function describePackets(source: ByteSource): Promise<Description> {
   const head = await source.read(0, SEARCHED_BYTES);
-  const at = findText(head, CAMERA_DATA);
-  if (at < 0 || head[at + DATE.tagAt] !== DATE.tag) return {};
-  const [century, ...parts] = DATE.digitsAt.map((place) => hexDigits(head[at + place] ?? 0, 2));
+  const start = findText(head, CAMERA_DATA);
+  if (start < 0) return {};
+  // The count stands in for the header that is dropped.
+  const tags = payloadOf("h264", head.subarray(start + TAGS.start - 1).subarray(0, TAGS.searched));
+  const at = tags.findIndex((byte, index) => index % TAGS.bytes === 0 && byte === TAGS.date);
+  if (at < 0) return {};
+  const [century, ...parts] = TAGS.digitsAt.map((place) => hexDigits(tags[at + place] ?? 0, 2));
   return { taken: dateOfText(century + parts.join(":")) };
 }

@@ -1,46 +1,74 @@
+import { hasAscii, KIB, MIB } from "../../base/bytes.js";
 import { u16be } from "../../base/layout.js";
+import { SMALLEST_SECTOR } from "../../base/sectors.js";
+import {
+  indexOfScanEnd,
+  LENGTH_BYTES,
+  MARKER,
+  MARKER_BYTES,
+  MARKER_PREFIX,
+  startsSegment,
+} from "../jpeg/markers.js";
+import { JPEG_START, startsExifJpeg } from "../jpeg/recognise.js";
+import { runAfter } from "../samples/blank-runs.js";
+import { JpegCheck } from "../samples/jpeg-check.js";
+import type { Finding } from "./pieces.js";
+import type { StreamWindow } from "./window.js";
 
-const MARKER = {
-  prefix: 0xff,
-  start: 0xd8,
-  end: 0xd9,
-  scan: 0xda,
-  firstRestart: 0xd0,
-  least: 0xc0,
-};
-const SEGMENT_BYTES = u16be(2);
-const MARKER_BYTES = 2;
+const SEGMENT_BYTES = u16be(MARKER_BYTES);
+const MAX_FRAME_BYTES = 16 * MIB;
+const MAX_ZERO_BYTES = 4 * KIB;
 
-/** The length of the JPEG that starts `bytes`, by its markers alone, unless they end first. */
-export function jpegLength(bytes: Uint8Array): number | "short" | "malformed" {
+export interface JpegWalk {
+  /** `short` if the bytes end first. */
+  readonly outcome: "complete" | "short" | "malformed";
+  readonly bytes: number;
+  /** Whether it came as far as the coded picture, which chance does not. */
+  readonly hasScan: boolean;
+}
+
+/** Finds the end of the JPEG that starts `bytes` by its markers alone, which is quick. */
+export function walkJpeg(bytes: Uint8Array): JpegWalk {
   let at = MARKER_BYTES;
   let hasScan = false;
+  const malformed = (): JpegWalk => ({ outcome: "malformed", bytes: at, hasScan });
   while (at + MARKER_BYTES <= bytes.length) {
     const marker = bytes[at + 1];
-    if (bytes[at] !== MARKER.prefix || marker < MARKER.least) return "malformed";
-    if (marker === MARKER.end) return hasScan ? at + MARKER_BYTES : "malformed";
-    if (marker === MARKER.prefix) {
+    if (bytes[at] !== MARKER_PREFIX) return malformed();
+    if (marker === MARKER.end && hasScan)
+      return { outcome: "complete", bytes: at + MARKER_BYTES, hasScan };
+    if (marker === MARKER_PREFIX) {
       at++;
       continue;
     }
-    if (marker >= MARKER.firstRestart && marker <= MARKER.start) return "malformed";
-    if (at + MARKER_BYTES + SEGMENT_BYTES.size > bytes.length) break;
+    if (!startsSegment(marker)) return malformed();
+    if (at + MARKER_BYTES + LENGTH_BYTES > bytes.length) break;
     at += MARKER_BYTES + SEGMENT_BYTES.get(bytes, at);
-    if (marker === MARKER.scan) {
-      hasScan = true;
-      at = endOfScan(bytes, at);
-    }
+    if (marker !== MARKER.scan) continue;
+
+    hasScan = true;
+    const length = indexOfScanEnd(bytes.subarray(at));
+    const scan = bytes.subarray(at, length < 0 ? bytes.length : at + length);
+    if (runAfter(scan, 0, 0, MAX_ZERO_BYTES) >= MAX_ZERO_BYTES) return malformed();
+    at += scan.length;
   }
-  return "short";
+  return { outcome: "short", bytes: bytes.length, hasScan };
 }
 
-function endOfScan(bytes: Uint8Array, start: number): number {
-  let at = bytes.indexOf(MARKER.prefix, start);
-  while (at >= 0) {
-    const next = bytes[at + 1];
-    const isRestart = next >= MARKER.firstRestart && next < MARKER.start;
-    if (next !== 0 && next !== MARKER.prefix && !isRestart) return at;
-    at = bytes.indexOf(MARKER.prefix, at + 1);
+/** A thorough search decodes the frame. */
+export function findJpegFrame(
+  window: StreamWindow,
+  offset: number,
+  isThorough: boolean,
+): Finding | null {
+  if (!hasAscii(window.view(offset, JPEG_START.length), 0, JPEG_START)) return null;
+  const available = window.available(offset).subarray(0, MAX_FRAME_BYTES);
+  const { outcome, bytes, hasScan } = walkJpeg(available);
+  if (outcome === "short" && bytes < MAX_FRAME_BYTES) window.awaitMore();
+  const frame = available.subarray(0, bytes);
+  if (outcome !== "complete" || (isThorough && !new JpegCheck().push(frame))) {
+    return hasScan ? { kind: "broken", end: offset + JPEG_START.length } : null;
   }
-  return bytes.length;
+  const isPhoto = offset % SMALLEST_SECTOR === 0 && startsExifJpeg(frame);
+  return { kind: "frame", end: offset + bytes, nal: null, continues: !isPhoto };
 }

@@ -1,12 +1,13 @@
 import { concatBytes, isBlank, MIB } from "../../base/bytes.js";
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import type { Follower } from "../recording/follower-type.js";
+import { roughness } from "../recording/smoothness.js";
 import { shallowCopy } from "../samples/coding.js";
 import { readWavHeader, type WavHeader } from "./wav-header.js";
 
 const MAX_HEADER_BYTES = MIB;
 const MAX_SILENT_BYTES = MIB;
-/** The mean step between samples' top bytes. Compressed data has 64, and loud sound under 30. */
+/** Loud sound has under 30. */
 const MAX_ROUGHNESS = 44;
 
 /** Follows uncompressed sound for as long as it is smooth, which compressed data never is. */
@@ -51,22 +52,16 @@ export class WavFollower implements Follower {
     this.position += SMALLEST_SECTOR;
     if (start < header.dataStart) this.goodBytes = this.position;
     else if (isBlank(sector)) this.hasEnded = this.position - this.goodBytes > MAX_SILENT_BYTES;
-    else if (this.startsFile(sector) || !isSmooth(header, sector, start)) this.hasEnded = true;
+    else if (this.startsFile(sector) || !isSound(header, sector, start)) this.hasEnded = true;
     else this.goodBytes = this.position;
   }
 }
 
-function isSmooth(header: WavHeader, sector: Uint8Array, offset: number): boolean {
+function isSound(header: WavHeader, sector: Uint8Array, offset: number): boolean {
   const { sampleBytes, frameBytes, dataStart, isFloat } = header;
   if (sampleBytes === 0) return false;
-  // A float's top byte is its sign and most of its exponent. The sign flips freely.
-  const scale = isFloat ? 2 : 1;
-  let sum = 0;
-  let count = 0;
   const firstTop = sampleBytes - 1 - ((offset - dataStart) % sampleBytes);
-  for (let at = firstTop; at + frameBytes < sector.length; at += sampleBytes, count++) {
-    const step = (sector[at + frameBytes] - sector[at]) * scale;
-    sum += Math.abs((step << 24) >> 24);
-  }
-  return sum <= MAX_ROUGHNESS * count;
+  // A float's top byte is mostly its exponent, below a sign that flips freely and is shifted out.
+  const bytes = isFloat ? sector.map((byte) => byte << 1) : sector;
+  return roughness(bytes, firstTop, sampleBytes, frameBytes) <= MAX_ROUGHNESS;
 }

@@ -1,25 +1,24 @@
-import { concatBytes, hasAscii } from "../../base/bytes.js";
-import { JPEG_START } from "../jpeg/recognise.js";
-import { type SampleCheck, shallowCopy } from "./coding.js";
+import { createJpegValidator } from "../jpeg/validator.js";
+import type { Validator } from "../media-kind.js";
+import type { SampleCheck } from "./coding.js";
 
-/** A Motion JPEG frame starts as a JPEG does. */
+/** A Motion JPEG frame, or a JPEG within a photo, must decode to its end. */
 export class JpegCheck implements SampleCheck {
-  private head: Uint8Array = new Uint8Array(0);
+  constructor(private readonly validator: Validator = createJpegValidator()) {}
 
   get confirmed(): number {
-    return this.finish() ? 1 : 0;
+    return this.validator.picture ? 1 : 0;
   }
 
   push(bytes: Uint8Array): boolean {
-    this.head = concatBytes([this.head, bytes.subarray(0, JPEG_START.length - this.head.length)]);
-    return this.head.length < JPEG_START.length || this.finish();
+    return this.validator.push(bytes);
   }
 
   finish(): boolean {
-    return hasAscii(this.head, 0, JPEG_START);
+    return this.validator.finish().state === "whole";
   }
 
   fork(): JpegCheck {
-    return shallowCopy(this);
+    return new JpegCheck(this.validator.fork());
   }
 }

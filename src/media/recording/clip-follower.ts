@@ -1,0 +1,143 @@
+import { MIB } from "../../base/bytes.js";
+import { isFragmented, type Movie, parseMovie, videoTrackOf } from "../mp4/movie.js";
+import { shallowCopy } from "../samples/coding.js";
+import type { Follower } from "./follower-type.js";
+import type { Piece } from "./pieces.js";
+import { Scanner } from "./scanner.js";
+import { USUAL_AAC } from "./sound-frames.js";
+
+/** Two seconds of four-channel sound, with a camera's notes on each frame, fit in this. */
+const MAX_GAP_BYTES = 4 * MIB;
+const MAX_NOISE_BYTES = MIB / 2;
+/**
+ * Noise between frames is either a track in a code that is not read here, or the rest of another
+ * clip's frame. The next frame of that clip may count on by chance, so noise is believed only once
+ * it has recurred like a track: this often, each time within this many frames.
+ */
+const TRIAL = { gaps: 3, frames: 130 };
+
+const NO_GAP = { bytes: 0, isNoise: false };
+
+/** Follows an MP4 or MOV recording for as long as each frame counts on from the last. */
+export class ClipFollower implements Follower {
+  goodBytes = 0;
+  frames = 0;
+  closed = false;
+  private scanner: Scanner;
+  private hasEnded = false;
+  private seenFrames = 0;
+  /** Before the first frame or sound, makers keep anything. */
+  private hasBegun = false;
+  private lastFrame = 0;
+  /** What has lain between pieces since the last frame. */
+  private gap = NO_GAP;
+  private noise = { gaps: 0, largest: 0, atFrame: 0 };
+
+  /** `like` only tells how the sound is coded. The frames are judged by one another. */
+  constructor(like?: Movie) {
+    const codings = like?.tracks.map(({ coding }) => coding) ?? [];
+    const aac = codings.find((coding) => coding.kind === "aac")?.config ?? USUAL_AAC;
+    this.scanner = new Scanner({ aac, isThorough: true });
+  }
+
+  get doubtful(): boolean {
+    return !this.closed && (this.scanner.gap > 0 || this.gap.bytes > 0 || this.isOnTrial);
+  }
+
+  private get isOnTrial(): boolean {
+    return this.noise.gaps > 0 && this.noise.gaps < TRIAL.gaps;
+  }
+
+  push(bytes: Uint8Array): boolean {
+    if (this.hasEnded) return false;
+    this.scanner.push(bytes);
+    this.advance();
+    return !this.hasEnded;
+  }
+
+  end(): void {
+    this.scanner.end();
+    this.advance();
+    this.hasEnded = true;
+  }
+
+  fork(): ClipFollower {
+    const copy = shallowCopy(this);
+    copy.scanner = this.scanner.fork();
+    return copy;
+  }
+
+  private advance(): void {
+    const { scanner } = this;
+    while (!this.hasEnded) {
+      const piece = scanner.next();
+      if (!piece) break;
+      this.gap = this.gapWith(piece.gap, piece.isGapNoise);
+      this.hasEnded = !this.allows(this.gap) || !this.take(piece);
+    }
+    this.hasEnded ||= !this.allows(this.gapWith(scanner.gap, scanner.isGapNoise));
+  }
+
+  private gapWith(bytes: number, isNoise: boolean): typeof NO_GAP {
+    return {
+      bytes: this.gap.bytes + bytes,
+      isNoise: this.gap.isNoise || (isNoise && bytes > 0 && this.hasBegun),
+    };
+  }
+
+  private allows({ bytes, isNoise }: typeof NO_GAP): boolean {
+    if (!isNoise) return bytes <= MAX_GAP_BYTES;
+    return bytes <= (this.noise.gaps >= TRIAL.gaps ? 2 * this.noise.largest : MAX_NOISE_BYTES);
+  }
+
+  /** False if the recording ends with this piece, or before it. */
+  private take(piece: Piece): boolean {
+    this.hasBegun ||= piece.kind === "frame" || piece.kind === "sound";
+    if (piece.kind === "frame") return this.takeFrame(piece, piece.continues);
+    if (piece.kind === "box" && piece.type === "moov" && this.seenFrames > 0)
+      return this.takeIndex(piece);
+
+    const isLast = piece.kind === "box" && piece.type === "mfra";
+    if (this.gap.bytes === 0) {
+      const isChecked = piece.kind === "sound" || isLast;
+      this.prove(Math.min(isChecked ? piece.end : piece.offset, this.scanner.window.end));
+      this.closed = isLast && this.goodBytes === piece.end;
+    }
+    return !isLast && piece.kind !== "broken" && piece.kind !== "end";
+  }
+
+  private takeFrame({ offset }: Piece, continues: boolean): boolean {
+    if (!continues) return false;
+    if (this.gap.isNoise) {
+      const largest = Math.max(this.noise.largest, this.gap.bytes);
+      this.noise = { largest, gaps: this.noise.gaps + 1, atFrame: this.seenFrames };
+    }
+    this.gap = NO_GAP;
+    this.prove(offset);
+    this.seenFrames++;
+    this.lastFrame = offset;
+    return !this.isOnTrial || this.seenFrames - this.noise.atFrame <= TRIAL.frames;
+  }
+
+  private prove(end: number): void {
+    if (this.isOnTrial) return;
+    this.goodBytes = end;
+    this.frames = this.seenFrames;
+  }
+
+  /** An index is this recording's own if it ends with the last frame that was found. */
+  private takeIndex({ offset, end }: Piece): boolean {
+    if (this.gap.bytes === 0) this.prove(offset);
+    const movie = parseMovie(this.scanner.window.available(offset));
+    const video = movie && videoTrackOf(movie);
+    if (!video) return false;
+    const lastStart = video.offsets.at(-1) ?? 0;
+    const listsLast =
+      this.lastFrame >= lastStart && this.lastFrame < lastStart + (video.sizes.at(-1) ?? 0);
+    if (!listsLast) return false;
+    this.noise = { ...this.noise, gaps: this.isOnTrial ? TRIAL.gaps : this.noise.gaps };
+    this.prove(end);
+    this.closed = !isFragmented(movie);
+    return !this.closed;
+  }
+}

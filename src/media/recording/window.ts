@@ -1,0 +1,60 @@
+/** Thrown by a window, and caught by its scanner, when a decision has to wait for more bytes. */
+export const MORE_BYTES: unique symbol = Symbol("more bytes");
+
+/** The part of a stream that is still undecided. Offsets count from the start of the stream. */
+export class StreamWindow {
+  /** How much of the stream has come. */
+  end = 0;
+  isFinal = false;
+  private start = 0;
+  private wanted = 0;
+  private buffer = new Uint8Array(0);
+  /** A buffer that a fork also reads is never written to again. */
+  private isShared = false;
+
+  /** Whether the bytes that were last waited for have come. */
+  get isReady(): boolean {
+    return this.isFinal || this.end >= this.wanted;
+  }
+
+  /** Forgets what lies before `keepFrom`, which may be past the end. */
+  append(bytes: Uint8Array, keepFrom: number): void {
+    const added = bytes.subarray(Math.max(0, keepFrom - this.end));
+    const kept = this.available(Math.min(keepFrom, this.end));
+    const isFull = this.end - this.start + bytes.length > this.buffer.length;
+    this.end += bytes.length;
+    if (isFull || this.isShared) {
+      const length = kept.length + added.length;
+      if (this.isShared || length > this.buffer.length) this.buffer = new Uint8Array(2 * length);
+      this.buffer.set(kept);
+      this.start = this.end - length;
+      this.isShared = false;
+    }
+    this.buffer.set(added, this.end - added.length - this.start);
+  }
+
+  /** All that has come from `offset` on. It is valid until the next `append`. */
+  available(offset: number): Uint8Array {
+    return this.buffer.subarray(offset - this.start, this.end - this.start);
+  }
+
+  /** Waits for the bytes, and so is shorter than asked only where the stream ends. */
+  view(offset: number, length: number): Uint8Array {
+    const end = offset + length;
+    if (end > this.end && !this.isFinal) {
+      this.wanted = end;
+      throw MORE_BYTES;
+    }
+    return this.buffer.subarray(offset - this.start, Math.min(end, this.end) - this.start);
+  }
+
+  /** Waits for one more byte. Returns only if none will come. */
+  awaitMore(): void {
+    this.view(this.end, 1);
+  }
+
+  fork(): StreamWindow {
+    this.isShared = true;
+    return Object.assign(new StreamWindow(), this);
+  }
+}
