@@ -9,6 +9,12 @@ export interface ClusterSpace {
   readonly heap: Heap;
   /** The clusters on offer, by cluster number. It is not changed. */
   readonly open: Bitmap;
+  /** What the FAT still says of them, for the files that have no `proposed` chain. */
+  readonly tables?: {
+    linksFrom(cluster: number): readonly number[];
+    /** Where chains that nothing leads to begin. */
+    readonly pieceStarts: Bitmap;
+  };
 }
 
 /** What is known of a file before its content is read. Several may have one first cluster. */
@@ -65,3 +71,12 @@ export interface ReassembleOptions {
 export function isCertain({ basis }: Pick<Judgement, "basis">): boolean {
   return basis === "checked" || basis === "only-fit";
 }
+
+/** For a file of which nothing is left. */
+export const NOTHING: Placement = {
+  runs: [],
+  bytes: 0,
+  basis: "partial",
+  content: "damaged",
+  rival: null,
+};

@@ -1,25 +1,58 @@
-import { appendRun, clustersIn } from "../fs/common/runs.js";
-import type { Run } from "../scan/bitmap.js";
-import type { ClusterSpace, Placement, ReassembleOptions, WantedFile } from "./placement.js";
+import { withinBudget } from "./cluster-reader.js";
+import type { Trace } from "./content/trace.js";
+import { traceFiles } from "./content/trace-files.js";
+import { completeTraces } from "./fill-gaps.js";
+import { OpenClusters } from "./open-clusters.js";
+import { chainOf } from "./pins.js";
+import { placeRemains, placeRest } from "./place-rest.js";
+import {
+  type ClusterSpace,
+  NOTHING,
+  type Placement,
+  type ReassembleOptions,
+  type WantedFile,
+} from "./placement.js";
+import { settleRivals } from "./rivals.js";
 
 /** Decides which of the clusters on offer make up each file. The results are in `wanted`'s order. */
 export async function reassemble(
-  { heap, open }: ClusterSpace,
+  space: ClusterSpace,
   wanted: readonly WantedFile[],
-  _options: ReassembleOptions = {},
+  options: ReassembleOptions = {},
 ): Promise<Placement[]> {
-  const left = open.clone();
-  for (const { first } of wanted) left.remove(first);
-  return wanted.map(({ first, size, proposed }) => {
-    const runs: Run[] = proposed ? [...proposed] : [{ start: first, count: 1 }];
-    let missing = heap.clustersFor(size ?? 0) - clustersIn(runs);
-    for (let at = left.nextSet(first); missing > 0 && at < left.size; at = left.nextSet(at + 1)) {
-      appendRun(runs, at, 1);
-      missing--;
-    }
-    left.removeRuns(runs);
-    const bytes = Math.min(heap.bytesIn(runs), size ?? Number.POSITIVE_INFINITY);
-    const basis = missing > 0 || size === null ? "partial" : "guess";
-    return { runs, bytes, basis, content: "unchecked", rival: null };
-  });
+  const open = new OpenClusters(space, wanted, options);
+  const { traces, embedded } = await traceFiles(open, wanted);
+  const placements = await completeTraces(open, withoutRemains(traces));
+  const rest = wanted.filter((file) => !traces.has(file) && !embedded.has(file));
+  await placeAllLeft(open, rest, traces, placements);
+  return settleRivals(
+    space.heap,
+    wanted,
+    wanted.map((file) => placements.get(file) ?? NOTHING),
+  );
+}
+
+/** A trace that is only the good start of a damaged file. */
+function isRemains(trace: Trace): boolean {
+  return trace.isCutShort === true;
+}
+
+export function withoutRemains(traces: ReadonlyMap<WantedFile, Trace>): Map<WantedFile, Trace> {
+  return new Map([...traces].filter(([, trace]) => !isRemains(trace)));
+}
+
+/** Adds to `placements` the files that were not traced, and then the damaged ones. */
+export async function placeAllLeft(
+  open: OpenClusters,
+  untraced: readonly WantedFile[],
+  traces: ReadonlyMap<WantedFile, Trace>,
+  placements: Map<WantedFile, Placement>,
+): Promise<void> {
+  for (const [file, placement] of await placeRest(open, untraced)) placements.set(file, placement);
+  for (const [file, trace] of traces) {
+    if (placements.has(file)) continue;
+    const runs = chainOf(trace.pins);
+    const remains = await withinBudget(placeRemains(open, file, runs));
+    placements.set(file, remains ?? { ...NOTHING, runs, bytes: trace.bytes, basis: "unread" });
+  }
 }

@@ -1,7 +1,7 @@
 import type { Entry } from "../../fs/common/tree.js";
 import { Bitmap, type Run } from "../../scan/bitmap.js";
+import { CheapestFirst } from "../cheapest-first.js";
 import { Bridges } from "./bridge.js";
-import { CheapestFirst } from "./cheapest-first.js";
 import { LostTails } from "./lost-tails.js";
 import { COST, type Route } from "./route.js";
 import { findRoute } from "./search.js";

@@ -1,8 +1,8 @@
 import { clustersIn, endOf, lastCluster } from "../../fs/common/runs.js";
 import type { Entry } from "../../fs/common/tree.js";
 import type { Bitmap, Run } from "../../scan/bitmap.js";
+import { CheapestFirst } from "../cheapest-first.js";
 import type { Bridges } from "./bridge.js";
-import { CheapestFirst } from "./cheapest-first.js";
 import type { LostTails } from "./lost-tails.js";
 import { isJpegName } from "./names-and-content.js";
 import { COST, copied, own, type Route } from "./route.js";

@@ -1,0 +1,102 @@
+import { endOf } from "../../fs/common/runs.js";
+import type { JpegValidator } from "../../media/jpeg/validator.js";
+import type { Seam } from "../../media/media-kind.js";
+import { appendPin, indexAfter, type Pin, pinsWithin } from "../pins.js";
+
+/**
+ * A join's roughness is how many times the picture changes more across it than just above it.
+ * docs/reassembly.md has the measurements behind these limits.
+ */
+export const ROUGHNESS = {
+  /** Up to here, the rows fit. */
+  smooth: 2,
+  /** Past this, another photo's data is likelier than an edge in the scene. */
+  rough: 3.5,
+  /** Past this, the join is in doubt even if the whole picture adds up. */
+  broken: 8,
+} as const;
+
+/** Fewer coding units than this say nothing of a join. */
+const MIN_UNITS = 4;
+/** In levels. It keeps the grain of a flat sky from counting as an edge. */
+const NOISE_FLOOR = 1;
+
+/** Null if too little of the picture lies at the join, or it has no row above. */
+export function roughnessOf(seam: Seam | null | undefined): number | null {
+  if (!seam || seam.units < MIN_UNITS || Number.isNaN(seam.usualStep)) return null;
+  return (seam.step + NOISE_FLOOR) / (seam.usualStep + NOISE_FLOOR);
+}
+
+/** One reading of a photo's start. Readings share what they have in common. */
+export interface PicturePath {
+  /** Its last run, and the path that ends just before that. */
+  readonly run: Pin;
+  readonly before: PicturePath | null;
+  /** Has been given all of the path, and is only ever forked. */
+  readonly validator: JpegValidator;
+  /** The index of the cluster in which the coded picture begins, once it has. */
+  readonly pictureIndex: number | null;
+  /** Of its last join. */
+  readonly roughness: number | null;
+  /** The most roughness at any join. */
+  readonly roughest: number;
+  /** Has a jump that no table states: in its header, or where the rows could not be compared. */
+  readonly hasHeaderJump: boolean;
+  readonly hasBlindJump: boolean;
+}
+
+export function startPath(first: number, validator: JpegValidator): PicturePath {
+  return {
+    run: { index: 0, start: first, count: 1 },
+    before: null,
+    validator,
+    pictureIndex: validator.picture ? 0 : null,
+    roughness: null,
+    roughest: 0,
+    hasHeaderJump: false,
+    hasBlindJump: false,
+  };
+}
+
+/** `validator` is a fork of the path's own that has taken the cluster. */
+export function extendPath(
+  path: PicturePath,
+  cluster: number,
+  validator: JpegValidator,
+  isStated: boolean,
+): PicturePath {
+  const { run } = path;
+  const index = indexAfter(run);
+  const isAdjacent = cluster === endOf(run);
+  const isJump = !isAdjacent && !isStated;
+  const isInHeader = path.pictureIndex === null;
+  const roughness = roughnessOf(validator.picture?.seam);
+  return {
+    run: isAdjacent ? { ...run, count: run.count + 1 } : { index, start: cluster, count: 1 },
+    before: isAdjacent ? path.before : path,
+    validator,
+    pictureIndex: path.pictureIndex ?? (validator.picture ? index : null),
+    roughness,
+    roughest: Math.max(path.roughest, roughness ?? 0),
+    hasHeaderJump: path.hasHeaderJump || (isJump && isInHeader),
+    hasBlindJump: path.hasBlindJump || (isJump && !isInHeader && roughness === null),
+  };
+}
+
+export function pathIncludes(path: PicturePath, cluster: number): boolean {
+  for (let part: PicturePath | null = path; part; part = part.before) {
+    if (cluster >= part.run.start && cluster < endOf(part.run)) return true;
+  }
+  return false;
+}
+
+/** Where a header has a jump, its middle is left open: any cluster would have passed there. */
+export function pinsOfPath(path: PicturePath): Pin[] {
+  const runs: Pin[] = [];
+  for (let part: PicturePath | null = path; part; part = part.before) runs.push(part.run);
+  const pins: Pin[] = [];
+  for (const run of runs.reverse()) appendPin(pins, run);
+  const picture = path.pictureIndex ?? Number.POSITIVE_INFINITY;
+  if (!path.hasHeaderJump) return pins;
+  return [...pinsWithin(pins, 0, 1), ...pinsWithin(pins, picture, Number.POSITIVE_INFINITY)];
+}

@@ -1,0 +1,168 @@
+import { MIB } from "../../base/bytes.js";
+import { groupBy } from "../../fs/common/group-by.js";
+import type { MediaKind } from "../../media/media-kind.js";
+import { kindOfExtension, kindOfName, recognise, recogniseBare } from "../../media/registry.js";
+import { JPEG_KIND } from "../../media/still-kinds.js";
+import { withinBudget } from "../cluster-reader.js";
+import { likelyChain } from "../likely-chain.js";
+import type { OpenClusters } from "../open-clusters.js";
+import { pinsOf, pinsWithin } from "../pins.js";
+import type { WantedFile } from "../placement.js";
+import type { Effort, Trace } from "./trace.js";
+import { traceClip } from "./trace-clip.js";
+import { tracePicture } from "./trace-picture.js";
+
+const MOVIE_KIND = kindOfExtension("MP4");
+
+/**
+ * Each round tries the files that are left, and what it gives out is no longer in the others' way.
+ * The first only checks the likeliest reading, so a file in one piece is never cut up for another.
+ */
+const ROUNDS: readonly Effort[] = [
+  { clusters: 0, isWide: false, mayJoinHeaders: false, isLast: false },
+  { clusters: 128, isWide: false, mayJoinHeaders: false, isLast: false },
+  { clusters: 16_384, isWide: true, mayJoinHeaders: true, isLast: true },
+];
+/** Whatever the cluster size, a scan reads no more than this in one direction. */
+const MAX_SCAN_BYTES = 256 * MIB;
+/**
+ * Files that are beyond help must not take long, however many they are. So far searches draw on one
+ * allowance of clusters, which grows with what the first round read and with each success.
+ */
+const ALLOWANCE = { atFirst: 131_072, sharesPerFile: 8, leastReach: 128 };
+
+/** Whether a file is to have what its content shows. If not, the clusters stay on offer. */
+export type TraceFilter = (file: WantedFile, trace: Trace) => boolean;
+
+export interface Traces {
+  /** Their pins have been taken off the offer. */
+  readonly traces: ReadonlyMap<WantedFile, Trace>;
+  /** Pictures that a raw file holds of itself, and that only look like files. */
+  readonly embedded: ReadonlySet<WantedFile>;
+}
+
+/** Gives each photo and clip the clusters that its content proves, until the budget is spent. */
+export async function traceFiles(
+  open: OpenClusters,
+  wanted: readonly WantedFile[],
+  filter: TraceFilter = () => true,
+): Promise<Traces> {
+  const tracing = new Tracing(open, wanted, filter);
+  await withinBudget(tracing.run());
+  return tracing;
+}
+
+/** The kind that a first cluster shows, unless the file's name promises another. */
+export async function kindOf(open: OpenClusters, file: WantedFile): Promise<MediaKind | undefined> {
+  const head = await open.headOf(file.first);
+  const shown = (recognise(head) ?? recogniseBare(head))?.kind;
+  const promised = file.name === null ? undefined : kindOfName(file.name);
+  return promised && promised !== shown ? undefined : shown;
+}
+
+class Tracing implements Traces {
+  readonly traces = new Map<WantedFile, Trace>();
+  readonly embedded = new Set<WantedFile>();
+  private readonly byFirst: Map<number, WantedFile[]>;
+  /** The length of each listed preview that begins with a cluster. */
+  private readonly previews = new Map<number, number>();
+  private readonly flawed = new Map<WantedFile, Trace>();
+  private allowance: number = ALLOWANCE.atFirst;
+
+  constructor(
+    private readonly open: OpenClusters,
+    private readonly wanted: readonly WantedFile[],
+    private readonly filter: TraceFilter,
+  ) {
+    this.byFirst = groupBy(wanted, ({ first }) => first);
+  }
+
+  async run(): Promise<void> {
+    const { open } = this;
+    // In order of position, so that the card is read from start to end.
+    let waiting = this.wanted.toSorted((a, b) => a.first - b.first);
+    for (const round of ROUNDS) {
+      const left: WantedFile[] = [];
+      for (const file of waiting) {
+        if (open.isFree(file.first) && (await this.goesOn(file, round))) left.push(file);
+      }
+      if (round.clusters === 0) this.allowance += open.reader.asked;
+      waiting = left;
+    }
+    for (const [file, trace] of this.flawed) this.give(file, trace);
+  }
+
+  /** Returns whether the file is worth another round. */
+  private async goesOn(file: WantedFile, round: Effort): Promise<boolean> {
+    const { open } = this;
+    const kind = await kindOf(open, file);
+    if (kind !== JPEG_KIND && kind !== MOVIE_KIND) {
+      if (kind) await this.notePreviews(file, kind);
+      return false;
+    }
+    const triedBefore = open.tried;
+    const tracer = kind === JPEG_KIND ? tracePicture : traceClip;
+    const trace = await tracer(open, file, this.withinAllowance(round));
+    const isWhole = trace?.content === "whole";
+    if (round.isLast) this.allowance += (isWhole ? 1 : -1) * (open.tried - triedBefore);
+    if (!trace) return true;
+    if (trace.bytes <= (this.previews.get(file.first) ?? 0)) this.embedded.add(file);
+    else if (isWhole) this.give(this.ownerOf(file, trace), trace);
+    else this.flawed.set(file, trace);
+    return false;
+  }
+
+  private withinAllowance(round: Effort): Effort {
+    const share = Math.floor(this.allowance / ALLOWANCE.sharesPerFile);
+    const most = Math.min(share, MAX_SCAN_BYTES / this.open.heap.clusterBytes);
+    return { ...round, clusters: Math.min(round.clusters, Math.max(most, ALLOWANCE.leastReach)) };
+  }
+
+  /** Of several entries with one first cluster, the content is that of the one with its length. */
+  private ownerOf(file: WantedFile, { bytes }: Trace): WantedFile {
+    const rivals = this.byFirst.get(file.first) ?? [];
+    const isAlike = ({ name }: WantedFile): boolean =>
+      name === null || file.name === null || kindOfName(name) === kindOfName(file.name);
+    const distance = ({ size }: WantedFile): number => {
+      if (size === null) return 1;
+      return size >= bytes ? 2 * (size - bytes) : Number.MAX_SAFE_INTEGER - size;
+    };
+    return rivals
+      .filter(isAlike)
+      .reduce((best, rival) => (distance(rival) < distance(best) ? rival : best), file);
+  }
+
+  private give(file: WantedFile, trace: Trace): void {
+    const { free } = this.open;
+    if (!free.has(file.first)) return;
+    // A flawed file waited for the whole ones, which may have shown some of its clusters to be theirs.
+    const lost = trace.pins.find((pin) => !free.hasAllOf([pin]));
+    const end = lost && lost.index + free.nextClear(lost.start) - lost.start;
+    const kept =
+      end === undefined
+        ? trace
+        : {
+            pins: pinsWithin(trace.pins, 0, end),
+            bytes: Math.min(trace.bytes, end * this.open.heap.clusterBytes),
+            content: trace.content,
+            isProven: false,
+          };
+    if (!this.filter(file, kept)) return;
+    free.removeRuns(kept.pins);
+    this.traces.set(file, kept);
+  }
+
+  private async notePreviews(file: WantedFile, kind: MediaKind): Promise<void> {
+    const { open } = this;
+    const { clusterBytes } = open.heap;
+    const chain = likelyChain(open, file, [{ index: 0, start: file.first, count: 1 }]);
+    const measure = await kind.measure?.(open.reader.sourceOf(chain));
+    for (const { offset, bytes } of measure?.previews ?? []) {
+      if (offset % clusterBytes !== 0) continue;
+      const index = offset / clusterBytes;
+      for (const { start } of pinsWithin(pinsOf(chain), index, index + 1)) {
+        this.previews.set(start, bytes);
+      }
+    }
+  }
+}

@@ -1,0 +1,224 @@
+import { KIB, MIB } from "../../base/bytes.js";
+import { SMALLEST_SECTOR } from "../../base/sectors.js";
+import { endOf } from "../../fs/common/runs.js";
+import { measureJpeg } from "../../media/jpeg/measure.js";
+import { createJpegValidator } from "../../media/jpeg/validator.js";
+import { CheapestFirst } from "../cheapest-first.js";
+import { likelyChain } from "../likely-chain.js";
+import type { OpenClusters } from "../open-clusters.js";
+import { indexAfter, pinsWithin } from "../pins.js";
+import type { WantedFile } from "../placement.js";
+import {
+  extendPath,
+  type PicturePath,
+  pathIncludes,
+  pinsOfPath,
+  ROUGHNESS,
+  roughnessOf,
+  startPath,
+} from "./picture-path.js";
+import type { Effort, Trace } from "./trace.js";
+
+/** Enough of a cluster to see whether its rows fit. The rest is decoded only if they do. */
+const PROBE_BYTES = 2 * KIB;
+/** The clusters that may be decoded: this many for each of the longest reading, and a few more. */
+const DECODING = { perCluster: 6, extra: 64 };
+/** A search is given up after this many scans in a row that led no further. */
+const MAX_FRUITLESS_SCANS = 6;
+/** How far past its pictures a photo's trailer is looked for. */
+const MAX_TRAILER_BYTES = 64 * MIB;
+
+/**
+ * The order in which moves are made, lowest first. It is by the move alone and not by the path to
+ * it, so that a dead end sends the search back to the most doubtful join, wherever that is.
+ */
+const ORDER = {
+  /** Going on from a join that is not rough, or cannot be measured. */
+  follow: 0,
+  /** Looking elsewhere, where no expected cluster fits. */
+  scanAtBreak: 1,
+  /** Going on from a rough join: the scene may have an edge there. */
+  followRough: 2,
+  /** Looking elsewhere, though some cluster fits. */
+  scanAgain: 3,
+  followBroken: 4,
+} as const;
+
+interface Move {
+  readonly cost: number;
+  make(): Promise<void>;
+}
+
+/** Finds the clusters of a JPEG by decoding it, and looks elsewhere where that fails. */
+export function tracePicture(
+  open: OpenClusters,
+  file: WantedFile,
+  effort: Effort,
+): Promise<Trace | null> {
+  return new PictureSearch(open, file, effort).run();
+}
+
+/** From 0 to 1, to order the moves of one kind. */
+function share(roughness: number | null): number {
+  const value = roughness ?? ROUGHNESS.smooth;
+  return value / (value + 1);
+}
+
+class PictureSearch {
+  private readonly moves = new CheapestFirst<Move>();
+  private found: Trace | null = null;
+  /** Passes, but not beyond doubt. */
+  private doubtful: Trace | null = null;
+  /** The longest reading in which nothing is wrong so far. */
+  private longest: PicturePath | null = null;
+  private deepest = 0;
+  private decoded = 0;
+  private fruitlessScans = 0;
+
+  constructor(
+    private readonly open: OpenClusters,
+    private readonly file: WantedFile,
+    private readonly effort: Effort,
+  ) {}
+
+  async run(): Promise<Trace | null> {
+    const validator = createJpegValidator({ seams: true });
+    if (!validator.push(await this.open.reader.read(this.file.first))) return null;
+    await this.follow(startPath(this.file.first, validator));
+    while (!this.found && this.decoded < DECODING.extra + DECODING.perCluster * this.deepest) {
+      const move = this.moves.pop();
+      if (!move) break;
+      await move.make();
+    }
+    return this.found ?? (this.effort.isLast ? (this.doubtful ?? this.goodStart()) : null);
+  }
+
+  private async follow(path: PicturePath): Promise<void> {
+    const { open, file, effort } = this;
+    if (path.validator.end !== null) return this.finish(path, path.validator.end);
+    this.noteProgress(path);
+    const last = endOf(path.run) - 1;
+    const expected = await open.expectedAfter(file, last);
+    // A photo's further pictures look like files of their own.
+    const isPastMain = path.validator.picture?.endsAt != null;
+    if (isPastMain && open.isFree(last + 1) && !expected.includes(last + 1))
+      expected.push(last + 1);
+
+    let best: PicturePath | null = null;
+    for (const cluster of expected) {
+      const next = await this.tryCluster(path, cluster, Number.POSITIVE_INFINITY);
+      if (!next) continue;
+      this.offer(next);
+      if (!best || share(next.roughness) < share(best.roughness)) best = next;
+      if (open.isStated(file, last, cluster) && (next.roughness ?? 0) <= ROUGHNESS.smooth) break;
+    }
+    // Inside a long segment of the header, every cluster would pass.
+    const isBlind = best && workDone(best) === workDone(path);
+    if (effort.clusters === 0 || isBlind) return;
+    const fits = best && (best.roughness ?? 0) <= ROUGHNESS.rough;
+    const cost = fits ? ORDER.scanAgain + 1 - share(best?.roughness ?? null) : ORDER.scanAtBreak;
+    this.moves.push({ cost, make: () => this.scan(path, open.candidates(last, effort), expected) });
+  }
+
+  /** Tries other clusters after a path, up to the first that fits. It can go on from there. */
+  private async scan(
+    path: PicturePath,
+    candidates: AsyncIterator<number>,
+    tried: readonly number[],
+  ): Promise<void> {
+    if (this.fruitlessScans++ >= MAX_FRUITLESS_SCANS) return;
+    for (let item = await candidates.next(); !item.done; item = await candidates.next()) {
+      if (tried.includes(item.value)) continue;
+      const next = await this.tryCluster(path, item.value, ROUGHNESS.broken);
+      if (!next || workDone(next) === workDone(path)) continue;
+      this.offer(next);
+      // A better one may lie further on.
+      if ((next.roughness ?? 0) > ROUGHNESS.smooth) continue;
+      this.moves.push({ cost: ORDER.scanAgain, make: () => this.scan(path, candidates, tried) });
+      return;
+    }
+  }
+
+  private async tryCluster(
+    path: PicturePath,
+    cluster: number,
+    mostRoughness: number,
+  ): Promise<PicturePath | null> {
+    const { open, file, effort } = this;
+    const last = endOf(path.run) - 1;
+    const isStated = open.isStated(file, last, cluster);
+    const isHeaderJump = path.pictureIndex === null && !isStated && cluster !== last + 1;
+    if ((isHeaderJump && !effort.mayJoinHeaders) || pathIncludes(path, cluster)) return null;
+
+    const bytes = await open.reader.read(cluster);
+    const validator = path.validator.fork();
+    if (!validator.push(bytes.subarray(0, PROBE_BYTES))) return null;
+    if ((roughnessOf(validator.picture?.seam) ?? 0) > mostRoughness) return null;
+    if (!validator.push(bytes.subarray(PROBE_BYTES))) return null;
+    return extendPath(path, cluster, validator, isStated);
+  }
+
+  private offer(path: PicturePath): void {
+    const roughness = path.roughness ?? 0;
+    let order: number = roughness > ROUGHNESS.rough ? ORDER.followRough : ORDER.follow;
+    if (roughness > ROUGHNESS.broken && path.before && path.run.count === 1) {
+      order = ORDER.followBroken;
+    }
+    this.moves.push({ cost: order + share(path.roughness), make: () => this.follow(path) });
+  }
+
+  private noteProgress(path: PicturePath): void {
+    const length = indexAfter(path.run);
+    this.decoded++;
+    if (length > this.deepest) this.fruitlessScans = 0;
+    this.deepest = Math.max(this.deepest, length);
+    const isGood = path.roughest <= ROUGHNESS.broken && !path.hasHeaderJump && !path.hasBlindJump;
+    // One cluster alone may fit by chance.
+    const isBorneOut = !path.before || path.run.count > 1;
+    if (isGood && isBorneOut && length > (this.longest ? indexAfter(this.longest.run) : 0)) {
+      this.longest = path;
+    }
+  }
+
+  /** The pictures have ended with their last block, which other data hardly ever brings about. */
+  private async finish(path: PicturePath, end: number): Promise<void> {
+    const { open, file } = this;
+    const pins = pinsOfPath(path);
+    let bytes = end;
+    if (file.size !== end) {
+      const source = open.reader.sourceOf(likelyChain(open, file, pins, MAX_TRAILER_BYTES));
+      bytes = Math.max(end, (await measureJpeg(source))?.bytes ?? 0);
+    }
+    const { size } = file;
+    const isPadded = size !== null && size > bytes && size % SMALLEST_SECTOR === 0;
+    const sizeAgrees = size === bytes || isPadded;
+    // A header of several clusters may have met the picture of a photo from the same camera.
+    const mayBeAnothers = path.pictureIndex !== 0 && size !== null && !sizeAgrees;
+    const isDecoded = path.validator.picture !== null && path.validator.scanBytes > 0;
+    const hasBlindJump = path.hasBlindJump || path.hasHeaderJump;
+    const isSmooth = path.roughest <= ROUGHNESS.broken;
+    const isProven = isSmooth && isDecoded && (size === bytes || !hasBlindJump);
+    const trace: Trace = { pins, bytes, content: "whole", isProven };
+    if ((isSmooth || !path.before) && !(mayBeAnothers && path.hasHeaderJump)) this.found = trace;
+    else this.doubtful ??= trace;
+  }
+
+  private goodStart(): Trace | null {
+    const path = this.longest;
+    if (!path) return null;
+    const count = path.pictureIndex === null ? 1 : indexAfter(path.run);
+    const pins = pinsWithin(pinsOfPath(path), 0, count);
+    return {
+      pins,
+      bytes: count * this.open.heap.clusterBytes,
+      content: "damaged",
+      isProven: false,
+      isCutShort: true,
+    };
+  }
+}
+
+/** It grows with every cluster in which there is something to test. */
+function workDone({ validator }: PicturePath): number {
+  return validator.markers + validator.scanBytes;
+}

@@ -1,0 +1,47 @@
+import type { OpenClusters, Reach } from "../open-clusters.js";
+import type { Pin } from "../pins.js";
+import type { ContentState, WantedFile } from "../placement.js";
+
+/** What following a file's content from its first cluster has shown. */
+export interface Trace {
+  /** The clusters that the content places. Gaps are where it has nothing to test. */
+  readonly pins: readonly Pin[];
+  /** The file's length by its content. If it is damaged, that may be only its good start. */
+  readonly bytes: number;
+  readonly content: Exclude<ContentState, "unchecked">;
+  /** False if the content passes, but leaves some join open to doubt. */
+  readonly isProven: boolean;
+  /** Its clusters were tested one by one, and not as a whole. */
+  readonly needsCheck?: boolean;
+  /** It is only the good start of a damaged photo. */
+  readonly isCutShort?: boolean;
+}
+
+/** How hard one round of tracing tries. */
+export interface Effort extends Reach {
+  /**
+   * Whether a photo's header may be joined to data that does not follow it. Nothing in the picture
+   * can prove that, so it waits until the photos with unbroken headers have their data.
+   */
+  readonly mayJoinHeaders: boolean;
+  /** No later round will try again, so a doubtful reading is better than none. */
+  readonly isLast: boolean;
+}
+
+export type Tracer = (
+  open: OpenClusters,
+  file: WantedFile,
+  effort: Effort,
+) => Promise<Trace | null>;
+
+/** A clip written in turns may have this many times its own length of other data within it. */
+export const MAX_SPREAD = 8;
+
+const FILLER_BYTE = 0xaa;
+let filler = new Uint8Array(0);
+
+/** Bytes that may lie inside any frame, and that start none. They must not be changed. */
+export function fillerOf(length: number): Uint8Array {
+  if (filler.length < length) filler = new Uint8Array(length).fill(FILLER_BYTE);
+  return filler.subarray(0, length);
+}

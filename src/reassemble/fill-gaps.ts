@@ -1,0 +1,158 @@
+import { SMALLEST_SECTOR } from "../base/sectors.js";
+import { clustersIn, endOf, joinRuns, lastCluster } from "../fs/common/runs.js";
+import type { Run } from "../scan/bitmap.js";
+import { withinBudget } from "./cluster-reader.js";
+import type { Trace } from "./content/trace.js";
+import { checkContent, endFits, nothingFollows } from "./judge.js";
+import { statedAfter, steppingFrom, straightFrom } from "./likely-chain.js";
+import type { OpenClusters } from "./open-clusters.js";
+import { chainOf, indexAfter, type Pin, pinsOf, pinsWithin } from "./pins.js";
+import type { Basis, Placement, WantedFile } from "./placement.js";
+
+/** A traced file while its gaps are filled. */
+interface Filling {
+  readonly file: WantedFile;
+  readonly trace: Trace;
+  readonly added: Pin[];
+  /** Whether the tables state every gap, or it lies in one piece with both its sides. */
+  isSure: boolean;
+  /** Whether it goes on straight after its last pin, with nothing to prove that. */
+  hasOpenEnd: boolean;
+}
+
+interface Gap {
+  readonly filling: Filling;
+  readonly before: Pin;
+  readonly after: Pin | undefined;
+  readonly count: number;
+}
+
+/**
+ * Gives traced files the clusters that their content could not place, and judges them.
+ *
+ * Where files were written in turns, the clusters between one file's last proven cluster and the
+ * next file's first are the end of one piece and the start of another. Taken in order of position,
+ * each gap has the rest of the piece before it. What it still lacks starts the piece after it, and
+ * that shows where the other file's piece ends.
+ */
+export async function completeTraces(
+  open: OpenClusters,
+  traces: ReadonlyMap<WantedFile, Trace>,
+): Promise<Map<WantedFile, Placement>> {
+  const fillings = Array.from(
+    traces,
+    ([file, trace]): Filling => ({ file, trace, added: [], isSure: true, hasOpenEnd: false }),
+  );
+  const gaps = fillings.flatMap((filling) => gapsOf(open, filling));
+  for (const gap of gaps.sort((a, b) => endOf(a.before) - endOf(b.before))) {
+    const runs = (await withinBudget(fillGap(open, gap))) ?? [];
+    open.free.removeRuns(runs);
+    gap.filling.added.push(...pinsOf(runs, indexAfter(gap.before)));
+  }
+  const placements = new Map<WantedFile, Placement>();
+  for (const filling of fillings.sort((a, b) => a.file.first - b.file.first)) {
+    const pins = [...filling.trace.pins, ...filling.added].sort((a, b) => a.index - b.index);
+    const runs = chainOf(pins);
+    open.free.addRuns(pinsWithin(pins, clustersIn(runs), Number.POSITIVE_INFINITY));
+    const bytes = Math.min(filling.trace.bytes, open.heap.bytesIn(runs));
+    const placement = await withinBudget(judge(open, filling, runs));
+    placements.set(
+      filling.file,
+      placement ?? { runs, bytes, basis: "unread", content: "unchecked", rival: null },
+    );
+  }
+  return placements;
+}
+
+function gapsOf({ heap }: OpenClusters, filling: Filling): Gap[] {
+  const { pins, bytes } = filling.trace;
+  return pins.flatMap((before, at) => {
+    const after: Pin | undefined = pins[at + 1];
+    const count = (after?.index ?? heap.clustersFor(bytes)) - indexAfter(before);
+    return count > 0 ? [{ filling, before, after, count }] : [];
+  });
+}
+
+async function fillGap(open: OpenClusters, { filling, before, after, count }: Gap): Promise<Run[]> {
+  const { file } = filling;
+  const from = endOf(before);
+  const stated = statedAfter(open, file, from - 1, count);
+  const isStated =
+    clustersIn(stated) === count &&
+    (!after || open.isStated(file, lastCluster(stated), after.start));
+  if (isStated) return stated;
+
+  const tail = await straightFrom(open, from, count);
+  if (tail.count === count && (!after || endOf(tail) === after.start)) {
+    filling.hasOpenEnd ||= !after;
+    return [tail];
+  }
+  filling.isSure = false;
+  const missing = count - tail.count;
+  if (!after) return joinRuns([tail], await steppingFrom(open, endOf(tail), missing));
+
+  let start = after.start;
+  const isOpen = (cluster: number): boolean =>
+    open.isFree(cluster) && (cluster < from || cluster >= endOf(tail));
+  while (after.start - start < missing && isOpen(start - 1)) start--;
+  const head = { start, count: after.start - start };
+  const between = await steppingFrom(open, endOf(tail), missing - head.count, head.start);
+  const isFull = clustersIn(between) + head.count === missing;
+  return isFull ? joinRuns([tail], between, [head]) : [tail];
+}
+
+async function judge(open: OpenClusters, filling: Filling, chain: Run[]): Promise<Placement> {
+  const { file, trace } = filling;
+  const room = open.heap.bytesIn(chain);
+  if (room < trace.bytes) {
+    return { runs: chain, bytes: room, basis: "partial", content: "damaged", rival: null };
+  }
+  const { runs, bytes, sizeAgrees } = await withSize(open, file, chain, trace);
+  // What the search has not seen together is now checked as a whole.
+  const isJoined = filling.added.length > 0 || trace.needsCheck;
+  const checked = isJoined ? (await checkContent(open, file.name, runs, bytes)).content : null;
+  const content = checked && checked !== "unchecked" ? checked : trace.content;
+
+  let basis: Basis = "guess";
+  const isReadable = !open.reader.unreadable.hasAnyOf(runs);
+  if (trace.isProven && filling.isSure && sizeAgrees && isReadable && content === trace.content) {
+    if (!filling.hasOpenEnd) basis = "checked";
+    else if (await endIsShown(open, runs, bytes)) basis = "only-fit";
+  }
+  return { runs, bytes, basis, content, rival: null };
+}
+
+async function endIsShown(open: OpenClusters, runs: Run[], bytes: number): Promise<boolean> {
+  return (await endFits(open, runs, bytes)) || (await open.isBlank(lastCluster(runs) + 1));
+}
+
+/**
+ * Holds the content's length against the entry's. A larger size may be padding or a trailer of no
+ * known form, and stands if the clusters for it follow. A smaller one was not kept up to date.
+ */
+async function withSize(
+  open: OpenClusters,
+  file: WantedFile,
+  chain: Run[],
+  trace: Trace,
+): Promise<{ runs: Run[]; bytes: number; sizeAgrees: boolean }> {
+  const { size } = file;
+  const asTraced = { runs: chain, bytes: trace.bytes };
+  if (size === null || size === trace.bytes) return { ...asTraced, sizeAgrees: true };
+  if (size < trace.bytes) return { ...asTraced, sizeAgrees: false };
+
+  const last = lastCluster(chain);
+  const count = open.heap.clustersFor(size) - clustersIn(chain);
+  const stated = statedAfter(open, file, last, count);
+  const isStated = clustersIn(stated) === count;
+  const trailer = isStated ? stated : [await straightFrom(open, last + 1, count)];
+  const runs = joinRuns(chain, trailer);
+  if (clustersIn(trailer) < count) return { ...asTraced, sizeAgrees: false };
+  const fits = await endFits(open, runs, size);
+  const isPadded = size % SMALLEST_SECTOR === 0;
+  const isLikely = isStated || fits || (isPadded && (await nothingFollows(open, runs)));
+  if (!isLikely && (await open.isBlank(lastCluster(runs))))
+    return { ...asTraced, sizeAgrees: false };
+  open.free.removeRuns(trailer);
+  return { runs, bytes: size, sizeAgrees: isStated && (fits || isPadded) };
+}

@@ -1,0 +1,101 @@
+import { GIB } from "../base/bytes.js";
+import {
+  appendRun,
+  clustersIn,
+  endOf,
+  joinRuns,
+  lastCluster,
+  runsInclude,
+} from "../fs/common/runs.js";
+import type { Bitmap, Run } from "../scan/bitmap.js";
+import type { OpenClusters } from "./open-clusters.js";
+import { indexAfter, type Pin } from "./pins.js";
+import type { WantedFile } from "./placement.js";
+
+/** How much `likelyChain` gives after the pins. */
+const MAX_REST = { bytes: 64 * GIB, runs: 256 };
+
+/**
+ * A file as it would be if it went on after its pins as the tables say, and then in the free
+ * clusters that follow. It is for reading the file's structure: what it gives for gaps is not real.
+ */
+export function likelyChain(
+  open: OpenClusters,
+  file: WantedFile,
+  pins: readonly Pin[],
+  restBytes: number = MAX_REST.bytes,
+): Run[] {
+  const { heap, free } = open;
+  const runs: Run[] = [];
+  let next = 0;
+  for (const pin of pins) {
+    const gap = pin.index - next;
+    if (gap > 0) appendRun(runs, Math.min(lastCluster(runs) + 1, heap.end - gap), gap);
+    appendRun(runs, pin.start, pin.count);
+    next = indexAfter(pin);
+  }
+  const stated = statedAfter(open, file, lastCluster(runs), heap.clustersFor(restBytes));
+  for (const run of stated) appendRun(runs, run.start, run.count);
+
+  const left = heap.clustersFor(restBytes) - clustersIn(stated);
+  return joinRuns(runs, setBitsFrom(free, lastCluster(runs) + 1, left, MAX_REST.runs));
+}
+
+/** Up to `count` of a bitmap's clusters in order, in at most `maxRuns` pieces. */
+export function setBitsFrom(bitmap: Bitmap, from: number, count: number, maxRuns: number): Run[] {
+  const runs: Run[] = [];
+  for (let at = from, left = count; left > 0 && runs.length < maxRuns; ) {
+    const start = bitmap.nextSet(at);
+    if (start >= bitmap.size) break;
+    at = bitmap.nextClear(start, Math.min(bitmap.size, start + left));
+    appendRun(runs, start, at - start);
+    left -= at - start;
+  }
+  return runs;
+}
+
+/** Up to `count` free clusters that the tables state after this one, until they go in a circle. */
+export function statedAfter(
+  open: OpenClusters,
+  file: WantedFile,
+  cluster: number,
+  count: number,
+): Run[] {
+  const runs: Run[] = [];
+  let highest = cluster;
+  for (let at = cluster, left = count; left > 0; left--) {
+    const [next] = open.linksFrom(file, at);
+    if (next === undefined || !open.isFree(next) || !open.isStated(file, at, next)) break;
+    if (next === cluster || (next <= highest && runsInclude(runs, next))) break;
+    appendRun(runs, next, 1);
+    highest = Math.max(highest, next);
+    at = next;
+  }
+  return runs;
+}
+
+/** Up to `count` free clusters in a row from `start`, and up to where another file starts. */
+export async function straightFrom(open: OpenClusters, start: number, count: number): Promise<Run> {
+  const limit = Math.max(start, Math.min(open.heap.end, start + count));
+  const end = open.free.nextClear(start, limit);
+  let stop = open.firsts.nextSet(start, end);
+  while (stop < end && !(await open.startsFile(stop))) stop = open.firsts.nextSet(stop + 1, end);
+  return { start, count: stop - start };
+}
+
+/** Up to `count` free clusters from `from` and before `end`, stepping over other files' starts. */
+export async function steppingFrom(
+  open: OpenClusters,
+  from: number,
+  count: number,
+  end: number = open.heap.end,
+): Promise<Run[]> {
+  const runs: Run[] = [];
+  for (let at = open.free.nextSet(from, end), left = count; left > 0 && at < end; ) {
+    const run = await straightFrom(open, at, Math.min(left, end - at));
+    appendRun(runs, run.start, run.count);
+    left -= run.count;
+    if (left > 0) at = open.free.nextSet(endOf(run) + 1, end);
+  }
+  return runs;
+}

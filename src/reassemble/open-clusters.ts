@@ -1,0 +1,129 @@
+import { isBlank, MIB } from "../base/bytes.js";
+import { SMALLEST_SECTOR } from "../base/sectors.js";
+import { FIRST_CLUSTER, type Heap } from "../fs/common/heap.js";
+import { endOf, indexInChain } from "../fs/common/runs.js";
+import { recognise, SIGNATURE_BYTES } from "../media/registry.js";
+import { Bitmap, WORD_BITS, WORD_SHIFT } from "../scan/bitmap.js";
+import { ClusterReader } from "./cluster-reader.js";
+import type { ClusterSpace, ReassembleOptions, WantedFile } from "./placement.js";
+
+/** How many other files may start between two pieces that are next to each other in order. */
+const MAX_STARTS_STEPPED = 64;
+/** After this much that was never written, the camera did not go on in that direction. */
+const BLANK_STRETCH_BYTES = 2 * MIB;
+
+/** How far one search for a file's next piece goes. */
+export interface Reach {
+  /** The clusters that are tried in each direction. */
+  readonly clusters: number;
+  /** Also before the break and from the start of the card, where a camera goes on at its end. */
+  readonly isWide: boolean;
+}
+
+/** The clusters that no file has been given yet, and the order in which to try them. */
+export class OpenClusters {
+  readonly heap: Heap;
+  readonly reader: ClusterReader;
+  readonly free: Bitmap;
+  /** The first clusters of the wanted files, rightly or wrongly. */
+  readonly firsts: Bitmap;
+  /** How many clusters `candidates` has offered. */
+  tried = 0;
+
+  constructor(
+    private readonly space: ClusterSpace,
+    wanted: readonly WantedFile[],
+    options: ReassembleOptions,
+  ) {
+    this.heap = space.heap;
+    this.reader = new ClusterReader(space, options);
+    this.free = space.open.clone();
+    this.firsts = new Bitmap(space.heap.end);
+    for (const { first } of wanted) if (space.heap.has(first)) this.firsts.add(first);
+  }
+
+  isFree(cluster: number): boolean {
+    return this.heap.has(cluster) && this.free.has(cluster);
+  }
+
+  /** Where the tables say that a file goes on after this cluster. It may be free or not. */
+  linksFrom({ proposed }: WantedFile, cluster: number): readonly number[] {
+    if (!proposed) return this.space.tables?.linksFrom(cluster) ?? [];
+    if (indexInChain(proposed, cluster) === null) return [];
+    const at = proposed.findIndex((run) => endOf(run) === cluster + 1);
+    return at < 0 ? [cluster + 1] : proposed.slice(at + 1, at + 2).map((run) => run.start);
+  }
+
+  /** Whether the tables state this link, and no other, so that it needs no proof. */
+  isStated(file: WantedFile, from: number, to: number): boolean {
+    const links = this.linksFrom(file, from);
+    return links.length === 1 && links[0] === to && (!file.proposed || file.isStated === true);
+  }
+
+  /** Whether a wanted file visibly starts here. */
+  async startsFile(cluster: number): Promise<boolean> {
+    if (!this.firsts.has(cluster)) return false;
+    return recognise(await this.headOf(cluster)) !== null;
+  }
+
+  async headOf(cluster: number): Promise<Uint8Array> {
+    return (await this.reader.read(cluster)).subarray(0, SIGNATURE_BYTES);
+  }
+
+  async isBlank(cluster: number): Promise<boolean> {
+    return isBlank((await this.reader.read(cluster)).subarray(0, SMALLEST_SECTOR));
+  }
+
+  /** The free clusters that most likely follow: by the tables, then by the order of writing. */
+  async expectedAfter(file: WantedFile, cluster: number): Promise<number[]> {
+    const expected = this.linksFrom(file, cluster).filter((link) => this.isFree(link));
+    const { free, heap } = this;
+    let next = free.nextSet(cluster + 1, heap.end);
+    for (let steps = 0; steps < MAX_STARTS_STEPPED && next < heap.end; steps++) {
+      if (!(await this.startsFile(next))) {
+        if (!expected.includes(next)) expected.push(next);
+        break;
+      }
+      next = free.nextSet(next + 1, heap.end);
+    }
+    return expected;
+  }
+
+  /** The free clusters at which a piece after `cluster` may start, the likeliest first. */
+  async *candidates(cluster: number, { clusters, isWide }: Reach): AsyncGenerator<number> {
+    const { free, heap } = this;
+    const heads = this.space.tables?.pieceStarts;
+    const forward = (bitmap: Bitmap) => (at: number) => bitmap.nextSet(at + 1, heap.end);
+    const legs = [{ from: cluster, step: forward(free) }];
+    if (heads) legs.unshift({ from: cluster, step: forward(heads) });
+    if (isWide) {
+      if (heads) legs.push({ from: cluster, step: (at) => previousSet(heads, at) });
+      legs.push({ from: cluster, step: (at) => previousSet(free, at) });
+      legs.push({ from: FIRST_CLUSTER - 1, step: (at) => free.nextSet(at + 1, cluster) });
+    }
+    const offered = new Set([cluster]);
+    for (const { from, step } of legs) {
+      let blanks = 0;
+      for (let at = step(from), left = clusters; heap.has(at) && left > 0; at = step(at), left--) {
+        if (offered.has(at) || !free.has(at)) continue;
+        offered.add(at);
+        this.tried++;
+        if (await this.isBlank(at)) {
+          if (++blanks * heap.clusterBytes > BLANK_STRETCH_BYTES) break;
+        } else {
+          blanks = 0;
+        }
+        yield at;
+      }
+    }
+  }
+}
+
+/** The last set bit before `index`, or -1. */
+function previousSet(bitmap: Bitmap, index: number): number {
+  let at = index - 1;
+  while (at >= 0 && !bitmap.has(at)) {
+    at = bitmap.words[at >>> WORD_SHIFT] === 0 ? at - (at % WORD_BITS) - 1 : at - 1;
+  }
+  return at;
+}

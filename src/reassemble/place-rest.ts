@@ -1,0 +1,255 @@
+import { clustersIn, endOf, joinRuns, lastCluster, splitRuns } from "../fs/common/runs.js";
+import { kindOfName } from "../media/registry.js";
+import type { Bitmap, Run } from "../scan/bitmap.js";
+import { withinBudget } from "./cluster-reader.js";
+import { kindOf } from "./content/trace-files.js";
+import { type ContentVerdict, checkContent, endFits, nothingFollows } from "./judge.js";
+import { likelyChain, setBitsFrom, statedAfter, straightFrom } from "./likely-chain.js";
+import type { OpenClusters } from "./open-clusters.js";
+import { pinsOf } from "./pins.js";
+import { type Basis, NOTHING, type Placement, type WantedFile } from "./placement.js";
+
+/** A file that would be in more pieces than this is not guessed at. */
+const MAX_PIECES = 65_536;
+
+interface Claim {
+  readonly file: WantedFile;
+  readonly bytes: number;
+  readonly count: number;
+}
+
+interface Reading extends ContentVerdict {
+  readonly runs: readonly Run[];
+  readonly endFits: boolean;
+}
+
+/**
+ * Places the files whose content cannot find its own pieces, such as raws and documents, in what
+ * the others have left. Cameras write in order, so a file in one clear piece has it, and the others
+ * went round it.
+ */
+export async function placeRest(
+  open: OpenClusters,
+  files: readonly WantedFile[],
+): Promise<Map<WantedFile, Placement>> {
+  const placer = new Placer(open);
+  const sorted = files.toSorted((a, b) => a.first - b.first || (a.size ?? 0) - (b.size ?? 0));
+  await withinBudget(placer.placeAll(sorted));
+  for (const file of sorted) {
+    if (!placer.placements.has(file)) placer.placements.set(file, unread(open, file));
+  }
+  return placer.placements;
+}
+
+function unread({ heap, free }: OpenClusters, { first, size, proposed }: WantedFile): Placement {
+  const count = Math.min(heap.end - first, Math.max(1, heap.clustersFor(size ?? 0)));
+  const runs = freePrefix(free, proposed ?? [{ start: first, count }]);
+  const bytes = Math.min(size ?? Number.POSITIVE_INFINITY, heap.bytesIn(runs));
+  return { runs, bytes, basis: "unread", content: "unchecked", rival: null };
+}
+
+function freePrefix(free: Bitmap, runs: readonly Run[]): Run[] {
+  let count = 0;
+  for (const run of runs) {
+    const end = free.nextClear(run.start, Math.min(free.size, endOf(run)));
+    count += Math.max(0, end - run.start);
+    if (end < endOf(run)) break;
+  }
+  return splitRuns(runs, count)[0];
+}
+
+/** Whether a file's first cluster is not of the kind that its name promises. */
+export async function hasForeignStart(open: OpenClusters, file: WantedFile): Promise<boolean> {
+  return kindOfName(file.name ?? "") !== undefined && !(await kindOf(open, file));
+}
+
+/**
+ * What is left of a damaged photo: its good start, and the data that follows it directly, of which
+ * a viewer may still show something. That data may be another file's, so it stays on offer.
+ */
+export async function placeRemains(
+  open: OpenClusters,
+  file: WantedFile,
+  start: readonly Run[],
+): Promise<Placement> {
+  const { heap } = open;
+  const bytes = file.size ?? (await measureLength(open, file, start));
+  const missing = Math.max(0, heap.clustersFor(bytes) - clustersIn(start));
+  const stated = statedAfter(open, file, lastCluster(start), missing);
+  const rest =
+    stated.length > 0 ? stated : [await straightFrom(open, lastCluster(start) + 1, missing)];
+  const [runs] = splitRuns(joinRuns(start, rest), heap.clustersFor(bytes));
+  const isFull = heap.bytesIn(runs) >= bytes && file.size !== null;
+  const held = Math.min(bytes, heap.bytesIn(runs));
+  return {
+    runs,
+    bytes: held,
+    basis: isFull ? "guess" : "partial",
+    content: "damaged",
+    rival: null,
+  };
+}
+
+/** By its structure if that is sound, and otherwise as far as data follows without a break. */
+async function measureLength(
+  open: OpenClusters,
+  file: WantedFile,
+  start: readonly Run[],
+): Promise<number> {
+  const { heap, reader } = open;
+  const source = reader.sourceOf(likelyChain(open, file, pinsOf(start)));
+  const measure = await (await kindOf(open, file))?.measure?.(source);
+  if (measure && measure.verdict !== "broken" && measure.verdict !== "unbounded") {
+    return measure.bytes;
+  }
+  const most = measure?.bytes ?? source.bytes;
+  const rest = await straightFrom(open, lastCluster(start) + 1, heap.clustersFor(most));
+  let count = 0;
+  while (count < rest.count && !(await open.isBlank(rest.start + count))) count++;
+  return Math.min(most, heap.bytesIn(start) + count * heap.clusterBytes);
+}
+
+class Placer {
+  readonly placements = new Map<WantedFile, Placement>();
+  /** What is free, and neither guessed to be a file's nor the start of one. */
+  private readonly unclaimed: Bitmap;
+  /** Files in one clear piece with nothing to show where they end. */
+  private readonly unshown: WantedFile[] = [];
+
+  constructor(private readonly open: OpenClusters) {
+    this.unclaimed = open.free.clone();
+  }
+
+  async placeAll(files: readonly WantedFile[]): Promise<void> {
+    const { open, unclaimed } = this;
+    const credible: WantedFile[] = [];
+    for (const file of files) {
+      if (!open.isFree(file.first)) this.placements.set(file, NOTHING);
+      else if (await hasForeignStart(open, file)) this.placeForeign(file);
+      else credible.push(file);
+    }
+    for (const { first } of credible) unclaimed.remove(first);
+
+    const obstructed: Claim[] = [];
+    for (const file of credible) {
+      const first = [{ start: file.first, count: 1 }];
+      const bytes = file.size ?? (await measureLength(open, file, first));
+      const claim = { file, bytes, count: Math.max(1, open.heap.clustersFor(bytes)) };
+      if (!open.isFree(file.first)) this.placements.set(file, NOTHING);
+      else if (!(await this.placeIfClear(claim))) obstructed.push(claim);
+    }
+    const spanned = unclaimed.clone();
+    spanned.removeRange(0, spanned.size);
+    for (const claim of obstructed) {
+      const { runs } = await this.placeInPieces(claim);
+      if (runs.length > 0) spanned.addRange(claim.file.first + 1, lastCluster(runs));
+    }
+    // A file that was written at the same time as another may be in pieces, though it looks whole.
+    for (const file of this.unshown) {
+      const placement = this.placements.get(file);
+      if (placement && spanned.has(file.first)) {
+        this.placements.set(file, { ...placement, basis: "guess" });
+      }
+    }
+  }
+
+  /** Its space is most likely another file's, so it keeps nothing from them. */
+  private placeForeign(file: WantedFile): void {
+    const placement = unread(this.open, file);
+    const basis = placement.bytes < (file.size ?? 0) ? "partial" : "guess";
+    this.placements.set(file, { ...placement, basis, content: "damaged" });
+  }
+
+  private async placeIfClear(claim: Claim): Promise<boolean> {
+    const { open } = this;
+    const { file, bytes, count } = claim;
+    const first = { start: file.first, count: 1 };
+    const stated = joinRuns([first], statedAfter(open, file, file.first, count - 1));
+    const isStated = clustersIn(stated) === count && (count > 1 || file.isStated === true);
+    if (!isStated && file.isStated) {
+      this.place(claim, stated, "partial", "damaged");
+      return true;
+    }
+    const runs = isStated ? stated : [{ start: file.first, count }];
+    const isClear = endOf(runs[0]) <= open.heap.end && !this.isObstructed(runs[0]);
+    if (!isStated && !isClear) return false;
+
+    const reading = await this.read(claim, runs);
+    const basis = await this.basisOfClear(claim, reading, isStated);
+    this.place(claim, runs, basis, reading.content);
+    const isFirm = reading.isDecoded || (reading.endFits && reading.content !== "damaged");
+    if (isFirm) open.free.removeRuns(runs);
+    else if (!isStated && basis === "only-fit" && bytes > open.heap.clusterBytes) {
+      this.unshown.push(file);
+    }
+    return true;
+  }
+
+  private isObstructed({ start, count }: Run): boolean {
+    return this.unclaimed.nextClear(start + 1, start + count) < start + count;
+  }
+
+  private async basisOfClear(claim: Claim, reading: Reading, isStated: boolean): Promise<Basis> {
+    if (reading.isDecoded) return "checked";
+    const { content, runs } = reading;
+    const lengthIsKnown = claim.file.size !== null || content === "whole";
+    if (content === "damaged" || content === "unfinished" || !lengthIsKnown) {
+      return claim.file.size === null && content !== "unchecked" ? "partial" : "guess";
+    }
+    const isShown =
+      isStated || claim.count === 1 || reading.endFits || (await nothingFollows(this.open, runs));
+    return isShown ? "only-fit" : "guess";
+  }
+
+  /** It either went round what is in its way, or that was written over it, or it over that. */
+  private async placeInPieces(claim: Claim): Promise<Placement> {
+    const { open, unclaimed } = this;
+    const { file, bytes, count } = claim;
+    if (!open.isFree(file.first)) return this.place(claim, [], "partial", "damaged");
+    const round = (bitmap: Bitmap): Run[] =>
+      joinRuns(
+        [{ start: file.first, count: 1 }],
+        setBitsFrom(bitmap, file.first + 1, count - 1, MAX_PIECES),
+      );
+    let likeliest: Reading | null = null;
+    for (const runs of [round(unclaimed), round(open.free)]) {
+      const isTried = likeliest && lastCluster(likeliest.runs) === lastCluster(runs);
+      if (clustersIn(runs) < count || isTried) continue;
+      const reading = await this.read(claim, runs);
+      if (reading.content === "damaged") continue;
+      if (reading.isDecoded || reading.endFits) {
+        const basis =
+          reading.isDecoded && (reading.endFits || runs.length === 1) ? "checked" : "guess";
+        open.free.removeRuns(runs);
+        return this.place(claim, runs, basis, reading.content);
+      }
+      likeliest ??= reading;
+    }
+    const straight = [{ start: file.first, count: Math.min(count, open.heap.end - file.first) }];
+    const endsInPlace =
+      open.isFree(lastCluster(straight)) && (await endFits(open, straight, bytes));
+    if (likeliest && !endsInPlace) {
+      return this.place(claim, likeliest.runs, "guess", likeliest.content);
+    }
+    const own = unclaimed.nextClear(file.first + 1, lastCluster(straight) + 1) - file.first;
+    return this.place(claim, [{ start: file.first, count: own }], "partial", "damaged");
+  }
+
+  private async read({ file, bytes }: Claim, runs: readonly Run[]): Promise<Reading> {
+    const verdict = await checkContent(this.open, file.name, runs, bytes);
+    return { ...verdict, runs, endFits: await endFits(this.open, runs, bytes) };
+  }
+
+  private place(
+    { file, bytes }: Claim,
+    runs: readonly Run[],
+    basis: Basis,
+    content: Placement["content"],
+  ): Placement {
+    const held = Math.min(bytes, this.open.heap.bytesIn(runs));
+    const placement = { runs, bytes: held, basis, content, rival: null };
+    this.unclaimed.removeRuns(runs);
+    this.placements.set(file, placement);
+    return placement;
+  }
+}

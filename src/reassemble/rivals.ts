@@ -1,0 +1,78 @@
+import type { Heap } from "../fs/common/heap.js";
+import { clustersIn, endOf, indexFrom, indexInChain, splitRuns } from "../fs/common/runs.js";
+import type { Run } from "../scan/bitmap.js";
+import { isCertain, type Placement, type WantedFile } from "./placement.js";
+
+/** How many claims to one cluster are weighed, so that a garbled folder cannot take for ever. */
+const MAX_RIVALS = 16;
+
+interface Share extends Run {
+  readonly owner: number;
+}
+
+/** Whether `later` was created after `earlier` was last written. False if a time is missing. */
+function cameAfter({ created }: WantedFile, earlier: WantedFile): boolean {
+  const times = [earlier.created, earlier.modified].flatMap((time) => (time ? [time.local] : []));
+  return !!created && times.length > 0 && times.every((time) => created.local > time);
+}
+
+function sharesOf(placements: readonly Placement[]): Share[] {
+  return placements
+    .flatMap(({ runs }, owner) => runs.map(({ start, count }) => ({ start, count, owner })))
+    .sort((a, b) => a.start - b.start);
+}
+
+/** Settles the clusters that two files were given, and names what cut each partial file short. */
+export function settleRivals(
+  heap: Heap,
+  wanted: readonly WantedFile[],
+  placed: readonly Placement[],
+): Placement[] {
+  const placements = [...placed];
+  const lose = (loser: number, winner: number, cluster: number): void => {
+    const old = placements[loser];
+    const [runs] = splitRuns(old.runs, indexInChain(old.runs, cluster) ?? clustersIn(old.runs));
+    const bytes = Math.min(old.bytes, heap.bytesIn(runs));
+    placements[loser] = { runs, bytes, basis: "partial", content: "damaged", rival: winner };
+  };
+  const dispute = (owner: number, rival: number): void => {
+    const old = placements[owner];
+    if (old.basis === "partial") return;
+    placements[owner] = { ...old, basis: isCertain(old) ? "guess" : old.basis, rival };
+  };
+  const wins = (a: number, b: number): boolean => {
+    const [rankA, rankB] = [rankOf(placed[a]), rankOf(placed[b])];
+    return rankA === rankB ? cameAfter(wanted[a], wanted[b]) : rankA > rankB;
+  };
+
+  let active: Share[] = [];
+  for (const share of sharesOf(placed)) {
+    active = active.filter((other) => endOf(other) > share.start).slice(-MAX_RIVALS);
+    for (const { owner } of active) {
+      if (wins(owner, share.owner)) lose(share.owner, owner, share.start);
+      else if (wins(share.owner, owner)) lose(owner, share.owner, share.start);
+      else {
+        dispute(owner, share.owner);
+        dispute(share.owner, owner);
+      }
+    }
+    active.push(share);
+  }
+  return nameBlockers(wanted, placements);
+}
+
+/** Content that holds outweighs none, and none outweighs content that fails. */
+function rankOf({ content }: Placement): number {
+  return ["damaged", "unchecked", "unfinished", "whole"].indexOf(content);
+}
+
+function nameBlockers(wanted: readonly WantedFile[], placements: Placement[]): Placement[] {
+  const shares = sharesOf(placements);
+  return placements.map((placement, index) => {
+    if (placement.basis !== "partial" || placement.rival !== null) return placement;
+    const last = placement.runs.at(-1);
+    const cluster = last ? endOf(last) : wanted[index].first;
+    const share = shares[indexFrom(shares, cluster + 1) - 1];
+    return share && cluster < endOf(share) ? { ...placement, rival: share.owner } : placement;
+  });
+}
