@@ -1,11 +1,12 @@
-import { MIB } from "../base/bytes.js";
-import { type Extent, extentEnd } from "../base/extents.js";
+import { MIB, roundUp } from "../base/bytes.js";
+import { type Extent, extentEnd, subtractExtents } from "../base/extents.js";
 import { SMALLEST_SECTOR } from "../base/sectors.js";
 import type { Region } from "../device/region.js";
+import { groupBy } from "../fs/common/group-by.js";
 import { Heap } from "../fs/common/heap.js";
 import { extentsOfRuns } from "../fs/common/run-extents.js";
 import { Bitmap } from "../scan/bitmap.js";
-import type { Judgement, ReassembleOptions } from "./placement.js";
+import { isCertain, type Judgement, type ReassembleOptions } from "./placement.js";
 import { reassemble } from "./reassemble.js";
 
 /** What a search by signature found. All offsets are within `region`. */
@@ -22,24 +23,121 @@ export interface CarvedFile extends Judgement {
   readonly extents: readonly Extent[];
 }
 
-/** Puts together the files that begin at `starts`, with no volume to give the cluster size. */
+const LARGEST_CLUSTER = MIB;
+/** From this many files on, their starts show the old cluster size beyond doubt. */
+const ENOUGH_STARTS = 12;
+/** The others may be left from an earlier format, or be pictures within files. */
+const AGREEING_SHARE = 0.8;
+/** Space is not cut into more clusters than this, which bounds the memory for their bitmaps. */
+const MAX_CLUSTERS = 2 ** 28;
+
+/** Where clusters may have begun. */
+interface Grid {
+  readonly clusterBytes: number;
+  readonly offset: number;
+  readonly isSure: boolean;
+}
+
+/**
+ * Puts together the files that begin at `starts`, with no volume to give the cluster size. That
+ * size divides the distance between any two starts. A few starts fit too large a size by chance, so
+ * the files that do not come out whole are then tried with smaller ones.
+ */
 export async function reassembleCarved(
   { region, free, wholeStarts }: CarvedSpace,
   starts: readonly number[],
   options: ReassembleOptions = {},
 ): Promise<CarvedFile[]> {
-  if (starts.length === 0) return [];
-  const all = [...starts, ...wholeStarts];
-  let size = MIB;
-  while (size > SMALLEST_SECTOR && all.some((start) => (start - all[0]) % size !== 0)) size /= 2;
-  const heap = new Heap(all[0] % size, size, Math.ceil((region.bytes - (all[0] % size)) / size));
+  const files = new Map<number, CarvedFile>();
+  let left = free;
+  let waiting = starts;
+  let budgetBytes = options.budgetBytes ?? Number.POSITIVE_INFINITY;
+  const onRead = (bytes: number): void | Promise<void> => {
+    budgetBytes -= bytes;
+    return options.onRead?.(bytes);
+  };
+  for (const grid of gridsOf([...starts, ...wholeStarts], starts, region.bytes)) {
+    const isOnGrid = (start: number): boolean => start % grid.clusterBytes === grid.offset;
+    const tried = waiting.filter(isOnGrid);
+    if (tried.length === 0) continue;
+    const results = await placeOnGrid(region, left, grid, tried, {
+      ...options,
+      budgetBytes,
+      onRead,
+    });
+    const settled = new Set<number>();
+    const taken: Extent[] = [];
+    for (const [at, file] of results.entries()) {
+      const earlier = files.get(tried[at]);
+      if (!earlier || worthOf(file) > worthOf(earlier)) files.set(tried[at], file);
+      if (grid.isSure || (file.content === "whole" && isCertain(file))) {
+        settled.add(tried[at]);
+        if (file.content !== "whole") continue;
+        for (const { offset, bytes } of file.extents) {
+          taken.push({
+            offset,
+            bytes: roundUp(bytes, grid.isSure ? grid.clusterBytes : SMALLEST_SECTOR),
+          });
+        }
+      }
+    }
+    waiting = waiting.filter((start) => !settled.has(start));
+    left = subtractExtents(left, taken);
+  }
+  return starts.map((start) => files.get(start) ?? NO_FILE);
+}
+
+const NO_FILE: CarvedFile = { extents: [], bytes: 0, basis: "partial", content: "damaged" };
+
+function worthOf(file: CarvedFile): number {
+  if (file.content === "whole")
+    return isCertain(file) ? Number.POSITIVE_INFINITY : Number.MAX_VALUE;
+  return file.content === "unfinished" ? file.bytes : 0;
+}
+
+/** From the largest cluster size down. After one that is sure come only those of stray starts. */
+function* gridsOf(
+  all: readonly number[],
+  wanted: readonly number[],
+  bytes: number,
+): Generator<Grid> {
+  let known = all;
+  let strays = wanted;
+  for (let size = LARGEST_CLUSTER; size >= SMALLEST_SECTOR && strays.length > 0; size /= 2) {
+    const isSmallest = size === SMALLEST_SECTOR || bytes / (size / 2) > MAX_CLUSTERS;
+    const groups = [...groupBy(known, (start) => start % size)];
+    for (const [offset, members] of groups) {
+      const needed = known.length >= ENOUGH_STARTS ? AGREEING_SHARE * known.length : known.length;
+      if (members.length < needed && !isSmallest) continue;
+      const isSure = members.length >= ENOUGH_STARTS || size === SMALLEST_SECTOR;
+      yield { clusterBytes: size, offset, isSure };
+      if (!isSure) continue;
+      known = known.filter((start) => start % size !== offset);
+      strays = strays.filter((start) => start % size !== offset);
+    }
+    if (isSmallest) return;
+  }
+}
+
+async function placeOnGrid(
+  region: Region,
+  free: readonly Extent[],
+  { clusterBytes, offset, isSure }: Grid,
+  starts: readonly number[],
+  options: ReassembleOptions,
+): Promise<CarvedFile[]> {
+  const heap = new Heap(offset, clusterBytes, Math.ceil((region.bytes - offset) / clusterBytes));
   const open = new Bitmap(heap.end);
   for (const extent of free) {
-    open.addRange(heap.clusterAt(extent.offset + size - 1), heap.clusterAt(extentEnd(extent)));
+    const end = extentEnd(extent) >= region.bytes ? heap.end : heap.clusterAt(extentEnd(extent));
+    open.addRange(heap.clusterAt(extent.offset + clusterBytes - 1), end);
   }
   const wanted = starts.map((start) => ({ first: heap.clusterAt(start), size: null, name: null }));
   const placements = await reassemble({ region, heap, open }, wanted, options);
-  return placements.map(({ runs, bytes, basis, content }) => {
-    return { extents: extentsOfRuns(heap, runs, bytes), bytes, basis, content };
+  return placements.map(({ runs, bytes, basis, content, isDecoded }) => {
+    // If clusters were smaller, one at a join may be partly another file's, and only decoding shows it.
+    const isInDoubt = !isSure && runs.length > 1 && !isDecoded && isCertain({ basis });
+    const extents = extentsOfRuns(heap, runs, bytes);
+    return { extents, bytes, basis: isInDoubt ? "guess" : basis, content };
   });
 }

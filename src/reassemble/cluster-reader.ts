@@ -99,7 +99,8 @@ export class ClusterReader {
     const block = new Uint8Array(Math.min(perBlock, heap.end - first) * heap.clusterBytes);
     this.budget -= block.length;
     const { signal, onRead } = this.options;
-    for (const gap of await this.space.region.readAround(heap.offsetOf(first), block, { signal })) {
+    const { region } = this.space;
+    for (const gap of await region.readAround(heap.offsetOf(first), block, { signal })) {
       this.unreadable.addRange(heap.clusterAt(gap.offset), heap.clusterAt(extentEnd(gap) - 1) + 1);
     }
     await onRead?.(block.length);

@@ -119,7 +119,7 @@ async function judge(open: OpenClusters, filling: Filling, chain: Run[]): Promis
     if (!filling.hasOpenEnd) basis = "checked";
     else if (await endIsShown(open, runs, bytes)) basis = "only-fit";
   }
-  return { runs, bytes, basis, content, rival: null };
+  return { runs, bytes, basis, content, rival: null, isDecoded: trace.isDecoded };
 }
 
 async function endIsShown(open: OpenClusters, runs: Run[], bytes: number): Promise<boolean> {

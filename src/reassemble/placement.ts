@@ -58,6 +58,8 @@ export interface Placement extends Judgement {
   readonly runs: readonly Run[];
   /** The index of a wanted file that took its space or, if this is a guess, claims it too. */
   readonly rival: number | null;
+  /** Every block of its picture was decoded. */
+  readonly isDecoded?: boolean;
 }
 
 export interface ReassembleOptions {

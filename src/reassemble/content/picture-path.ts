@@ -12,7 +12,7 @@ export const ROUGHNESS = {
   smooth: 2,
   /** Past this, another photo's data is likelier than an edge in the scene. */
   rough: 3.5,
-  /** Past this, the join is in doubt even if the whole picture adds up. */
+  /** Past this, a cluster from elsewhere is not tried further. */
   broken: 8,
 } as const;
 
@@ -38,8 +38,8 @@ export interface PicturePath {
   readonly pictureIndex: number | null;
   /** Of its last join. */
   readonly roughness: number | null;
-  /** The most roughness at any join. */
-  readonly roughest: number;
+  /** How many of its joins are rough. One at a jump counts twice. */
+  readonly roughJoins: number;
   /** Has a jump that no table states: in its header, or where the rows could not be compared. */
   readonly hasHeaderJump: boolean;
   readonly hasBlindJump: boolean;
@@ -52,7 +52,7 @@ export function startPath(first: number, validator: JpegValidator): PicturePath 
     validator,
     pictureIndex: validator.picture ? 0 : null,
     roughness: null,
-    roughest: 0,
+    roughJoins: 0,
     hasHeaderJump: false,
     hasBlindJump: false,
   };
@@ -71,13 +71,14 @@ export function extendPath(
   const isJump = !isAdjacent && !isStated;
   const isInHeader = path.pictureIndex === null;
   const roughness = roughnessOf(validator.picture?.seam);
-  return {
+ const weight = isJump ? 2 : 1;
+ return {
     run: isAdjacent ? { ...run, count: run.count + 1 } : { index, start: cluster, count: 1 },
     before: isAdjacent ? path.before : path,
     validator,
     pictureIndex: path.pictureIndex ?? (validator.picture ? index : null),
     roughness,
-    roughest: Math.max(path.roughest, roughness ?? 0),
+    roughJoins: path.roughJoins + ((roughness ?? 0) > ROUGHNESS.rough ? weight : 0),
     hasHeaderJump: path.hasHeaderJump || (isJump && isInHeader),
     hasBlindJump: path.hasBlindJump || (isJump && !isInHeader && roughness === null),
   };

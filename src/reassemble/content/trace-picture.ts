@@ -1,7 +1,7 @@
 import { KIB, MIB } from "../../base/bytes.js";
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import { endOf } from "../../fs/common/runs.js";
-import { measureJpeg } from "../../media/jpeg/measure.js";
+import { endOfJpegFile } from "../../media/jpeg/measure.js";
 import { createJpegValidator } from "../../media/jpeg/validator.js";
 import { CheapestFirst } from "../cheapest-first.js";
 import { likelyChain } from "../likely-chain.js";
@@ -110,7 +110,6 @@ class PictureSearch {
       if (!next) continue;
       this.offer(next);
       if (!best || share(next.roughness) < share(best.roughness)) best = next;
-      if (open.isStated(file, last, cluster) && (next.roughness ?? 0) <= ROUGHNESS.smooth) break;
     }
     // Inside a long segment of the header, every cluster would pass.
     const isBlind = best && workDone(best) === workDone(path);
@@ -172,7 +171,7 @@ class PictureSearch {
     this.decoded++;
     if (length > this.deepest) this.fruitlessScans = 0;
     this.deepest = Math.max(this.deepest, length);
-    const isGood = path.roughest <= ROUGHNESS.broken && !path.hasHeaderJump && !path.hasBlindJump;
+    const isGood = path.roughJoins <= 1 && !path.hasHeaderJump && !path.hasBlindJump;
     // One cluster alone may fit by chance.
     const isBorneOut = !path.before || path.run.count > 1;
     if (isGood && isBorneOut && length > (this.longest ? indexAfter(this.longest.run) : 0)) {
@@ -187,7 +186,7 @@ class PictureSearch {
     let bytes = end;
     if (file.size !== end) {
       const source = open.reader.sourceOf(likelyChain(open, file, pins, MAX_TRAILER_BYTES));
-      bytes = Math.max(end, (await measureJpeg(source))?.bytes ?? 0);
+      bytes = await endOfJpegFile(source, end);
     }
     const { size } = file;
     const isPadded = size !== null && size > bytes && size % SMALLEST_SECTOR === 0;
@@ -196,10 +195,11 @@ class PictureSearch {
     const mayBeAnothers = path.pictureIndex !== 0 && size !== null && !sizeAgrees;
     const isDecoded = path.validator.picture !== null && path.validator.scanBytes > 0;
     const hasBlindJump = path.hasBlindJump || path.hasHeaderJump;
-    const isSmooth = path.roughest <= ROUGHNESS.broken;
+    // Other data within the photo makes two rough joins, and another's end makes another length.
+ const isSmooth = path.roughJoins <= (size === bytes ? 1 : 0);
     const isProven = isSmooth && isDecoded && (size === bytes || !hasBlindJump);
-    const trace: Trace = { pins, bytes, content: "whole", isProven };
-    if ((isSmooth || !path.before) && !(mayBeAnothers && path.hasHeaderJump)) this.found = trace;
+    const trace: Trace = { pins, bytes, content: "whole", isProven, isDecoded };
+    if (isSmooth && !(mayBeAnothers && path.hasHeaderJump)) this.found = trace;
     else this.doubtful ??= trace;
   }
 

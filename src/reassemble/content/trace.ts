@@ -11,6 +11,8 @@ export interface Trace {
   readonly content: Exclude<ContentState, "unchecked">;
   /** False if the content passes, but leaves some join open to doubt. */
   readonly isProven: boolean;
+  /** Every block of its picture was decoded. */
+  readonly isDecoded?: boolean;
   /** Its clusters were tested one by one, and not as a whole. */
   readonly needsCheck?: boolean;
   /** It is only the good start of a damaged photo. */

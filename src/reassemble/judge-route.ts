@@ -1,0 +1,58 @@
+import { joinRuns } from "../fs/common/runs.js";
+import type { Entry } from "../fs/common/tree.js";
+import { kindOfName } from "../media/registry.js";
+import type { Bitmap } from "../scan/bitmap.js";
+import { withinBudget } from "./cluster-reader.js";
+import { type ContentVerdict, checkContent } from "./judge.js";
+import type { OpenClusters } from "./open-clusters.js";
+import { type Basis, isCertain, type Judgement, type Placement } from "./placement.js";
+import { own, type Route } from "./tables/route.js";
+import type { TableEvidence } from "./tables/table-evidence.js";
+
+/** `guessed` is false only if the basis is certain. `bytes` may be more than the entry's size. */
+export type JudgedRoute = Route & Judgement;
+
+export function routeOf({ runs, bytes, basis, content }: Placement): JudgedRoute {
+  return { parts: own(runs), cost: 0, guessed: !isCertain({ basis }), bytes, basis, content };
+}
+
+/** Holds a route that the tables gave against its content. `proven` is what whole files have. */
+export async function judgeRoute(
+  context: TableEvidence,
+  open: OpenClusters,
+  entry: Entry,
+  route: Route,
+  proven: Bitmap,
+): Promise<JudgedRoute> {
+  const verdict = await withinBudget(contentOf(context, open, entry, route));
+  // A copy of another photo's data would only make a damaged file look complete.
+  const foreign = route.parts.findIndex((part) => part.copied && proven.has(part.start));
+  const isRefuted = verdict?.content === "damaged" || verdict?.content === "unfinished";
+  const parts = isRefuted && foreign >= 0 ? route.parts.slice(0, foreign) : route.parts;
+  const room = context.heap.bytesIn(parts);
+  const basis = room < entry.size ? "partial" : basisOf(route, verdict);
+  const bytes = Math.min(room, entry.size || room);
+  const content = verdict?.content ?? "unchecked";
+  return { ...route, parts, guessed: !isCertain({ basis }), bytes, basis, content };
+}
+
+function basisOf({ parts, guessed }: Route, verdict: ContentVerdict | null): Basis {
+  if (!verdict) return "unread";
+  if (verdict.content !== "whole" && verdict.content !== "unchecked") return "guess";
+  if (verdict.isDecoded && !parts.some((part) => part.copied)) return "checked";
+  return guessed ? "guess" : "only-fit";
+}
+
+async function contentOf(
+  { format, heap, content }: TableEvidence,
+  open: OpenClusters,
+  entry: Entry,
+  { parts }: Route,
+): Promise<ContentVerdict> {
+  const unchecked = { content: "unchecked", isDecoded: false } as const;
+  if (entry.kind === "system" || parts.length === 0) return unchecked;
+  const { name } = format.recordOf(entry);
+  if (!kindOfName(name) && !(await content.look(parts[0].start)).extension) return unchecked;
+  const room = heap.bytesIn(parts);
+  return checkContent(open, name, joinRuns(parts), Math.min(room, entry.size || room));
+}
