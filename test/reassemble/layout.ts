@@ -34,7 +34,11 @@ export class Layout {
     return Array.from({ length: count }, () => this.next++);
   }
 
-  place(name: string, bytes: Uint8Array, clusters = this.take(this.heap.clustersFor(bytes.length))) {
+  place(
+    name: string,
+    bytes: Uint8Array,
+    clusters = this.take(this.heap.clustersFor(bytes.length)),
+  ) {
     const size = this.clusterBytes;
     for (const [at, cluster] of clusters.entries()) {
       this.write(cluster, bytes.subarray(at * size, (at + 1) * size));
@@ -48,9 +52,11 @@ export class Layout {
   inTurns(files: Record<string, Uint8Array>, turn: (file: number) => number) {
     const entries = Object.entries(files);
     const places = entries.map((): number[] => []);
-    const missing = (at: number) => this.heap.clustersFor(entries[at][1].length) - places[at].length;
+    const missing = (at: number) =>
+      this.heap.clustersFor(entries[at][1].length) - places[at].length;
     while (entries.some((_, at) => missing(at) > 0)) {
-      for (const at of entries.keys()) places[at].push(...this.take(Math.min(missing(at), turn(at))));
+      for (const at of entries.keys())
+        places[at].push(...this.take(Math.min(missing(at), turn(at))));
     }
     return entries.map(([name, bytes], at) => this.place(name, bytes, places[at]));
   }
@@ -60,7 +66,11 @@ export class Layout {
   }
 
   wanted(files = this.files): WantedFile[] {
-    return files.map(({ name, bytes, clusters }) => ({ first: clusters[0], size: bytes.length, name }));
+    return files.map(({ name, bytes, clusters }) => ({
+      first: clusters[0],
+      size: bytes.length,
+      name,
+    }));
   }
 
   /** As after a deletion: each file's name, size and first cluster are known. */
@@ -87,12 +97,16 @@ export class Layout {
   }
 
   private dataOf({ runs, bytes }: Placement) {
-    const parts = runs.map((run) => this.device.peek(this.heap.offsetOf(run.start), this.heap.bytesIn([run])));
+    const parts = runs.map((run) =>
+      this.device.peek(this.heap.offsetOf(run.start), this.heap.bytesIn([run])),
+    );
     return Buffer.concat(parts).subarray(0, bytes);
   }
 }
 
 /** For each file, its basis and whether it came back: "checked", or "guess, wrong". */
 export function outcomes(files: readonly LaidFile[], results: { basis: string; data: Buffer }[]) {
-  return results.map(({ basis, data }, at) => (data.equals(files[at].bytes) ? basis : `${basis}, wrong`));
+  return results.map(({ basis, data }, at) =>
+    data.equals(files[at].bytes) ? basis : `${basis}, wrong`,
+  );
 }

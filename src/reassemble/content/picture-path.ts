@@ -71,8 +71,8 @@ export function extendPath(
   const isJump = !isAdjacent && !isStated;
   const isInHeader = path.pictureIndex === null;
   const roughness = roughnessOf(validator.picture?.seam);
- const weight = isJump ? 2 : 1;
- return {
+  const weight = isJump ? 2 : 1;
+  return {
     run: isAdjacent ? { ...run, count: run.count + 1 } : { index, start: cluster, count: 1 },
     before: isAdjacent ? path.before : path,
     validator,

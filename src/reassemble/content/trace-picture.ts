@@ -196,7 +196,7 @@ class PictureSearch {
     const isDecoded = path.validator.picture !== null && path.validator.scanBytes > 0;
     const hasBlindJump = path.hasBlindJump || path.hasHeaderJump;
     // Other data within the photo makes two rough joins, and another's end makes another length.
- const isSmooth = path.roughJoins <= (size === bytes ? 1 : 0);
+    const isSmooth = path.roughJoins <= (size === bytes ? 1 : 0);
     const isProven = isSmooth && isDecoded && (size === bytes || !hasBlindJump);
     const trace: Trace = { pins, bytes, content: "whole", isProven, isDecoded };
     if (isSmooth && !(mayBeAnothers && path.hasHeaderJump)) this.found = trace;
