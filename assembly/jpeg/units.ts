@@ -38,11 +38,12 @@ export function decodeUnits(): Status {
       else if (coding === Coding.RefineDc) position++;
       else if (isBand) position = decodeBand(block.acTable, position, coding === Coding.RefineAc);
       else {
-        position = decodeDc(block, position);
+        position = inline.always(decodeDc(block, position));
         if (abs(levelOf(block)) > block.levelLimit) isInRange = false;
         if (position < 0 || coding === Coding.FirstDc) continue;
-        position =
-          scan.edges > 0 ? decodeEdges(block, index, position) : skipAc(block.acTable, position);
+        const table = block.acTable;
+        if (scan.edges > 0) position = decodeEdges(block, index, position);
+        else position = inline.always(skipAc(table, position));
       }
     }
     if (abs(position) > available) return Status.More;

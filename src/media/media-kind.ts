@@ -63,7 +63,7 @@ export interface Validator {
 
 /** What a contact sheet and a carved file's date are made from. */
 export interface Description {
-  /** A small JPEG or PNG that the file holds of itself. */
+  /** A small JPEG, PNG or BMP that the file holds of itself. */
   readonly preview?: Uint8Array;
   /** As EXIF numbers it, from 1 to 8. */
   readonly orientation?: number;

@@ -29,7 +29,7 @@ const TIFF_KIND: MediaKind = {
   measure: async (source) => (await import("./tiff/measure.js")).measureTiff(source),
   openValidator: async (source, options) =>
     (await import("./tiff/validator.js")).openTiffValidator(source, options),
-  describe: async (source) => (await import("./tiff/exif.js")).describeTiff(source),
+  describe: async (source) => (await import("./tiff/describe.js")).describeRaw(source),
 };
 
 const RAF_KIND: MediaKind = {

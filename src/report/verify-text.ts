@@ -1,4 +1,6 @@
 import { countOf, formatBytes, formatNumber } from "../base/wording.js";
+import { CLIP_KINDS } from "../media/clip-kinds.js";
+import { kindOfName } from "../media/registry.js";
 import { type FakeCard, isBad, VERIFIED_STATES, type VerifiedFile } from "../verify/result.js";
 import { type Line, type Span, toned, wrap } from "./lines.js";
 import type { VerifyReport } from "./verify-report.js";
@@ -47,11 +49,17 @@ export function verifySummary(report: VerifyReport): string[] {
     fake && describeFake(fake),
     countIn(files, "unreadable") > 0 &&
       "If this is the card itself, it is failing. Copy it now with `cardmend image`.",
-    countIn(files, "unfinished") > 0 &&
-      "`cardmend rescue` makes a playable copy of a recording that was cut off.",
+    files.some(isCutOffClip) &&
+      "`cardmend rescue` tries to make a playable copy of a recording that was cut off.",
     report.status === "damaged" && "Do not format the card until you have copied what you need.",
   ];
   return paragraphs.filter((text) => typeof text === "string");
+}
+
+function isCutOffClip({ path, state, bytes }: VerifiedFile): boolean {
+  const kind = kindOfName(path);
+  const mayBeClip = !kind || CLIP_KINDS.includes(kind);
+  return state === "unfinished" && bytes > 0 && mayBeClip;
 }
 
 function countIn(files: readonly VerifiedFile[], state: VerifiedFile["state"]): number {

@@ -1,5 +1,5 @@
 import type { Card } from "../../app/card.js";
-import { type VerifiedCard, verifyCard } from "../../app/verify.js";
+import { type VerifiedCard, type VerifyReport, verifyCard } from "../../app/verify.js";
 import type { Audit } from "../../audit/audit.js";
 import { verifySummary, verifyText } from "../../report/verify-text.js";
 import { EXIT } from "../exit-code.js";
@@ -17,16 +17,16 @@ export async function run(invocation: Invocation): Promise<number> {
     await checkHtmlFile(options.html, operands);
   }
   const job = async (card: Card): Promise<number> =>
-    verifyAndShow(card, await auditWithProgress(card, invocation), invocation);
+    (await verifyAndShow(card, await auditWithProgress(card, invocation), invocation)).code;
   return withCard(operands[0], job, locatingOf(invocation));
 }
 
-/** Checks every file of an audited card that is still open, and resolves to the exit code. */
+/** Checks every file of an audited card that is still open, and prints the result. */
 export async function verifyAndShow(
   card: Card,
   audit: Audit,
   { options, signal }: Pick<Invocation, "options" | "signal">,
-): Promise<number> {
+): Promise<{ code: number; report: VerifyReport }> {
   const timeLeft = new TimeLeft();
   const verified = await withProgress("Checking the photos", (show) =>
     verifyCard(card, audit, {
@@ -42,7 +42,7 @@ export async function verifyAndShow(
   if (options.json) printJson(report);
   else print(verifyText(report, textWidth()));
   const saved = options.html === undefined ? EXIT.clean : await saveSheet(options.html, verified);
-  return saved | (report.status === "clean" ? EXIT.clean : EXIT.faultsLeft);
+  return { code: saved | (report.status === "clean" ? EXIT.clean : EXIT.faultsLeft), report };
 }
 
 async function saveSheet(file: string, { report, tiles }: VerifiedCard): Promise<number> {

@@ -3,6 +3,7 @@ import type { Extent } from "../../base/extents.js";
 import type { ByteSource } from "../byte-source.js";
 import type { Description } from "../media-kind.js";
 import { readPreview } from "../preview.js";
+import { bareThumbnail } from "./bare-thumbnail.js";
 import { type Directory, readDirectories } from "./directories.js";
 import { TAG } from "./layout.js";
 
@@ -18,7 +19,8 @@ export async function describeTiff(source: ByteSource): Promise<Description> {
   const directories = (await readDirectories(source))?.directories ?? [];
   const [orientation] = (await directories[0]?.numbers(TAG.orientation)) ?? [];
   return {
-    preview: await smallestPreview(source, directories),
+    preview:
+      (await smallestPreview(source, directories)) ?? (await bareThumbnail(source, directories[0])),
     orientation: orientation >= 1 && orientation <= LAST_ORIENTATION ? orientation : undefined,
     taken: (await dateIn(directories, TAG.dateTaken)) ?? (await dateIn(directories, TAG.date)),
   };

@@ -12,6 +12,8 @@ const INLINE_VALUE_BYTES = 4;
 /** The size of one value of each TIFF type, by the type's number. */
 const TYPE_BYTES = [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4];
 
+export const PHOTOMETRIC_RGB = 2;
+
 export const TAG = {
   panasonicPreview: 0x002e,
   subfileType: 0x00fe,

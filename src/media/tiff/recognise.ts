@@ -1,6 +1,12 @@
 import { hasAscii } from "../../base/bytes.js";
 import { extensionByMagic, type Magic } from "../magic.js";
-import { decodeFirstDirectory, decodeNumbers, TAG, tiffLayoutOf } from "./layout.js";
+import {
+  decodeFirstDirectory,
+  decodeNumbers,
+  PHOTOMETRIC_RGB,
+  TAG,
+  tiffLayoutOf,
+} from "./layout.js";
 
 const MAGIC: readonly Magic[] = [
   ["CR2", [0, "II*\0"], [8, "CR\x02"]],
@@ -22,7 +28,6 @@ const RAW_MAKERS: readonly (readonly [RegExp, string])[] = [
   [/^mamiya/i, "MEF"],
 ];
 const MAX_MAKE_BYTES = 32;
-const PHOTOMETRIC_RGB = 2;
 const SUBFILE_PREVIEW = 1;
 
 export function tiffExtension(head: Uint8Array): string | null {
