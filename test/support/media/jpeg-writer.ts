@@ -19,10 +19,10 @@ export type Codes = Int32Array;
 
 /** The codes of each table in the body of a DHT segment, by its class-and-number byte. */
 export function codesOf(tables: Uint8Array) {
-  const byId = new Map<number, Codes>();
+  const byId: Record<number, Codes> = {};
   for (let at = 0; at < tables.length; ) {
     const codes = new Int32Array(256);
-    byId.set(tables[at], codes);
+    byId[tables[at]] = codes;
     const counts = tables.subarray(at + 1, at + 17);
     at += 17;
     for (let length = 1, code = 0; length <= 16; length++, code *= 2) {

@@ -1,6 +1,6 @@
 import { STANDARD_TABLES } from "../../../src/media/jpeg/standard-tables.js";
-import { seededRandom } from "../cards/content.js";
-import { bigEndian, ScanWriter, STANDARD_CODES, segment } from "./jpeg-writer.js";
+import { type Random, seededRandom } from "../cards/content.js";
+import { bigEndian, type Codes, ScanWriter, STANDARD_CODES, segment } from "./jpeg-writer.js";
 import { type Tags, writeTiff } from "./tiff-writer.js";
 
 export interface PhotoSpec {
@@ -106,10 +106,10 @@ function encodePicture(spec: PhotoSpec, grain: number, room = Number.POSITIVE_IN
           down += slope * wave.down;
         }
         const table = Math.min(component, 1);
-        writer.value(STANDARD_CODES.get(table), 0, Math.round(level) - levels[component]);
+        writer.value(STANDARD_CODES[table], 0, Math.round(level) - levels[component]);
         levels[component] = Math.round(level);
         const count = grain * (component === 0 ? random(25, 63) : random(2, 20));
-        writeDetail(writer, STANDARD_CODES.get(0x10 + table), [across, down], count, random);
+        writeDetail(writer, STANDARD_CODES[0x10 + table], [across, down], count, random);
       }
     }
     const mark = writer.mark();
@@ -122,7 +122,13 @@ function encodePicture(spec: PhotoSpec, grain: number, room = Number.POSITIVE_IN
 }
 
 /** The AC coefficients of a block: its two slopes, then grain up to coefficient `last`. */
-function writeDetail(writer: ScanWriter, codes, slopes: number[], last: number, random) {
+function writeDetail(
+  writer: ScanWriter,
+  codes: Codes,
+  slopes: number[],
+  last: number,
+  random: Random,
+) {
   let zeros = 0;
   let written = 0;
   for (let index = 1; index <= Math.max(2, last) && zeros < 16; index++) {

@@ -59,7 +59,7 @@ export function makeRaw({ seed, bytes, coding = "lossless", taken, orientation =
 /** Two components side by side, each sample predicted from the one to its left. */
 export function encodeLossless(samples: Uint16Array, height: number) {
   const width = samples.length / height;
-  const codes = codesOf(LOSSLESS_TABLE).get(0);
+  const codes = codesOf(LOSSLESS_TABLE)[0];
   const writer = new ScanWriter();
   for (let at = 0; at < samples.length; at++) {
     const predicted = at % width >= 2 ? samples[at - 2] : (samples[at - width] ?? 2048);
