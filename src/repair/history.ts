@@ -1,9 +1,12 @@
 import type { BlockDevice } from "../device/block-device.js";
 import { Overlay } from "../device/overlay.js";
+import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import { phasesToUndo } from "../journal/commit-point.js";
+import type { JournalVolume } from "../journal/journal-format.js";
 import { JournalIndex, type PastRepair } from "../journal/journal-index.js";
 import type { JournalStore } from "../journal/journal-store.js";
-import { type CardInHand, findUndoable, isOfCard, volumeKey } from "../journal/match-journal.js";
+import { type CardInHand, findUndoable, isOfCard } from "../journal/match-journal.js";
+import { isSameCard, journalVolumeOf } from "./card-identity.js";
 import { identifyCard } from "./identify-card.js";
 
 /** `after-later` means once the later repairs are undone. Only the card itself can tell. */
@@ -15,6 +18,8 @@ export interface RecurringCard {
   readonly serial: string;
   /** How often it has been found damaged, the first time included. */
   readonly times: number;
+  /** The ids of its repairs. */
+  readonly repairs: readonly string[];
 }
 
 export interface History {
@@ -66,26 +71,53 @@ async function rehearseUndos(journalIndex: JournalIndex, card: CardInHand): Prom
   }
 }
 
-/** A repair done in steps counts once, and so do the repairs of several copies of one image. */
+/** How often one of these volumes has been found damaged and repaired, if more than once. */
+export async function timesRepairedBefore(
+  journals: JournalStore,
+  volumes: readonly CheckedVolume[],
+): Promise<number | undefined> {
+  const { repairs } = await JournalIndex.open(journals);
+  const recurring = groupByCard(repairs).filter((ofCard) => episodesIn(ofCard) > 1);
+  if (recurring.length === 0) return undefined;
+  const present = volumes.map(journalVolumeOf);
+  const own = recurring.find((ofCard) => present.some((volume) => isOneOf(volume, ofCard)));
+  return own && episodesIn(own);
+}
+
 function findRecurring(repairs: readonly PastRepair[]): RecurringCard[] {
-  const episodesByCard = new Map<string, PastRepair[]>();
-  const leftDamaged = new Set<string>();
+  return groupByCard(repairs).flatMap((ofCard) => {
+    const { label, serial } = ofCard[ofCard.length - 1].volumes[0];
+    const times = episodesIn(ofCard);
+    return times > 1 ? [{ label, serial, times, repairs: ofCard.map(({ id }) => id) }] : [];
+  });
+}
+
+/** The finished repairs of each card, oldest first. */
+function groupByCard(repairs: readonly PastRepair[]): PastRepair[][] {
+  const cards: PastRepair[][] = [];
   for (const repair of repairs.toReversed()) {
     if (repair.state !== "repaired" || repair.faultsFound === 0) continue;
-    const key = volumeKey(repair.volumes[0]);
-    const episodes = episodesByCard.get(key) ?? [];
+    const earlier = cards.find((ofCard) => isOneOf(repair.volumes[0], ofCard));
+    if (earlier) earlier.push(repair);
+    else cards.push([repair]);
+  }
+  return cards;
+}
+
+function isOneOf(volume: JournalVolume, ofCard: readonly PastRepair[]): boolean {
+  return ofCard.some(({ volumes }) => isSameCard(volumes[0], volume));
+}
+
+/** A repair done in steps counts once, and so do the repairs of several copies of one image. */
+function episodesIn(ofCard: readonly PastRepair[]): number {
+  const episodes: PastRepair[] = [];
+  let wasLeftDamaged = false;
+  for (const repair of ofCard) {
     const isCopy = episodes.some(
       ({ fingerprint, target }) => fingerprint === repair.fingerprint && target !== repair.target,
     );
-    if (!isCopy && !leftDamaged.has(key)) episodes.push(repair);
-    episodesByCard.set(key, episodes);
-    if (repair.faultsLeft > 0) leftDamaged.add(key);
-    else leftDamaged.delete(key);
+    if (!isCopy && !wasLeftDamaged) episodes.push(repair);
+    wasLeftDamaged = repair.faultsLeft > 0;
   }
-  return [...episodesByCard.values()]
-    .filter((episodes) => episodes.length > 1)
-    .map((episodes) => {
-      const { label, serial } = episodes[episodes.length - 1].volumes[0];
-      return { label, serial, times: episodes.length };
-    });
+  return episodes.length;
 }

@@ -8,6 +8,7 @@ import { bytesWrittenBy, lengthOf } from "../device/phase.js";
 import type { ReadLog } from "../device/read-log.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import { encodeSightings, type Journal } from "../journal/journal-format.js";
+import { journalVolumeOf } from "./card-identity.js";
 import type { RepairPlan } from "./plan.js";
 
 /**
@@ -48,10 +49,7 @@ export function makeJournal(
       time: new Date().toISOString(),
       target,
       sectorSize,
-      volumes: volumes.map(({ summary }) => {
-        const { offset, type, serial, label, clusterBytes, clusters } = summary;
-        return { offset, type, serial, label, clusterBytes, clusters };
-      }),
+      volumes: volumes.map(journalVolumeOf),
       fixes,
       faultsFound: faultsOf(audit).length,
       faultsLeft: faultsOf(after).length,

@@ -24,6 +24,8 @@ type Recovery = "journal" | "elsewhere";
 interface Options {
   readonly selection?: typeof EVERY_FAULT;
   readonly recoveries?: readonly Recovery[];
+  /** The card does not mount at first, and may do so only with all that the repair owes. */
+  readonly mountsOnlyWhole?: boolean;
   /** Comes between the product and the card in the run that is cut. */
   readonly wrap?: (device) => unknown;
 }
@@ -47,6 +49,7 @@ export class PowerCuts {
     this.options = {
       selection: EVERY_FAULT,
       recoveries: ["journal", "elsewhere"],
+      mountsOnlyWhole: false,
       wrap: (device) => device,
       ...options,
     };
@@ -113,6 +116,10 @@ export class PowerCuts {
     const mounted = mountCard(asMedium(state));
     const problems = mounted?.problems() ?? [];
     const faults = this.harmToFiles(state, problems);
+    if (mounted && this.options.mountsOnlyWhole) {
+      const wrong = [...problems, ...losses(this.card, readFiles(asMedium(state)))];
+      faults.push(...wrong.map((what) => `it mounts, but ${what}`));
+    }
     if (mounted && !mounted.dirty) faults.push(...(await this.falseCleanMark(state, problems)));
     if (!this.options.recoveries.includes("elsewhere")) return faults;
     const elsewhere = new Bench(state.clone());
