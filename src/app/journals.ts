@@ -1,8 +1,9 @@
 import { JournalFolder } from "../../drivers/journal-folder.js";
 import { defaultJournalFolder } from "../../drivers/journal-location.js";
+import type { Audit } from "../audit/audit.js";
 import { CardError } from "../base/card-error.js";
 import type { JournalStore } from "../journal/journal-store.js";
-import { listHistory } from "../repair/history.js";
+import { timesRepairedBefore } from "../repair/history.js";
 import type { Report } from "../report/report.js";
 import type { Card } from "./card.js";
 
@@ -28,12 +29,13 @@ export async function refuseJournalOnCard(card: Card, folder: string | undefined
 }
 
 /** Points out, in its report, a damaged card that has been repaired here again and again. */
-export async function withEarlierRepairs(report: Report, folder?: string): Promise<Report> {
+export async function withEarlierRepairs(
+  report: Report,
+  audit: Audit,
+  folder?: string,
+): Promise<Report> {
   if (report.status !== "damaged") return report;
   // The verdict does not depend on the history, so one that cannot be read is passed over.
-  const history = await listHistory(journalsIn(folder)).catch(() => null);
-  const card = history?.recurring.find(({ serial, label }) =>
-    report.volumes.some((volume) => volume.serial === serial && volume.label === label),
-  );
-  return card ? { ...report, earlierRepairs: card.times } : report;
+  const times = await timesRepairedBefore(journalsIn(folder), audit.volumes).catch(() => undefined);
+  return times ? { ...report, earlierRepairs: times } : report;
 }

@@ -19,6 +19,8 @@ export interface JournalVolume {
   readonly label: string;
   readonly clusterBytes: number;
   readonly clusters: number;
+  /** CRC-32s of a few entries, which tell apart cards with one serial. Older journals have none. */
+  readonly traits?: Readonly<Record<"folders" | "files" | "paths", readonly number[]>>;
 }
 
 /** What can be listed without reading the rest of a journal. */

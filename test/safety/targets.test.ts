@@ -112,6 +112,7 @@ describe("what is not a card is named, with the next step", () => {
     write("card", damaged({ table: "mbr" }).image);
     tool("xz", "-k", "-0", "card");
     tool("zip", "-0", "card.zip", "card");
+    tool("mv", "card.zip", "zipped");
     tool("tar", "cf", "card.tar", "card");
     for (const format of ["qcow2", "vpc", "vmdk", "vdi"]) {
       tool("qemu-img", "convert", "-f", "raw", "-O", format, "card", format);
@@ -122,7 +123,7 @@ describe("what is not a card is named, with the next step", () => {
     tool("mkfifo", "pipe");
     await expectNamed(place, {
       "card.xz": /xz file.*Unpack/,
-      "card.zip": /zip archive.*Unpack/,
+      zipped: /zip archive.*Unpack/,
       "card.tar": /tar archive.*Unpack/,
       qcow2: /qcow2.*qemu-img convert/,
       vpc: /dynamic VHD.*qemu-img convert/,

@@ -1,6 +1,6 @@
 import { MIB } from "../../base/bytes.js";
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
-import { sdBoundaryOf, USUAL_STARTS } from "../../partition/usual-starts.js";
+import { SMALL_CARD_SECTORS, sdBoundaryOf, USUAL_STARTS } from "../../partition/usual-starts.js";
 import type { LayoutRequest } from "./layout.js";
 
 /** What a format allows between a volume's start and its first FAT, in sectors. */
@@ -12,6 +12,8 @@ export interface BootGap {
 }
 
 const DOS_START = 63 * SMALLEST_SECTOR;
+/** Those of SDHC cards, of today's partitioning tools, and of DOS. */
+const COMMONEST_STARTS = [4 * MIB, MIB, DOS_START];
 /** A FAT this near the card's start follows a bare volume's boot sector. */
 const BARE_FAT_WITHIN_SECTORS = 128;
 
@@ -36,15 +38,19 @@ export function chooseStart(
   if (isStartKnown) return fits(0) ? 0 : null;
 
   const standard = sdBoundaryOf(region.bytes);
-  const candidates: number[] = [];
-  if (fat.isSeen) {
-    const isAligned = heap.offset % heap.clusterBytes === 0 || fat.offset <= DOS_START;
-    if (gapAfter(0) <= BARE_FAT_WITHIN_SECTORS && isAligned)
-      candidates.push(...[0].filter(isUnpadded));
-    const nearestFirst = USUAL_STARTS.toSorted((a, b) => b - a);
-    candidates.push(...[standard, ...nearestFirst, 0].filter(isUnpadded));
-    // The SD layout of FAT12 and FAT16 pads in front of the volume.
-    if (gap.fewest === 1) candidates.push(fat.offset - sectorSize);
+  // The SD layout of FAT12 and FAT16 pads in front of the volume, which then starts anywhere.
+  const justBefore = fat.offset - sectorSize;
+  const ofSmallCard = justBefore >= SMALL_CARD_SECTORS.first * sectorSize ? [justBefore] : [];
+  if (!fat.isSeen) {
+    return [standard, ...COMMONEST_STARTS, ...ofSmallCard, 0].find(fits) ?? null;
   }
-  return [...candidates, standard, 4 * MIB, MIB, DOS_START, 0].find(fits) ?? null;
+  // Sector 64 is where DOS has its FAT, and also a bare volume that aligns it to 32 KiB clusters.
+  const isDos = justBefore === DOS_START && fits(DOS_START) && fat.offset !== heap.clusterBytes;
+  if (gapAfter(0) <= BARE_FAT_WITHIN_SECTORS && isUnpadded(0) && !isDos) return 0;
+  const nearestFirst = USUAL_STARTS.toSorted((a, b) => b - a);
+  return (
+    [standard, ...nearestFirst, 0].find(isUnpadded) ??
+    [...ofSmallCard, standard, ...COMMONEST_STARTS, 0].find(fits) ??
+    null
+  );
 }

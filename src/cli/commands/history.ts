@@ -37,7 +37,7 @@ function historyOfCard(target: string, journals: JournalStore): Promise<History>
 
 /** Named one by one, so that a journal's inner fields do not become a contract. */
 function listForScripts({ repairs, recurring }: History): object[] {
-  return repairs.map(({ time, target, volumes, fixes, faultsLeft, state, undo, journal }) => ({
+  return repairs.map(({ id, time, target, volumes, fixes, faultsLeft, state, undo, journal }) => ({
     time,
     target,
     volumes: volumes.map(({ type, label, serial }) => ({ type, label, serial })),
@@ -45,7 +45,7 @@ function listForScripts({ repairs, recurring }: History): object[] {
     faultsLeft,
     state,
     undo,
-    recurring: recurring.some(({ serial }) => serial === volumes[0].serial),
+    recurring: recurring.some((card) => card.repairs.includes(id)),
     journal,
   }));
 }
