@@ -29,6 +29,7 @@ export class ImageDevice implements BlockDevice {
   private readonly underWay = new Set<Promise<void>>();
   private closed = false;
   private isSlow = false;
+  private longestRead = 0;
   private lastPause = Date.now();
 
   constructor(
@@ -115,6 +116,11 @@ export class ImageDevice implements BlockDevice {
     const count = wasSlow
       ? await called((back) => read(file, into, 0, length, position, back))
       : readSync(file, into, 0, length, position);
+    // Some file systems give a little at a time. From one that has given more at once, a short
+    // read means that the rest failed, and asking for the rest would only fail again.
+    const isCutShort = count > 0 && count < length && count < this.longestRead;
+    if (isCutShort) throw new Error("only a part of it was given");
+    this.longestRead = Math.max(this.longestRead, count);
     this.isSlow = Date.now() - start > SLOW_READ_MS;
     return count;
   }

@@ -5,12 +5,15 @@ import { FAILED, SectorMap } from "./sector-map.js";
 
 /** What is asked for at a time near trouble. It is ddrescue's size too. */
 export const CAREFUL_BYTES: number = 64 * KIB;
-const LARGEST_REQUEST_BYTES = MIB;
 /**
- * A request that fails is later read a sector at a time. So requests double only after this many
- * good ones, which have by then saved about as many reads as that would cost.
+ * How requests grow: they double after so many good ones, up to a size. One that fails is later read
+ * a sector at a time, so the large sizes, and any after trouble, must first have saved many reads.
  */
-const GOOD_READS_TO_DOUBLE = 64;
+const GROWTH = {
+  atFirst: { goodReads: 4, upTo: MIB },
+  whileSound: { goodReads: 64, upTo: 4 * MIB },
+  afterTrouble: { goodReads: 64, upTo: MIB },
+};
 /** As in ddrescue, the first skip is 1/100,000 of the card, and the longest 1/100. */
 const FIRST_SKIPS_IN_CARD = 100_000;
 const LONGEST_SKIPS_IN_CARD = 100;
@@ -33,7 +36,7 @@ export class ReadHistory {
 
   /** Whether this is worth asking for in one request, whatever its size. */
   looksSound(extent: Extent): boolean {
-    const isWary = this.hasHadTrouble && this.requestBytes < LARGEST_REQUEST_BYTES;
+    const isWary = this.hasHadTrouble && this.requestBytes < GROWTH.afterTrouble.upTo;
     if (isWary && (extent.bytes > this.requestBytes || this.isSkipped(extent.offset))) return false;
     return this.map.total(FAILED) === 0 || this.map.find(FAILED, extent).length === 0;
   }
@@ -48,9 +51,11 @@ export class ReadHistory {
       return;
     }
     this.skipBytes = 0;
-    if (extent.bytes < CAREFUL_BYTES || ++this.goodReads < GOOD_READS_TO_DOUBLE) return;
+    const sound = this.requestBytes < GROWTH.atFirst.upTo ? GROWTH.atFirst : GROWTH.whileSound;
+    const { goodReads, upTo } = this.hasHadTrouble ? GROWTH.afterTrouble : sound;
+    if (extent.bytes < CAREFUL_BYTES || ++this.goodReads < goodReads) return;
     this.goodReads = 0;
-    this.requestBytes = Math.min(2 * this.requestBytes, LARGEST_REQUEST_BYTES);
+    this.requestBytes = Math.min(2 * this.requestBytes, upTo);
   }
 
   /** `skip` is false for a request so large that the trouble may be anywhere in it. */

@@ -3,12 +3,13 @@ import { MIB } from "../base/bytes.js";
 import type { Extent } from "../base/extents.js";
 import { type BlockDevice, deviceBytes } from "../device/block-device.js";
 import { joinExtents, shiftExtents } from "../device/extent-lists.js";
-import { PASSES } from "../device/read-passes.js";
 import { UNREAD } from "../device/sector-map.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import { listLiveTree, pathOf } from "../fs/common/live-tree.js";
 import { extentsOfRuns } from "../fs/common/run-extents.js";
+import { wholeBlocks } from "./blocks.js";
 import type { Copier } from "./copier.js";
+import { RETURN_PASSES } from "./copier.js";
 import type { ImageStore } from "./image-store.js";
 
 /** Where things are on a card, as far as its tables and folders could be read. */
@@ -48,9 +49,9 @@ export async function copyStructures(
 
   let fetched: Promise<void> = Promise.resolve();
   const fetch = async (extent: Extent): Promise<void> => {
-    for (const pass of PASSES) {
+    for (const pass of ["copy", ...RETURN_PASSES] as const) {
       if (history.map.find(UNREAD, extent).length === 0 || !mayGoOn()) return;
-      await copier.copy(pass, [extent], mayGoOn);
+      await copier.copy(pass, wholeBlocks([extent]), mayGoOn);
     }
   };
   const layout = await readLayout(card, signal, async (offset, into) => {

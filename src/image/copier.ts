@@ -1,16 +1,19 @@
-import { isFilledWith, roundDown, roundUp, sameBytes } from "../base/bytes.js";
+import { isFilledWith, sameBytes } from "../base/bytes.js";
 import { throwIfCancelled } from "../base/card-error.js";
-import { type Extent, extentEnd, subtractExtents } from "../base/extents.js";
+import { type Extent, subtractExtents } from "../base/extents.js";
 import type { BlockDevice } from "../device/block-device.js";
 import { joinExtents } from "../device/extent-lists.js";
 import { formatMapfile } from "../device/mapfile.js";
-import { CAREFUL_BYTES, historyOf, type ReadHistory } from "../device/read-history.js";
+import { historyOf, type ReadHistory } from "../device/read-history.js";
 import { type Pass, readPass } from "../device/read-passes.js";
 import { UNREAD } from "../device/sector-map.js";
 import type { ImageStore } from "./image-store.js";
 
 /** So a kill costs at most this much reading. */
 const SAVE_EVERY_MS = 2000;
+
+/** These follow the first pass. They fail at most once a block, and twice at the edges. */
+export const RETURN_PASSES: readonly Pass[] = ["back", "sweep", "trim"];
 
 export interface CopierOptions {
   /** The image is from an earlier run, so something else may have written to it since. */
@@ -42,15 +45,16 @@ export class Copier {
   }
 
   /**
-   * Makes one pass over what is still unread of these stretches. They are widened to whole blocks,
-   * so that a block which holds a bad sector fails once, and not once for each of its owners.
+   * Makes one pass over what is still unread of these stretches, which are whole blocks, in order.
+   * No request reaches from one stretch into the next.
    */
-  async copy(pass: Pass, extents: readonly Extent[], mayGoOn = () => true): Promise<void> {
+  async copy(pass: Pass, stretches: readonly Extent[], mayGoOn = () => true): Promise<void> {
     const { signal, holes } = this.options;
-    const unread = joinExtents(extents.map(wholeBlocks)).flatMap((extent) =>
-      this.history.map.find(UNREAD, extent),
-    );
-    for (const wanted of subtractExtents(unread, [...holes, ...this.kept])) {
+    const unread = stretches.flatMap((stretch) => this.history.map.find(UNREAD, stretch));
+    const pieces = subtractExtents(unread, [...holes, ...this.kept]);
+    // A short stretch is trimmed in few reads, and may be all that a sound file lacks.
+    if (pass === "trim") pieces.sort((a, b) => a.bytes - b.bytes);
+    for (const wanted of pieces) {
       await readPass(this.card, pass, wanted, {
         take: (offset, bytes) => this.take(offset, bytes),
         mayGoOn: async () => {
@@ -118,9 +122,4 @@ export class Copier {
     await this.store.write(offset, bytes);
     return kept;
   }
-}
-
-function wholeBlocks(extent: Extent): Extent {
-  const offset = roundDown(extent.offset, CAREFUL_BYTES);
-  return { offset, bytes: roundUp(extentEnd(extent), CAREFUL_BYTES) - offset };
 }

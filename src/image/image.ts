@@ -4,8 +4,9 @@ import { formatBytes } from "../base/wording.js";
 import type { BlockDevice } from "../device/block-device.js";
 import type { Pass } from "../device/read-passes.js";
 import { type MapBlock, type SectorMap, UNREAD } from "../device/sector-map.js";
+import { cutAtEnds, wholeBlocks } from "./blocks.js";
 import { type CardLayout, copyStructures } from "./card-layout.js";
-import { Copier } from "./copier.js";
+import { Copier, RETURN_PASSES } from "./copier.js";
 import type { ImageStore } from "./image-store.js";
 import { requireSameCard } from "./same-card.js";
 
@@ -48,9 +49,6 @@ export interface CopyResult {
   readonly stoppedBy: CardError | null;
 }
 
-/** These fail a few times for each bad area. Scraping fails once for each bad sector. */
-const QUICK_PASSES: readonly Pass[] = ["copy", "back", "sweep", "trim"];
-
 /**
  * Copies a card as ddrescue does, but the tables and folders first, then the files, then the free
  * space. It throws if it cannot begin. A later failure is in the result, and the map is saved.
@@ -91,9 +89,15 @@ export async function copyCard(
   try {
     layout = await copyStructures(copier, store, signal);
     await requireRoom(store, bytesIn(layout.inUse.flatMap((used) => map.find(UNREAD, used))));
-    await run("files", QUICK_PASSES, layout.inUse);
-    await run("free-space", QUICK_PASSES, whole);
-    await run("bad-areas", ["probe", "scrape"], layout.inUse);
+    const inUse = wholeBlocks(layout.inUse);
+    const byFile = cutAtEnds(
+      inUse,
+      layout.files().flatMap(({ extents }) => extents),
+    );
+    await run("files", ["copy"], byFile);
+    await run("files", RETURN_PASSES, inUse);
+    await run("free-space", ["copy", ...RETURN_PASSES], whole);
+    await run("bad-areas", ["probe", "scrape"], inUse);
     await run("bad-areas", ["probe", "scrape"], whole);
     for (let retry = 0; retry < retries && map.total(["bad"]) > 0; retry++) {
       await run("retries", ["retry"], whole);
