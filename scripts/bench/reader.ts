@@ -1,58 +1,24 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
 import { auditDevice } from "../../src/audit/audit.js";
-import type { BlockDevice } from "../../src/device/block-device.js";
 import { CountingDevice } from "../../src/device/counting-device.js";
 import { bytesWrittenBy } from "../../src/device/phase.js";
 import { EVERY_FAULT } from "../../src/findings/finding.js";
 import { planRepair } from "../../src/repair/plan.js";
-import { damageNamed, FileMedium } from "../../test/support/cards/index.js";
+import { damageNamed } from "../../test/support/cards/index.js";
 import { printTable, type Row } from "../markdown-table.js";
 import { type BenchCard, builtCard, exfatCard, FAT32_CARDS, KIB, MIB, photos } from "./cards.js";
 import { median, milliseconds, ratio, verdict } from "./measure.js";
+import { SlowReader } from "./slow-reader.js";
 
 const BYTES_PER_MILLISECOND = 20_000;
-const REQUEST_MILLISECONDS = 1;
 const BYTES_TARGET = 1.1;
 const TIME_TARGET = 1.2;
 /** The simulated bus sets the time, so it hardly varies. */
 const MOST_RUNS = 3;
 
-/** A card reader that serves one request at a time, while the computer is free to work. */
-class SlowReader implements BlockDevice {
-  readonly sectorSize = 512;
-  readonly sectorCount: number;
-  private readonly file: FileMedium;
-  private busyUntil = 0;
-
-  constructor(path: string) {
-    this.file = new FileMedium(path);
-    this.sectorCount = Math.floor(this.file.length / this.sectorSize);
-  }
-
-  async read(sector: number, into: Uint8Array): Promise<void> {
-    const duration = REQUEST_MILLISECONDS + into.length / BYTES_PER_MILLISECOND;
-    const done = Math.max(this.busyUntil, performance.now()) + duration;
-    this.busyUntil = done;
-    into.set(this.file.read(sector * this.sectorSize, into.length));
-    // A timer would add up to a millisecond of its own to every request.
-    while (performance.now() < done) await nextTurn();
-  }
-
-  async write(): Promise<void> {
-    throw new Error("The benchmark's cards are never written to.");
-  }
-
-  async flush(): Promise<void> {}
-
-  async close(): Promise<void> {
-    this.file.close();
-  }
-}
-
 async function auditRow(name: string, card: BenchCard, runs: number): Promise<Row> {
   const samples = [];
   for (let run = 0; run < Math.min(runs, MOST_RUNS); run++) {
-    const device = new CountingDevice(new SlowReader(card.path));
+    const device = new CountingDevice(new SlowReader(card.path, BYTES_PER_MILLISECOND));
     const start = performance.now();
     await auditDevice(device);
     samples.push({ time: performance.now() - start, ...device.io });
@@ -84,7 +50,7 @@ async function repairRow(fault: string): Promise<Row> {
     }),
     damageNamed(fault, "fat32").apply,
   );
-  const device = new SlowReader(path);
+  const device = new SlowReader(path, BYTES_PER_MILLISECOND);
   const { phases } = (await planRepair(device, await auditDevice(device), EVERY_FAULT)).overlay;
   await device.close();
   return [fault, bytesWrittenBy(phases), phases.flatMap((phase) => phase.writes).length];

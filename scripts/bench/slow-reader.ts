@@ -1,0 +1,40 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { BlockDevice } from "../../src/device/block-device.js";
+import { FileMedium } from "../../test/support/cards/index.js";
+
+const REQUEST_MILLISECONDS = 1;
+
+/** A card reader that serves one request at a time, while the computer is free to work. */
+export class SlowReader implements BlockDevice {
+  readonly sectorSize = 512;
+  readonly sectorCount: number;
+  private readonly file: FileMedium;
+  private busyUntil = 0;
+
+  constructor(
+    path: string,
+    private readonly bytesPerMillisecond: number,
+  ) {
+    this.file = new FileMedium(path);
+    this.sectorCount = Math.floor(this.file.length / this.sectorSize);
+  }
+
+  async read(sector: number, into: Uint8Array): Promise<void> {
+    const duration = REQUEST_MILLISECONDS + into.length / this.bytesPerMillisecond;
+    const done = Math.max(this.busyUntil, performance.now()) + duration;
+    this.busyUntil = done;
+    into.set(this.file.read(sector * this.sectorSize, into.length));
+    // A timer would add up to a millisecond of its own to every request.
+    while (performance.now() < done) await nextTurn();
+  }
+
+  async write(): Promise<void> {
+    throw new Error("The benchmark's cards are never written to.");
+  }
+
+  async flush(): Promise<void> {}
+
+  async close(): Promise<void> {
+    this.file.close();
+  }
+}
