@@ -36,3 +36,8 @@ export function plainName(cardName: string): string {
 export function nameKey(name: string): string {
   return name.normalize("NFC").toLowerCase();
 }
+
+/** Whether `hostName` could have given this, which `..` or a drive's letter it could not. */
+export function isHostName(name: string): boolean {
+  return hostName(name, 1, process.platform) === name;
+}

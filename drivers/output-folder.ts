@@ -1,78 +1,97 @@
-import { type FileHandle, lchown, lutimes, mkdir, open, statfs, unlink } from "node:fs/promises";
-import { basename, dirname, join, resolve } from "node:path";
+import { constants, mkdir, open, readdir, rmdir, stat, unlink } from "node:fs/promises";
+import { dirname, join, resolve } from "node:path";
 import { roundUp } from "../src/base/bytes.js";
 import { CardError } from "../src/base/card-error.js";
-import type { ErrorCode } from "../src/base/error-codes/table.js";
 import { formatBytes } from "../src/base/wording.js";
-import { sudoAccount } from "./accounts.js";
-import { hostName, nameKey, plainName } from "./output-folder-names.js";
-import { codeOf, reasonOf } from "./target-errors.js";
-
-interface Times {
-  readonly modified: Date | null;
-  readonly accessed: Date | null;
-}
+import { diskUnder, handOver, syncFolder } from "./host-files.js";
+import { HostFile, writeError } from "./output-folder-file.js";
+import { hostName, isHostName, nameKey, plainName } from "./output-folder-names.js";
+import { moveFile, setTimes, type Times, whatIsAt } from "./output-folder-system.js";
+import { codeOf } from "./target-errors.js";
 
 /** macOS allows a path 1,024 bytes. A folder that would lie deeper than this goes to the top. */
 const MAX_FOLDER_PATH_BYTES = 600;
-const DISK_FULL = ["ENOSPC", "EDQUOT"];
+const NAME_TAKEN = ["EEXIST", "EISDIR"];
 const NAME_REFUSED = ["EINVAL", "EILSEQ", "ENAMETOOLONG"];
 
 /** What the folders of one destination share. */
 interface Shared {
   readonly path: string;
-  readonly folders: { readonly path: string; readonly times: Times }[];
+  /** The folders that were made or opened, by their path from the top. */
+  readonly folders: Map<string, Times>;
   top?: HostFolder;
 }
 
 /**
- * It writes only into folders that it has itself just made, and creates each file exclusively. So
- * it follows no link, replaces nothing, and cannot stray onto something mounted below the top.
+ * It writes only into folders that a rescue has made, and creates each file exclusively. So it
+ * follows no link, replaces nothing, and cannot stray onto something mounted below the top.
  */
 class HostFolder {
   /** For each name handed out, the last number that it was given. */
   private readonly attempts = new Map<string, number>();
 
-  /** `relative` is empty for the top, and otherwise ends in a slash. */
   constructor(
     protected readonly shared: Shared,
-    private readonly relative: string,
+    readonly relativePath: string,
   ) {}
 
   async createFolder(name: string, times: Times): Promise<HostFolder> {
     const { shared } = this;
-    const isTooDeep =
-      Buffer.byteLength(this.relative) > MAX_FOLDER_PATH_BYTES - Buffer.byteLength(name);
+    const isTooDeep = Buffer.byteLength(this.pathOf(name)) > MAX_FOLDER_PATH_BYTES;
     if (isTooDeep && shared.top && shared.top !== this) return shared.top.createFolder(name, times);
-    const { relative, path } = await this.create(name, (path) => mkdir(path));
-    await handOver(path);
-    shared.folders.push({ path, times });
-    return new HostFolder(shared, `${relative}/`);
+    return this.create(name, async (path, relative) => {
+      await mkdir(path);
+      await handOver(path);
+      shared.folders.set(relative, times);
+      return new HostFolder(shared, relative);
+    });
   }
 
-  async createFile(name: string, times: Times): Promise<HostFile> {
-    const { relative, path, made } = await this.create(name, (path) => open(path, "wx"));
-    await handOver(path);
-    const forget = (): void => void this.attempts.delete(nameKey(basename(path)));
-    return new HostFile(relative, path, made, times, forget);
+  createFile(name: string): Promise<HostFile> {
+    return this.create(name, async (path, relative) => {
+      const handle = await open(path, "wx+");
+      await handOver(path);
+      return new HostFile(relative, path, handle, 0);
+    });
   }
 
+  async moveIn(
+    from: string,
+    name: string,
+    times: Times,
+    announce: (path: string) => Promise<void>,
+  ): Promise<string> {
+    const source = join(this.shared.path, from);
+    await setTimes(source, times);
+    return this.create(name, async (path, relative) => {
+      if (await whatIsAt(path)) return null;
+      await announce(relative);
+      await moveFile(source, path);
+      return relative;
+    });
+  }
+
+  private pathOf(name: string): string {
+    return this.relativePath === "" ? name : `${this.relativePath}/${name}`;
+  }
+
+  /** Tries one name after another. `make` gives null, or fails, if the name is taken. */
   private async create<Made>(
     cardName: string,
-    make: (path: string) => Promise<Made>,
-  ): Promise<{ relative: string; path: string; made: Made }> {
+    make: (path: string, relative: string) => Promise<Made | null>,
+  ): Promise<Made> {
     const wanted = nameKey(hostName(cardName, 1, process.platform));
     for (let attempt = (this.attempts.get(wanted) ?? 0) + 1; ; attempt++) {
       const name = hostName(cardName, attempt, process.platform);
       if (attempt > 1 && this.attempts.has(nameKey(name))) continue;
-      const relative = this.relative + name;
-      const path = join(this.shared.path, relative);
+      const path = join(this.shared.path, this.pathOf(name));
       try {
-        const made = await make(path);
+        const made = await make(path, this.pathOf(name));
+        if (made === null) continue;
         this.attempts.set(nameKey(name), 1).set(wanted, attempt);
-        return { relative, path, made };
+        return made;
       } catch (error) {
-        if (codeOf(error) === "EEXIST" || codeOf(error) === "EISDIR") continue;
+        if (NAME_TAKEN.includes(codeOf(error))) continue;
         const hasPlainerName = plainName(cardName) !== cardName;
         if (!NAME_REFUSED.includes(codeOf(error)) || !hasPlainerName) throw writeError(path, error);
         return this.create(plainName(cardName), make);
@@ -81,46 +100,12 @@ class HostFolder {
   }
 }
 
-class HostFile {
-  constructor(
-    readonly path: string,
-    private readonly hostPath: string,
-    private readonly handle: FileHandle,
-    private readonly times: Times,
-    private readonly freeName: () => void,
-  ) {}
-
-  async write(bytes: Uint8Array): Promise<void> {
-    try {
-      await this.handle.writeFile(bytes);
-    } catch (error) {
-      throw writeError(this.hostPath, error);
-    }
-  }
-
-  async close(): Promise<void> {
-    try {
-      // The card may be formatted as soon as the rescue says that it is done.
-      await this.handle.datasync();
-      await this.handle.close();
-    } catch (error) {
-      throw writeError(this.hostPath, error);
-    }
-    await setTimes(this.hostPath, this.times);
-  }
-
-  async discard(): Promise<void> {
-    await this.handle.close().catch(() => {});
-    await unlink(this.hostPath).then(this.freeName, () => {});
-  }
-}
-
 /** A folder on this computer for a rescue to fill. It is made once there is known to be room. */
 export class OutputFolder extends HostFolder {
   private isMade = false;
 
   constructor(path: string) {
-    super({ path: resolve(path), folders: [] }, "");
+    super({ path: resolve(path), folders: new Map() }, "");
     this.shared.top = this;
   }
 
@@ -141,18 +126,74 @@ export class OutputFolder extends HostFolder {
     if (!this.isMade) await this.make();
   }
 
+  async openFolder(relative: string, times: Times): Promise<HostFolder | null> {
+    const path = await this.inside(relative);
+    if (!path || !(await whatIsAt(path))?.isDirectory()) return null;
+    this.shared.folders.set(relative, times);
+    return new HostFolder(this.shared, relative);
+  }
+
+  async openFile(relative: string, access: "read" | "write"): Promise<HostFile | null> {
+    const path = await this.inside(relative);
+    const stats = path ? await whatIsAt(path) : null;
+    // Writing to a file with a second name would change that other file too.
+    if (!path || !stats?.isFile() || (access === "write" && stats.nlink > 1)) return null;
+    try {
+      const mode = access === "write" ? constants.O_RDWR : constants.O_RDONLY;
+      return new HostFile(
+        relative,
+        path,
+        await open(path, mode | constants.O_NOFOLLOW),
+        stats.size,
+      );
+    } catch (error) {
+      throw writeError(path, error);
+    }
+  }
+
+  async list(relative: string): Promise<string[]> {
+    const path = relative === "" ? this.path : await this.inside(relative);
+    if (!path) return [];
+    const changed = new Map<string, number>();
+    for (const name of await readdir(path).catch(() => [])) {
+      changed.set(name, (await whatIsAt(join(path, name)))?.mtimeMs ?? 0);
+    }
+    return [...changed].sort(([, a], [, b]) => b - a).map(([name]) => name);
+  }
+
+  async remove(relative: string): Promise<void> {
+    const path = await this.inside(relative);
+    if (!path) return;
+    const isFolder = (await whatIsAt(path))?.isDirectory();
+    await (isFolder ? rmdir(path) : unlink(path)).catch(() => {});
+  }
+
   /** Call when nothing more will be added: adding to a folder changes its time. */
   async close(): Promise<void> {
-    for (const { path, times } of this.shared.folders) {
-      await setTimes(path, times);
-      await syncFolder(path);
+    for (const [relative, times] of this.shared.folders) {
+      await setTimes(join(this.path, relative), times);
+      await syncFolder(join(this.path, relative));
     }
     await syncFolder(this.path);
   }
 
+  /** The full path, if its names are ones that a rescue gives, and no link is on the way. */
+  private async inside(relative: string): Promise<string | null> {
+    const names = relative.split("/");
+    if (!names.every(isHostName)) return null;
+    for (let count = 1; count < names.length; count++) {
+      const folder = names.slice(0, count).join("/");
+      if (this.shared.folders.has(folder)) continue;
+      if (!(await whatIsAt(join(this.path, folder)))?.isDirectory()) return null;
+    }
+    return join(this.path, relative);
+  }
+
   private async make(): Promise<void> {
     try {
-      const firstMade = await mkdir(this.path, { recursive: true });
+      // Windows refuses to make the root of a drive, even though it is there.
+      const isThere = (await stat(this.path).catch(() => null))?.isDirectory();
+      const firstMade = isThere ? undefined : await mkdir(this.path, { recursive: true });
       for (let path = this.path; firstMade && path.startsWith(firstMade); path = dirname(path)) {
         await handOver(path);
       }
@@ -161,52 +202,4 @@ export class OutputFolder extends HostFolder {
     }
     this.isMade = true;
   }
-}
-
-/** Null where the disk does not say, as some network drives do not. */
-async function diskUnder(path: string): Promise<{ freeBytes: number; blockBytes: number } | null> {
-  try {
-    const { blocks, bavail, bsize } = await statfs(path);
-    const largestLikelyBlock = 4096;
-    return blocks > 0
-      ? { freeBytes: bavail * bsize, blockBytes: Math.min(bsize, largestLikelyBlock) }
-      : null;
-  } catch (error) {
-    return codeOf(error) === "ENOENT" && dirname(path) !== path ? diskUnder(dirname(path)) : null;
-  }
-}
-
-/** Reading a card takes sudo, but the photos should belong to the person who ran it. */
-async function handOver(path: string): Promise<void> {
-  const account = sudoAccount();
-  if (account) await lchown(path, account.uid, account.gid).catch(() => {});
-}
-
-/** A disk that keeps no times is no reason to lose the photo. */
-async function setTimes(path: string, { modified, accessed }: Times): Promise<void> {
-  if (modified) await lutimes(path, accessed ?? modified, modified).catch(() => {});
-}
-
-/** Makes a folder's new names durable, where the system can: Windows cannot. */
-async function syncFolder(path: string): Promise<void> {
-  const handle = await open(path, "r").catch(() => null);
-  await handle?.sync().catch(() => {});
-  await handle?.close();
-}
-
-function writeError(path: string, error: unknown): CardError {
-  const code = codeOf(error);
-  const failure = (errorCode: ErrorCode, message: string): CardError =>
-    new CardError(errorCode, message, { cause: error });
-  if (DISK_FULL.includes(code)) {
-    return failure("no-room", `The disk filled up at ${path}. Choose a folder on a larger disk.`);
-  }
-  if (code === "EFBIG") {
-    return failure(
-      "not-saved",
-      "It is too large for that disk. A FAT32 disk takes files up to 4 GB.",
-    );
-  }
-  const reason = ["EEXIST", "ENOTDIR"].includes(code) ? "a file is in the way" : reasonOf(error);
-  return failure("output-failed", `Could not write to ${path} (${reason}). Choose another folder.`);
 }

@@ -1,9 +1,9 @@
 import type { CardError } from "../base/card-error.js";
 import { formatBytes } from "../base/wording.js";
-import type { FindingCode } from "../findings/catalogue.js";
 import type { CheckedVolume, VolumeSummary } from "../fs/common/checked-volume.js";
 import { describeFailure, type Failure } from "../report/failure.js";
 import { REPORT_SCHEMA } from "../report/report.js";
+import { DATA_MISSING } from "../rescue/live/judge-live.js";
 import type { RescuedFile, RescueResult } from "../rescue/result.js";
 
 /** What `rescue --json` prints, and what its text is made from. */
@@ -20,26 +20,32 @@ export interface RescueReport {
   /** Why files may be missing that the list does not know of. */
   readonly warnings: readonly string[];
   readonly files: readonly RescuedFile[];
+  /** From the top of `out`: what a resumed rescue goes on from. A complete rescue leaves none. */
+  readonly workFolder?: string;
 }
 
-const MAY_HIDE_FILES: readonly FindingCode[] = ["sector-unreadable", "volume-cut-short"];
+/** Free space nearly always holds the remains of old files, so a partial carved one is no loss. */
+function fallsShort({ kind, state }: RescuedFile): boolean {
+  return (
+    state === "damaged" || state === "unfinished" || (state === "partial" && kind !== "carved")
+  );
+}
 
 export function rescueReport(
   target: string,
   out: string,
   volumes: readonly CheckedVolume[],
-  { files, unreadableFreeBytes }: RescueResult,
+  { files, unreadableFreeBytes, workFolder }: RescueResult,
   error: CardError | null,
 ): RescueReport {
   const warnings = volumes
     .flatMap((volume) => volume.findings)
-    .filter((finding) => MAY_HIDE_FILES.includes(finding.code))
+    .filter((finding) => DATA_MISSING.includes(finding.code))
     .map((finding) => finding.message);
   if (unreadableFreeBytes > 0) {
     warnings.push(`${formatBytes(unreadableFreeBytes)} of the free space could not be read.`);
   }
-  const isPartial =
-    warnings.length > 0 || files.some((file) => file.kind !== "carved" && file.state === "partial");
+  const isPartial = warnings.length > 0 || files.some(fallsShort);
   const status = isPartial ? "partial" : "rescued";
   return {
     schema: REPORT_SCHEMA,
@@ -51,5 +57,6 @@ export function rescueReport(
     savedBytes: files.reduce((sum, file) => sum + file.savedBytes, 0),
     warnings,
     files,
+    ...(workFolder !== null && { workFolder }),
   };
 }

@@ -3,10 +3,12 @@ import type { Audit, AuditOptions } from "../audit/audit.js";
 import { CardError, isCardError } from "../base/card-error.js";
 import type { BlockDevice } from "../device/block-device.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
+import { ForeignError } from "../partition/no-volume.js";
+import type { RescueProgress } from "../rescue/progress.js";
 import { rescue } from "../rescue/rescue.js";
 import type { RescueResult } from "../rescue/result.js";
-import type { RescueProgress } from "../rescue/saver.js";
 import type { Card } from "./card.js";
+import { withChecker } from "./checker.js";
 import { type RescueReport, rescueReport } from "./rescue-report.js";
 
 export type { RescuedFile } from "../rescue/result.js";
@@ -17,6 +19,10 @@ export interface RescueOptions {
   readonly deleted?: boolean;
   /** Also searches the free space for photos and clips. */
   readonly carve?: boolean;
+  /** Goes on with an unfinished rescue of this card in the same folder. */
+  readonly resume?: boolean;
+  /** Saves only the recordings that were never closed, and playable copies of them. */
+  readonly unfinishedOnly?: boolean;
   readonly signal?: AbortSignal;
   onProgress?(progress: RescueProgress): void;
 }
@@ -28,6 +34,7 @@ export interface RescueSource {
   readonly volumes: readonly CheckedVolume[];
   /** One partition was asked for, so the rest of the card is left out of a search. */
   readonly withinVolumes?: boolean;
+  readonly codePage?: number;
 }
 
 export function sourceOf(card: Card, { volumes }: Audit): RescueSource {
@@ -39,21 +46,25 @@ export async function openSource(
   card: Card,
   options: AuditOptions & Pick<RescueOptions, "carve">,
 ): Promise<RescueSource> {
+  const { codePage } = options;
   const withinVolumes = options.partition !== undefined;
   try {
-    return { ...sourceOf(card, await card.audit(options)), withinVolumes };
+    const audit = await card.audit({ ...options, behindForeign: true });
+    return { ...sourceOf(card, audit), withinVolumes, codePage };
   } catch (error) {
     const hasNoVolume = isCardError(error, "not-fat") || isCardError(error, "unreadable");
-    if (!hasNoVolume || withinVolumes) throw error;
+    // An archive or a virtual disk does not hold the card's bytes in order, so carving would mislead.
+    const isContainer = error instanceof ForeignError && error.foreign.isContainer;
+    if (!hasNoVolume || withinVolumes || isContainer) throw error;
     if (!options.carve) throw withCarveHint(error);
   }
   await card.close();
-  return { card, device: await card.open(false), volumes: [] };
+  return { card, device: await card.open(false), volumes: [], codePage };
 }
 
 /** The other refusals for want of a volume point to carving themselves. */
 function withCarveHint(error: CardError): CardError {
-  if (error.code !== "unreadable") return error;
+  if (!(error instanceof ForeignError) && error.code !== "unreadable") return error;
   const hint = "With --carve, `cardmend rescue` can still search it for photos and clips.";
   return new CardError(error.code, `${error.message} ${hint}`);
 }
@@ -63,7 +74,7 @@ function withCarveHint(error: CardError): CardError {
  * the way, the report says what it saved and why it stopped.
  */
 export async function rescueFrom(
-  { card, device, volumes, withinVolumes }: RescueSource,
+  { card, device, volumes, withinVolumes, codePage }: RescueSource,
   out: string,
   options: RescueOptions = {},
 ): Promise<RescueReport> {
@@ -75,7 +86,9 @@ export async function rescueFrom(
         "rescue. Choose a folder on another disk.",
     );
   }
-  const result = await rescue(device, volumes, output, { ...options, withinVolumes });
+  const result = await withChecker((checker) =>
+    rescue(device, volumes, output, { ...options, withinVolumes, codePage, checker }),
+  );
   await output.close();
   const error = result.stoppedBy ?? refusalIn(result);
   return rescueReport(card.given, output.path, volumes, result, error);

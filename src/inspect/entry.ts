@@ -1,7 +1,7 @@
 import type { Finding } from "../findings/finding.js";
 import { ATTRIBUTE } from "../fs/common/attributes.js";
 import type { CardFile, EntryRecord } from "../fs/common/contents.js";
-import type { DeletedFile } from "../rescue/deleted.js";
+import type { DeletedFile } from "../rescue/deleted/find-deleted.js";
 import type { Run } from "../scan/bitmap.js";
 import { type Condition, conditionOf, faultyPaths } from "./files.js";
 import { answersTo, findInDeletedFolders, findLive, namesIn } from "./find-path.js";

@@ -1,7 +1,7 @@
 import type { CardFile, Contents, EntryRecord } from "../fs/common/contents.js";
 import { type Place, pathOf } from "../fs/common/live-tree.js";
 import { FOUND_PATH } from "../fs/common/tree.js";
-import type { DeletedFile } from "../rescue/deleted.js";
+import type { DeletedFile } from "../rescue/deleted/find-deleted.js";
 
 /** The findings give the folder's number, which what is lost does not know. */
 const NUMBERED_FOUND_FOLDER = /^FOUND\.\d{3}(?=\/)/;

@@ -1,7 +1,7 @@
 import type { VolumeType } from "../fs/common/checked-volume.js";
 import { FIRST_CLUSTER } from "../fs/common/heap.js";
 import { clustersIn } from "../fs/common/runs.js";
-import type { DeletedFile } from "../rescue/deleted.js";
+import type { DeletedFile } from "../rescue/deleted/find-deleted.js";
 import { Bitmap, type Run } from "../scan/bitmap.js";
 import { FreeSpace } from "./free-space.js";
 import { allocateLikeLinux, foldHint } from "./linux-allocator.js";

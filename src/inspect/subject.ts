@@ -1,6 +1,6 @@
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import type { Contents } from "../fs/common/contents.js";
-import { type DeletedFile, findDeleted } from "../rescue/deleted.js";
+import { type DeletedFile, findDeleted } from "../rescue/deleted/find-deleted.js";
 
 /** A byte of a volume, as a hex editor or Sleuth Kit would address it. */
 export interface Position {

@@ -1,35 +1,32 @@
 import { type CardError, isCardError } from "../base/card-error.js";
-import { bytesIn, type Extent, subtractExtents } from "../base/extents.js";
 import type { BlockDevice } from "../device/block-device.js";
 import { Region } from "../device/region.js";
-import { CardBytes } from "../fs/common/card-bytes.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
-import { Carver } from "./carve.js";
-import { type DeletedFile, findDeleted } from "./deleted.js";
-import type { Destination, OutputFolder } from "./destination.js";
-import { dataOf, sizeOf } from "./file-data.js";
-import { timesOf } from "./file-times.js";
-import { FolderTree } from "./folder-tree.js";
-import { freeSpaceOf } from "./free-space.js";
+import { type ContentChecker, SAME_THREAD_CHECKER } from "../media/checker.js";
+import { CarvedFiles } from "./carve/carved-files.js";
+import { Carver } from "./carve/carver.js";
+import { FolderTree } from "./copy/folder-tree.js";
+import { Saver } from "./copy/saver.js";
+import { type Recovered, saveDeletedFiles } from "./deleted/save-deleted.js";
+import type { Destination } from "./destination.js";
+import { saveOldFiles } from "./formatted/save-old-files.js";
+import { saveLiveFiles } from "./live/live-jobs.js";
+import { type Plan, type PlanOptions, planRescue } from "./plan.js";
+import { Progress, type Watcher } from "./progress.js";
 import type { RescueResult } from "./result.js";
-import { type Recovered, saveDeletedFile } from "./save-deleted.js";
-import { type LiveTask, planLiveFiles, saveLiveFiles } from "./save-files.js";
-import { Saver, type Watcher } from "./saver.js";
+import { EarlierState } from "./resume/earlier-state.js";
+import { findEarlierWork, identityOf } from "./resume/find-work.js";
+import { WorkFolder } from "./resume/work-folder.js";
 
 const DELETED_FOLDER = "DELETED";
 const CARVED_FOLDER = "CARVED";
 
-export interface RescueOptions extends Watcher {
-  readonly deleted?: boolean;
-  readonly carve?: boolean;
-  /** Keeps `carve` from searching the rest of the target. */
-  readonly withinVolumes?: boolean;
-}
-
-interface VolumePlan {
-  readonly volume: CheckedVolume;
-  readonly live: readonly LiveTask[];
-  readonly deleted: readonly DeletedFile[];
+export interface RescueOptions extends PlanOptions, Watcher {
+  /** Goes on with an unfinished rescue of this card in the same destination. */
+  readonly resume?: boolean;
+  /** For the short names in the folders of a formatted-over volume. */
+  readonly codePage?: number;
+  readonly checker?: ContentChecker;
 }
 
 /**
@@ -43,73 +40,78 @@ export async function rescue(
   destination: Destination,
   options: RescueOptions = {},
 ): Promise<RescueResult> {
-  const plans: VolumePlan[] = [];
-  for (const volume of volumes) {
-    const deleted = options.deleted ? await findDeleted(volume, options) : [];
-    plans.push({ volume, live: await planLiveFiles(volume), deleted });
-  }
-  const sizes = plans.flatMap(sizesIn);
-  await destination.requireRoom(sizes);
+  const target = new Region(device);
+  const identity = identityOf(target, volumes);
+  const earlierWork = options.resume
+    ? await findEarlierWork(destination, target, identity, options.signal)
+    : null;
+  const earlier = await EarlierState.load(destination, earlierWork);
+  const plan = await planRescue(device, volumes, options);
+  const live = plan.volumes.flatMap((volume) => volume.live);
+  await destination.requireRoom(live.map(({ key, data }) => earlier.bytesToCopy({ key, ...data })));
 
-  const free = options.carve ? freeSpaceOf(device, volumes, options.withinVolumes ?? false) : [];
-  const saver = new Saver(destination, options);
-  saver.totalBytes = sizes.reduce((sum, size) => sum + size, bytesIn(free));
+  const work = await WorkFolder.open(destination, device, identity, earlierWork);
+  const progress = new Progress(plan.totalBytes, options);
+  const context = { target, destination, work, earlier, progress };
+  const saver = new Saver(context, options.checker ?? SAME_THREAD_CHECKER);
   let unreadableFreeBytes = 0;
   let stoppedBy: CardError | null = null;
   try {
-    const recovered = await saveVolumes(plans, saver);
-    unreadableFreeBytes = await carve(device, free, recovered, saver);
+    unreadableFreeBytes = await saveEverything(plan, saver, options);
   } catch (error) {
-    if (!isCardError(error)) throw error;
+    await saver.stop();
+    if (!isCardError(error)) {
+      await work.close("all");
+      throw error;
+    }
     stoppedBy = error;
   }
-  return { files: saver.files, refused: saver.refused, unreadableFreeBytes, stoppedBy };
+
+  const { files, refused } = saver;
+  const hasGaps = unreadableFreeBytes > 0 || files.some((file) => file.unreadableBytes > 0);
+  const isKept = stoppedBy !== null || hasGaps;
+  if (isKept) await work.saveMap().catch(() => {});
+  if (stoppedBy) await work.close("all");
+  else await work.close(hasGaps ? "notes" : "nothing");
+  return { files, refused, unreadableFreeBytes, stoppedBy, workFolder: isKept ? work.path : null };
 }
 
-function sizesIn({ volume, live, deleted }: VolumePlan): number[] {
-  const deletedSizes = deleted.map(({ runs, entry }) =>
-    sizeOf(dataOf(volume, runs, entry.size, entry)),
-  );
-  return [...live.map((task) => task.bytes), ...deletedSizes];
-}
+/**
+ * A failing card may not last. So all that reads easily comes first, in the order of its worth: live
+ * files, deleted files, the free space. Returns how much of the free space could not be read.
+ */
+async function saveEverything(plan: Plan, saver: Saver, options: RescueOptions): Promise<number> {
+  const { progress } = saver.context;
+  const top = new FolderTree(saver.context);
+  const parts = plan.volumes.map((part, index) => {
+    const name = `partition-${part.volume.summary.partition ?? index + 1}`;
+    const tree = plan.volumes.length === 1 ? top : top.branch(name);
+    return { ...part, tree, deletedTree: tree.branch(DELETED_FOLDER) };
+  });
 
-function treeIn(parent: () => Promise<OutputFolder>, name: string): FolderTree {
-  return new FolderTree(async () => (await parent()).createFolder(name, timesOf(null)));
-}
-
-/** A failing card may not last, so the files that are known to matter go first. */
-async function saveVolumes(plans: readonly VolumePlan[], saver: Saver): Promise<Recovered[]> {
-  const top = async (): Promise<OutputFolder> => saver.destination;
-  const trees = plans.map(({ volume }, index) =>
-    plans.length === 1
-      ? new FolderTree(top)
-      : treeIn(top, `partition-${volume.summary.partition ?? index + 1}`),
-  );
-  for (const [index, { volume, live }] of plans.entries()) {
-    await saveLiveFiles(volume, live, trees[index], saver);
+  for (const { volume, live, tree } of parts) await saveLiveFiles(volume, live, tree, saver);
+  await saver.retry("back");
+  let recovered: Recovered[] = [];
+  for (const { deleted, deletedTree } of parts) {
+    if (deleted) recovered = recovered.concat(await saveDeletedFiles(deleted, deletedTree, saver));
   }
-  const recovered: Recovered[] = [];
-  for (const [index, { volume, deleted }] of plans.entries()) {
-    const tree = treeIn(() => trees[index].folderFor(null), DELETED_FOLDER);
-    for (const file of deleted) {
-      const saved = await saveDeletedFile(volume, file, tree, saver);
-      if (saved) recovered.push(saved);
-    }
-  }
-  return recovered;
-}
+  const carvedTree = top.branch(CARVED_FOLDER);
+  const carved = new CarvedFiles(plan.free, recovered, carvedTree, saver);
+  const carver = new Carver(carved, saver);
+  if (options.carve) await carver.searchEasyParts();
 
-/** Returns how much of the free space could not be read. */
-async function carve(
-  device: BlockDevice,
-  free: readonly Extent[],
-  recovered: readonly Recovered[],
-  saver: Saver,
-): Promise<number> {
-  const proven = recovered.flatMap((file) => (file.isProven ? file.clusters : []));
-  const space = new CardBytes(new Region(device), subtractExtents(free, proven));
-  saver.totalBytes = saver.doneBytes + space.bytes;
-  const tree = treeIn(async () => saver.destination, CARVED_FOLDER);
-  await new Carver(space, recovered, tree, saver).run();
-  return space.unreadableIn(0, space.bytes);
+  await saver.retry("back");
+  await saver.retry("sweep");
+  await carver.searchHardParts();
+  await saver.finishAll();
+
+  if (options.deleted && options.carve) {
+    const tree = parts.length === 1 ? parts[0].deletedTree : top.branch(DELETED_FOLDER);
+    await saveOldFiles(carved, tree, saver, { ...plan, codePage: options.codePage });
+  }
+  await carved.saveTheRest();
+  await saver.finishAll();
+  await carvedTree.removeIfEmpty();
+  await progress.advance(progress.totalBytes, "");
+  return carver.unreadableBytes;
 }

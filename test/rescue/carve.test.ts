@@ -42,7 +42,9 @@ test("every kind comes back byte for byte from among old data, and no thumbnail 
   EVERY_KIND.forEach((bytes, index) => {
     image.set(bytes, index * 40_448);
   });
-  expect(await carved(image)).toEqual(intact(...EVERY_KIND));
+  // The CR3 has a camera's boxes, but noise where its tables should be.
+  const states = SAMPLES.map(([, extension]) => (extension === "CR3" ? "damaged" : "intact"));
+  expect(await carved(image)).toEqual(EVERY_KIND.map((bytes, at) => [states[at], digest(bytes)]));
 });
 
 test("files that cross from one large read to the next are whole", async () => {
@@ -59,7 +61,8 @@ test.each(CARD_TYPES)(
     card.image.set(photo(98), card.image.length - 8192);
     const { saved, files: listed } = await rescued(card.image, { carve: true });
     expect(digestsOf(saved.values())).toEqual(digestsOf([photo(99), photo(98), ...EVERY_KIND]));
-    const extensions = listed.slice(1, -1).map(({ savedAs }) => savedAs.slice(-3));
+    const inOrder = listed.toSorted((a, b) => a.offset - b.offset);
+    const extensions = inOrder.slice(1, -1).map(({ savedAs }) => savedAs.slice(-3));
     expect(extensions).toEqual(SAMPLES.map(([, extension]) => extension));
   },
 );
@@ -123,7 +126,7 @@ test("a recording with no index is saved up to its last data", async () => {
   const recording = Buffer.concat([...start, noise(9000)]);
   const image = layOut(recording, Buffer.alloc(50_000), photo(0));
   expect(await carved(image)).toEqual([
-    ["partial", digest(padded(recording, 512))],
+    ["unfinished", digest(padded(recording, 512))],
     ...intact(photo(0)),
   ]);
 });

@@ -1,14 +1,16 @@
 import { existsSync, mkdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
 import { TimeLeft } from "../../src/cli/time-left.js";
 import { padded, photo } from "../media/samples.js";
 import { put, SET } from "../support/cards/fields.js";
 import { buildCard, cameraCard, wholeFiles } from "../support/cards/index.js";
 import { readTree, saveImage } from "../support/cards/judges.js";
+import { makePhoto } from "../support/media/photos.js";
 import { runCli, scratchFolder } from "../support/run-cli.js";
 import { needTools } from "../support/tools.js";
-import { digest, digestsOf, mtoolsCard, run } from "./support.js";
+import { decodingFiles, digest, digestsOf, mtoolsCard, run } from "./support.js";
 
 function onDisk(image: Uint8Array) {
   const folder = scratchFolder();
@@ -19,7 +21,7 @@ function onDisk(image: Uint8Array) {
 }
 
 test("it saves the tree, leaves the card alone, and a second run replaces nothing", async () => {
-  const card = cameraCard("fat32", { table: "mbr" });
+  const card = cameraCard("fat32", { files: decodingFiles(false), table: "mbr" });
   const { path, out, rescue } = onDisk(card.image);
   const first = await rescue();
   expect(first).toMatchObject({ code: 0, stderr: "" });
@@ -126,4 +128,37 @@ test("the time left follows the recent speed", () => {
   expect(at(1, 1000)).toBe("(9 seconds left)");
   for (let second = 2; second < 60; second++) at(second, 1000 + second);
   expect(at(60, 1060)).toBe("(2 h 29 min left)");
+});
+
+test("--html links each tile to its saved file, from inside the new folder", async () => {
+  const content = makePhoto({ seed: 1, bytes: 9000, thumbnail: true });
+  const files = [{ path: "/DCIM/Sun & #1.jpg", content }];
+  const { out, rescue } = onDisk(buildCard({ type: "exfat", files }).image);
+  expect((await rescue("--html", join(out, "index.html"))).code).toBe(0);
+  const page = readFileSync(join(out, "index.html"), "utf8");
+  const [, href] = /class="frame"[^>]* href="([^"]+)"/.exec(page);
+  const linked = new URL(href, pathToFileURL(join(out, "index.html")));
+  expect(digest(readFileSync(linked))).toBe(digest(content));
+  expect(page).toContain("data:image/jpeg;base64,");
+});
+
+test("--html does not replace a rescued file of that name", async () => {
+  const files = [{ path: "/index.html", content: Buffer.from("mine") }];
+  const { out, rescue } = onDisk(buildCard({ type: "exfat", files }).image);
+  expect((await rescue("--html", join(out, "index.html"))).code).toBe(8);
+  expect(readFileSync(join(out, "index.html"), "utf8")).toBe("mine");
+});
+
+test("a virtual disk keeps its message under --carve, and another file system is searched", async () => {
+  const startingWith = (offset: number, mark: string) => {
+    const image = Buffer.concat([Buffer.alloc(1 << 17), padded(photo(0), 1 << 16)]);
+    image.write(mark, offset, "latin1");
+    return onDisk(image);
+  };
+  const refused = await startingWith(0, "conectix").rescue("--carve");
+  expect([refused.code, refused.stderr]).toEqual([8, expect.stringContaining("qemu-img")]);
+  const { out, rescue } = startingWith(3, "NTFS    ");
+  expect((await rescue()).stderr).toMatch(/With\s+--carve/);
+  await rescue("--carve");
+  expect(digestsOf(readTree(out).values())).toEqual([digest(photo(0))]);
 });

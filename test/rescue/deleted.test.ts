@@ -62,7 +62,7 @@ describe.each(CARD_TYPES)("on %s", (type) => {
     card.writeClusters(erased.clusters, Buffer.alloc(erased.size));
     const { named } = await rescued(card.image, DELETED);
     const states = files.map(({ path }) => named(path).state);
-    expect(states).toEqual(["overwritten", "uncertain", "uncertain", "uncertain"]);
+    expect(states).toEqual(["overwritten", "damaged", "uncertain", "damaged"]);
   });
 
   test("--carve does not save again what --deleted saved", async () => {

@@ -13,11 +13,11 @@ import {
 } from "../support/cards/index.js";
 import { FaultyDevice } from "../support/faulty-device.js";
 import { MemoryDevice } from "../support/memory-device.js";
-import { digest, memoryDestination, rescued } from "./support.js";
+import { decodingFiles, digest, memoryDestination, rescued } from "./support.js";
 
 describe.each(CARD_TYPES)("on %s", (type) => {
   test("a healthy card's files are all saved, and nothing else", async () => {
-    const card = cameraCard(type, { scatter: true, table: "mbr" });
+    const card = cameraCard(type, { files: decodingFiles(true), table: "mbr" });
     const { saved, files } = await rescued(card.image);
     expect(wholeFiles(card, saved)).toHaveLength(card.files.length);
     expect(files.map((file) => file.state)).toEqual(card.files.map(() => "intact"));
@@ -26,18 +26,18 @@ describe.each(CARD_TYPES)("on %s", (type) => {
   test("an interrupted recording is saved as it stands, and joined to its tail", async () => {
     const card = buildCard({
       type,
-      files: [{ path: "/CLIP.MP4", size: 10_240, content: "mp4", chained: true }],
+      files: [{ path: "/CLIP.BIN", size: 10_240, chained: true }],
     });
     const [clip] = card.files;
     card.setSize(clip, 3000);
     const { saved, files } = await rescued(card.image);
     expect(files).toMatchObject([
-      { kind: "file", state: "intact" },
+      { kind: "file", state: "uncertain" },
       { kind: "joined", state: "uncertain" },
-      { kind: "found", reason: expect.stringContaining("past the end of /CLIP.MP4") },
+      { kind: "found", reason: expect.stringContaining("past the end of /CLIP.BIN") },
     ]);
-    expect(digest(saved.get("/CLIP.MP4"))).toBe(digest(clip.bytes.subarray(0, 3000)));
-    expect(digest(saved.get("/CLIP (joined).MP4"))).toBe(digest(clip.bytes));
+    expect(digest(saved.get("/CLIP.BIN"))).toBe(digest(clip.bytes.subarray(0, 3000)));
+    expect(digest(saved.get("/CLIP (joined).BIN"))).toBe(digest(clip.bytes));
   });
 
   test("an unreadable sector costs only itself, and its file is listed", async () => {
@@ -111,7 +111,7 @@ describe("when it cannot go on", () => {
   });
   const failingAtB = (code: string) =>
     memoryDestination((path) => {
-      if (path === "/B") throw new CardError(code, "No.");
+      if (path.endsWith("-B.part")) throw new CardError(code, "No.");
     });
 
   test("a full disk keeps the finished files and no half one", async () => {
@@ -126,7 +126,7 @@ describe("when it cannot go on", () => {
 
   test("a cancellation stops it", async () => {
     const controller = new AbortController();
-    const destination = memoryDestination((path) => path === "/B" && controller.abort());
+    const destination = memoryDestination((path) => path.endsWith("-B.part") && controller.abort());
     const { saved, stoppedBy } = await rescued(
       card.image,
       { signal: controller.signal },

@@ -1,4 +1,5 @@
 import {
+  linkSync,
   mkdirSync,
   readdirSync,
   readFileSync,
@@ -22,10 +23,10 @@ async function openOutput(path = join(scratchFolder(), "out")) {
 }
 
 async function save(folder, name: string, text = name) {
-  const file = await folder.createFile(name, NO_TIMES);
-  await file.write(Buffer.from(text));
+  const file = await folder.createFile("unfinished");
+  await file.write(0, Buffer.from(text));
   await file.close();
-  return file.path;
+  return folder.moveIn(file.path, name, NO_TIMES, async () => {});
 }
 
 const AWKWARD_NAMES = [
@@ -79,9 +80,27 @@ test("names that differ only in case or in how an accent is coded are kept apart
   expect(paths).toEqual(["é.jpg", "É (2).JPG", "e\u0301 (3).jpg", "É (2) (2).jpg"]);
 });
 
-test("a discarded file leaves nothing, and its name is free again", async () => {
+test("a path from a log cannot lead out of the folder, or through a link", async () => {
+  const scratch = scratchFolder();
+  const output = await openOutput(join(scratch, "out"));
+  const outside = join(scratch, "mine.txt");
+  writeFileSync(outside, "mine");
+  symlinkSync(scratch, join(output.path, "up"));
+  symlinkSync(outside, join(output.path, "soft"));
+  linkSync(outside, join(output.path, "hard"));
+  for (const path of ["../mine.txt", outside, "up/mine.txt", "soft", "hard"]) {
+    expect(await output.openFile(path, "write"), path).toBeNull();
+    await output.remove(path);
+  }
+  expect(await output.openFolder("up", NO_TIMES)).toBeNull();
+  expect(readFileSync(outside, "utf8")).toBe("mine");
+});
+
+test("a removed file leaves nothing, and the real name is still free", async () => {
   const output = await openOutput();
-  await (await output.createFile("A.JPG", NO_TIMES)).discard();
+  const part = await output.createFile("A.JPG.part");
+  await part.close();
+  await output.remove(part.path);
   expect(readdirSync(output.path)).toEqual([]);
   expect(await save(output, "A.JPG")).toBe("A.JPG");
 });

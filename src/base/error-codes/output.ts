@@ -4,4 +4,6 @@ export const OUTPUT_ERRORS = {
   "output-failed": "A rescued file could not be written to the output folder.",
   "no-room": "The output's disk is too small, or filled up.",
   "not-saved": "The output's disk refused some of the files.",
+  "nothing-to-resume": "`--resume` was given a folder that holds no unfinished rescue.",
+  "resume-other-card": "`--resume` was given a folder whose rescue was of another card.",
 } as const;

@@ -1,12 +1,14 @@
-import type { RescuedFile, RescueReport } from "../../app/rescue.js";
+import type { RescuedFile, RescueOptions, RescueReport } from "../../app/rescue.js";
 import { countOf, formatBytes, formatNumber } from "../../base/wording.js";
 import { type Line, type Tone, toned, wrap } from "../../report/lines.js";
-import type { Options } from "../options.js";
 
 const TONES: Record<RescuedFile["state"], Tone> = {
   intact: "good",
   mended: "warn",
+  rebuilt: "good",
   uncertain: "warn",
+  unfinished: "warn",
+  damaged: "bad",
   partial: "bad",
   overwritten: "bad",
 };
@@ -15,32 +17,49 @@ const INDENT = "  ";
 const REASON_INDENT = " ".repeat(INDENT.length + STATE_COLUMNS + INDENT.length);
 
 /** Lists every deleted file, and of the others those that need a look. The totals come last. */
-export function rescueText(report: RescueReport, options: Options, width: number): Line[] {
-  const ofKind = (...kinds: RescuedFile["kind"][]): RescuedFile[] =>
-    report.files.filter((file) => kinds.includes(file.kind));
-  const live = ofKind("file", "found", "joined");
-  const deleted = ofKind("deleted");
-  const carved = ofKind("carved");
+export function rescueText(report: RescueReport, options: RescueOptions, width: number): Line[] {
+  const { live, deleted, carved, playable } = groupsOf(report);
   const section = (title: string, files: readonly RescuedFile[]): Line[] =>
     files.length === 0
       ? []
       : [[toned("strong", title)], ...files.flatMap((file) => fileLines(file, width)), ""];
-
-  // A rescue that stopped may not have come to a search, so cannot say that it found nothing.
-  const total = (title: string, files: readonly RescuedFile[], asked?: boolean): string[] =>
-    asked && (files.length > 0 || !report.error) ? [`${title}: ${tally(files)}`] : [];
-  const totals = [
-    report.volumes.length > 0 ? `Files: ${tally(live)}` : "No FAT or exFAT volume was found.",
-    ...total("Deleted files", deleted, options.deleted && report.volumes.length > 0),
-    ...total("Found in the free space", carved, options.carve),
-  ];
+  const sentences = [...rescueTotals(report, options), ...conclusion(report, options)];
   return [
     ...section("Files to look at", live.filter(needsALook)),
     ...section("Deleted files", deleted),
     ...section("Found in the free space, and not whole or not certain", carved.filter(needsALook)),
-    ...[...report.warnings, ...totals].flatMap((text) => wrap(text, width)),
-    ...conclusion(report, options).flatMap((text) => wrap(text, width)),
+    ...section("Playable copies", playable),
+    ...sentences.flatMap((text) => wrap(text, width)),
   ];
+}
+
+/** The warnings, and then a count of each state for each group of files. */
+export function rescueTotals(report: RescueReport, options: RescueOptions): string[] {
+  const { live, deleted, carved, playable } = groupsOf(report);
+  const hasVolume = report.volumes.length > 0;
+  // A rescue that stopped may not have come to a search, so cannot say that it found nothing.
+  const total = (title: string, files: readonly RescuedFile[], asked?: boolean): string[] =>
+    files.length > 0 || (asked && !report.error) ? [`${title}: ${tally(files)}`] : [];
+  return [
+    ...report.warnings,
+    hasVolume ? `Files: ${tally(live)}` : "No FAT or exFAT volume was found.",
+    ...total("Deleted files", deleted, options.deleted && hasVolume),
+    ...total("Found in the free space", carved, options.carve),
+    ...total("Playable copies", playable),
+  ];
+}
+
+function groupsOf({
+  files,
+}: RescueReport): Record<"live" | "deleted" | "carved" | "playable", RescuedFile[]> {
+  const ofKind = (...kinds: RescuedFile["kind"][]): RescuedFile[] =>
+    files.filter((file) => kinds.includes(file.kind));
+  return {
+    live: ofKind("file", "found", "joined"),
+    deleted: ofKind("deleted"),
+    carved: ofKind("carved"),
+    playable: ofKind("playable"),
+  };
 }
 
 function needsALook(file: RescuedFile): boolean {
@@ -62,19 +81,37 @@ function tally(files: readonly RescuedFile[]): string {
   return `${counts.join(", ") || "none"}.`;
 }
 
-function conclusion(report: RescueReport, { deleted, carve }: Options): string[] {
+function conclusion(report: RescueReport, options: RescueOptions): string[] {
+  const { deleted, carve, unfinishedOnly } = options;
   const saved = `${countOf(report.savedFiles, "file")} (${formatBytes(report.savedBytes)})`;
   const verb = report.error ? "The rescue is NOT complete. It saved" : "Saved";
   const lines = [`${verb} ${saved} in ${report.out}. Nothing was written to the card.`];
-  if (report.error) return lines;
+  if (report.error) return [...lines, ...resumeAdvice(report)];
+  if (unfinishedOnly && report.files.length === 0) {
+    return ["No unfinished recording was found among the card's files. Nothing was written to it."];
+  }
 
   if (report.files.some((file) => file.unreadableBytes > 0)) {
-    lines.push("The card may be failing. Another run, or another reader, sometimes reads more.");
+    lines.push(
+      "The card may be failing. `cardmend image`, or another reader, sometimes reads more.",
+    );
   }
   const lostSome = report.files.some((file) => file.kind === "deleted" && file.state !== "intact");
-  if (!carve && (report.savedFiles === 0 || lostSome || report.warnings.length > 0)) {
+  if (
+    !carve &&
+    !unfinishedOnly &&
+    (report.savedFiles === 0 || lostSome || report.warnings.length > 0)
+  ) {
     const flags = deleted ? "--carve" : "--deleted --carve";
     lines.push(`If photos are missing, or the card was formatted, run this again with ${flags}.`);
   }
   return lines;
+}
+
+function resumeAdvice({ workFolder }: RescueReport): string[] {
+  if (!workFolder) return [];
+  return [
+    "To go on from here, run `cardmend rescue` again with the same folder and --resume. " +
+      `Unfinished copies are kept in its hidden folder ${workFolder}.`,
+  ];
 }

@@ -1,0 +1,115 @@
+import { MIB, roundDown, roundUp } from "../../base/bytes.js";
+import { bytesIn, type Extent, extentEnd, subtractExtents } from "../../base/extents.js";
+import { SMALLEST_SECTOR } from "../../base/sectors.js";
+import { BLOCK_BYTES, CardBytes } from "../../fs/common/card-bytes.js";
+import { keyOf } from "../copy/copy-job.js";
+import type { Saver } from "../copy/saver.js";
+import type { CarvedFiles } from "./carved-files.js";
+import { Findings } from "./findings.js";
+import { Search } from "./search.js";
+
+const SEARCHING = "searching the free space";
+const SEARCHING_AGAIN = "searching the parts that are hard to read";
+/** A run that is killed searches no more than this again. */
+const NOTE_EVERY_BYTES = 64 * MIB;
+
+/** Searches the free space: once for all that reads easily, and later for the rest. */
+export class Carver {
+  /** Free space that even the second search could not read. */
+  unreadableBytes = 0;
+  private readonly key: string;
+
+  constructor(
+    private readonly files: CarvedFiles,
+    private readonly saver: Saver,
+  ) {
+    this.key = keyOf(files.free);
+  }
+
+  async searchEasyParts(): Promise<void> {
+    const { files, saver, key } = this;
+    const { target, progress, work } = saver.context;
+    const { findings } = files;
+    const { signal } = progress;
+    const data = new CardBytes(target, files.free, { pass: "copy", signal });
+    const doneBefore = Math.max(progress.doneBytes, progress.totalBytes - data.bytes);
+    let notedAt = (await this.takeOver(findings, key)) ?? 0;
+
+    const note = async (): Promise<void> => {
+      notedAt = search.position;
+      search.noteOpenFile();
+      await work.append({ type: "searched", key, position: notedAt, ...findings.takeNews() });
+      await work.saveMap();
+    };
+    const search = new Search(data, findings, {
+      isFirst: true,
+      signal,
+      save: (start, read) => files.saveSound(start, read),
+      async onProgress(reached) {
+        await progress.advance(doneBefore + reached - progress.doneBytes, SEARCHING);
+        if (search.position - notedAt > NOTE_EVERY_BYTES) await note();
+      },
+    });
+    search.position = notedAt;
+    const last = findings.starts.at(-1);
+    if (last && last.shape !== "sound" && notedAt < data.bytes) await search.reopen(last);
+    try {
+      await search.run({ offset: 0, bytes: data.bytes });
+    } catch (error) {
+      await note().catch(() => {});
+      throw error;
+    }
+    await note();
+    await saver.drain();
+  }
+
+  async searchHardParts(): Promise<void> {
+    const { files, saver } = this;
+    const { target, progress, work } = saver.context;
+    const { signal } = progress;
+    const key = `${this.key} again`;
+    const stretches = this.leftToSearch();
+    if (stretches.length === 0) return;
+    const findings = new Findings();
+    if ((await this.takeOver(findings, key)) === null) {
+      const data = new CardBytes(target, files.free, { signal });
+      const search = new Search(data, findings, {
+        isFirst: false,
+        signal,
+        save: (start, read) => files.saveSound(start, read),
+        onProgress: () => progress.advance(0, SEARCHING_AGAIN),
+      });
+      for (const { offset, bytes } of stretches) {
+        await search.run({ offset: data.positionOf(offset), bytes });
+      }
+      await work.append({ type: "searched", key, position: data.bytes, ...findings.takeNews() });
+    }
+    this.unreadableBytes = bytesIn(findings.gaps);
+    files.findings.merge(findings);
+    await saver.drain();
+  }
+
+  /** Takes in what an earlier run found, and returns how far it came. Null if there was none. */
+  private async takeOver(findings: Findings, key: string): Promise<number | null> {
+    const records = this.saver.context.earlier.searches.filter((record) => record.key === key);
+    for (const record of records) findings.merge(record);
+    findings.takeNews();
+    for (const start of findings.starts) {
+      if (start.shape === "sound") await this.files.saveSound(start);
+    }
+    return records.at(-1)?.position ?? null;
+  }
+
+  /** The gaps, each with the block before it, in which a file's header may have met the gap. */
+  private leftToSearch(): Extent[] {
+    const { findings, free } = this.files;
+    const widened = findings.gaps.map((gap) => {
+      const offset = Math.max(0, roundDown(gap.offset, SMALLEST_SECTOR) - BLOCK_BYTES);
+      return { offset, bytes: roundUp(extentEnd(gap), SMALLEST_SECTOR) - offset };
+    });
+    const known = findings.starts
+      .filter(({ shape }) => shape === "sound")
+      .flatMap((start) => this.files.sectorsOf(start));
+    return subtractExtents(subtractExtents(free, subtractExtents(free, widened)), known);
+  }
+}

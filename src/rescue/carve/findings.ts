@@ -1,0 +1,61 @@
+import type { Extent } from "../../base/extents.js";
+import { joinExtents } from "../../device/extent-lists.js";
+import type { RecordOf } from "../resume/earlier-state.js";
+import type { FileStart } from "../resume/log-records.js";
+
+type News = Pick<RecordOf<"searched">, "starts" | "folders" | "gaps">;
+
+/** What one search of the free space has found. Every offset is on the target. */
+export class Findings {
+  private readonly startsByOffset = new Map<number, FileStart>();
+  private readonly allFolders: Extent[] = [];
+  private readonly allGaps: Extent[] = [];
+  private news = { starts: [] as FileStart[], folders: [] as Extent[], gaps: [] as Extent[] };
+
+  /** In order. */
+  get starts(): FileStart[] {
+    return [...this.startsByOffset.values()].sort((a, b) => a.offset - b.offset);
+  }
+
+  /** Sectors that hold folder entries. */
+  get folders(): Extent[] {
+    return joinExtents(this.allFolders);
+  }
+
+  /** What was not searched: it was not read, or belongs to a file of which some was not. */
+  get gaps(): Extent[] {
+    return joinExtents(this.allGaps);
+  }
+
+  /** Replaces what was known of that place. */
+  addStart(start: FileStart): void {
+    this.startsByOffset.set(start.offset, start);
+    this.news.starts.push(start);
+  }
+
+  addFolder(sectors: Extent): void {
+    this.allFolders.push(sectors);
+    this.news.folders.push(sectors);
+  }
+
+  addGaps(gaps: readonly Extent[]): void {
+    for (const gap of gaps) {
+      this.allGaps.push(gap);
+      this.news.gaps.push(gap);
+    }
+  }
+
+  /** Takes in what another search, or an earlier run, found. */
+  merge({ starts, folders, gaps }: News): void {
+    for (const start of starts) this.addStart(start);
+    for (const sectors of folders) this.addFolder(sectors);
+    this.addGaps(gaps);
+  }
+
+  /** What has been added since the last call. */
+  takeNews(): News {
+    const { starts, folders, gaps } = this.news;
+    this.news = { starts: [], folders: [], gaps: [] };
+    return { starts, folders: joinExtents(folders), gaps: joinExtents(gaps) };
+  }
+}

@@ -1,0 +1,167 @@
+import { KIB, MIB, roundUp } from "../../base/bytes.js";
+import { throwIfCancelled } from "../../base/card-error.js";
+import { type Extent, extentEnd } from "../../base/extents.js";
+import { SMALLEST_SECTOR } from "../../base/sectors.js";
+import { shiftExtents } from "../../device/extent-lists.js";
+import type { CardBytes } from "../../fs/common/card-bytes.js";
+import { isSound, type Measure, sourceFrom } from "../../media/byte-source.js";
+import { type FoundFile, findFile, findIntruder } from "../../media/find-file.js";
+import { SIGNATURE_BYTES } from "../../media/registry.js";
+import type { Chunk } from "../copy/copy-job.js";
+import type { FileStart } from "../resume/log-records.js";
+import type { Findings } from "./findings.js";
+import { MarkedSpace } from "./marked-space.js";
+import { MARK } from "./sector-marks.js";
+
+/** Kept after the last data of a file of unknown length, in case it ends in zeros. */
+const UNBOUNDED_MARGIN = 64 * KIB;
+const MAX_HEADER_BYTES = 8 * MIB;
+/** A file up to this size is left for the second search if some of it does not read at once. */
+const LARGEST_POSTPONED_BYTES = 32 * MIB;
+
+export interface SearchHooks {
+  /** Whether what does not read at once will be searched again. */
+  readonly isFirst: boolean;
+  readonly signal: AbortSignal | undefined;
+  /** Copies a file that is sound in its structure. False if `read` called that off. */
+  save(start: FileStart, read: (stretch: Extent) => Promise<Chunk | null>): Promise<boolean>;
+  /** `reached` is how far the reading has come. */
+  onProgress(reached: number): Promise<void>;
+}
+
+/** A file that is not whole in one piece. It may reach as far as the next file's start. */
+interface OpenFile extends FoundFile {
+  readonly position: number;
+  /** The end of the last sector since its start that is not blank. */
+  dataEnd: number;
+}
+
+/** Goes through the free space in order, and saves each sound file from the blocks in hand. */
+export class Search {
+  /** All before this place in the free space has been dealt with. */
+  position = 0;
+  private readonly space: MarkedSpace;
+  private open: OpenFile | null = null;
+
+  constructor(
+    private readonly data: CardBytes,
+    private readonly findings: Findings,
+    private readonly hooks: SearchHooks,
+  ) {
+    this.space = new MarkedSpace(data, findings);
+  }
+
+  /** Goes on with the file that an earlier run was in the middle of. */
+  async reopen({ offset, bytes }: FileStart): Promise<void> {
+    const position = this.data.positionOf(offset);
+    const found = await this.findAt(position, false);
+    if (found) this.open = { ...found, position, dataEnd: position + bytes };
+  }
+
+  /** Looks for files that start in this stretch. They may reach beyond it. */
+  async run(stretch: Extent): Promise<void> {
+    const end = Math.min(extentEnd(stretch), this.data.bytes);
+    this.position = Math.max(this.position, stretch.offset);
+    while (this.position < end) {
+      const { position, open } = this;
+      const marks = await this.space.marksFrom(position);
+      const count = Math.min(marks.length, Math.ceil((end - position) / SMALLEST_SECTOR));
+      if (count === 0) break;
+      let sector = 0;
+      for (; sector < count && !(marks[sector] & MARK.fileStart); sector++) {
+        if (open && marks[sector] !== MARK.blank) {
+          open.dataEnd = position + (sector + 1) * SMALLEST_SECTOR;
+        }
+      }
+      this.position += sector * SMALLEST_SECTOR;
+      if (sector < count) this.position = await this.tryStart(this.position);
+      await this.hooks.onProgress(this.position);
+    }
+    this.noteOpenFile();
+    this.open = null;
+  }
+
+  /** Records the open file with the length that it has so far. */
+  noteOpenFile(): void {
+    if (!this.open) return;
+    const { extension, measure, position, dataEnd } = this.open;
+    const offset = this.space.offsetOf(position);
+    if (measure.verdict !== "broken" && measure.verdict !== "unbounded") {
+      this.findings.addStart({ offset, extension, bytes: measure.bytes, shape: "intruded" });
+      return;
+    }
+    const margin = measure.verdict === "unbounded" ? UNBOUNDED_MARGIN : 0;
+    const bytes = Math.min(measure.bytes, Math.min(dataEnd + margin, this.position) - position);
+    this.findings.addStart({ offset, extension, bytes, shape: measure.verdict });
+  }
+
+  /** Returns where the search goes on. */
+  private async tryStart(position: number): Promise<number> {
+    const { open } = this;
+    const withinAnother =
+      open !== null && open.extension !== "JPG" && position < open.position + open.measure.bytes;
+    const found = await this.findAt(position, withinAnother);
+    if (!found || (withinAnother && isPartOf(open, position, found))) {
+      if (open) open.dataEnd = position + SMALLEST_SECTOR;
+      return position + SMALLEST_SECTOR;
+    }
+    this.noteOpenFile();
+    this.open = null;
+
+    const { extension, measure } = found;
+    const end = position + roundUp(measure.bytes, SMALLEST_SECTOR);
+    const isComplete = isSound(measure) || measure.verdict === "garbled";
+    const payloadStart = roundUp((measure.payload[0]?.offset ?? 0) + 1, SMALLEST_SECTOR);
+    // A broken file's headers may lie about where its data is, and later files must not be missed.
+    const dataStart = position + Math.min(payloadStart, MAX_HEADER_BYTES);
+    if (this.postpone(position, measure)) return isComplete ? end : dataStart;
+
+    const offset = this.space.offsetOf(position);
+    const start: FileStart = { offset, extension, bytes: measure.bytes, shape: "sound" };
+    if (isComplete && (await this.hooks.save(start, (part) => this.read(position, found, part)))) {
+      this.findings.addStart(start);
+      return end;
+    }
+    this.open = { ...found, position, dataEnd: dataStart };
+    return dataStart;
+  }
+
+  /** The copy is decoded later, on another thread. A cancelled read gives zeros, so nothing that was made of it may be kept. */
+  private async findAt(position: number, withinAnother: boolean): Promise<FoundFile | null> {
+    const found = await findFile(sourceFrom(this.data, position), withinAnother, { decode: false });
+    throwIfCancelled(this.hooks.signal);
+    return found;
+  }
+
+  /** A gap can hide the end of one photo and the start of the next, which then look like one. */
+  private postpone(position: number, { bytes }: Measure): boolean {
+    const { data } = this;
+    const mayWait = this.hooks.isFirst && bytes <= LARGEST_POSTPONED_BYTES;
+    if (!mayWait || data.unreadableIn(position, bytes + SIGNATURE_BYTES) === 0) return false;
+    this.findings.addGaps(data.locate(position, bytes + SIGNATURE_BYTES));
+    return true;
+  }
+
+  /** Null if another file starts in this part of the one at `position`. */
+  private async read(position: number, found: FoundFile, part: Extent): Promise<Chunk | null> {
+    const { data } = this;
+    const stretch = { offset: position + part.offset, bytes: part.bytes };
+    await this.space.passOver(stretch);
+    // Another file's start would have broken a JPEG's run of markers.
+    if (found.extension !== "JPG") {
+      const intruder = await findIntruder(sourceFrom(data, position), found.measure, part);
+      if (intruder !== null) return null;
+    }
+    const bytes = await data.read(stretch.offset, stretch.bytes);
+    await this.hooks.onProgress(extentEnd(stretch));
+    return { bytes, gaps: shiftExtents(data.gapsIn(stretch.offset, stretch.bytes), -position) };
+  }
+}
+
+/** Whether what was found is a picture that the file around it lists as its own. */
+function isPartOf(outer: OpenFile, position: number, { extension, measure }: FoundFile): boolean {
+  const { payload, previews = [] } = outer.measure;
+  const isListed = ({ offset, bytes }: Extent): boolean =>
+    outer.position + offset === position && measure.bytes <= bytes;
+  return extension === "JPG" && [...payload, ...previews].some(isListed);
+}

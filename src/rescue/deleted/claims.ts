@@ -1,0 +1,117 @@
+import { isBlank } from "../../base/bytes.js";
+import { throwIfCancelled } from "../../base/card-error.js";
+import type { EntryRecord } from "../../fs/common/contents.js";
+import { type Place, pathOf } from "../../fs/common/live-tree.js";
+import type { Run } from "../../scan/bitmap.js";
+import { type DeletedSpace, livesOn, placeOf } from "./deleted-space.js";
+import { Evidence, type Opening } from "./evidence.js";
+import { chooseStart, possibleStarts } from "./first-cluster.js";
+import type { DeletedEntries } from "./list-deleted.js";
+import { StaleChains } from "./stale-chain.js";
+
+/** Where a deleted file's data is thought to be, and how sure that is. */
+export interface Outcome {
+  /** Free clusters only, and none if nothing of the file is worth saving. */
+  readonly runs: readonly Run[];
+  readonly state: "intact" | "uncertain" | "overwritten";
+  /** Why it is not intact, as a sentence. */
+  readonly reason: string;
+}
+
+/** A deleted file's claim to free clusters. `start` and `count` are as if it were in one piece. */
+export interface Claim extends Run {
+  readonly entry: EntryRecord;
+  readonly path: string;
+  readonly opening: Opening;
+  /** Its clusters, where the volume still records them. */
+  readonly recorded: readonly Run[] | null;
+  /** Why its place is in doubt even if nothing else wants that space. */
+  readonly doubt: string | null;
+}
+
+/** A deleted file or bare folder. One that claims no clusters has its outcome already. */
+export interface DeletedItem {
+  readonly place: Place;
+  readonly entry: EntryRecord;
+  readonly standing: Claim | Outcome;
+}
+
+const NOTHING_LOST: Outcome = { runs: [], state: "intact", reason: "" };
+
+export function isClaim(standing: Claim | Outcome): standing is Claim {
+  return "opening" in standing;
+}
+
+export function gone(reason: string): Outcome {
+  return { runs: [], state: "overwritten", reason };
+}
+
+/** Finds where each listed file starts. It reads each one's first sector. */
+export async function stakeClaims(
+  { space, listings, bareFolders }: DeletedEntries,
+  signal: AbortSignal | undefined,
+): Promise<DeletedItem[]> {
+  const items = bareFolders.map(({ place, entry, isGone }): DeletedItem => {
+    const standing = isGone ? gone("Its list of files has been written over.") : NOTHING_LOST;
+    return { place, entry, standing };
+  });
+  const evidence = new Evidence(space);
+  const chains = new StaleChains(space);
+  for (const listing of listings) {
+    let expected = listing.cluster + 1;
+    for (const entry of listing.entries) {
+      if (entry.isFolder || livesOn(space, entry)) continue;
+      throwIfCancelled(signal);
+      const place = placeOf(listing, entry);
+      const count = space.heap.clustersFor(entry.size);
+      if (count === 0) {
+        items.push({ place, entry, standing: NOTHING_LOST });
+        continue;
+      }
+      const starts = possibleStarts(space, entry.firstCluster, expected);
+      const run = { start: await chooseStart(evidence, entry, count, starts, expected), count };
+      const standing =
+        whyGone(space, entry, run) ?? (await claimOf(space, evidence, chains, place, entry, run));
+      items.push({ place, entry, standing });
+      if (starts.includes(run.start)) expected = run.start + count;
+    }
+  }
+  return items;
+}
+
+function whyGone(space: DeletedSpace, entry: EntryRecord, { start, count }: Run): Outcome | null {
+  const { heap, taken, liveByStart } = space;
+  if (!heap.has(start) || count > heap.clusterCount) {
+    return gone("Its entry no longer says where it was.");
+  }
+  if (!taken.has(start)) return null;
+  const live = liveByStart.get(start);
+  const isAlike =
+    live?.size === entry.size && live.entry?.modified?.local === entry.modified?.local;
+  const mayBeRenamed = isAlike ? ", or is the same file renamed" : "";
+  return gone(`${live?.path ?? "Another file or folder"} has taken its space${mayBeRenamed}.`);
+}
+
+async function claimOf(
+  space: DeletedSpace,
+  evidence: Evidence,
+  chains: StaleChains,
+  place: Place,
+  entry: EntryRecord,
+  run: Run,
+): Promise<Claim> {
+  const head = await evidence.headOf(run.start);
+  const opening = await evidence.openingOf(entry, head);
+  const recorded = await chains.runsOf(entry);
+  let doubt: string | null = null;
+  if (isBlank(head)) {
+    doubt = "Its start is blank: the card may have erased it.";
+  } else if (opening === "foreign") {
+    doubt = "It does not start as its name says, so may be other data.";
+  } else if (run.start !== entry.firstCluster && !(await evidence.endFits(entry, [run]))) {
+    doubt = "Its entry lost half of its address, so its start is a guess.";
+  } else if (space.type === "exfat" && !recorded && run.count > 1) {
+    doubt = "It may have been in pieces, and their record is gone.";
+  }
+  return { ...run, entry, path: pathOf(place), opening, recorded, doubt };
+}

@@ -1,0 +1,122 @@
+import type { HeapPlace } from "../../audit/rebuild/fit-heaps.js";
+import { type Extent, subtractExtents } from "../../base/extents.js";
+import type { EntryRecord } from "../../fs/common/contents.js";
+import { pathOf } from "../../fs/common/live-tree.js";
+import { kindOfExtension, kindOfName } from "../../media/registry.js";
+import type { CarvedFiles, WholeFile } from "../carve/carved-files.js";
+import { timesOf } from "../copy/file-times.js";
+import type { FolderTree } from "../copy/folder-tree.js";
+import type { Saver } from "../copy/saver.js";
+import { type Listing, placeOf } from "../deleted/deleted-space.js";
+import type { DeletedEntries } from "../deleted/list-deleted.js";
+import { saveDeletedFiles } from "../deleted/save-deleted.js";
+import { oldFormats } from "./folder-sectors.js";
+import { listOldFolders, oldSpace } from "./old-folders.js";
+import { findOldHeap, readFolderPieces } from "./old-heap.js";
+
+/** Each format with other settings can leave folders of its own. */
+const MAX_OLD_VOLUMES = 4;
+
+export interface OldFileOptions {
+  /** The data areas of the volumes that are on the card now. */
+  readonly presentHeaps: readonly HeapPlace[];
+  /** Folders that have been read already, as the deleted folders of those volumes. */
+  readonly knownFolders: readonly Extent[];
+  readonly codePage?: number;
+}
+
+/**
+ * A quick format leaves the old folders in the free space. Their entries give the carved files back
+ * their names, folders and dates, and lead to the files that carving could not find or join.
+ */
+export async function saveOldFiles(
+  carved: CarvedFiles,
+  tree: FolderTree,
+  saver: Saver,
+  { presentHeaps, knownFolders, codePage }: OldFileOptions,
+): Promise<void> {
+  const { target, progress } = saver.context;
+  const { folders, starts } = carved.findings;
+  const inFiles = carved.whole.flatMap(({ sectors }) => sectors);
+  const sectors = subtractExtents(folders, [...knownFolders, ...inFiles]);
+  for (const format of oldFormats(codePage)) {
+    let pieces = await readFolderPieces(target, sectors, format);
+    for (let count = 0; count < MAX_OLD_VOLUMES; count++) {
+      const heap = findOldHeap(pieces, starts, presentHeaps);
+      if (!heap?.pieces.length) break;
+      const free = subtractExtents(carved.unsettled, knownFolders);
+      const space = oldSpace(target, heap, format, free);
+      const listed = await listOldFolders(space, heap, progress.signal);
+      await saveListed(listed, carved, tree, saver);
+      const read = new Set([
+        ...heap.pieces.map(({ offset }) => offset),
+        ...listed.listings.map(({ cluster }) => space.heap.offsetOf(cluster)),
+      ]);
+      pieces = pieces.filter(({ offset }) => !read.has(offset));
+    }
+  }
+}
+
+async function saveListed(
+  listed: DeletedEntries,
+  carved: CarvedFiles,
+  tree: FolderTree,
+  saver: Saver,
+): Promise<void> {
+  const { heap, taken } = listed.space;
+  const wholeAt = new Map(carved.whole.map((whole) => [whole.start.offset, whole]));
+  const named = new Set<WholeFile>();
+  /** Carved to another length than their entries give, as a file with an unknown trailer is. */
+  const differing = new Set<WholeFile>();
+  const listings: Listing[] = [];
+  for (const listing of listed.listings) {
+    const entries: EntryRecord[] = [];
+    for (const entry of listing.entries) {
+      const whole = wholeAt.get(heap.offsetOf(entry.firstCluster));
+      const isOfItsKind =
+        whole && kindOfName(entry.name) === kindOfExtension(whole.start.extension);
+      if (whole?.file.bytes === entry.size && (isOfItsKind || !kindOfName(entry.name))) {
+        if (!named.has(whole)) await giveName(whole, listing, entry, tree, saver);
+        named.add(whole);
+        continue;
+      }
+      if (isOfItsKind) differing.add(whole);
+      entries.push(entry);
+    }
+    listings.push({ ...listing, entries });
+  }
+
+  for (const whole of wholeAt.values()) {
+    if (differing.has(whole) && !named.has(whole)) continue;
+    for (const { offset, bytes } of whole.sectors) {
+      const first = Math.max(0, heap.clusterAt(offset));
+      const end = Math.min(heap.end, heap.clusterAt(offset + bytes - 1) + 1);
+      if (first < end) taken.addRange(first, end);
+    }
+  }
+  const recovered = await saveDeletedFiles({ ...listed, listings }, tree, saver);
+  carved.addRecovered(recovered);
+  for (const { isSettled, extents } of recovered) {
+    const replaced = isSettled && wholeAt.get(extents[0].offset);
+    if (replaced && replaced.file.kind === "carved") await saver.withdraw(replaced.key);
+  }
+}
+
+async function giveName(
+  { key, file }: WholeFile,
+  listing: Listing,
+  entry: EntryRecord,
+  tree: FolderTree,
+  saver: Saver,
+): Promise<void> {
+  // An earlier run may have named it.
+  if (file.kind !== "carved" || file.savedAs === null) return;
+  const path = pathOf(placeOf(listing, entry));
+  await saver.context.progress.advance(0, path);
+  const to = {
+    folder: await tree.folderFor(listing.place),
+    name: entry.name,
+    times: timesOf(entry),
+  };
+  await saver.place(key, file.savedAs, to, { ...file, kind: "deleted", path });
+}
