@@ -17,7 +17,7 @@ export async function saveCodeCache(program: string): Promise<void> {
     });
   };
   try {
-    run(["demo", "--yes"], { TMPDIR: scratch, TEMP: scratch });
+    run(["demo", "card-full", "--yes"], { TMPDIR: scratch, TEMP: scratch });
     for (const folder of await readdir(scratch)) {
       run(["audit", join(scratch, folder, "card.img")], { [SAVE_CODE_CACHE]: "1" });
     }

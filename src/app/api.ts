@@ -1,6 +1,9 @@
 import type { FixGroup } from "../findings/finding.js";
 import type { Report } from "../report/report.js";
+import type { ImageReport } from "./image.js";
 import type { InspectReport } from "./inspect.js";
+import type { RescueReport } from "./rescue.js";
+import type { VerifyReport } from "./verify.js";
 
 export interface OpenOptions {
   /** Takes only this partition, not every FAT volume. */
@@ -56,6 +59,24 @@ export interface InspectOptions extends CallOptions {
   readonly predictBytes?: number;
 }
 
+export interface VerifyOptions extends CallOptions {}
+
+export interface RescueOptions extends CallOptions {
+  /** Also saves deleted files. */
+  readonly deleted?: boolean;
+  /** Also searches the free space for photos and clips. */
+  readonly carve?: boolean;
+  /** Goes on with an unfinished rescue of this card in the same folder. */
+  readonly resume?: boolean;
+}
+
+export interface ImageOptions extends CallOptions {
+  /** The new image's ddrescue mapfile. The default is its name with `.map` added. */
+  readonly map?: string;
+  /** How many more times to try each bad sector. */
+  readonly retries?: number;
+}
+
 /** A card or image. It is held only during a call, so there is nothing to close. */
 export interface OpenCard {
   audit(options?: AuditOptions): Promise<Report>;
@@ -64,4 +85,10 @@ export interface OpenCard {
   /** Puts back the bytes of the card's last repair. */
   undo(options?: UndoOptions): Promise<void>;
   inspect(options?: InspectOptions): Promise<InspectReport>;
+  /** Reads every file, and checks the content of each photo and clip. */
+  verify(options?: VerifyOptions): Promise<VerifyReport>;
+  /** Copies the files into the folder `out`. If it stops part of the way, the report says why. */
+  rescue(out: string, options?: RescueOptions): Promise<RescueReport>;
+  /** Copies the whole card to the file `out`, or goes on with an unfinished copy. */
+  image(out: string, options?: ImageOptions): Promise<ImageReport>;
 }

@@ -1,25 +1,32 @@
-import type { CallOptions, OpenCard, OpenOptions } from "./api.js";
-import { auditCard } from "./audit.js";
+import type { CallOptions, ImageOptions, OpenCard, OpenOptions, RescueOptions } from "./api.js";
+import { type AuditRequest, auditCard } from "./audit.js";
 import { Card } from "./card.js";
+import type { ImageReport } from "./image.js";
 import { inspectCard } from "./inspect.js";
-import { type Control, trackWith } from "./progress.js";
+import { type Control, fractionOf, trackWith } from "./progress.js";
 import { repairCard } from "./repair.js";
+import type { RescueReport } from "./rescue.js";
 import { undoRepair } from "./undo.js";
+import type { VerifyReport } from "./verify.js";
 
 export type { Finding, FixGroup } from "../findings/finding.js";
 export type { Report, VolumeReport } from "../report/report.js";
 export type {
   AuditOptions,
+  ImageOptions,
   InspectOptions,
   OpenCard,
   OpenOptions,
   Progress,
   RepairOptions,
+  RescueOptions,
   UndoOptions,
+  VerifyOptions,
 } from "./api.js";
 export type { InspectReport } from "./inspect.js";
 export { type ListedDrive, type ListOptions, type ListResult, list } from "./list.js";
 export { CardError } from "./public-error.js";
+export type { ImageReport, RescueReport, VerifyReport };
 
 /** Finds an image file, drive, mount point or `usb:` reader. Failures are `CardError`s. */
 export async function open(target: string, options: OpenOptions = {}): Promise<OpenCard> {
@@ -51,5 +58,61 @@ export async function open(target: string, options: OpenOptions = {}): Promise<O
     repair: call(async (card, request) => (await repairCard(card, request)).report),
     undo: call(undoRepair),
     inspect: call(inspectCard),
+    verify: call(verify),
+    rescue: (out, given) =>
+      call<RescueOptions, RescueReport>((card, request) => rescue(card, out, request))(given),
+    image: (out, given) =>
+      call<ImageOptions, ImageReport>((card, request) => image(card, out, request))(given),
   };
+}
+
+// These three set up their code only when they are called, so that an audit starts sooner.
+
+async function verify(card: Card, request: AuditRequest): Promise<VerifyReport> {
+  const { verifyCard } = await import("./verify.js");
+  const { signal, track } = request;
+  const { audit } = await auditCard(card, request);
+  const { report } = await track("verifying", (show) =>
+    verifyCard(card, audit, { signal, onProgress: (progress) => show(fractionOf(progress)) }),
+  );
+  return report;
+}
+
+async function rescue(
+  card: Card,
+  out: string,
+  request: RescueOptions & AuditRequest,
+): Promise<RescueReport> {
+  const { openSource, rescueFrom } = await import("./rescue.js");
+  const { partition, codePage, deleted, carve, resume, signal, track } = request;
+  const source = await track("checking", (onProgress) =>
+    openSource(card, { partition, codePage, carve, signal, onProgress }),
+  );
+  return track("rescuing", (show) =>
+    rescueFrom(source, out, {
+      deleted,
+      carve,
+      resume,
+      signal,
+      onProgress: (progress) => show(fractionOf(progress)),
+    }),
+  );
+}
+
+async function image(
+  card: Card,
+  out: string,
+  { map, retries, signal, track }: ImageOptions & Control,
+): Promise<ImageReport> {
+  const { imageCard } = await import("./image.js");
+  return track("imaging", (show) =>
+    imageCard(card, {
+      out,
+      map,
+      retries,
+      signal,
+      onProgress: ({ readBytes, badBytes, totalBytes }) =>
+        show((readBytes + badBytes) / totalBytes),
+    }),
+  );
 }

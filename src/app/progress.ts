@@ -1,6 +1,7 @@
 import type { CommitStep } from "../journal/commit.js";
 
-export type Activity = "checking" | "planning" | "repairing" | "undoing";
+export type Activity =
+  "checking" | "planning" | "repairing" | "undoing" | "verifying" | "rescuing" | "imaging";
 
 /** `fraction` runs from 0 to 1, and starts again with each step. */
 export type ReportFraction = (fraction: number, step?: CommitStep) => void;
@@ -22,4 +23,14 @@ export interface Control {
 
 export function trackWith(listener: (activity: Activity, fraction: number) => void): Track {
   return (activity, work) => work((fraction) => listener(activity, fraction));
+}
+
+export function fractionOf({
+  doneBytes,
+  totalBytes,
+}: {
+  doneBytes: number;
+  totalBytes: number;
+}): number {
+  return totalBytes > 0 ? doneBytes / totalBytes : 0;
 }

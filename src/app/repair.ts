@@ -1,7 +1,6 @@
 import { FIX_GROUPS, type FixGroup, type Selection } from "../findings/finding.js";
 import type { RepairPlan } from "../repair/plan.js";
 import { RepairSession, type UnfinishedRepair } from "../repair/session.js";
-import type { Report } from "../report/report.js";
 import { listSectorChanges } from "../report/sector-changes.js";
 import { type AuditedCard, type ReadOptions, withReport } from "./audit.js";
 import type { Card } from "./card.js";
@@ -41,8 +40,8 @@ export interface CheckedCard extends AuditedCard {
   repair(selection: Selection, review: PlanReview): Promise<RepairOutcome>;
 }
 
-export interface RepairOutcome {
-  readonly report: Report;
+/** The audit is of the card as the repair left it. */
+export interface RepairOutcome extends AuditedCard {
   readonly written: boolean;
 }
 
@@ -83,12 +82,12 @@ export async function checkForRepair(
     const { phases, sectorSize } = plan.overlay;
     if (review.dryRun) {
       const writes = listSectorChanges(phases, sectorSize, audit.volumes);
-      return { report: { ...auditReport(card, audit), writes }, written: false };
+      return { report: { ...auditReport(card, audit), writes }, audit, written: false };
     }
     // An interrupted repair is committed even with nothing left to write: that closes its journal.
     const hasWork = phases.length > 0 || unfinished !== null;
     if (!hasWork || (await review.mayWrite?.(plan)) === false) {
-      return { report: { ...found, io: { ...card.io } }, written: false };
+      return { report: { ...found, io: { ...card.io } }, audit, written: false };
     }
     const result = await track("repairing", (report) =>
       session.commit(plan, { signal, onProgress: (step, fraction) => report(fraction, step) }),
@@ -99,7 +98,7 @@ export async function checkForRepair(
       ...repairReport(card, audit, result),
       ...(earlierRepairs && { earlierRepairs }),
     };
-    return { report, written: true };
+    return { report, audit: result.after, written: true };
   }
   return { audit, report: found, unfinished, repair };
 }

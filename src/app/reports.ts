@@ -24,7 +24,9 @@ export function repairReport(card: Card, before: Audit, result: RepairResult): R
     const fixed = before.volumes[index].findings
       .filter((finding) => result.fixed.has(finding))
       .map((finding) => ({ ...finding, repaired: true }));
-    return { ...volume, findings: [...fixed, ...volume.findings] };
+    // What a wiped record may have hidden does not show once the record has been rebuilt.
+    const mayBeMissing = volume.mayBeMissing || before.volumes[index].summary.mayBeMissing;
+    return { ...volume, mayBeMissing, findings: [...fixed, ...volume.findings] };
   };
   return {
     ...after,

@@ -1,3 +1,4 @@
+import { STORIES } from "../demo/stories.js";
 import type { OptionName } from "./options.js";
 
 export interface Command {
@@ -23,7 +24,7 @@ const HTML = "also save the report as a page, with a map of the card";
 
 export const COMMANDS = {
   guided: {
-    summary: "pick a card, see what is wrong, and choose the fixes",
+    summary: "pick a card, see what is wrong, and be guided",
     operands: ["[TARGET]"],
     about: "Checks a card, explains what is wrong, and asks before it writes anything.",
     options: { journal: JOURNAL },
@@ -198,12 +199,12 @@ export const COMMANDS = {
   },
   demo: {
     summary: "try it on a damaged card image that it makes",
-    operands: [],
+    operands: ["[STORY]"],
     about:
-      "Makes a damaged card image in a temporary folder, and runs the guided repair on it. " +
-      "No real card is touched.",
+      "Makes a damaged card image in a temporary folder, and guides you through it. No real " +
+      `card is touched. STORY is one of ${Object.keys(STORIES).join(", ")}.`,
     options: { yes: "run unattended, taking the usual answer to each question" },
-    examples: ["demo", "demo --yes"],
+    examples: ["demo", "demo formatted", "demo asks-to-format --yes"],
   },
 } as const satisfies Record<string, Command>;
 

@@ -2,6 +2,7 @@ import { Card, type LocateOptions } from "../app/card.js";
 import { failureReport } from "../app/reports.js";
 import type { Audit } from "../audit/audit.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
+import type { SheetTile } from "../report/contact-sheet/tile.js";
 import type { Report } from "../report/report.js";
 import { holding } from "./interrupt.js";
 import { showStack } from "./show-failure.js";
@@ -11,6 +12,8 @@ export interface Outcome {
   readonly report: Report;
   /** As they were before any repair. */
   readonly volumes: readonly CheckedVolume[];
+  /** For a page: the files that a fault touches. */
+  readonly tiles?: readonly SheetTile[];
 }
 
 /** A job hands its audit to `audited`, so that the findings outlive a later error. */

@@ -17,6 +17,9 @@ const ACTIVITY_LABELS: Record<Activity, string> = {
   planning: "Trying the fixes in memory",
   repairing: "Repairing",
   undoing: "Undoing",
+  verifying: "Checking the photos",
+  rescuing: "Rescuing",
+  imaging: "Copying the card",
 };
 
 const STEP_LABELS: Record<CommitStep, string> = {

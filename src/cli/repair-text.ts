@@ -51,6 +51,14 @@ export function describeResult(
 ): Line[] {
   return [
     ...describeRepair(report, width),
+    ...(report.volumes.some(({ mayBeMissing }) => mayBeMissing)
+      ? suggest(
+          "Some photos may still be missing. Before you use the card, look for them:",
+          ["rescue", lastingName(card)],
+          { out: "photos", deleted: true, carve: true },
+          width,
+        )
+      : []),
     ...suggest("To take it back:", ["undo", lastingName(card)], { journal }, width),
   ];
 }

@@ -1,6 +1,6 @@
 import { sep } from "node:path";
 import { shellWord, sudoProgram } from "../../drivers/os/elevation.js";
-import { type Line, toned, widthOf } from "../report/lines.js";
+import { type Line, toned, widthOf, wrap } from "../report/lines.js";
 import type { Options } from "./options.js";
 
 /** The options that decide which card, journal and fixes a command means. */
@@ -35,7 +35,7 @@ export function suggest(
   );
   const command = toned("strong", text);
   const fits = widthOf(`${purpose} ${text}`) <= width;
-  return fits ? [[`${purpose} `, command]] : [purpose, ["  ", command]];
+  return fits ? [[`${purpose} `, command]] : [...wrap(purpose, width), ["  ", command]];
 }
 
 /** A path that starts with a dash would be taken for an option. */

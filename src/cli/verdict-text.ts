@@ -17,6 +17,7 @@ export function describeAudit(report: Report, width: number): Line[] {
             "normal, and a file that is being written can look damaged.",
         ]
       : []),
+    ...describeHoles(report),
     ...(report.quick ? ["This was a quick check: no folder was read."] : []),
     ...(report.earlierRepairs ? [recurringAdvice("This card", report.earlierRepairs)] : []),
   ];
@@ -25,6 +26,15 @@ export function describeAudit(report: Report, width: number): Line[] {
       ? headline("good", "No faults found.", width)
       : headline("bad", tallyFaults(report), width);
   return ["", ...verdict, ...remarks.flatMap((remark) => wrap(remark, width))];
+}
+
+/** The file system of an image can be sound although some of its photos were never copied. */
+function describeHoles(report: Report): string[] {
+  const hit = findingsOf(report).filter(({ code, path }) => code === "image-hole" && path);
+  if (hit.length === 0) return [];
+  return [
+    `Parts of ${countOf(hit.length, "file")} are missing from this image: the card never gave them.`,
+  ];
 }
 
 /** What to do about a damaged card that has not been written to. */
@@ -52,7 +62,14 @@ export function describeRepair(report: Report, width: number): Line[] {
     ...(fixed.length > faults ? [`${countOf(fixed.length - faults, "note")} tidied`] : []),
   ].join(", ");
   const left = faultsLeft(report);
-  const cautions = [...describeCuts(fixed, width), ...describeGuesses(fixed, width)];
+  const files = report.volumes.reduce((sum, volume) => sum + (volume.files ?? 0), 0);
+  const cautions = [
+    ...[`The card has ${countOf(files, "file")}.`, ...describeHoles(report)].flatMap((text) =>
+      wrap(text, width),
+    ),
+    ...describeCuts(fixed, width),
+    ...describeGuesses(fixed, width),
+  ];
   if (left.length === 0) {
     return [
       "",

@@ -1,28 +1,65 @@
-import { MIB } from "../base/bytes.js";
+import { KIB, MIB } from "../base/bytes.js";
+import type { Extent } from "../base/extents.js";
 import { BOOT_FAT32, BOOT_STATE } from "../fs/fat/boot-layout.js";
 import { SHORT_ENTRY } from "../fs/fat/entry-layout.js";
 import { FSINFO } from "../fs/fat/fsinfo-layout.js";
 import { demoFiles } from "./demo-files.js";
-import { DemoVolume, type Piece } from "./demo-volume.js";
+import { DemoVolume, type Piece, type StoredFile } from "./demo-volume.js";
+import type { Story } from "./stories.js";
 
-export const DEMO_STORY: string =
-  "This is the image of a card whose camera lost power while it was filming. Now the camera " +
-  'says "card full", one photo will not open, and the clip is cut short.';
+export interface DemoCard {
+  readonly bytes: number;
+  readonly pieces: readonly Piece[];
+  /** Where its reads fail. */
+  readonly unreadable: readonly Extent[];
+}
 
 const BROKEN_PHOTO = 16;
 /** How much of the clip had been recorded when the camera last updated its entry. */
 const CLIP_BYTES_NOTED = MIB;
+/** It takes both boot sectors and the start of the first FAT. */
+const FAILED_BLOCK_BYTES = 64 * KIB;
+const BAD_PATCH_BYTES = 16 * KIB;
 
-export function makeDemoCard(): { bytes: number; pieces: Piece[] } {
+export function makeDemoCard(story: Story): DemoCard {
   const volume = new DemoVolume();
   const folder = volume.addFolder(volume.addFolder(volume.root, "DCIM"), "100PHOTO");
-  const files = demoFiles().map(({ name, bytes }) => volume.addFile(folder, name, bytes));
+  // Only the battery's story has the last file, which is the recording that was cut off.
+  const wanted = story === "battery" ? demoFiles() : demoFiles().slice(0, -1);
+  const files = wanted.map(({ name, bytes }) => volume.addFile(folder, name, bytes));
+  const card = (pieces: readonly Piece[], unreadable: readonly Extent[] = []): DemoCard => ({
+    bytes: volume.bytes,
+    pieces,
+    unreadable,
+  });
 
+  switch (story) {
+    case "battery":
+      cutThePower(volume, files);
+      return card(volume.pieces());
+    case "asks-to-format":
+      return card([...volume.pieces(), { offset: 0, data: new Uint8Array(FAILED_BLOCK_BYTES) }]);
+    case "formatted":
+      return card([...volume.pieces(), ...new DemoVolume().pieces()]);
+    case "dying": {
+      const { run } = files[BROKEN_PHOTO];
+      const inPhoto = volume.heap.offsetOf(run.start + Math.floor(run.count / 2));
+      const patches = [volume.secondFatOffset, inPhoto];
+      return card(
+        volume.pieces(),
+        patches.map((offset) => ({ offset, bytes: BAD_PATCH_BYTES })),
+      );
+    }
+    case "card-full":
+      FSINFO.freeClusters.set(volume.fsinfo, 0);
+      return card(volume.pieces());
+  }
+}
+
+function cutThePower(volume: DemoVolume, files: readonly StoredFile[]): void {
   const { run } = files[BROKEN_PHOTO];
   volume.endChainAt(run.start + Math.floor(run.count / 2));
-  const clip = files[files.length - 1];
-  SHORT_ENTRY.size.set(clip.entry, CLIP_BYTES_NOTED);
+  SHORT_ENTRY.size.set(files[files.length - 1].entry, CLIP_BYTES_NOTED);
   FSINFO.freeClusters.set(volume.fsinfo, 0);
   BOOT_FAT32.state.set(volume.boot, BOOT_STATE.dirty);
-  return { bytes: volume.bytes, pieces: volume.pieces() };
 }

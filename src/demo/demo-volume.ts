@@ -11,7 +11,7 @@ import { DOT_NAMES, SHORT_ENTRY, SHORT_NAME } from "../fs/fat/entry-layout.js";
 import { FSINFO, FSINFO_SIGNATURES } from "../fs/fat/fsinfo-layout.js";
 import type { Run } from "../scan/bitmap.js";
 
-/** Bytes of a sparse image. All that no piece covers is zeros. */
+/** Bytes of a sparse image. A later piece covers an earlier one, and all else is zeros. */
 export interface Piece {
   readonly offset: number;
   readonly data: Uint8Array;
@@ -52,8 +52,9 @@ export class DemoVolume {
   readonly fsinfo: Uint8Array = encode(FSINFO, FSINFO_SIGNATURES, new Uint8Array(SECTOR_BYTES));
   readonly root: Folder;
   readonly bytes: number = DATA_SECTOR * SECTOR_BYTES + CLUSTER_COUNT * CLUSTER_BYTES;
+  readonly secondFatOffset: number = (RESERVED_SECTORS + FAT_SECTORS) * SECTOR_BYTES;
+  readonly heap: Heap = new Heap(DATA_SECTOR * SECTOR_BYTES, CLUSTER_BYTES, CLUSTER_COUNT);
 
-  private readonly heap = new Heap(DATA_SECTOR * SECTOR_BYTES, CLUSTER_BYTES, CLUSTER_COUNT);
   private readonly table = new Uint8Array(FAT_SECTORS * SECTOR_BYTES);
   private readonly stored: Piece[] = [];
   private nextFree = FIRST_CLUSTER;
@@ -97,7 +98,7 @@ export class DemoVolume {
       at(USUAL_BACKUP_SECTOR, bootSector()),
       at(USUAL_BACKUP_SECTOR + FSINFO_SECTOR, this.fsinfo),
       at(RESERVED_SECTORS, this.table),
-      at(RESERVED_SECTORS + FAT_SECTORS, this.table),
+      { offset: this.secondFatOffset, data: this.table },
       ...this.stored,
     ];
   }

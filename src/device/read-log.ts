@@ -12,10 +12,11 @@ export interface Sighting {
 
 const SECTORS_PER_PAGE = 64;
 /**
- * 2 GiB of a card. Tables and folders are read first, so only photo content is left out: logging
- * all of that would take 16 MB for each GB, and all of it would be read again before a repair.
+ * 640 MiB of a card, which is more than the largest real FATs. Tables and folders are read first, so
+ * only photo content is left out. Logging all of that would take 16 MB for each GB, and all of it
+ * would be read again before a repair.
  */
-const MAX_PAGES = 65_536;
+const MAX_PAGES = 20_480;
 const UNSEEN = -1;
 const CRC_BYTES = 4;
 /** A sighting is checked in one read. */

@@ -2,6 +2,7 @@ import { type IoCounts, noIo } from "../device/counting-device.js";
 import type { Finding } from "../findings/finding.js";
 import type { VolumeSummary } from "../fs/common/checked-volume.js";
 import type { Failure } from "./failure.js";
+import type { VerifyReport } from "./verify-report.js";
 
 export const REPORT_SCHEMA = 1;
 
@@ -60,6 +61,8 @@ export interface Report {
   /** Given by `watch`: when the card was finished with, and the reader that held it. */
   readonly time?: string;
   readonly reader?: string;
+  /** Given by `watch --verify`. A file that is not good makes the status `damaged`. */
+  readonly verified?: Pick<VerifyReport, "status" | "files" | "fake">;
 }
 
 /** The report of a target that failed before anything was learned of it. */

@@ -24,7 +24,11 @@ export function verifyText(report: VerifyReport, width: number): Line[] {
 }
 
 /** A few words for a table. */
-export function shortVerifyVerdict({ status, files, fake }: VerifyReport): Span {
+export function shortVerifyVerdict({
+  status,
+  files,
+  fake,
+}: Pick<VerifyReport, "status" | "files" | "fake">): Span {
   if (fake) return toned("bad", `probably a fake: holds ${formatBytes(fake.realBytes)}`);
   const bad = files.filter(isBad).length;
   if (bad > 0) return toned("bad", `${countOf(bad, "bad file")} of ${formatNumber(files.length)}`);

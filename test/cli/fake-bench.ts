@@ -23,7 +23,7 @@ readers.insert("/fake/a", MemoryDevice.load(image), {
 if (mode === "pick") {
   const ask = terminalAsker(signal);
   const target = await pickDrive(ask, readers.list);
-  process.exitCode = await guide(target, { ask, invocation, locate: readers.locate });
+  process.exitCode = await guide(target, { ask, invocation, saveIn: "." }, readers.locate);
 } else {
   const slow = stuck(MemoryDevice.load(image));
   readers.insert("/fake/slow", slow);

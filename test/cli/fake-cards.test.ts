@@ -121,16 +121,11 @@ describe("watch", () => {
 
 describe("the guided flow", () => {
   async function guideThrough(target, ask = UNATTENDED) {
-    const rescueFolder = join(scratchFolder(), "rescued");
-    const locate = async () => target;
-    const code = await guide(target.name, {
-      ask,
-      invocation: invocationWith({}),
-      rescueFolder,
-      locate,
-    });
+    const saveIn = scratchFolder();
+    const guidance = { ask, invocation: invocationWith({}), saveIn };
+    const code = await guide(target.name, guidance, async () => target);
     expect(target.handles).toBe(0);
-    return { code, rescued: () => readTree(rescueFolder).size };
+    return { code, rescued: () => readTree(join(saveIn, "rescued-photos")).size };
   }
 
   test("only looks at a card that may not be unmounted", async () => {

@@ -11,6 +11,9 @@ import { inTerminal } from "./tmux.js";
 // biome-ignore lint/suspicious/noControlCharactersInRegex: it is an escape sequence
 const COLOUR = /\u001b\[3[1-7]m/;
 
+/** Typing its first letter moves to "Nothing more". */
+const STOP = ["n", "Enter"];
+
 let fakeBench: string;
 
 beforeAll(async () => {
@@ -33,13 +36,14 @@ test("the guided flow explains, asks, rescues, grows a recording and repairs", a
   const { path, folder, card, isUnchanged } = cardFile([...troubles, "chain-gone-from-every-fat"]);
   const terminal = inTerminal(context, ["card.img"], { cwd: folder });
 
+  await terminal.answer("Repair the card (recommended)", "Enter");
   await terminal.see("Tidy free space");
   expect(terminal.screen()).toMatch(/◉ Fix free space: 1 fault, certain/);
   expect(terminal.screen()).toMatch(/◉ Fix files and folders: .* best guess/);
   expect(terminal.screen()).toMatch(/◯ Tidy free space/);
   terminal.press("Enter");
   await terminal.answer("Grow the file", "Down", "Enter");
-  await terminal.answer("Copy the photos", "y", "Enter");
+  await terminal.answer("Copy the photos to this computer first", "y", "Enter");
   await terminal.answer("Into which folder", "saved", "Enter");
   await terminal.see("Repair the card?");
   expect(isUnchanged()).toBe(true);
@@ -47,6 +51,7 @@ test("the guided flow explains, asks, rescues, grows a recording and repairs", a
   const sound = card.files.find((file) => !file.touched && file.size > 1000);
   expect(rescued.some((bytes) => Buffer.from(bytes).equals(sound.bytes))).toBe(true);
   terminal.press("Enter");
+  await terminal.answer("What next?", ...STOP);
 
   expect(await terminal.exitCode()).toBe(1);
   expect(terminal.screen()).toContain("To take it back: cardmend undo card.img");
@@ -60,9 +65,11 @@ test("the guided flow explains, asks, rescues, grows a recording and repairs", a
 test("unticking every fix writes nothing, and NO_COLOR is obeyed", async (context) => {
   const { path, isUnchanged } = cardFile(["free-count"]);
   const terminal = inTerminal(context, [path], { env: { NO_COLOR: "1" } });
+  await terminal.answer("Repair the card (recommended)", "Enter");
   await terminal.see("Fix free space");
   expect(terminal.screen("-e")).not.toMatch(COLOUR);
   terminal.press("Space", "Enter");
+  await terminal.answer("What next?", ...STOP);
   expect(await terminal.exitCode()).toBe(4);
   expect(isUnchanged()).toBe(true);
 });
@@ -90,8 +97,10 @@ test("the picker offers cards only, offers to unmount, and says when to remove",
   expect(terminal.screen()).not.toContain("/fake/system");
   terminal.press("Enter");
   await terminal.answer("mounted at /media/CAMERA. Unmount it?", "Enter");
+  await terminal.answer("Repair the card (recommended)", "Enter");
   await terminal.answer("Fix free space", "Enter");
   await terminal.answer("Repair the card?", "Enter");
+  await terminal.answer("What next?", ...STOP);
   expect(await terminal.exitCode()).toBe(1);
   expect(terminal.screen()).toMatch(/It is safe to remove the card.\nexit code/);
 });

@@ -1,5 +1,6 @@
 import { auditCard } from "../../app/audit.js";
 import { trackWith } from "../../app/progress.js";
+import type { SheetTile } from "../../report/contact-sheet/tile.js";
 import type { Report } from "../../report/report.js";
 import { summarise } from "../../report/summary-text.js";
 import { describeVolumes } from "../../report/volume-text.js";
@@ -42,22 +43,28 @@ export async function run(invocation: Invocation): Promise<number> {
   return reports.reduce((code, report) => code | exitCodeOfReport(report), saved);
 }
 
-function auditOne(
+async function auditOne(
   target: string,
   { options, signal }: Invocation,
   onProgress: (fraction: number) => void,
 ): Promise<Outcome> {
   const track = trackWith((_activity, fraction) => onProgress(fraction));
   const request = { ...readingOf(options), quick: options.quick, signal, track };
-  return runOnCard(
+  let tiles: SheetTile[] = [];
+  const outcome = await runOnCard(
     target,
     async (card, audited) => {
       const { audit, report } = await auditCard(card, request);
       audited(audit);
+      if (options.html !== undefined && !options.quick) {
+        const { tilesOfFaults } = await import("../../report/html/touched-files.js");
+        tiles = await tilesOfFaults(audit.volumes);
+      }
       return report;
     },
     { map: options.map, signal },
   );
+  return { ...outcome, tiles };
 }
 
 function show({ report, volumes }: Outcome, options: Options, oneOfMany: boolean): void {

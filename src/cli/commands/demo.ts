@@ -1,10 +1,14 @@
 import { closeSync, ftruncateSync, mkdtempSync, openSync, writeSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { locateTarget } from "../../../drivers/open-target.js";
 import { reasonOf } from "../../../drivers/target-errors.js";
+import type { Locate } from "../../app/card.js";
 import { CardError } from "../../base/card-error.js";
-import { DEMO_STORY, makeDemoCard } from "../../demo/demo-card.js";
-import { EXIT } from "../exit-code.js";
+import { type DemoCard, makeDemoCard } from "../../demo/demo-card.js";
+import { failingDevice } from "../../demo/failing-device.js";
+import { isStory, STORIES, USUAL_STORY } from "../../demo/stories.js";
+import { EXIT, usageError } from "../exit-code.js";
 import { guide } from "../guided/guide.js";
 import type { Invocation } from "../options.js";
 import { print, say } from "../output.js";
@@ -15,30 +19,47 @@ import { run as runRepair } from "./repair.js";
 /** The demo's card is damaged on purpose, so its verdict is no failure. */
 const VERDICT_BITS = EXIT.repaired | EXIT.faultsLeft;
 
-export async function run({ options, signal }: Invocation): Promise<number> {
-  const { folder, image } = saveDemoCard();
+export async function run({ operands, options, signal }: Invocation): Promise<number> {
+  const [story = USUAL_STORY] = operands;
+  const known = Object.keys(STORIES);
+  if (!isStory(story))
+    throw usageError(`There is no story "${story}". The stories are ${known.join(", ")}.`);
+  const card = makeDemoCard(story);
+  const { folder, image } = saveDemoCard(card);
   const journal = join(folder, "journal");
-  say(`${DEMO_STORY} No real card is touched.`);
+  say(`${STORIES[story]} It is only an image: no real card is touched.`);
   print([""]);
 
   const ask = options.yes ? UNATTENDED : isTerminal(STDOUT) && terminalAsker(signal);
-  if (ask) {
-    const invocation = { operands: [image], options: { journal }, signal };
-    const rescueFolder = join(folder, "rescued");
-    return (await guide(image, { ask, invocation, rescueFolder })) & ~VERDICT_BITS;
+  if (!ask) {
+    const code = await runRepair({
+      operands: [image],
+      options: { journal, "dry-run": true },
+      signal,
+    });
+    say("There is no terminal to ask on. To see the rest too, run `cardmend demo --yes`.");
+    return code & ~VERDICT_BITS;
   }
-  const code = await runRepair({
-    operands: [image],
-    options: { journal, "dry-run": true },
-    signal,
-  });
-  say("There is no terminal to ask on. To see the repair too, run `cardmend demo --yes`.");
+  const invocation = { operands: [image], options: { journal }, signal };
+  const code = await guide(image, { ask, invocation, saveIn: folder }, locatorFor(card));
+  print([""]);
+  say(`For another story, add its name: ${known.filter((name) => name !== story).join(", ")}.`);
   return code & ~VERDICT_BITS;
 }
 
+function locatorFor({ unreadable }: DemoCard): Locate | undefined {
+  if (unreadable.length === 0) return undefined;
+  return async (given) => {
+    const target = await locateTarget(given);
+    return {
+      ...target,
+      open: async (write) => failingDevice(await target.open(write), unreadable),
+    };
+  };
+}
+
 /** The folder is left behind, so that the other commands can be tried on the image. */
-function saveDemoCard(): { folder: string; image: string } {
-  const { bytes, pieces } = makeDemoCard();
+function saveDemoCard({ bytes, pieces }: DemoCard): { folder: string; image: string } {
   try {
     const folder = mkdtempSync(join(tmpdir(), "cardmend-"));
     const image = join(folder, "card.img");

@@ -18,5 +18,5 @@ export async function run(invocation: Invocation): Promise<number> {
   const target =
     invocation.operands.at(0) ??
     (await pickDrive(ask, () => withProgress("Looking for cards", () => listDrives())));
-  return guide(target, { ask, invocation, rescueFolder: "rescued-photos" });
+  return guide(target, { ask, invocation, saveIn: "." });
 }

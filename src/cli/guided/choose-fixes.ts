@@ -16,7 +16,7 @@ interface Offer {
 
 const GROUP_NAMES: Record<FixGroup, { readonly full: string; readonly short: string }> = {
   fsinfo: { full: "free space", short: "free space" },
-  backups: { full: "backup copies", short: "backups" },
+  backups: { full: "the card's start and its backups", short: "backups" },
   files: { full: "files and folders", short: "files" },
   dirty: { full: "unsafe-removal flag", short: "removal flag" },
 };
@@ -56,7 +56,8 @@ function choiceFor(offer: Offer, findings: readonly Finding[]): Choice<Offer>[] 
       name: `${verb} ${full}: ${countOf(offered.length, severity)}, ${sureness}`,
       short: severity === "fault" ? short : `tidy ${short}`,
       description: groupByKind(offered).map(titleOf).join("; "),
-      checked: severity === "fault",
+      // A hidden photo folder is why its owner came.
+      checked: severity === "fault" || offered.some(({ code }) => code === "folder-hidden"),
     },
   ];
 }

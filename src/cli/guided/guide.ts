@@ -1,78 +1,79 @@
 import { Card, type Locate } from "../../app/card.js";
-import { type CheckedCard, checkForRepair, type RepairOutcome } from "../../app/repair.js";
+import { type CheckedCard, checkForRepair } from "../../app/repair.js";
 import { unmountIfAgreed } from "../../app/write-access.js";
 import { isCardError } from "../../base/card-error.js";
-import { isGuess } from "../../report/findings-text.js";
-import { faultsLeft, findingsOf, isFailing } from "../../report/verdict.js";
+import { findingsOf, isFailing } from "../../report/verdict.js";
 import { askToUnmount } from "../consent.js";
 import { EXIT, exitCodeOfReport } from "../exit-code.js";
 import { holding } from "../interrupt.js";
-import type { Invocation } from "../options.js";
 import { print, say } from "../output.js";
-import type { Asker } from "../prompts.js";
 import { requestOf } from "../read-card.js";
-import {
-  describeChecked,
-  describePlan,
-  describeResult,
-  explainHeldBack,
-  safeToRemove,
-} from "../repair-text.js";
+import { describeChecked, safeToRemove } from "../repair-text.js";
 import { showFailure } from "../show-failure.js";
 import { textWidth } from "../terminal.js";
-import { chooseFixes, selectedBy } from "./choose-fixes.js";
-import { RescueOffer } from "./rescue-offer.js";
+import { nextSteps, type Situation, type Step, showsUnfinishedClip } from "./next-step.js";
+import { type Guidance, StepTaker } from "./take-step.js";
 
-export interface Guidance {
-  readonly ask: Asker;
-  readonly invocation: Invocation;
-  /** Where a rescue goes unless the user names another folder. */
-  readonly rescueFolder: string;
-  readonly locate?: Locate;
-}
-
-/** How a repair ends on a card that is wearing out. */
-const FAILING_CARD_ERRORS = ["write-not-kept", "repair-not-confirmed", "unreadable"] as const;
-
-/** Audits a card, explains, asks, repairs and verifies. Resolves to the exit code. */
-export async function guide(target: string, guidance: Guidance): Promise<number> {
-  const card = await Card.locate(target, { locate: guidance.locate });
+/** Audits a card, explains, and takes the steps that its owner picks. Resolves to the exit code. */
+export async function guide(target: string, guidance: Guidance, locate?: Locate): Promise<number> {
+  const card = await Card.locate(target, { locate, signal: guidance.invocation.signal });
   const code = await holding(card, () => guideOn(card, guidance));
   print(await safeToRemove(card));
   return code;
 }
 
 async function guideOn(card: Card, guidance: Guidance): Promise<number> {
-  const { ask, invocation } = guidance;
-  const obstacle = await clearTheWay(card, guidance);
-  const checked = await checkForRepair(card, requestOf(invocation));
-  const { report, audit } = checked;
-  print([...describeChecked(checked, textWidth()), ""]);
-
-  const rescue = new RescueOffer(card, guidance);
-  if (isFailing(report) && card.target.kind !== "image") {
-    await rescue.beforeRepair("This card may be failing, so its photos are not safe on it.", audit);
-  } else if (faultsLeft(report).some((fault) => !fault.repairable)) {
-    await rescue.beforeRepair("A repair cannot make this card whole.", audit);
+  const { checked, situation } = await check(card, guidance);
+  const taker = new StepTaker(card, checked, situation, guidance);
+  let code: number = EXIT.clean;
+  for (;;) {
+    const { reason, choices } = nextSteps(situation);
+    print([""]);
+    if (reason) say(reason);
+    const question = situation.taken.size === 0 ? "What do you want to do?" : "What next?";
+    const step = await guidance.ask.pick(question, choices);
+    if (step === "stop") break;
+    situation.taken.add(step);
+    code |= await taker.take(step);
   }
-  if (obstacle && report.status === "damaged") {
-    say(obstacle);
-    await rescue.beforeRepair("The photos can still be copied off.", audit);
-  }
+  if (taker.writing === "none") say("Nothing was written to the card.");
+  // As in `repair`, a failure stands in place of a verdict.
+  if (!situation.report || taker.writing === "failed") return EXIT.couldNotRun;
+  return code | exitCodeOfReport(situation.report);
+}
 
+/** A card with no volume to read still has steps to offer. */
+async function check(
+  card: Card,
+  guidance: Guidance,
+): Promise<{ checked: CheckedCard | null; situation: Situation }> {
+  const known = { obstacle: await clearTheWay(card, guidance), taken: new Set<Step>() };
   try {
-    const outcome = obstacle ? null : await chooseAndRepair(checked, rescue, ask);
-    print(
-      outcome?.written
-        ? describeResult(card, outcome.report, invocation.options, textWidth())
-        : ["Nothing was written."],
-    );
-    return exitCodeOfReport(outcome?.report ?? report);
+    const checked = await checkForRepair(card, requestOf(guidance.invocation));
+    const { report } = checked;
+    print(describeChecked(checked, textWidth()));
+    // An image keeps its card's flags and may be cut short, but is in no danger from either.
+    const failsReads = findingsOf(report).some(({ code }) => code === "sector-unreadable");
+    const situation = {
+      ...known,
+      report,
+      isInterrupted: checked.unfinished !== null,
+      isFailing: card.target.kind === "image" ? failsReads : isFailing(report),
+      hasUnfinishedClip: showsUnfinishedClip(report),
+    };
+    return { checked, situation };
   } catch (error) {
-    if (!FAILING_CARD_ERRORS.some((code) => isCardError(error, code))) throw error;
+    const failsReads = isCardError(error, "unreadable");
+    if (!failsReads && !isCardError(error, "not-fat")) throw error;
     showFailure(error);
-    await rescue.afterFailure();
-    return EXIT.couldNotRun;
+    const situation = {
+      ...known,
+      report: null,
+      isInterrupted: false,
+      isFailing: failsReads,
+      hasUnfinishedClip: false,
+    };
+    return { checked: null, situation };
   }
 }
 
@@ -82,30 +83,11 @@ async function clearTheWay(card: Card, { ask, invocation }: Guidance): Promise<s
   try {
     await card.target.requireWritable();
   } catch (error) {
-    if (!isCardError(error, "write-protected")) throw error;
-    obstacle = error.message;
+    if (!isCardError(error, "write-protected") && !isCardError(error, "image-read-only"))
+      throw error;
+    obstacle = (error as Error).message;
   }
   const access = { journal: invocation.options.journal, mayUnmount: () => askToUnmount(card, ask) };
   if (await unmountIfAgreed(card, access)) return obstacle;
   return "A mounted card cannot be repaired. Run cardmend again when it may be unmounted.";
-}
-
-async function chooseAndRepair(
-  checked: CheckedCard,
-  rescue: RescueOffer,
-  ask: Asker,
-): Promise<RepairOutcome> {
-  const findings = findingsOf(checked.report);
-  const selection = await chooseFixes(ask, findings);
-  if (selectedBy(selection, findings).some(isGuess)) {
-    await rescue.beforeRepair("Some of these fixes are best guesses.", checked.audit);
-  }
-  return checked.repair(selection, {
-    onPlanned: (plan) => print(explainHeldBack(plan, selection, textWidth())),
-    mayWrite(plan) {
-      print(describePlan(plan, textWidth()));
-      // Whoever wanted the photos copied first should not get a repair by pressing Enter without them.
-      return ask.confirm("Repair the card?", rescue.outcome !== "failed");
-    },
-  });
 }

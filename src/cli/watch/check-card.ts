@@ -1,7 +1,7 @@
 import { goneError } from "../../../drivers/target-errors.js";
-import { auditCard } from "../../app/audit.js";
-import type { Locate } from "../../app/card.js";
-import { trackWith } from "../../app/progress.js";
+import { type AuditedCard, auditCard } from "../../app/audit.js";
+import type { Card, Locate } from "../../app/card.js";
+import { type Control, fractionOf, trackWith } from "../../app/progress.js";
 import { repairCard } from "../../app/repair.js";
 import { describeFailure } from "../../report/failure.js";
 import type { Report } from "../../report/report.js";
@@ -24,14 +24,16 @@ export async function checkCard(
   const job: CardJob = async (card, audited) => {
     // A card that may not be written to is still worth a verdict.
     const mayWrite = !drive.readOnly && (options.unmount || !(await card.isMounted()));
-    if (!options.repair || !mayWrite) return (await auditCard(card, request)).report;
-    const { report } = await repairCard(card, {
-      ...request,
-      certainOnly: true,
-      mayUnmount: async () => options.unmount === true,
-      onChecked: ({ audit }) => audited(audit),
-    });
-    return report;
+    const checked =
+      options.repair && mayWrite
+        ? await repairCard(card, {
+            ...request,
+            certainOnly: true,
+            mayUnmount: async () => options.unmount === true,
+            onChecked: ({ audit }) => audited(audit),
+          })
+        : await auditCard(card, request);
+    return options.verify ? withVerification(card, checked, request) : checked.report;
   };
   const { report } = await runOnCard(drive.target, job, { locate });
   const stoppedByPull = report.error?.code === "cancelled" && pulled.aborted;
@@ -41,4 +43,28 @@ export async function checkCard(
     time: new Date().toISOString(),
     reader: drive.description,
   };
+}
+
+/** A verification that stops does not hide a repair that was made before it. */
+async function withVerification(
+  card: Card,
+  { audit, report }: AuditedCard,
+  { signal, track }: Control,
+): Promise<Report> {
+  const { verifyCard } = await import("../../app/verify.js");
+  try {
+    const {
+      report: { status, files, fake },
+    } = await track("verifying", (show) =>
+      verifyCard(card, audit, { signal, onProgress: (progress) => show(fractionOf(progress)) }),
+    );
+    return {
+      ...report,
+      status: status === "damaged" ? status : report.status,
+      io: { ...card.io },
+      verified: { status, files, fake },
+    };
+  } catch (error) {
+    return { ...report, status: "error", error: describeFailure(error) };
+  }
 }

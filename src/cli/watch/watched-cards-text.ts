@@ -1,10 +1,12 @@
 import { formatBytes } from "../../base/wording.js";
 import { isGuess } from "../../report/findings-text.js";
 import { formatTime } from "../../report/history-text.js";
-import { clip, type Line, type Piece, table, toned, wrap } from "../../report/lines.js";
+import { clip, type Line, type Piece, type Span, table, toned, wrap } from "../../report/lines.js";
 import type { Report } from "../../report/report.js";
 import { faultsLeft, isFailing, recurringAdvice, shortVerdict } from "../../report/verdict.js";
+import { shortVerifyVerdict } from "../../report/verify-text.js";
 import { nameVolumes } from "../../report/volume-text.js";
+import { isBad } from "../../verify/result.js";
 import { formatPercent } from "../progress.js";
 import type { WatchedCard } from "./watched-cards.js";
 
@@ -19,7 +21,7 @@ export function describeCards(cards: readonly WatchedCard[], width: number): Lin
   const rows = cards.map(({ drive, activity, fraction, report }): Piece[] => {
     const card = report?.volumes.length ? nameVolumes(report) : formatBytes(drive.bytes);
     const { tone, text } = report
-      ? shortVerdict(report)
+      ? verdictOf(report)
       : toned("dim", `${activity} ${formatPercent(fraction)}`);
     return [
       fit(`${drive.target} ${drive.description}`, READER_SHARE),
@@ -42,6 +44,8 @@ export function describeFinished(report: Report, repairing: boolean, width: numb
   const remarks = [
     error?.message,
     isFailing(report) && "It may be failing: copy its photos off with `cardmend rescue`.",
+    report.verified?.files.some(isBad) &&
+      `To see which files are bad, run \`cardmend verify ${target}\`.`,
     earlierRepairs && recurringAdvice("It", earlierRepairs),
     repairing && damaged && mountpoints && "It is mounted, so it was not repaired: see --unmount.",
     repairing &&
@@ -49,7 +53,16 @@ export function describeFinished(report: Report, repairing: boolean, width: numb
       `Best guesses are left for you: run \`cardmend ${target}\`.`,
   ].filter((remark) => typeof remark === "string");
   return [
-    [`${formatTime(report.time ?? "")}  ${target}  ${nameVolumes(report)}  `, shortVerdict(report)],
+    [`${formatTime(report.time ?? "")}  ${target}  ${nameVolumes(report)}  `, verdictOf(report)],
     ...remarks.flatMap((remark) => wrap(remark, width, "  ")),
   ];
+}
+
+/** What is wrong with the photos comes first, since that is what their owner asks. */
+function verdictOf(report: Report): Span {
+  if (!report.verified) return shortVerdict(report);
+  const ofPhotos = shortVerifyVerdict(report.verified);
+  if (report.verified.status === "damaged") return ofPhotos;
+  const { tone, text } = shortVerdict(report);
+  return toned(tone, `${text}, ${ofPhotos.text}`);
 }

@@ -1,5 +1,7 @@
 import { countOf } from "../../base/wording.js";
 import type { CheckedVolume } from "../../fs/common/checked-volume.js";
+import { TILE_STYLE } from "../contact-sheet/style.js";
+import { renderTiles, type SheetTile } from "../contact-sheet/tile.js";
 import type { Report, VolumeReport } from "../report.js";
 import { nameVolume } from "../volume-text.js";
 import { renderFigures } from "./figures.js";
@@ -7,13 +9,18 @@ import { renderFindings } from "./findings.js";
 import { SCRIPT as MAP_SCRIPT } from "./map.browser.generated.js";
 import { renderMap } from "./map.js";
 import { html, Markup } from "./markup.js";
+import { securityPolicy } from "./security-policy.js";
 import { STYLE } from "./style.js";
 import { headlineOf, renderVerdict } from "./verdict.js";
+
+const PAGE_STYLE = STYLE + TILE_STYLE;
 
 export interface ReportedTarget {
   readonly report: Report;
   /** As they were before any repair, in the order of `report.volumes`. No device is read. */
   readonly volumes: readonly CheckedVolume[];
+  /** The files that a fault touches. */
+  readonly tiles?: readonly SheetTile[];
 }
 
 export interface PageDetails {
@@ -34,10 +41,10 @@ export async function renderHtmlReport(
     <html lang="en">
     <head>
       <meta charset="utf-8">
-      <meta http-equiv="Content-Security-Policy" content="${await securityPolicy()}">
+      <meta http-equiv="Content-Security-Policy" content="${await securityPolicy(PAGE_STYLE, MAP_SCRIPT, "data:")}">
       <meta name="viewport" content="width=device-width, initial-scale=1">
       <title>Card report: ${subject}</title>
-      <style>${new Markup(STYLE)}</style>
+      <style>${new Markup(PAGE_STYLE)}</style>
     </head>
     <body>
       <header class="masthead">
@@ -53,22 +60,6 @@ export async function renderHtmlReport(
     </html>
   `;
   return page.source;
-}
-
-async function securityPolicy(): Promise<string> {
-  return [
-    "default-src 'none'",
-    `style-src '${await hashOf(STYLE)}'`,
-    `script-src '${await hashOf(MAP_SCRIPT)}'`,
-    "base-uri 'none'",
-    "form-action 'none'",
-    "require-trusted-types-for 'script'",
-  ].join("; ");
-}
-
-async function hashOf(text: string): Promise<string> {
-  const digest = await crypto.subtle.digest("SHA-256", new TextEncoder().encode(text));
-  return `sha256-${btoa(String.fromCharCode(...new Uint8Array(digest)))}`;
 }
 
 function formatMoment(moment: Date): string {
@@ -90,7 +81,11 @@ function renderContents(targets: readonly ReportedTarget[]): Markup {
   </table></nav>`;
 }
 
-function renderTarget({ report, volumes }: ReportedTarget, index: number, share: number): Markup {
+function renderTarget(
+  { report, volumes, tiles = [] }: ReportedTarget,
+  index: number,
+  share: number,
+): Markup {
   const only = report.volumes.length === 1 ? report.volumes[0] : null;
   const sections = report.volumes.map(
     (volume, position) => html`
@@ -101,8 +96,15 @@ function renderTarget({ report, volumes }: ReportedTarget, index: number, share:
     <h2><bdi>${only ? nameVolume(only) : report.target}</bdi></h2>
     ${only && html`<p class="quiet"><bdi>${report.target}</bdi> · serial ${only.serial}</p>`}
     ${renderVerdict(report)}
+    ${tiles.length > 0 && renderTouchedFiles(tiles)}
     ${sections}
   </article>`;
+}
+
+function renderTouchedFiles(tiles: readonly SheetTile[]): Markup {
+  return html`<section><h3>Files that a fault touches</h3>
+    <p class="quiet">Each picture is the small preview at the start of its file. It says nothing of the rest.</p>
+    ${renderTiles(tiles)}</section>`;
 }
 
 function renderVolume(reported: VolumeReport, volume: CheckedVolume, share: number): Markup {

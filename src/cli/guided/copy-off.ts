@@ -1,0 +1,41 @@
+import { homedir } from "node:os";
+import { CardError, isCardError } from "../../base/card-error.js";
+import type { ErrorCode } from "../../base/error-codes/table.js";
+import { EXIT } from "../exit-code.js";
+import type { Asker } from "../prompts.js";
+import { showFailure } from "../show-failure.js";
+
+/** Another place may get round these. */
+const OUTPUT_ERRORS: readonly ErrorCode[] = [
+  "output-on-card",
+  "output-unwritable",
+  "no-room",
+  "output-failed",
+];
+
+export interface Destination {
+  readonly question: string;
+  readonly usual: string;
+}
+
+/** Asks where to save, and asks again if that place will not do. Resolves to the exit code. */
+export async function copyOff(
+  ask: Asker,
+  { question, usual }: Destination,
+  save: (path: string) => Promise<number>,
+): Promise<number> {
+  for (;;) {
+    const typed = await ask.text(question, usual);
+    // No shell has seen what was typed at a prompt.
+    const code = await save(typed.replace(/^~(?=\/|$)/, () => homedir())).catch(showOutputError);
+    if (code & EXIT.cancelled) throw new CardError("cancelled", "Nothing more was done.");
+    if (!(code & EXIT.couldNotRun) || !(await ask.confirm("Try another place?", false)))
+      return code;
+  }
+}
+
+function showOutputError(error: unknown): number {
+  if (!OUTPUT_ERRORS.some((code) => isCardError(error, code))) throw error;
+  showFailure(error);
+  return EXIT.couldNotRun;
+}

@@ -1,0 +1,20 @@
+/** What has happened to each card that the demo can make. */
+export const STORIES = {
+  battery:
+    "This card's camera lost power while it was filming. Now one photo will not open, and the " +
+    "clip is cut short and will not play.",
+  "asks-to-format":
+    "The start of this card has failed. The camera and the computer both say that it needs to be " +
+    "formatted.",
+  formatted: "This card was formatted by mistake, with an evening's photos on it.",
+  dying: "This card is wearing out. Copying from it stops with a read error.",
+  "card-full": 'The camera says "card full", although most of this card is empty.',
+} as const;
+
+export type Story = keyof typeof STORIES;
+
+export const USUAL_STORY: Story = "battery";
+
+export function isStory(word: string): word is Story {
+  return Object.hasOwn(STORIES, word);
+}
