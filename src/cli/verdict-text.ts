@@ -4,7 +4,13 @@ import { describeCuts, describeGuesses } from "../report/cautions-text.js";
 import { cutsShort, groupByKind, isGuess, titleOf } from "../report/findings-text.js";
 import { type Line, type Tone, toned, wrap } from "../report/lines.js";
 import type { Report } from "../report/report.js";
-import { faultsLeft, findingsOf, isFailing, recurringAdvice } from "../report/verdict.js";
+import {
+  faultsLeft,
+  findingsOf,
+  hasFinding,
+  isFailing,
+  recurringAdvice,
+} from "../report/verdict.js";
 import type { Options } from "./options.js";
 import { suggest } from "./suggest.js";
 
@@ -37,20 +43,41 @@ function describeHoles(report: Report): string[] {
   ];
 }
 
-/** What to do about a damaged card that has not been written to. */
+/** What to do about a card that has not been written to. */
 export function adviseNextStep(report: Report, options: Options, width: number): Line[] {
   const repair = ["repair", report.target];
   const faults = faultsLeft(report);
   const repairable = faults.filter((fault) => fault.repairable);
+  if (faults.length === 0) return adviseOnSoundCard(report, options, width);
   const rescueFirst = isFailing(report) || repairable.length < faults.length;
   // A quick check cannot tell what is repairable: that takes the folders.
-  if (report.quick && faults.length > 0) {
+  if (report.quick) {
     return suggest("To check it fully and fix it:", repair, options, width);
   }
   return [
     ...(rescueFirst ? suggestRescue(report.target, width) : []),
     ...(repairable.length > 0 ? suggest("To fix it:", repair, options, width) : []),
   ];
+}
+
+/** Sound tables do not mean that the owner sees the photos, or that they open. */
+function adviseOnSoundCard(report: Report, options: Options, width: number): Line[] {
+  const { target, volumes } = report;
+  const reading = { map: options.map, partition: options.partition };
+  if (hasFinding(report, "looks-formatted")) {
+    const search = { ...reading, out: "photos", deleted: true, carve: true };
+    return suggest("To get the old photos back:", ["rescue", target], search, width);
+  }
+  if (hasFinding(report, "folder-hidden")) {
+    return suggest(
+      "To show the photos again:",
+      ["repair", target],
+      { ...options, tidy: true },
+      width,
+    );
+  }
+  if (!volumes.some(({ files = 0 }) => files > 0)) return [];
+  return suggest("To check that every photo opens:", ["verify", target], reading, width);
 }
 
 /** What a repair did, and what the check after it found. */

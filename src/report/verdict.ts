@@ -1,4 +1,5 @@
 import { countOf, formatNumber } from "../base/wording.js";
+import type { FindingCode } from "../findings/catalogue.js";
 import { type Finding, isFault } from "../findings/finding.js";
 import { type Span, toned } from "./lines.js";
 import type { Report } from "./report.js";
@@ -9,6 +10,10 @@ export function findingsOf(report: Report): Finding[] {
 
 export function faultsLeft(report: Report): Finding[] {
   return findingsOf(report).filter((finding) => isFault(finding) && !finding.repaired);
+}
+
+export function hasFinding(report: Report, code: FindingCode): boolean {
+  return findingsOf(report).some((finding) => finding.code === code && !finding.repaired);
 }
 
 /** Whether the card itself is in doubt, and not just what is written on it. */

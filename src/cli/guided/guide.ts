@@ -2,7 +2,7 @@ import { Card, type Locate } from "../../app/card.js";
 import { type CheckedCard, checkForRepair } from "../../app/repair.js";
 import { unmountIfAgreed } from "../../app/write-access.js";
 import { isCardError } from "../../base/card-error.js";
-import { findingsOf, isFailing } from "../../report/verdict.js";
+import { hasFinding, isFailing } from "../../report/verdict.js";
 import { askToUnmount } from "../consent.js";
 import { EXIT, exitCodeOfReport } from "../exit-code.js";
 import { holding } from "../interrupt.js";
@@ -53,7 +53,7 @@ async function check(
     const { report } = checked;
     print(describeChecked(checked, textWidth()));
     // An image keeps its card's flags and may be cut short, but is in no danger from either.
-    const failsReads = findingsOf(report).some(({ code }) => code === "sector-unreadable");
+    const failsReads = hasFinding(report, "sector-unreadable");
     const situation = {
       ...known,
       report,

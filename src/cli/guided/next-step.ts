@@ -1,6 +1,6 @@
 import type { FindingCode } from "../../findings/catalogue.js";
 import type { Report } from "../../report/report.js";
-import { faultsLeft, findingsOf } from "../../report/verdict.js";
+import { faultsLeft, findingsOf, hasFinding } from "../../report/verdict.js";
 import type { Choice } from "../prompts.js";
 
 /** What the owner can ask for, in the owner's words. */
@@ -82,14 +82,12 @@ function* adviceFor(situation: Situation): Generator<Advice> {
     return;
   }
   const faults = faultsLeft(report);
-  const has = (code: FindingCode): boolean =>
-    findingsOf(report).some((one) => one.code === code && !one.repaired);
   // Getting back deleted photos copies the others too.
   const isCopied = taken.has("copy") || taken.has("undelete");
   const copy = (reason: string): Advice[] => (isCopied ? [] : [{ step: "copy", reason }]);
 
   if (isFailing) yield* copy("This card may be failing, so its photos are not safe on it.");
-  if (has("looks-formatted")) {
+  if (hasFinding(report, "looks-formatted")) {
     yield {
       step: "undelete",
       reason: "The old photos are still there, until new ones overwrite them.",
@@ -100,13 +98,19 @@ function* adviceFor(situation: Situation): Generator<Advice> {
   if (obstacle && faults.length > 0) yield* copy(`${obstacle} The photos can still be copied off.`);
   if (
     situation.isInterrupted ||
-    has("folder-hidden") ||
+    hasFinding(report, "folder-hidden") ||
     faults.some(({ repairable }) => repairable)
   ) {
     yield { step: "repair", reason: "" };
   }
   if (report.volumes.some(({ mayBeMissing }) => mayBeMissing)) {
-    yield { step: "undelete", reason: "The card may hold photos that its folders no longer list." };
+    const reason = "The card may hold photos that its folders no longer list.";
+    if (isFailing)
+      yield {
+        step: "image",
+        reason: `${reason} A copy of it can be searched without wearing it out.`,
+      };
+    else yield { step: "undelete", reason };
   }
   // A copy checks every file on the way, and makes the clips play.
   if (isCopied) return;
