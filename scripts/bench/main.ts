@@ -6,7 +6,6 @@ import { benchGrowth } from "./growth.js";
 import { benchKernel } from "./kernel.js";
 import { benchReader } from "./reader.js";
 import { benchStartup } from "./startup.js";
-import { benchVerify } from "./verify.js";
 
 const SECTIONS = new Map<string, (runs: number) => void | Promise<void>>([
   ["fat32", benchFat32],
@@ -15,7 +14,6 @@ const SECTIONS = new Map<string, (runs: number) => void | Promise<void>>([
   ["reader", benchReader],
   ["startup", benchStartup],
   ["growth", benchGrowth],
-  ["verify", benchVerify],
 ]);
 
 const { values, positionals } = parseArgs({
