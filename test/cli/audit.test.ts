@@ -2,6 +2,8 @@ import { once } from "node:events";
 import { existsSync, linkSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { buildCard } from "../support/cards/index.js";
+import { makePhoto } from "../support/media/photos.js";
 import { runCli, scratchFolder, startCli } from "../support/run-cli.js";
 import { cardFile, faultsOf, matchesSchema, reportsOf } from "./card-files.js";
 
@@ -137,4 +139,18 @@ test("--html saves a page, but never over a card's image", async () => {
   expect(readFileSync(page, "utf8")).toContain("Wrong free-space count");
   expect((await runCli(["repair", path, "--yes", "--html", page])).code).toBe(1);
   expect(readFileSync(page, "utf8")).toMatch(/repaired/i);
+});
+
+test("--html shows the photo that a fault touches, and no other", async () => {
+  const files = [1, 2].map((seed) => ({
+    path: `/DCIM/IMG_${seed}.JPG`,
+    content: makePhoto({ seed, bytes: 40_000, thumbnail: true }),
+  }));
+  const card = buildCard({ type: "fat32", files });
+  card.link(card.files[1].clusters[30], card.endMark);
+  const folder = scratchFolder();
+  writeFileSync(join(folder, "card.img"), card.image);
+  await runCli(["audit", "card.img", "--html", "page.html"], { cwd: folder });
+  const tiles = readFileSync(join(folder, "page.html"), "utf8").match(/<li class="tile.*?<\/li>/gs);
+  expect(tiles).toEqual([expect.stringMatching(/data:image\/jpeg.*IMG_2.JPG/s)]);
 });

@@ -7,8 +7,10 @@ import { run as runWatch } from "../../src/cli/commands/watch.js";
 import { consentsToUnmount } from "../../src/cli/consent.js";
 import { guide } from "../../src/cli/guided/guide.js";
 import { UNATTENDED } from "../../src/cli/prompts.js";
+import { buildCard } from "../support/cards/index.js";
 import { readTree } from "../support/cards/judges.js";
 import { FaultyDevice } from "../support/faulty-device.js";
+import { makePhoto } from "../support/media/photos.js";
 import { MemoryDevice } from "../support/memory-device.js";
 import { scratchFolder } from "../support/run-cli.js";
 import { cardWith, expectValid, faultsOf } from "./card-files.js";
@@ -107,6 +109,27 @@ describe("watch", () => {
     await stop();
   });
 
+  test("--verify finds a ruined photo on a sound file system", async () => {
+    const photo = makePhoto({ seed: 1, bytes: 40_000 });
+    const cardOf = (content) => {
+      const { image } = buildCard({ type: "fat32", files: [{ path: "/DCIM/A.JPG", content }] });
+      return MemoryDevice.fromBytes(image);
+    };
+    const readers = fakeReaders();
+    const { stop, reportNumber } = startWatch(readers, { verify: true });
+    readers.insert("/fake/good", cardOf(photo));
+    expect(await reportNumber(1)).toMatchObject({
+      status: "clean",
+      verified: { files: [{ state: "whole" }] },
+    });
+    readers.insert("/fake/bad", cardOf(Uint8Array.from(photo).fill(0, 20_000, 24_000)));
+    expect(await reportNumber(2)).toMatchObject({
+      status: "damaged",
+      verified: { files: [{ state: "damaged" }] },
+    });
+    await stop();
+  });
+
   test("--log has each line before the bench stops, even after a torn one", async () => {
     const log = join(scratchFolder(), "bench.jsonl");
     writeFileSync(log, '{"schema":1,"tar');
@@ -152,6 +175,14 @@ describe("the guided flow", () => {
     expect(code).toBe(8);
     expect(output.text).not.toContain("Repaired");
     expect(rescued()).toBeGreaterThan(20);
+  });
+
+  test("offers to search a card on which no volume is found", async () => {
+    const device = new MemoryDevice(4 << 20);
+    device.poke(1 << 20, makePhoto({ seed: 2, bytes: 40_000 }));
+    const { code } = await guideThrough(fakeTarget("/fake/a", device));
+    expect(code).toBe(8);
+    expect(output.text).toMatch(/Get back deleted photos.*1 intact/s);
   });
 
   test("offers a rescue first from a card with unreadable sectors", async () => {

@@ -1,9 +1,11 @@
 import { execFileSync } from "node:child_process";
-import { cpSync, mkdirSync } from "node:fs";
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { bundleLibrary } from "../../scripts/bundle.js";
 import { CardError, open } from "../../src/app/index.js";
+import { buildCard } from "../support/cards/index.js";
+import { makePhoto } from "../support/media/photos.js";
 import { cliEnvironment, scratchFolder } from "../support/run-cli.js";
 import { cardFile, expectValid } from "./card-files.js";
 
@@ -23,6 +25,27 @@ test("a program audits, rehearses, repairs and undoes", async () => {
   expect(isUnchanged()).toBe(true);
   await expect(card.undo()).rejects.toMatchObject({ code: "nothing-to-undo" });
   await expect(card.audit({ signal: AbortSignal.abort() })).rejects.toBeInstanceOf(CardError);
+});
+
+test("a program inspects, verifies, rescues and images, and is told the progress", async () => {
+  const folder = scratchFolder();
+  const path = join(folder, "card.img");
+  const content = makePhoto({ seed: 1, bytes: 40_000 });
+  const { image } = buildCard({ type: "fat32", files: [{ path: "/DCIM/A.JPG", content }] });
+  writeFileSync(path, image);
+  const card = await open(path);
+  const activities = new Set();
+  const onProgress = ({ activity, fraction }) =>
+    activities.add(fraction >= 0 && fraction <= 1 && activity);
+
+  const { volumes } = await card.inspect({ path: "/DCIM/A.JPG", onProgress });
+  expect(volumes[0].entries).toHaveLength(1);
+  expect((await card.verify({ onProgress })).files).toMatchObject([{ state: "whole" }]);
+  expect((await card.rescue(join(folder, "out"), { onProgress })).status).toBe("rescued");
+  expect(readFileSync(join(folder, "out/DCIM/A.JPG")).equals(content)).toBe(true);
+  expect((await card.image(join(folder, "copy.img"), { onProgress })).status).toBe("complete");
+  expect(readFileSync(join(folder, "copy.img")).equals(image)).toBe(true);
+  expect([...activities]).toEqual(["checking", "verifying", "rescuing", "imaging"]);
 });
 
 test("the example runs against the built package", async () => {

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { readFiles } from "../support/cards/index.js";
@@ -129,4 +129,13 @@ test("a card that keeps coming back damaged is pointed out", async () => {
   }
   expect((await runCli(["audit", path])).stdout).toContain("keeps coming back damaged");
   expect((await runCli(["history"])).stdout).toContain("keeps coming back damaged");
+});
+
+test("the undo line can be pasted for a name that starts with a dash", async () => {
+  const { path, folder } = cardFile(["free-count"]);
+  renameSync(path, join(folder, "-card.img"));
+  const { stdout } = await runCli(["repair", "--yes", "--", "-card.img"], { cwd: folder });
+  expect(stdout).toMatch(/The card has \d+ files/);
+  const words = /cardmend (undo .*)/.exec(stdout)[1].split(" ");
+  expect((await runCli([...words, "--yes"], { cwd: folder })).code).toBe(0);
 });
