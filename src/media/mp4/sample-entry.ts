@@ -1,5 +1,5 @@
 import { BYTE_BITS, hasAscii } from "../../base/bytes.js";
-import { u8, u16be, u32be } from "../../base/layout.js";
+import { decode, u8, u16be, u32be } from "../../base/layout.js";
 import { parseAacConfig } from "../aac/config.js";
 import type { Coding, NalCoding } from "../samples/coding.js";
 import { type Box, FieldReader, findBox, openFullBox, unlessMalformed } from "./box.js";
@@ -10,6 +10,13 @@ const OTHER: Coding = { kind: "other" };
 export function codingOf(handler: string, entry: Box): Coding {
   if (handler === "soun") return unlessMalformed(() => soundCoding(entry)) ?? OTHER;
   return handler === "vide" || handler === "pict" ? pictureCoding(entry) : OTHER;
+}
+
+const VISUAL_ENTRY = { width: u16be(32), height: u16be(34) };
+
+/** Takes the whole sample entry box. */
+export function pictureSizeOf(entry: Uint8Array): { width: number; height: number } {
+  return decode(VISUAL_ENTRY, entry);
 }
 
 const VISUAL_ENTRY_BYTES = 78;

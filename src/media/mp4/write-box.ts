@@ -39,3 +39,8 @@ export function fullBox(
 ): Uint8Array {
   return box(type, Uint8Array.of(version, 0, 0, flags), ...parts);
 }
+
+/** The header of a box whose size takes 64 bits. */
+export function largeBoxHeader(type: string, size: number): Uint8Array {
+  return concatBytes([uint32s([1]), asciiBytes(type), uint64s([size])]);
+}

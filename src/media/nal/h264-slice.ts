@@ -43,7 +43,6 @@ export function readH264Slice(header: number, bits: BitReader, sets: H264Sets): 
     restarts,
     isKey: restarts,
     isAnchor,
-    isLeading: false,
     counter,
     sequence,
     order,

@@ -6,7 +6,7 @@ import { temporalIdOf, typeOf } from "./units.js";
 export type HevcSets = Sets<HevcSequence, HevcPictureSet>;
 
 const SLICE_TYPES = ["bidirectional", "predicted", "intra"] as const;
-const UNIT = { firstLeading: 6, firstSkipped: 8, lastLeading: 9, firstKey: 16, clean: 21 };
+const UNIT = { firstLeading: 6, lastLeading: 9, firstKey: 16, clean: 21 };
 const IDR_UNITS = [19, 20];
 const MAX_PICTURE_SET = 63;
 
@@ -47,7 +47,6 @@ export function readHevcSlice(header: Uint8Array, bits: BitReader, sets: HevcSet
     restarts: isKey && unit !== UNIT.clean,
     isKey,
     isAnchor: isReferred && !isBeforeKey && temporalIdOf(header[1]) === 0,
-    isLeading: isBeforeKey && unit >= UNIT.firstSkipped,
     counter,
     sequence,
     order: hasOrder ? (counter ?? 0) >> (COUNTER_FIELD_BITS - sequence.orderBits) : null,

@@ -49,8 +49,6 @@ export interface Slice {
   readonly isKey: boolean;
   /** Whether later pictures count on from this one. */
   readonly isAnchor: boolean;
-  /** Whether it needs pictures from before the key frame that it follows. */
-  readonly isLeading: boolean;
   /**
    * The `COUNTER_FIELD_BITS` bits from the counter on, whose own width only the sequence tells.
    * Null in HEVC's later slices.

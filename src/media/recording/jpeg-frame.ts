@@ -1,8 +1,9 @@
 import { hasAscii, KIB, MIB } from "../../base/bytes.js";
-import { u16be } from "../../base/layout.js";
+import { decode, u16be } from "../../base/layout.js";
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import {
   indexOfScanEnd,
+  isFrame,
   LENGTH_BYTES,
   MARKER,
   MARKER_BYTES,
@@ -16,6 +17,7 @@ import type { Finding } from "./pieces.js";
 import type { StreamWindow } from "./window.js";
 
 const SEGMENT_BYTES = u16be(MARKER_BYTES);
+const FRAME_SIZE = { height: u16be(5), width: u16be(7) };
 const MAX_FRAME_BYTES = 16 * MIB;
 const MAX_ZERO_BYTES = 4 * KIB;
 
@@ -25,24 +27,27 @@ export interface JpegWalk {
   readonly bytes: number;
   /** Whether it came as far as the coded picture, which chance does not. */
   readonly hasScan: boolean;
+  readonly size?: { readonly width: number; readonly height: number };
 }
 
 /** Finds the end of the JPEG that starts `bytes` by its markers alone, which is quick. */
 export function walkJpeg(bytes: Uint8Array): JpegWalk {
   let at = MARKER_BYTES;
   let hasScan = false;
+  let size: JpegWalk["size"];
   const malformed = (): JpegWalk => ({ outcome: "malformed", bytes: at, hasScan });
   while (at + MARKER_BYTES <= bytes.length) {
     const marker = bytes[at + 1];
     if (bytes[at] !== MARKER_PREFIX) return malformed();
     if (marker === MARKER.end && hasScan)
-      return { outcome: "complete", bytes: at + MARKER_BYTES, hasScan };
+      return { outcome: "complete", bytes: at + MARKER_BYTES, hasScan, size };
     if (marker === MARKER_PREFIX) {
       at++;
       continue;
     }
     if (!startsSegment(marker)) return malformed();
     if (at + MARKER_BYTES + LENGTH_BYTES > bytes.length) break;
+    if (isFrame(marker)) size = decode(FRAME_SIZE, bytes, at);
     at += MARKER_BYTES + SEGMENT_BYTES.get(bytes, at);
     if (marker !== MARKER.scan) continue;
 

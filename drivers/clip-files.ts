@@ -1,0 +1,97 @@
+import { constants } from "node:fs";
+import { type FileHandle, open, rm } from "node:fs/promises";
+import { CardError } from "../src/base/card-error.js";
+import { handOver, isDiskFull } from "./host-files.js";
+import { codeOf, reasonOf } from "./target-errors.js";
+
+/** An ordinary file on the computer, open for reading. */
+export interface InputFile {
+  readonly bytes: number;
+  read(offset: number, length: number): Promise<Uint8Array>;
+}
+
+export async function withInputFile<Result>(
+  path: string,
+  use: (file: InputFile) => Promise<Result>,
+): Promise<Result> {
+  const handle = await open(path, READ_WITHOUT_WAITING).catch((error) => {
+    throw readError(path, error);
+  });
+  try {
+    const stats = await handle.stat();
+    if (!stats.isFile()) {
+      throw new CardError("not-a-recording", `${path} is not a file. Name the clip itself.`);
+    }
+    const read = (offset: number, length: number): Promise<Uint8Array> =>
+      readFully(handle, offset, Math.max(0, Math.min(length, stats.size - offset))).catch(
+        (error) => {
+          throw readError(path, error);
+        },
+      );
+    return await use({ bytes: stats.size, read });
+  } finally {
+    await handle.close();
+  }
+}
+
+/** Opening a pipe would otherwise wait for a writer. */
+const READ_WITHOUT_WAITING = constants.O_RDONLY | constants.O_NONBLOCK;
+
+async function readFully(handle: FileHandle, offset: number, length: number): Promise<Uint8Array> {
+  const bytes = new Uint8Array(Buffer.allocUnsafeSlow(length).buffer);
+  for (let done = 0; done < length; ) {
+    const { bytesRead } = await handle.read(bytes, done, length - done, offset + done);
+    if (bytesRead === 0) throw new Error("it became shorter while it was being read");
+    done += bytesRead;
+  }
+  return bytes;
+}
+
+function readError(path: string, error: unknown): CardError {
+  const code = codeOf(error);
+  if (code === "ENOENT") return new CardError("not-found", `There is no file called ${path}.`);
+  if (code === "EACCES") return new CardError("no-permission", `You may not read ${path}.`);
+  return new CardError(
+    "unreadable",
+    `Could not read ${path} (${reasonOf(error)}). If it is on a card, copy it off with ` +
+      "`cardmend rescue` first.",
+  );
+}
+
+/** Makes a file that was not there, by appending. It is removed again unless `fill` succeeds. */
+export async function withNewFile<Result>(
+  path: string,
+  fill: (write: (bytes: Uint8Array) => Promise<void>) => Promise<Result>,
+): Promise<Result> {
+  const refuse = (error: unknown): never => {
+    throw writeError(path, error);
+  };
+  const handle = await open(path, "wx").catch(refuse);
+  try {
+    const result = await fill((bytes) => writeFully(handle, bytes).catch(refuse));
+    await handle.close().catch(refuse);
+    await handOver(path);
+    return result;
+  } catch (error) {
+    await handle.close().catch(() => {});
+    await rm(path, { force: true });
+    throw error;
+  }
+}
+
+async function writeFully(handle: FileHandle, bytes: Uint8Array): Promise<void> {
+  for (let done = 0; done < bytes.length; ) done += (await handle.write(bytes, done)).bytesWritten;
+}
+
+function writeError(path: string, error: unknown): CardError {
+  if (codeOf(error) === "EEXIST") {
+    return new CardError("output-exists", `${path} is there already. Name a new file with --out.`);
+  }
+  if (isDiskFull(error) || codeOf(error) === "EFBIG") {
+    return new CardError("no-room", `There is no room for ${path}. Name a file on another disk.`);
+  }
+  return new CardError(
+    "output-unwritable",
+    `Could not write ${path} (${reasonOf(error)}). Name a file in a folder that you can write to.`,
+  );
+}

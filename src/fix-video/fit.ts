@@ -1,0 +1,85 @@
+import { KIB } from "../base/bytes.js";
+import type { ByteSource } from "../media/byte-source.js";
+import { pictureSizeOf } from "../media/mp4/sample-entry.js";
+import { walkJpeg } from "../media/recording/jpeg-frame.js";
+import { ownParameters } from "./own-settings.js";
+import { type Probe, probedBytes, probeRecording, type Survey, surveyWith } from "./probe.js";
+import { type Reference, scanSettingsOf } from "./reference.js";
+
+const CODEC_NAMES: Readonly<Record<string, string>> = {
+  h264: "H.264",
+  hevc: "HEVC",
+  jpeg: "Motion JPEG",
+};
+/** With the right settings, a scan finds at least what it finds with none. */
+const LEAST_SHARE = 0.8;
+/** Fewer sound frames than this may be chance. */
+const TELLING_SOUND_FRAMES = 4;
+/** Private tracks do not come to this much without any sound among them. */
+const SOUND_DUE_BYTES = 64 * KIB;
+
+/** Why a reference's settings are not the recording's, to follow "because". Null if they fit. */
+export function misfit(probe: Probe, reference: Reference): string | null {
+  const { survey } = probe;
+  const { kind } = reference.video.coding;
+  if (survey.codec && survey.codec !== kind) {
+    return `it is ${CODEC_NAMES[kind]} and the recording is ${CODEC_NAMES[survey.codec]}`;
+  }
+  const own = ownSize(probe);
+  const theirs = pictureSizeOf(reference.video.entry);
+  if (own && (own.width !== theirs.width || own.height !== theirs.height)) {
+    return `it is ${theirs.width}x${theirs.height} and the recording is ${own.width}x${own.height}`;
+  }
+  const tried = surveyWith(probe, scanSettingsOf(reference));
+  const followed = ({ frames, breaks }: Survey): number => frames - breaks;
+  if (!tried.first || followed(tried) < LEAST_SHARE * followed(survey)) {
+    return "the recording's frames do not read with its settings";
+  }
+  return soundMisfit(survey, tried, reference);
+}
+
+function ownSize(probe: Probe): { width: number; height: number } | undefined {
+  const { first } = probe.survey;
+  if (first && !first.nal) return walkJpeg(probedBytes(probe, first.offset, first.end)).size;
+  const [sequence] = ownParameters(probe)?.sequences.values() ?? [];
+  return sequence;
+}
+
+function soundMisfit(survey: Survey, tried: Survey, reference: Reference): string | null {
+  const kind = reference.sounds[0]?.coding.kind;
+  const hasAac = survey.soundFrames >= TELLING_SOUND_FRAMES;
+  if (kind === "pcm") return hasAac ? "its sound is PCM and the recording's is AAC" : null;
+  if (kind !== "aac") return null;
+  const hasOtherSound = hasAac
+    ? tried.soundFrames < LEAST_SHARE * survey.soundFrames
+    : tried.soundFrames === 0 && tried.gapBytes > SOUND_DUE_BYTES;
+  return hasOtherSound ? "the recording's sound is not coded as its own is" : null;
+}
+
+/**
+ * The candidate that fits the recording, or null. Of several with different settings, the one whose
+ * key frame is nearest in size wins, and otherwise the earlier.
+ */
+export async function chooseReference(
+  source: ByteSource,
+  candidates: readonly Reference[],
+): Promise<Reference | null> {
+  const probe = await probeRecording(source);
+  const { first } = probe.survey;
+  const distinct: Reference[] = [];
+  for (const candidate of candidates) {
+    if (!distinct.some((other) => haveSameCoding(other, candidate))) distinct.push(candidate);
+  }
+  const distance = ({ firstFrameBytes }: Reference): number =>
+    first ? Math.abs(Math.log((firstFrameBytes + 1) / (first.end - first.offset))) : 0;
+  const nearest = distinct.toSorted((a, b) => distance(a) - distance(b));
+  return nearest.find((candidate) => misfit(probe, candidate) === null) ?? null;
+}
+
+/** The entries themselves differ from clip to clip, as they may state its bit rate. */
+function haveSameCoding(one: Reference, other: Reference): boolean {
+  const [a, b] = [one, other].map(({ video, sounds }) =>
+    JSON.stringify([pictureSizeOf(video.entry), video.coding, sounds.map(({ coding }) => coding)]),
+  );
+  return a === b;
+}

@@ -1,0 +1,150 @@
+import { BYTE_BITS, concatBytes, KIB } from "../base/bytes.js";
+import { writeAacConfig } from "../media/aac/config.js";
+import { box, uint16s, uint32s } from "../media/mp4/write-box.js";
+import { aacEntry, avcConfiguration, listUnits, visualEntry } from "../media/mp4/write-entries.js";
+import { type TrackFormat, uprightGeometry } from "../media/mp4/write-movie.js";
+import { MAX_SET_BYTES, type Parameters } from "../media/nal/parameters.js";
+import type { FrameRate, Sequence } from "../media/nal/syntax.js";
+import { HEVC_TYPE, payloadOf } from "../media/nal/units.js";
+import { UNIT_LENGTH } from "../media/recording/nal-frame.js";
+import { GOPRO_BLOCK } from "../media/recording/side-data.js";
+import { findText } from "../media/text.js";
+import type { Frame } from "./collector.js";
+import { UNKNOWN_INTERLEAVING } from "./interleaving.js";
+import { type Probe, probedBytes } from "./probe.js";
+import { ASSUMED_FRAMES_PER_SECOND, type Reference, type TrackSettings } from "./reference.js";
+import { mean } from "./timeline.js";
+
+const MAX_GOPRO_HEADER_BYTES = 64 * KIB;
+
+/** The parameter sets that come with the first key frame, or in a GoPro's record before it. */
+export function ownParameters(probe: Probe): Parameters | null {
+  const { first } = probe.survey;
+  if (!first?.nal) return null;
+  let { parameters } = first.nal;
+  const header = probedBytes(probe, 0, Math.min(first.offset, MAX_GOPRO_HEADER_BYTES));
+  const block = isComplete(parameters) ? -1 : findText(header, GOPRO_BLOCK);
+  const record = block < 0 ? -1 : findText(header, "GP\x03", block);
+  for (let at = record; at >= 0 && at < header.length; at++) {
+    const length = UNIT_LENGTH.get(header, at);
+    const unit = header.subarray(at + UNIT_LENGTH.size).subarray(0, length);
+    const fits = length > 2 && length <= MAX_SET_BYTES && unit.length === length;
+    const more = fits ? parameters.with(unit) : null;
+    if (!more) continue;
+    parameters = more;
+    at += length;
+  }
+  return isComplete(parameters) ? parameters : null;
+}
+
+function isComplete(parameters: Parameters): boolean {
+  const hasVideoSet = parameters.codec === "h264" || parameters.unitsOf("video").length > 0;
+  return hasVideoSet && parameters.sequences.size > 0 && parameters.pictures.size > 0;
+}
+
+/** The picture's part of a video track's settings. */
+export function pictureSettings(parameters: Parameters): Pick<TrackSettings, "entry" | "coding"> {
+  const [sequence] = parameters.sequences.values();
+  const [videos, sequences, pictures] = (["video", "sequence", "picture"] as const).map((kind) =>
+    parameters.unitsOf(kind),
+  );
+  const entry =
+    parameters.codec === "h264"
+      ? visualEntry("avc1", sequence, avcConfiguration(sequences[0], pictures))
+      : visualEntry("hvc1", sequence, hevcConfiguration(sequence, videos, sequences, pictures));
+  const parameterSets = [...videos, ...sequences, ...pictures];
+  return {
+    entry,
+    coding: { kind: parameters.codec, lengthBytes: UNIT_LENGTH.size, parameterSets },
+  };
+}
+
+const PROFILE_AND_LEVEL = { start: 1, end: 13 };
+const LIST_IS_COMPLETE = 0x80;
+
+/** Reserved bits are ones. Fields that a decoder has no need of say "unknown". */
+function hevcConfiguration(sequence: Sequence, ...lists: Uint8Array[][]): Uint8Array {
+  const profile = payloadOf("hevc", lists[1][0]).subarray(
+    PROFILE_AND_LEVEL.start,
+    PROFILE_AND_LEVEL.end,
+  );
+  const depths = [sequence.lumaBits, sequence.chromaBits].map((bits) => 0xf8 | (bits - BYTE_BITS));
+  const arrays = lists.map((units, index) =>
+    concatBytes([
+      Uint8Array.of(LIST_IS_COMPLETE | (HEVC_TYPE.vps + index)),
+      uint16s([units.length]),
+      listUnits(units),
+    ]),
+  );
+  return box(
+    "hvcC",
+    Uint8Array.of(1, ...profile),
+    Uint8Array.of(0xf0, 0, 0xfc), // segmentation and parallelism
+    Uint8Array.of(0xfc | sequence.chromaFormat, ...depths),
+    Uint8Array.of(0, 0, UNIT_LENGTH.size - 1, lists.length), // frame rate, then sizes
+    ...arrays,
+  );
+}
+
+/** Settings for a stream that holds its parameter sets. A `frameDuration` of 0 is not known yet. */
+export function ownReference(probe: Probe): Reference | null {
+  const parameters = ownParameters(probe);
+  if (!parameters) return null;
+  const [{ width, height, frameRate }] = parameters.sequences.values();
+  const geometry = uprightGeometry(width, height);
+  return {
+    name: "",
+    fileType: box("ftyp", "mp42", uint32s([0]), "mp42isom"),
+    video: {
+      handler: "vide",
+      timescale: frameRate?.timescale ?? 0,
+      geometry,
+      ...pictureSettings(parameters),
+    },
+    frameDuration: frameRate?.duration ?? 0,
+    splitsFields: false,
+    firstFrameBytes: 0,
+    sounds: [],
+    hasOtherSound: false,
+    interleaving: UNKNOWN_INTERLEAVING,
+  };
+}
+
+/** Samples of sound to a frame, from how the two advance through the file. 0 if that is unclear. */
+function soundPace(frames: readonly Frame[]): number {
+  const half = frames.length >> 1;
+  const heard = frames.map((frame) => frame.heard);
+  return (mean(heard.slice(half, 2 * half)) - mean(heard.slice(0, half))) / half || 0;
+}
+
+function nearest<T>(choices: readonly T[], error: (choice: T) => number): T {
+  return choices.toSorted((a, b) => Math.abs(error(a)) - Math.abs(error(b)))[0];
+}
+
+const SAMPLE_RATES = [48_000, 44_100];
+const FRAME_RATES: readonly FrameRate[] = [
+  ...[24, 30, 60, 120, 240].map((rate) => ({ timescale: rate * 1000, duration: 1001 })),
+  ...[15, 24, 25, 30, 48, 50, 60, 100, 120].map((rate) => ({
+    timescale: rate * 1000,
+    duration: 1000,
+  })),
+];
+
+/** For a stream that does not state it. */
+export function guessFrameRate(frames: readonly Frame[]): FrameRate {
+  const pace = soundPace(frames);
+  const perSecond = pace > 0 ? SAMPLE_RATES[0] / pace : ASSUMED_FRAMES_PER_SECOND;
+  return nearest(FRAME_RATES, ({ timescale, duration }) => timescale / duration - perSecond);
+}
+
+/** AAC frames do not state their rate, so it is the one that keeps pace with the picture. */
+export function guessAacFormat(
+  frames: readonly Frame[],
+  rate: FrameRate,
+  channels: number,
+): TrackFormat {
+  const perSecond = (soundPace(frames) * rate.timescale) / rate.duration || SAMPLE_RATES[0];
+  const timescale = nearest(SAMPLE_RATES, (choice) => choice - perSecond);
+  const entry = aacEntry(channels, timescale, writeAacConfig(timescale, channels));
+  return { handler: "soun", timescale, entry, geometry: uprightGeometry(0, 0) };
+}

@@ -1,0 +1,107 @@
+import { concatBytes, sameBytes } from "../base/bytes.js";
+import { CardError } from "../base/card-error.js";
+import type { ByteSource } from "../media/byte-source.js";
+import { LARGE_HEADER_BYTES } from "../media/mp4/box.js";
+import { firstBox, readTopLevel } from "../media/mp4/top-level.js";
+import { largeBoxHeader } from "../media/mp4/write-box.js";
+import { secondsOf, writeMovie } from "../media/mp4/write-movie.js";
+import { Scanner } from "../media/recording/scanner.js";
+import { Collector } from "./collector.js";
+import { type CopyOptions, copyThrough, type Write } from "./copy.js";
+import { misfit } from "./fit.js";
+import { ownParameters, ownReference, pictureSettings } from "./own-settings.js";
+import { type Probe, probeRecording } from "./probe.js";
+import { type Reference, readIndexed, scanSettingsOf } from "./reference.js";
+import { noFramesError, type Playable } from "./result.js";
+import { buildTracks, type Plan } from "./tracks.js";
+
+export const REFERENCE_ADVICE: string =
+  "Record a few seconds with the same camera and settings on another card, and give that clip " +
+  "to `cardmend fix-video` with --like.";
+
+/** Writes a header, the recording's data as it is, and a new index, in one pass. */
+export async function rebuildClip(
+  source: ByteSource,
+  given: Reference | null,
+  write: Write,
+  options: CopyOptions,
+): Promise<Playable> {
+  const plan = await planClip(source, given);
+  const { reference } = plan;
+  const data = firstBox(await readTopLevel(source), "mdat");
+  const dataStart = data ? data.offset + data.headerBytes : 0;
+  const dataBytes = source.bytes - dataStart;
+  const header = concatBytes([
+    reference.fileType,
+    largeBoxHeader("mdat", LARGE_HEADER_BYTES + dataBytes),
+  ]);
+
+  const scanner = new Scanner(scanSettingsOf(reference));
+  const collector = new Collector(reference, header.length - dataStart);
+  const collect = (): void => {
+    for (let piece = scanner.next(); piece; piece = scanner.next()) collector.take(piece);
+  };
+  await write(header);
+  await copyThrough(source, source.bytes, write, options, (bytes, offset) => {
+    scanner.push(bytes);
+    collect();
+    return bytes.subarray(Math.max(0, dataStart - offset));
+  });
+  scanner.end();
+  collect();
+  if (!collector.frames.some(({ isKept }) => isKept)) throw noFramesError();
+
+  const { tracks, notes } = buildTracks(collector, plan);
+  const index = writeMovie(tracks);
+  await write(index);
+  const frames = tracks[0].chunks.samples;
+  return {
+    bytes: header.length + dataBytes + index.length,
+    seconds: secondsOf(tracks[0]),
+    frames,
+    droppedFrames: collector.frames.length - frames,
+    damagedStretches: collector.damagedStretches,
+    hasSound: tracks.length > 1,
+    reference: reference.name || null,
+    notes,
+  };
+}
+
+/** The recording's own index is the best source of settings, and its bare stream the last. */
+async function planClip(source: ByteSource, given: Reference | null): Promise<Plan> {
+  const probe = await probeRecording(source);
+  const { survey } = probe;
+  if (!survey.first) throw noFramesError();
+  const own = await readIndexed(source, "");
+  if (own && own.video.coding.kind === survey.codec) {
+    return {
+      reference: own.reference,
+      knownTimes: own.video.times.toSorted((a, b) => a - b),
+      survey,
+    };
+  }
+  const reference = given ? fitted(probe, given) : ownReference(probe);
+  if (reference) return { reference, knownTimes: [], survey };
+  throw new CardError(
+    "needs-reference",
+    `The recording does not hold its own settings. ${REFERENCE_ADVICE}`,
+  );
+}
+
+function fitted(probe: Probe, reference: Reference): Reference {
+  const reason = misfit(probe, reference);
+  if (reason) {
+    throw new CardError(
+      "reference-mismatch",
+      `${reference.name} cannot serve as the reference, because ${reason}. ${REFERENCE_ADVICE}`,
+    );
+  }
+  const parameters = ownParameters(probe);
+  const { coding } = reference.video;
+  const known = "parameterSets" in coding ? coding.parameterSets : [];
+  const picture = parameters && pictureSettings(parameters);
+  const own = picture && "parameterSets" in picture.coding ? picture.coding.parameterSets : [];
+  // The reference's entry says more, such as the colour space, so it stays where it can.
+  const isSame = own.every((unit) => known.some((other) => sameBytes(unit, other)));
+  return isSame ? reference : { ...reference, video: { ...reference.video, ...picture } };
+}

@@ -1,0 +1,32 @@
+import { CardError } from "../base/card-error.js";
+
+/** What a playable copy holds. */
+export interface Playable {
+  readonly bytes: number;
+  readonly seconds: number;
+  /** 0 for a sound recording. */
+  readonly frames: number;
+  /** Frames that were found, but cannot be decoded because of damage before them. */
+  readonly droppedFrames: number;
+  readonly damagedStretches: number;
+  readonly hasSound: boolean;
+  /** The name of the clip whose settings were used, or null if the recording has its own. */
+  readonly reference: string | null;
+  /** What was assumed or left out, in a photographer's words. */
+  readonly notes: readonly string[];
+}
+
+export const NOTHING_LOST = {
+  droppedFrames: 0,
+  damagedStretches: 0,
+  reference: null,
+  notes: [],
+} as const;
+
+export function noFramesError(): CardError {
+  return new CardError(
+    "no-frames",
+    "No picture or sound that could be played was found in it. If it came from a damaged card, " +
+      "`cardmend rescue --carve` may find the rest of the recording there.",
+  );
+}

@@ -1,0 +1,77 @@
+import { AAC_FRAME_SAMPLES } from "../media/aac/config.js";
+import { secondsOf, type WrittenTrack } from "../media/mp4/write-movie.js";
+import type { Collector } from "./collector.js";
+import { guessAacFormat, guessFrameRate } from "./own-settings.js";
+import type { Survey } from "./probe.js";
+import type { Reference } from "./reference.js";
+import { videoTrack } from "./timeline.js";
+
+export interface Plan {
+  readonly reference: Reference;
+  /** When the frames that the recording's own index lists are shown, in order. */
+  readonly knownTimes: readonly number[];
+  readonly survey: Survey;
+}
+
+const NOTE = {
+  frameRate: "The recording does not state its frame rate, so that is a guess.",
+  otherSound: "Its sound is in a form that cannot be rebuilt, and was left out.",
+  unknownSound: "If it had sound, that takes a finished clip from the same camera to rebuild.",
+  outOfStep:
+    "The sound and the picture differ in length. The other clip may have another frame rate.",
+};
+/** Sound is written up to a chunk ahead of the picture, or behind it. */
+const STEP_TOLERANCE = { seconds: 2.5, share: 0.03 };
+/** Fewer AAC frames than one for this many of video are chance, in other data. */
+const FRAMES_PER_CHANCE_SOUND = 16;
+
+/** The video track, then those of sound. */
+export function buildTracks(
+  collector: Collector,
+  plan: Plan,
+): { tracks: WrittenTrack[]; notes: string[] } {
+  const { reference, knownTimes } = plan;
+  const notes: string[] = [];
+  let rate = { timescale: reference.video.timescale, duration: reference.frameDuration };
+  if (rate.duration === 0) {
+    rate = guessFrameRate(collector.frames);
+    notes.push(NOTE.frameRate);
+  }
+  const sounds = soundTracks(collector, plan, rate);
+  const [sound] = sounds;
+  const samplesPerTick =
+    sound && (collector.pcm.tracks.length > 0 ? 1 : AAC_FRAME_SAMPLES / Number(sound.durations));
+  const video = videoTrack({ ...reference.video, timescale: rate.timescale }, collector.frames, {
+    frameDuration: rate.duration,
+    knownTimes,
+    ticksPerSample: sound ? rate.timescale / sound.format.timescale / samplesPerTick : 0,
+  });
+
+  if (reference.hasOtherSound) notes.push(NOTE.otherSound);
+  else if (!sound && plan.survey.gapBytes > 0 && !reference.interleaving.isBare)
+    notes.push(NOTE.unknownSound);
+  const tolerance = STEP_TOLERANCE.seconds + STEP_TOLERANCE.share * secondsOf(video);
+  if (sound && Math.abs(secondsOf(sound) - secondsOf(video)) > tolerance)
+    notes.push(NOTE.outOfStep);
+  return { tracks: [video, ...sounds], notes };
+}
+
+function soundTracks(
+  { aac, pcm, frames }: Collector,
+  { reference, survey }: Plan,
+  rate: { timescale: number; duration: number },
+): WrittenTrack[] {
+  const [format] = reference.sounds;
+  if (format?.coding.kind === "pcm") return pcm.tracks.filter(({ chunks }) => chunks.samples > 0);
+  if (aac.sizes.length === 0) return [];
+  if (format?.coding.kind === "aac") {
+    const durations = Math.round(
+      (AAC_FRAME_SAMPLES * format.timescale) / format.coding.config.sampleRate,
+    );
+    return [{ ...aac, format, durations: Math.max(1, durations) }];
+  }
+  const isChance = aac.sizes.length * FRAMES_PER_CHANCE_SOUND < frames.length;
+  if (reference.hasOtherSound || isChance || survey.soundChannels === 0) return [];
+  const guessed = guessAacFormat(frames, rate, survey.soundChannels);
+  return [{ ...aac, format: guessed, durations: AAC_FRAME_SAMPLES }];
+}
