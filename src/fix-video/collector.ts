@@ -71,7 +71,7 @@ export class Collector {
     this.hasHadGap = true;
     if (this.last?.kind === "broken") return;
     if (piece.kind === "end") {
-      if (!piece.isGapNoise) this.pcm.takeLastGap(gap);
+      if (piece.gapForm !== "noise") this.pcm.takeLastGap(gap);
       return;
     }
     const isBreak = piece.kind === "frame" && !piece.continues;
@@ -81,7 +81,8 @@ export class Collector {
     }
     this.isDamaged = true;
     // Its length led nowhere, so the damage began within it.
-    if (this.last?.kind === "frame" && this.last.nal && piece.isGapNoise) this.dropLastFrame();
+    if (this.last?.kind === "frame" && this.last.nal && piece.gapForm === "noise")
+      this.dropLastFrame();
   }
 
   private dropLastFrame(): void {

@@ -1,8 +1,9 @@
 import { KIB } from "../base/bytes.js";
 import type { ByteSource } from "../media/byte-source.js";
 import { pictureSizeOf } from "../media/mp4/sample-entry.js";
+import type { PictureSize } from "../media/nal/syntax.js";
 import { walkJpeg } from "../media/recording/jpeg-frame.js";
-import { ownParameters } from "./own-settings.js";
+import { isNearSize, ownParameters } from "./own-settings.js";
 import { type Probe, probedBytes, probeRecording, type Survey, surveyWith } from "./probe.js";
 import { type Reference, scanSettingsOf } from "./reference.js";
 
@@ -27,7 +28,7 @@ export function misfit(probe: Probe, reference: Reference): string | null {
   }
   const own = ownSize(probe);
   const theirs = pictureSizeOf(reference.video.entry);
-  if (own && (own.width !== theirs.width || own.height !== theirs.height)) {
+  if (own && !isNearSize(own, theirs)) {
     return `it is ${theirs.width}x${theirs.height} and the recording is ${own.width}x${own.height}`;
   }
   const tried = surveyWith(probe, scanSettingsOf(reference));
@@ -38,7 +39,7 @@ export function misfit(probe: Probe, reference: Reference): string | null {
   return soundMisfit(survey, tried, reference);
 }
 
-function ownSize(probe: Probe): { width: number; height: number } | undefined {
+function ownSize(probe: Probe): PictureSize | undefined {
   const { first } = probe.survey;
   if (first && !first.nal) return walkJpeg(probedBytes(probe, first.offset, first.end)).size;
   const [sequence] = ownParameters(probe)?.sequences.values() ?? [];

@@ -1,10 +1,11 @@
 import { BYTE_BITS, concatBytes, KIB } from "../base/bytes.js";
+import { decode, u32 } from "../base/layout.js";
 import { writeAacConfig } from "../media/aac/config.js";
 import { box, uint16s, uint32s } from "../media/mp4/write-box.js";
 import { aacEntry, avcConfiguration, listUnits, visualEntry } from "../media/mp4/write-entries.js";
 import { type TrackFormat, uprightGeometry } from "../media/mp4/write-movie.js";
 import { MAX_SET_BYTES, type Parameters } from "../media/nal/parameters.js";
-import type { FrameRate, Sequence } from "../media/nal/syntax.js";
+import type { FrameRate, PictureSize, Sequence } from "../media/nal/syntax.js";
 import { HEVC_TYPE, payloadOf } from "../media/nal/units.js";
 import { UNIT_LENGTH } from "../media/recording/nal-frame.js";
 import { GOPRO_BLOCK } from "../media/recording/side-data.js";
@@ -16,15 +17,26 @@ import { ASSUMED_FRAMES_PER_SECOND, type Reference, type TrackSettings } from ".
 import { mean } from "./timeline.js";
 
 const MAX_GOPRO_HEADER_BYTES = 64 * KIB;
+const GOPRO_SETTINGS = "GP\x03";
+
+/** From a GoPro's opening block to its first frame. Empty for any other camera. */
+function goproHeader(probe: Probe): Uint8Array {
+  const header = probedBytes(
+    probe,
+    0,
+    Math.min(probe.survey.first?.offset ?? 0, MAX_GOPRO_HEADER_BYTES),
+  );
+  const block = findText(header, GOPRO_BLOCK);
+  return header.subarray(block < 0 ? header.length : block);
+}
 
 /** The parameter sets that come with the first key frame, or in a GoPro's record before it. */
 export function ownParameters(probe: Probe): Parameters | null {
   const { first } = probe.survey;
   if (!first?.nal) return null;
   let { parameters } = first.nal;
-  const header = probedBytes(probe, 0, Math.min(first.offset, MAX_GOPRO_HEADER_BYTES));
-  const block = isComplete(parameters) ? -1 : findText(header, GOPRO_BLOCK);
-  const record = block < 0 ? -1 : findText(header, "GP\x03", block);
+  const header = goproHeader(probe);
+  const record = isComplete(parameters) ? -1 : findText(header, GOPRO_SETTINGS);
   for (let at = record; at >= 0 && at < header.length; at++) {
     const length = UNIT_LENGTH.get(header, at);
     const unit = header.subarray(at + UNIT_LENGTH.size).subarray(0, length);
@@ -42,16 +54,41 @@ function isComplete(parameters: Parameters): boolean {
   return hasVideoSet && parameters.sequences.size > 0 && parameters.pictures.size > 0;
 }
 
+const GOPRO_SIZE = { width: u32(0), height: u32(4) };
+const BLOCK_SIDE = 16;
+
+/** Whether two sizes differ only in how much of the last blocks is cropped off. */
+export function isNearSize(one: PictureSize, other: PictureSize): boolean {
+  return (
+    Math.abs(one.width - other.width) < BLOCK_SIDE &&
+    Math.abs(one.height - other.height) < BLOCK_SIDE
+  );
+}
+
+/** GoPro leaves the cropping out of its stream, and states the true size in its opening block. */
+function shownSize(probe: Probe, coded: PictureSize): PictureSize {
+  const header = goproHeader(probe);
+  for (let at = 0; at < header.length; at += GOPRO_SIZE.width.size) {
+    const size = decode(GOPRO_SIZE, header, at);
+    if (isNearSize(size, coded) && size.width <= coded.width && size.height <= coded.height)
+      return size;
+  }
+  return coded;
+}
+
 /** The picture's part of a video track's settings. */
-export function pictureSettings(parameters: Parameters): Pick<TrackSettings, "entry" | "coding"> {
+export function pictureSettings(
+  parameters: Parameters,
+  size: PictureSize,
+): Pick<TrackSettings, "entry" | "coding"> {
   const [sequence] = parameters.sequences.values();
   const [videos, sequences, pictures] = (["video", "sequence", "picture"] as const).map((kind) =>
     parameters.unitsOf(kind),
   );
   const entry =
     parameters.codec === "h264"
-      ? visualEntry("avc1", sequence, avcConfiguration(sequences[0], pictures))
-      : visualEntry("hvc1", sequence, hevcConfiguration(sequence, videos, sequences, pictures));
+      ? visualEntry("avc1", size, avcConfiguration(sequences[0], pictures))
+      : visualEntry("hvc1", size, hevcConfiguration(sequence, videos, sequences, pictures));
   const parameterSets = [...videos, ...sequences, ...pictures];
   return {
     entry,
@@ -90,8 +127,10 @@ function hevcConfiguration(sequence: Sequence, ...lists: Uint8Array[][]): Uint8A
 export function ownReference(probe: Probe): Reference | null {
   const parameters = ownParameters(probe);
   if (!parameters) return null;
-  const [{ width, height, frameRate }] = parameters.sequences.values();
-  const geometry = uprightGeometry(width, height);
+  const [sequence] = parameters.sequences.values();
+  const { frameRate } = sequence;
+  const size = shownSize(probe, sequence);
+  const geometry = uprightGeometry(size.width, size.height);
   return {
     name: "",
     fileType: box("ftyp", "mp42", uint32s([0]), "mp42isom"),
@@ -99,7 +138,7 @@ export function ownReference(probe: Probe): Reference | null {
       handler: "vide",
       timescale: frameRate?.timescale ?? 0,
       geometry,
-      ...pictureSettings(parameters),
+      ...pictureSettings(parameters, size),
     },
     frameDuration: frameRate?.duration ?? 0,
     splitsFields: false,

@@ -2,10 +2,12 @@ import { concatBytes, sameBytes } from "../base/bytes.js";
 import { CardError } from "../base/card-error.js";
 import type { ByteSource } from "../media/byte-source.js";
 import { LARGE_HEADER_BYTES } from "../media/mp4/box.js";
+import { pictureSizeOf } from "../media/mp4/sample-entry.js";
 import { firstBox, readTopLevel } from "../media/mp4/top-level.js";
 import { largeBoxHeader } from "../media/mp4/write-box.js";
 import { secondsOf, writeMovie } from "../media/mp4/write-movie.js";
 import { Scanner } from "../media/recording/scanner.js";
+import { isNalCoding } from "../media/samples/coding.js";
 import { Collector } from "./collector.js";
 import { type CopyOptions, copyThrough, type Write } from "./copy.js";
 import { misfit } from "./fit.js";
@@ -97,11 +99,12 @@ function fitted(probe: Probe, reference: Reference): Reference {
     );
   }
   const parameters = ownParameters(probe);
-  const { coding } = reference.video;
-  const known = "parameterSets" in coding ? coding.parameterSets : [];
-  const picture = parameters && pictureSettings(parameters);
-  const own = picture && "parameterSets" in picture.coding ? picture.coding.parameterSets : [];
+  const { coding, entry } = reference.video;
+  if (!parameters || !isNalCoding(coding)) return reference;
+  const own = [...parameters.unitsOf("sequence"), ...parameters.unitsOf("picture")];
   // The reference's entry says more, such as the colour space, so it stays where it can.
-  const isSame = own.every((unit) => known.some((other) => sameBytes(unit, other)));
-  return isSame ? reference : { ...reference, video: { ...reference.video, ...picture } };
+  const isSame = own.every((unit) => coding.parameterSets.some((other) => sameBytes(unit, other)));
+  if (isSame) return reference;
+  const picture = pictureSettings(parameters, pictureSizeOf(entry));
+  return { ...reference, video: { ...reference.video, ...picture } };
 }

@@ -1,6 +1,7 @@
 import { BYTE_BITS, hasAscii } from "../../base/bytes.js";
 import { decode, u8, u16be, u32be } from "../../base/layout.js";
 import { parseAacConfig } from "../aac/config.js";
+import type { PictureSize } from "../nal/syntax.js";
 import type { Coding, NalCoding } from "../samples/coding.js";
 import { type Box, FieldReader, findBox, openFullBox, unlessMalformed } from "./box.js";
 import { DESCRIPTOR, MPEG4_AUDIO } from "./write-entries.js";
@@ -15,7 +16,7 @@ export function codingOf(handler: string, entry: Box): Coding {
 const VISUAL_ENTRY = { width: u16be(32), height: u16be(34) };
 
 /** Takes the whole sample entry box. */
-export function pictureSizeOf(entry: Uint8Array): { width: number; height: number } {
+export function pictureSizeOf(entry: Uint8Array): PictureSize {
   return decode(VISUAL_ENTRY, entry);
 }
 

@@ -1,4 +1,5 @@
 import { concatBytes } from "../../base/bytes.js";
+import type { PictureSize } from "../nal/syntax.js";
 import { box, fullBox, uint16s, uint32s, zeros } from "./write-box.js";
 
 /** Six reserved bytes, then the number of the data reference that means "this file". */
@@ -11,7 +12,7 @@ const SAMPLE_BITS = 16;
 
 export function visualEntry(
   format: string,
-  size: { readonly width: number; readonly height: number },
+  size: PictureSize,
   configuration: Uint8Array,
 ): Uint8Array {
   return box(

@@ -1,10 +1,13 @@
 import type { BitReader } from "../bit-reader.js";
 
-/** What a sequence parameter set says, as far as it is needed to find and order frames. */
-export interface Sequence {
-  readonly id: number;
+export interface PictureSize {
   readonly width: number;
   readonly height: number;
+}
+
+/** What a sequence parameter set says, as far as it is needed to find and order frames. */
+export interface Sequence extends PictureSize {
+  readonly id: number;
   /** Macroblocks, or coding tree blocks, across and down a frame. */
   readonly columns: number;
   readonly rows: number;
@@ -72,10 +75,10 @@ export const CHROMA = { none: 0, quarter: 1, half: 2, full: 3 } as const;
 /** The picture's size, less the margins that come next. They count in chroma samples. */
 export function readCrop(
   bits: BitReader,
-  coded: { width: number; height: number },
+  coded: PictureSize,
   chromaFormat: number,
   fieldsPerFrame = 1,
-): { width: number; height: number } {
+): PictureSize {
   if (!bits.flag()) return coded;
   const across = chromaFormat === CHROMA.quarter || chromaFormat === CHROMA.half ? 2 : 1;
   const down = (chromaFormat === CHROMA.quarter ? 2 : 1) * fieldsPerFrame;

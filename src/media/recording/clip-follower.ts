@@ -2,7 +2,7 @@ import { MIB } from "../../base/bytes.js";
 import { isFragmented, type Movie, parseMovie, videoTrackOf } from "../mp4/movie.js";
 import { shallowCopy } from "../samples/coding.js";
 import type { Follower } from "./follower-type.js";
-import type { Piece } from "./pieces.js";
+import type { GapForm, Piece } from "./pieces.js";
 import { Scanner } from "./scanner.js";
 import { USUAL_AAC } from "./sound-frames.js";
 
@@ -28,7 +28,7 @@ export class ClipFollower implements Follower {
   private seenFrames = 0;
   /** Before the first frame or sound, makers keep anything. */
   private hasBegun = false;
-  private lastFrame = 0;
+  private lastFrame = { offset: 0, end: 0 };
   /** What has lain between pieces since the last frame. */
   private gap = NO_GAP;
   private noise = { gaps: 0, largest: 0, atFrame: 0 };
@@ -72,16 +72,25 @@ export class ClipFollower implements Follower {
     while (!this.hasEnded) {
       const piece = scanner.next();
       if (!piece) break;
-      this.gap = this.gapWith(piece.gap, piece.isGapNoise);
+      this.takeBlank(piece.gapForm);
+      this.gap = this.gapWith(piece.gap, piece.gapForm);
       this.hasEnded = !this.allows(this.gap) || !this.take(piece);
     }
-    this.hasEnded ||= !this.allows(this.gapWith(scanner.gap, scanner.isGapNoise));
+    if (this.hasEnded) return;
+    this.takeBlank(scanner.gapForm);
+    this.hasEnded = !this.allows(this.gapWith(scanner.gap, scanner.gapForm));
   }
 
-  private gapWith(bytes: number, isNoise: boolean): typeof NO_GAP {
+  /** A frame that ends just where blank space starts did not end in another file's data. */
+  private takeBlank(form: GapForm): void {
+    if (form === "blank" && this.gap.bytes === 0 && this.lastFrame.end > this.goodBytes)
+      this.prove(this.lastFrame.end);
+  }
+
+  private gapWith(bytes: number, form: GapForm): typeof NO_GAP {
     return {
       bytes: this.gap.bytes + bytes,
-      isNoise: this.gap.isNoise || (isNoise && bytes > 0 && this.hasBegun),
+      isNoise: this.gap.isNoise || (form === "noise" && this.hasBegun),
     };
   }
 
@@ -106,7 +115,7 @@ export class ClipFollower implements Follower {
     return !isLast && piece.kind !== "broken" && piece.kind !== "end";
   }
 
-  private takeFrame({ offset }: Piece, continues: boolean): boolean {
+  private takeFrame({ offset, end }: Piece, continues: boolean): boolean {
     if (!continues) return false;
     if (this.gap.isNoise) {
       const largest = Math.max(this.noise.largest, this.gap.bytes);
@@ -115,7 +124,7 @@ export class ClipFollower implements Follower {
     this.gap = NO_GAP;
     this.prove(offset);
     this.seenFrames++;
-    this.lastFrame = offset;
+    this.lastFrame = { offset, end };
     return !this.isOnTrial || this.seenFrames - this.noise.atFrame <= TRIAL.frames;
   }
 
@@ -133,7 +142,8 @@ export class ClipFollower implements Follower {
     if (!video) return false;
     const lastStart = video.offsets.at(-1) ?? 0;
     const listsLast =
-      this.lastFrame >= lastStart && this.lastFrame < lastStart + (video.sizes.at(-1) ?? 0);
+      this.lastFrame.offset >= lastStart &&
+      this.lastFrame.end <= lastStart + (video.sizes.at(-1) ?? 0);
     if (!listsLast) return false;
     this.noise = { ...this.noise, gaps: this.isOnTrial ? TRIAL.gaps : this.noise.gaps };
     this.prove(end);

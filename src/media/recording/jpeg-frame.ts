@@ -11,6 +11,7 @@ import {
   startsSegment,
 } from "../jpeg/markers.js";
 import { JPEG_START, startsExifJpeg } from "../jpeg/recognise.js";
+import type { PictureSize } from "../nal/syntax.js";
 import { runAfter } from "../samples/blank-runs.js";
 import { JpegCheck } from "../samples/jpeg-check.js";
 import type { Finding } from "./pieces.js";
@@ -27,7 +28,7 @@ export interface JpegWalk {
   readonly bytes: number;
   /** Whether it came as far as the coded picture, which chance does not. */
   readonly hasScan: boolean;
-  readonly size?: { readonly width: number; readonly height: number };
+  readonly size?: PictureSize;
 }
 
 /** Finds the end of the JPEG that starts `bytes` by its markers alone, which is quick. */

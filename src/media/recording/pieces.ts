@@ -18,10 +18,12 @@ export type Finding =
   /** The end of the stream, or the start of another file. */
   | { readonly kind: "end"; readonly end: number };
 
+/** How a gap starts. `noise` is like compressed data, as the middle of another file is. */
+export type GapForm = "noise" | "blank" | "plain";
+
 export type Piece = Finding & {
   readonly offset: number;
   /** The bytes before it that are of no known form: uncompressed sound, private data, or damage. */
   readonly gap: number;
-  /** Whether that gap starts like compressed data, as the middle of another file does. */
-  readonly isGapNoise: boolean;
+  readonly gapForm: GapForm;
 };

@@ -1,11 +1,11 @@
-import { BYTE_VALUES } from "../../base/bytes.js";
+import { BYTE_VALUES, isBlank } from "../../base/bytes.js";
 import type { AacConfig } from "../aac/config.js";
 import { opensAacFrame } from "../aac/frame.js";
 import { JPEG_START } from "../jpeg/recognise.js";
 import { MAX_INDEX_BYTES } from "../mp4/movie.js";
 import { type Coding, shallowCopy } from "../samples/coding.js";
 import { FrameFinder } from "./frame-finder.js";
-import type { Finding, Piece } from "./pieces.js";
+import type { Finding, GapForm, Piece } from "./pieces.js";
 import { boxAt, goproBytes, matchesPattern, type Pattern, type Place } from "./side-data.js";
 import { isSmooth, SMOOTHNESS_BYTES } from "./smoothness.js";
 import { aacFrameAt } from "./sound-frames.js";
@@ -29,8 +29,8 @@ const GAP_OPENING_BYTES = 8;
 /** Splits a recording that has no index into its frames, its sound, and what lies between. */
 export class Scanner {
   window: StreamWindow = new StreamWindow();
-  /** Whether the gap that is being searched starts like compressed data. */
-  isGapNoise = false;
+  /** Of the gap that is being searched. */
+  gapForm: GapForm = "plain";
   private finder: FrameFinder;
   private position = 0;
   private lastEnd = 0;
@@ -87,9 +87,7 @@ export class Scanner {
     if (this.gap === 0 && window.view(this.position, 1).length > 0) {
       const finding = this.findHere(this.isInHeader ? "header" : "boundary");
       if (finding) return finding;
-      const opening = window.view(this.position, SMOOTHNESS_BYTES);
-      const zeros = opening.subarray(0, GAP_OPENING_BYTES).filter((byte) => byte === 0).length;
-      this.isGapNoise = zeros < 2 && !isSmooth(opening);
+      this.gapForm = formOf(window.view(this.position, SMOOTHNESS_BYTES));
       this.isInHeader = false;
       this.position++;
     }
@@ -154,14 +152,21 @@ export class Scanner {
   }
 
   private accept(finding: Finding): Piece {
-    const { position: offset, gap } = this;
+    const { position: offset, gap, gapForm } = this;
     if (finding.kind === "frame") this.finder.learn(finding.nal);
     if (finding.kind !== "box" || finding.type === "mdat") this.isInHeader = false;
     this.position = finding.end;
     this.lastEnd = finding.end;
     this.lastKind = finding.kind;
-    return { ...finding, offset, gap, isGapNoise: gap > 0 && this.isGapNoise };
+    this.gapForm = "plain";
+    return { ...finding, offset, gap, gapForm };
   }
+}
+
+function formOf(opening: Uint8Array): GapForm {
+  const start = opening.subarray(0, GAP_OPENING_BYTES);
+  if (isBlank(start)) return "blank";
+  return start.filter((byte) => byte === 0).length >= 2 || isSmooth(opening) ? "plain" : "noise";
 }
 
 /** Nothing starts with four equal bytes, and blank space would be slow to try byte by byte. */
