@@ -1,5 +1,9 @@
 import { type FindingKind, fault, HARMLESS, note, PHOTOS_SAFE } from "./finding-kind.js";
 
+export const REBUILD_FIX: string =
+  "Rebuild the card's start from where its files really lie. " +
+  "That is done only together with the fixes to files and folders.";
+
 /** Findings about the partition table, the boot area and the copies of the FAT. */
 export const BOOT_AREA_FINDINGS = {
   "boot-sector-damaged": fault(

@@ -6,6 +6,7 @@ import { type Foreign, HEAD_BYTES, identifyTail } from "./foreign.js";
 import type { Probe } from "./probe.js";
 
 const TAIL_BYTES = KIB;
+const SAMPLES_PER_DOUBLING = 8;
 const ONLY_FAT = "cardmend works on FAT and exFAT cards and raw images of them.";
 
 /** What the whole target is, if it is something that we know and do not handle. */
@@ -88,7 +89,8 @@ async function describeContent(probe: Probe, partitions: readonly Partition[]): 
 /** A blank start is also how a failed card looks, so places further in are sampled too. */
 async function isBlankThroughout(probe: Probe): Promise<boolean> {
   const { bytes } = probe.whole;
-  for (let at = 0; at < bytes; at += Math.max(HEAD_BYTES, roundDown(at / 2, HEAD_BYTES))) {
+  const strideAt = (at: number): number => roundDown(at / SAMPLES_PER_DOUBLING, HEAD_BYTES);
+  for (let at = 0; at < bytes; at += Math.max(HEAD_BYTES, strideAt(at))) {
     if (!isBlank(await probe.read(at, Math.min(HEAD_BYTES, bytes - at)))) return false;
   }
   return true;

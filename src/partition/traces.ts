@@ -13,8 +13,8 @@ const LIKELY_STARTS = [0, MIB, 4 * MIB];
 /** NTFS keeps its spare boot sector in its last sector, and a partition may end a little early. */
 const NTFS_BACKUP_WITHIN = 3 * MIB;
 const NTFS_NAME = { offset: 3, text: "NTFS    " };
-/** Partitioning tools start the next partition at one of these boundaries. */
-const PARTITION_ALIGNMENTS = [MBR_BYTES, MIB, 4 * MIB, 16 * MIB];
+/** The next partition starts where a volume ends, or at a whole MiB near that. */
+const NEXT_PARTITION_WITHIN = 16 * MIB;
 
 /**
  * The name of another file system whose spare superblock is in this region. It may be the live one,
@@ -39,7 +39,12 @@ export async function traceOfOtherSystem(region: Region): Promise<string | null>
 
 /** Whether another volume, or an extended table, starts where the next partition would. */
 export async function isFollowedByVolume(disk: Region, volume: Extent): Promise<boolean> {
-  const starts = new Set(PARTITION_ALIGNMENTS.map((unit) => roundUp(extentEnd(volume), unit)));
+  const end = extentEnd(volume);
+  if (end + MIB > disk.bytes) return false;
+  const starts = [end];
+  // The end of a rebuilt volume is only known roughly, so the next may start before it.
+  const first = Math.max(volume.offset + volume.bytes / 2, end - NEXT_PARTITION_WITHIN);
+  for (let at = roundUp(first, MIB); at <= end + NEXT_PARTITION_WITHIN; at += MIB) starts.push(at);
   for (const start of starts) {
     if (start + HEAD_BYTES > disk.bytes) continue;
     const head = await disk.peek(start, HEAD_BYTES);

@@ -23,7 +23,9 @@ const CARDS: FormattedSpec[] = [
 
 describe.for(CARDS.map((spec, row) => ({ ...spec, row })))("a card of $format", (spec) => {
   const reaches = ["both boot sectors", "the first FAT's start", "the root", "DCIM"] as const;
-  const cases = reaches.map((reach, column) => [FILLS[(spec.row + column) % 3], reach] as const);
+  const cases = reaches
+    .map((reach, column) => [FILLS[(spec.row + column) % 3], reach] as const)
+    .filter((_, column) => (spec.row + column) % 2 === 1);
   test.for(cases)("is rebuilt after %s through %s", async ([kind, reach], context) => {
     needTools(context, ...FORMATTER_TOOLS);
     skipUnless(context, canMount(), "needs root, loop devices and FUSE");

@@ -3,6 +3,7 @@ import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import type { EntryRecord } from "../../fs/common/contents.js";
 import { FAT32_CODEC } from "../../fs/common/entry-codec.js";
 import { FIRST_CLUSTER, Heap } from "../../fs/common/heap.js";
+import type { FormatName } from "../../fs/common/volume-format.js";
 import { MAX_CLUSTER_BYTES } from "../../fs/exfat/boot-region.js";
 import { TYPE, TYPE_BIT } from "../../fs/exfat/entry-layout.js";
 import { ExfatFolders } from "../../fs/exfat/folders.js";
@@ -19,8 +20,6 @@ import { type Anchor, FOLDER_START, type HeapClues, type SeenStart } from "./fit
 import { readSeenBoot, type SeenBoot } from "./surviving-boot.js";
 import { type SeenTable, tableShownBy } from "./table-evidence.js";
 
-export type FormatName = "fat" | "exfat";
-
 export interface SeenFile
   extends Pick<EntryRecord, "name" | "firstCluster" | "size" | "isFolder" | "deleted"> {
   /** The FAT lists its clusters. */
@@ -28,6 +27,10 @@ export interface SeenFile
   readonly modified?: string;
   /** The sector that holds its entry. */
   readonly entrySector: number;
+}
+
+export interface SeenRoot extends RootTables {
+  readonly offset: number;
 }
 
 export interface SeenClues extends HeapClues {
@@ -49,7 +52,7 @@ const EXFAT_TYPES = new Set<number>(Object.values(TYPE));
 export class Landmarks {
   readonly boots: SeenBoot[] = [];
   readonly tables: SeenTable[] = [];
-  readonly exfatRoots: (RootTables & { readonly offset: number })[] = [];
+  readonly exfatRoots: SeenRoot[] = [];
   /** The sectors that hold FAT entries. */
   readonly fatFolderSectors = new Set<number>();
   /** Each FAT subfolder's first sector, and the cluster of its parent: 0 for the root. */

@@ -1,7 +1,8 @@
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
+import type { FormatName } from "../../fs/common/volume-format.js";
 import { SMALL_CARD_SECTORS, USUAL_STARTS } from "../../partition/usual-starts.js";
 import type { HeapPlace } from "./fit-heaps.js";
-import type { FormatName, Landmarks } from "./landmarks.js";
+import type { Landmarks } from "./landmarks.js";
 import type { Layout, LayoutRequest } from "./layout.js";
 import { pushedBack, roleOf, type SeenBoot } from "./surviving-boot.js";
 import { countChainsIn } from "./table-evidence.js";

@@ -7,8 +7,8 @@ import { BOOT, REGION_SECTORS } from "../../fs/exfat/boot-layout.js";
 import { namesExfat, readGeometry } from "../../fs/exfat/boot-region.js";
 import { encodeBootRegion } from "../../fs/exfat/rebuild-boot.js";
 import { standardTable } from "../../fs/exfat/upcase.js";
-import { CLUSTER_SIZES, type HeapPlace } from "./fit-heaps.js";
-import { type Landmarks, UPCASE_TABLE } from "./landmarks.js";
+import { CLUSTER_SIZES, type HeapPlace, offsetOfCluster } from "./fit-heaps.js";
+import { type Landmarks, type SeenRoot, UPCASE_TABLE } from "./landmarks.js";
 import { highestBy, type Layout, type LayoutRequest } from "./layout.js";
 import { countChainsIn } from "./table-evidence.js";
 import { type BootGap, chooseStart } from "./volume-start.js";
@@ -20,11 +20,9 @@ const BOOT_GAP: BootGap = {
 };
 
 /** For a card with no file to go by: formatters put the root right after the up-case table. */
-export function heapsOfSystemAreas({ exfatRoots, starts }: Landmarks): HeapPlace[] {
-  const tables = new Set(
-    starts.filter(({ extension }) => extension === UPCASE_TABLE).map(({ offset }) => offset),
-  );
-  return exfatRoots.flatMap(({ offset, upcase }) =>
+export function heapsOfSystemAreas(landmarks: Landmarks): HeapPlace[] {
+  const tables = upcaseTablesIn(landmarks);
+  return landmarks.exfatRoots.flatMap(({ offset, upcase }) =>
     CLUSTER_SIZES.flatMap((clusterBytes) => {
       const table = offset - roundUp(upcase.size, clusterBytes);
       const heapOffset = table - (upcase.first - FIRST_CLUSTER) * clusterBytes;
@@ -35,12 +33,10 @@ export function heapsOfSystemAreas({ exfatRoots, starts }: Landmarks): HeapPlace
 
 /** An exFAT volume around a data area, for a card that has no boot sector left. */
 export async function layOutExfat(request: LayoutRequest): Promise<Layout | null> {
-  const { region, landmarks, heap: place } = request;
+  const { region, heap: place } = request;
   const { clusterBytes } = place;
   const sectorBytes = region.device.sectorSize;
-  const root = landmarks.exfatRoots.find(
-    ({ offset }) => offset > place.offset && (offset - place.offset) % clusterBytes === 0,
-  );
+  const root = findRoot(request);
   const room = Math.floor((region.bytes - place.offset) / clusterBytes);
   const wanted = root ? clustersMappedBy(root.bitmap.size, room) : room;
   if (wanted === null) return null;
@@ -63,6 +59,23 @@ export async function layOutExfat(request: LayoutRequest): Promise<Layout | null
   if (!geometry) return null;
   const { volumeBytes } = geometry;
   return { start, volumeBytes, rebuiltBoot, tableMatches: fat.chains, isRootSeen: Boolean(root) };
+}
+
+/** An older format may have left a root too. This one leads to its up-case table, or lies first. */
+function findRoot({ landmarks, heap, usedClusters }: LayoutRequest): SeenRoot | undefined {
+  const firstUsed = offsetOfCluster(heap, Math.min(...usedClusters));
+  const tables = upcaseTablesIn(landmarks);
+  return landmarks.exfatRoots.find(
+    ({ offset, upcase }) =>
+      offset > heap.offset &&
+      (offset - heap.offset) % heap.clusterBytes === 0 &&
+      (offset < firstUsed || tables.has(offsetOfCluster(heap, upcase.first))),
+  );
+}
+
+function upcaseTablesIn({ starts }: Landmarks): Set<number> {
+  const tables = starts.filter(({ extension }) => extension === UPCASE_TABLE);
+  return new Set(tables.map(({ offset }) => offset));
 }
 
 /** Null if the bitmap maps more than there is, so that the volume has been cut short. */

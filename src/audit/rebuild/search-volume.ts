@@ -1,9 +1,10 @@
 import { throwIfCancelled } from "../../base/card-error.js";
 import { deviceBytes } from "../../device/block-device.js";
 import type { Region } from "../../device/region.js";
+import type { FormatName } from "../../fs/common/volume-format.js";
 import { sdBoundaryOf } from "../../partition/usual-starts.js";
 import { fitHeaps, HeapMatcher } from "./fit-heaps.js";
-import type { FormatName, Landmarks } from "./landmarks.js";
+import type { Landmarks } from "./landmarks.js";
 import { heapsOfBoots } from "./lay-out-by-boot.js";
 import { heapsOfSystemAreas } from "./lay-out-exfat.js";
 import { highestBy } from "./layout.js";

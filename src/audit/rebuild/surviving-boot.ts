@@ -2,6 +2,7 @@ import { sameBytes } from "../../base/bytes.js";
 import type { Region } from "../../device/region.js";
 import { type EntryCodec, EXFAT_CODEC } from "../../fs/common/entry-codec.js";
 import type { Heap } from "../../fs/common/heap.js";
+import type { FormatName } from "../../fs/common/volume-format.js";
 import { BOOT, REGION_SECTORS } from "../../fs/exfat/boot-layout.js";
 import { readGeometry as readExfatGeometry, sealed } from "../../fs/exfat/boot-region.js";
 import { bootRegionAround } from "../../fs/exfat/rebuild-boot.js";
@@ -10,7 +11,7 @@ import { hasBootSignature } from "../../partition/mbr.js";
 
 /** A boot sector that was found, wherever it now is. Its figures count from its volume's start. */
 export interface SeenBoot {
-  readonly format: "fat" | "exfat";
+  readonly format: FormatName;
   readonly offset: number;
   readonly bytes: Uint8Array;
   readonly sectorBytes: number;

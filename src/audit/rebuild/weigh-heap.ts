@@ -1,10 +1,11 @@
 import { asciiBytes, MIB } from "../../base/bytes.js";
 import { crc32 } from "../../base/crc32.js";
 import type { Region } from "../../device/region.js";
+import type { FormatName } from "../../fs/common/volume-format.js";
 import { kindOfName } from "../../media/registry.js";
 import { validateFile } from "../../media/validate-file.js";
 import { type HeapFit, type HeapMatcher, offsetOfCluster } from "./fit-heaps.js";
-import { type FormatName, type SeenFile, UPCASE_TABLE } from "./landmarks.js";
+import { type SeenFile, UPCASE_TABLE } from "./landmarks.js";
 import { bootFor, layOutByBoot } from "./lay-out-by-boot.js";
 import { layOutExfat } from "./lay-out-exfat.js";
 import { layOutFat } from "./lay-out-fat.js";

@@ -21,6 +21,8 @@ export interface CheckRequest {
   readonly diskProblems: readonly Problem<never>[];
 }
 
+export type FormatName = "fat" | "exfat";
+
 /** A copy of the boot sector. */
 export type Clue = "main" | "backup";
 

@@ -1,6 +1,7 @@
 import { sameBytes } from "../../base/bytes.js";
 import { BOOT_BYTES } from "../../base/sectors.js";
 import type { Region } from "../../device/region.js";
+import { REBUILD_FIX } from "../../findings/boot-area.js";
 import type { CardReader } from "../common/card-reader.js";
 import { certain, guess, type Problem } from "../common/problems.js";
 import { BOOT, PERCENT_UNKNOWN, VOLUME_FLAG } from "./boot-layout.js";
@@ -62,7 +63,7 @@ export class BootPair {
 
   private mainFix(): Problem<ExfatTask>["fix"] {
     const { offset, isSealed } = this.chosen;
-    if (offset === null) return guess("Write them anew, from where the files really lie.", "boot");
+    if (offset === null) return guess(REBUILD_FIX, "boot");
     return isSealed
       ? certain("Restore them from their backup.", "boot")
       : guess("Keep the figures that the files bear out, and correct the checksum.", "boot");

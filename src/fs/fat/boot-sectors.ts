@@ -2,6 +2,7 @@ import { sameBytes } from "../../base/bytes.js";
 import type { Field } from "../../base/layout.js";
 import { BOOT_BYTES } from "../../base/sectors.js";
 import type { Region } from "../../device/region.js";
+import { REBUILD_FIX } from "../../findings/boot-area.js";
 import type { CardReader } from "../common/card-reader.js";
 import { certain, guess, type Problem } from "../common/problems.js";
 import type { StoredCopy } from "../common/volume-layout.js";
@@ -104,6 +105,7 @@ export class BootSectors {
       return { code, detail, fix: certain("Restore it from its backup.", "boot") };
     }
     if (this.chosen.source === "main") return null;
+    if (this.chosen.source === "rebuilt") return { code, detail, fix: guess(REBUILD_FIX, "boot") };
     return {
       code,
       detail,
