@@ -85,7 +85,7 @@ export async function imageCard(card: Card, request: ImageRequest): Promise<Imag
 }
 
 function filesHit({ layout, map }: CopyResult): ImageReport["files"] {
-  return (layout?.files() ?? [])
+  return (layout?.files ?? [])
     .map(({ path, extents }) => ({
       path,
       unreadBytes: bytesIn(extents.flatMap((extent) => map.find(UNREAD, extent))),

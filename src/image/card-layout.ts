@@ -18,7 +18,7 @@ export interface CardLayout {
   readonly landmarks: readonly Extent[];
   readonly inUse: readonly Extent[];
   /** Each file and folder. */
-  files(): { readonly path: string; readonly extents: readonly Extent[] }[];
+  readonly files: readonly { readonly path: string; readonly extents: readonly Extent[] }[];
 }
 
 const FOLDER_BYTES = 64 * MIB;
@@ -84,15 +84,16 @@ export async function readLayout(
     flush: async () => {},
     close: async () => {},
   };
-  const volumes = await auditDevice(view, { signal, skipContent: true }).then(
-    (audit) => audit.volumes,
-    () => [],
-  );
-  return {
+  const layoutOf = (volumes: readonly CheckedVolume[]): CardLayout => ({
     landmarks: [{ offset: 0, bytes: sectorSize }, ...volumes.flatMap(landmarksOf)],
     inUse: joinExtents(volumes.flatMap(inUseOf)),
-    files: () => volumes.flatMap(filesOf),
-  };
+    files: volumes.flatMap(filesOf),
+  });
+  try {
+    return layoutOf((await auditDevice(view, { signal, skipContent: true })).volumes);
+  } catch {
+    return layoutOf([]);
+  }
 }
 
 function landmarksOf({ region, heap, volumeLayout, contents }: CheckedVolume): Extent[] {
@@ -106,7 +107,7 @@ function inUseOf({ region, heap, contents }: CheckedVolume): Extent[] {
   return shiftExtents(extents, region.offset);
 }
 
-function filesOf({ region, heap, contents }: CheckedVolume): ReturnType<CardLayout["files"]> {
+function filesOf({ region, heap, contents }: CheckedVolume): CardLayout["files"] {
   return (contents ? listLiveTree(contents) : []).map((item) => {
     const { runs, size, isFolder } = item.file;
     const extents = extentsOfRuns(heap, runs, isFolder ? Infinity : size);

@@ -92,7 +92,7 @@ export async function copyCard(
     const inUse = wholeBlocks(layout.inUse);
     const byFile = cutAtEnds(
       inUse,
-      layout.files().flatMap(({ extents }) => extents),
+      layout.files.flatMap(({ extents }) => extents),
     );
     await run("files", ["copy"], byFile);
     await run("files", RETURN_PASSES, inUse);
