@@ -61,14 +61,18 @@ function cellsOf(blocks: readonly MapBlock[], bytes: number, count: number): typ
 export function imageText(report: ImageReport, width: number): Line[] {
   const paragraphs = (...texts: string[]): Line[] => texts.flatMap((text) => wrap(text, width));
   const { status, bytes, readBytes, unreadBytes, image, map, warnings } = report;
-  const amount = status === "complete" ? "all" : `${formatBytes(readBytes)} of`;
+  const amount = {
+    complete: "all",
+    partial: `all but ${formatBytes(unreadBytes)} of`,
+    error: `${formatBytes(readBytes)} of`,
+  }[status];
   const copied = `Copied ${amount} ${formatBytes(bytes)} to ${image}. Its map is ${map}.`;
   if (status === "error") {
     return paragraphs(copied, ...warnings, "Run the same command again to go on from there.");
   }
   if (status === "complete") return paragraphs(copied, ...warnings);
   return [
-    ...paragraphs(copied, `${formatBytes(unreadBytes)} could not be read.`, ...warnings),
+    ...paragraphs(copied, ...warnings),
     ...filesText(report, width),
     ...paragraphs(
       "Keep the map beside the image: it alone tells the holes from blank space. A bad sector " +
@@ -78,10 +82,11 @@ export function imageText(report: ImageReport, width: number): Line[] {
 }
 
 function filesText({ files }: ImageReport, width: number): Line[] {
-  if (files.length === 0) return wrap("None of that is in a file that could be listed.", width);
+  if (files.length === 0)
+    return wrap("What could not be read is in no file that could be listed.", width);
   const more = files.length - MAX_LISTED_FILES;
   return [
-    `Parts of ${countOf(files.length, "file or folder", "files or folders")} are missing:`,
+    "What could not be read is in:",
     ...files
       .slice(0, MAX_LISTED_FILES)
       .map(({ path, unreadBytes }) => `  ${path} (${formatBytes(unreadBytes)})`),

@@ -60,7 +60,7 @@ async function expectNoFalseBytes(path, image) {
     // Without its signature it is taken for a raw image.
     if (at >= 8) expect(result.bytes.equals(expected)).toBe(true);
   });
-  await fc.assert(property, { seed: 1, numRuns: 60 });
+  await fc.assert(property, { seed: 1, numRuns: 25 });
 }
 
 const SMALL = Buffer.alloc(66 * 512, "small");

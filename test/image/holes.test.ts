@@ -1,41 +1,20 @@
 import { copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { Card } from "../../src/app/card.js";
-import { open } from "../../src/app/index.js";
-import { holesOf } from "../../src/device/block-device.js";
 import { faultsOf } from "../cli/card-files.js";
-import { opensSomeFile, readFiles, wholeFiles } from "../support/cards/index.js";
-import { DyingCard, withZerosAt } from "../support/dying-card.js";
-import { scratchFolder } from "../support/run-cli.js";
-import { imageOf, sectorIn, usedCard, writeMap } from "./support.js";
+import { readFiles, wholeFiles } from "../support/cards/index.js";
+import { DyingCard } from "../support/dying-card.js";
+import { runCli, scratchFolder } from "../support/run-cli.js";
+import { holeSectors, imageOf, imageWithHoles, sectorIn, usedCard, writeMap } from "./support.js";
 
-const CARDS = { fat32: usedCard("fat32"), exfat: usedCard("exfat", { clusters: 2100 }) };
+const card = usedCard("fat32");
 const PHOTO = "/DCIM/100CANON/IMG_0005.JPG";
-
-function imageWithHoles(card, patches, mapName = "card.img.map") {
-  const folder = scratchFolder();
-  const path = join(folder, "card.img");
-  const bytes = withZerosAt(card.image, patches);
-  writeFileSync(path, bytes);
-  writeMap(join(folder, mapName), bytes.length, patches);
-  const opened = (options = {}) => open(path, { journal: join(folder, "journals"), ...options });
-  return { folder, path, bytes, opened };
-}
 
 function holeNotes(report) {
   return report.volumes[0].findings.filter(({ code }) => code === "image-hole");
 }
 
-async function holeSectors(path) {
-  const card = await Card.locate(path);
-  const holes = holesOf(await card.open(false), { offset: 0, bytes: 2 ** 40 });
-  await card.close();
-  return holes.map(({ offset, bytes }) => [offset / 512, bytes / 512]);
-}
-
 describe("a map", () => {
-  const card = CARDS.fat32;
   const patches = [[sectorIn(card, PHOTO, 2), 2]];
 
   test.each(["card.img.map", "card.map", "card.mapfile", "card.log"])(
@@ -46,6 +25,19 @@ describe("a map", () => {
       expect(holeNotes(report)[1].sectors).toEqual([patches[0][0], patches[0][0] + 1]);
     },
   );
+
+  test("is taken from --map by audit, verify and rescue", async () => {
+    const { folder: cwd } = imageWithHoles(card, patches, "elsewhere");
+    const run = async (...args) =>
+      (await runCli([...args, "card.img", "--map", "elsewhere", "--json"], { cwd })).json()[0];
+    expect(holeNotes(await run("audit"))).toHaveLength(2);
+    const rescued = (await run("rescue", "--out", "out")).files;
+    expect(rescued.filter((file) => file.unreadableBytes > 0)).toMatchObject([
+      { path: PHOTO, unreadableBytes: 1024 },
+    ]);
+    const verified = (await run("verify")).files;
+    expect(verified.filter(({ state }) => state === "unreadable")).toMatchObject([{ path: PHOTO }]);
+  });
 
   test("that is missing, malformed or too long is refused, but a stray log is not", async () => {
     const { folder, path, bytes, opened } = imageWithHoles(card, [], "long");
@@ -70,38 +62,7 @@ describe("a map", () => {
   });
 });
 
-describe.each(["fat32", "exfat"])("the image of a failing %s card", (type) => {
-  const card = CARDS[type];
-  const { offset, fatOffsets } = card.geometry;
-  const sectorOf = (at) => at / 512;
-  const HOLES = {
-    "the partition table": [[0, 1]],
-    "the boot sector": [[sectorOf(offset), 1]],
-    "the FAT": fatOffsets.map((fat, copy) => [sectorOf(fat) + copy, 1]),
-    "a folder": [[sectorIn(card, "/101CANON"), 1]],
-    ...(type === "exfat" && {
-      "the bitmap": [[sectorOf(card.clusterOffset(card.bitmapClusters[0])), 1]],
-    }),
-  };
-
-  test.each(Object.keys(HOLES))("is repaired and undone with a hole in %s", async (where) => {
-    const { path, bytes, opened } = imageWithHoles(card, HOLES[where]);
-    const image = await opened();
-    expect((await image.repair()).status).toBe("repaired");
-    expect(faultsOf(await image.audit())).toEqual([]);
-    const seen = readFiles(readFileSync(path));
-    const lost = card.files.filter((file) => file.size > 0 && !opensSomeFile(seen, file.bytes));
-    // exFAT has one FAT, so nothing but their content can put its fragmented files together.
-    const isOwed = (file) => type === "fat32" || where !== "the FAT" || !file.chained;
-    expect(lost.filter(isOwed).map((file) => file.path)).toEqual([]);
-    await image.undo();
-    expect(readFileSync(path).equals(bytes)).toBe(true);
-    expect(await holeSectors(path)).toEqual(HOLES[where]);
-  });
-});
-
 test("what a repair has written is no hole, and no resume writes over it", async () => {
-  const card = CARDS.fat32;
   const patches = [
     [card.geometry.fatOffsets[0] / 512, 1],
     [sectorIn(card, PHOTO, 2), 2],

@@ -195,7 +195,7 @@ test("the command makes a sparse image, in which a hole of its source stays a ho
   writeMap(join(cwd, "source.map"), padded.length, PATCHES);
   const partial = await runCli(["image", "source.img", "--out", "b.img", "--map", "m"], { cwd });
   expect(partial.code).toBe(4);
-  expect(partial.stdout).toMatch(/155 KB could not be read.*IMG_0005.JPG.*audit b.img --map m/s);
+  expect(partial.stdout).toMatch(/all but 155 KB.*IMG_0005.JPG.*audit b.img --map m/s);
   expect(blocksIn(join(cwd, "m")).filter(([, , state]) => state !== "+")).toHaveLength(2);
 });
 

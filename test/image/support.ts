@@ -1,8 +1,12 @@
 import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { Card } from "../../src/app/card.js";
 import { imageCard } from "../../src/app/image.js";
+import { open } from "../../src/app/index.js";
+import { holesOf } from "../../src/device/block-device.js";
 import { cameraCard } from "../support/cards/index.js";
-import type { Patch } from "../support/dying-card.js";
+import { type Patch, withZerosAt } from "../support/dying-card.js";
+import { scratchFolder } from "../support/run-cli.js";
 
 /** Its files take the first 2 MB or so, and its free space is full of old data. */
 export function usedCard(type = "fat32", options = {}) {
@@ -65,4 +69,21 @@ export function writeMap(path: string, bytes: number, patches: readonly Patch[])
   if (at < bytes) lines.push(`${at} ${bytes - at} +`);
   writeFileSync(path, `${lines.join("\n")}\n`);
   return path;
+}
+
+export function imageWithHoles(card, patches, mapName = "card.img.map") {
+  const folder = scratchFolder();
+  const path = join(folder, "card.img");
+  const bytes = withZerosAt(card.image, patches);
+  writeFileSync(path, bytes);
+  writeMap(join(folder, mapName), bytes.length, patches);
+  const opened = (options = {}) => open(path, { journal: join(folder, "journals"), ...options });
+  return { folder, path, bytes, opened };
+}
+
+export async function holeSectors(path) {
+  const card = await Card.locate(path);
+  const holes = holesOf(await card.open(false), { offset: 0, bytes: 2 ** 40 });
+  await card.close();
+  return holes.map(({ offset, bytes }) => [offset / 512, bytes / 512]);
 }
