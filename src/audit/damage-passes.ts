@@ -64,6 +64,6 @@ export async function runDamagePasses(
     ownedByFiles: placed.ownedByFiles,
     leftovers,
     validLengths,
-    lostRecords: wiped !== null || hasLostEntries(context, walk),
+    lostRecords: wiped !== null || context.reader.holes.length > 0 || hasLostEntries(context, walk),
   };
 }

@@ -45,13 +45,13 @@ export async function decideOwnership(
 }
 
 function showsTrouble(
-  { allocated, owned }: AuditContext,
+  { allocated, owned, reader }: AuditContext,
   { claims, rejected, dangling }: Walk,
   { startIsLost }: VolumeSigns,
   { unplaced, unindexed, partlyValid }: OpenFiles,
 ): boolean {
   const oddEntries = claims.troubled.size + rejected.size + dangling.size;
   const openFiles = unplaced.length + unindexed.length + partlyValid.length;
-  if (startIsLost || oddEntries + openFiles > 0) return true;
+  if (startIsLost || oddEntries + openFiles + reader.holes.length > 0) return true;
   return difference(allocated, owned) !== null || difference(owned, allocated) !== null;
 }

@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { isCardError } from "../../src/base/card-error.js";
 import { type Card, mountCard, readFiles, wholeFiles } from "../support/cards/index.js";
 import { expectExactUndo, faultMessages, faultsOf } from "../support/proof/expectations.js";
+import { watchClaims } from "../support/proof/true-claims.js";
 import { WatchedCard } from "../support/proof/watched-card.js";
 
 /** CARDMEND_FUZZ_RUNS makes a long campaign, and CARDMEND_FUZZ_SEED a different one. */
@@ -27,7 +28,8 @@ export function property<Case>(
 
 /**
  * What holds whatever the damage. The card is refused in words, or one repair does all that can be
- * done, writes only inside the partition, keeps each whole file in place, and can be undone.
+ * done, writes only inside the partition, keeps each whole file in place, makes no untrue claim,
+ * and can be undone.
  * Returns what was left, and the files as the repair left them.
  */
 export async function expectNoHarm(card: Card) {
@@ -38,6 +40,7 @@ export async function expectNoHarm(card: Card) {
   // An empty file that has been made to point at data is rightly given that data.
   const whole = wholeFiles(card, readFiles(image, offset)).filter((file) => file.size > 0);
 
+  const untrueClaims = watchClaims(card);
   const first = await watched.repair().catch((error) => {
     if (!isCardError(error)) throw error;
     expect(watched.writtenSectors()).toEqual([]);
@@ -53,6 +56,8 @@ export async function expectNoHarm(card: Card) {
   const files = readFiles(image, offset);
   const stillWhole = wholeFiles(card, files);
   expect(whole.filter((file) => !stillWhole.includes(file)).map((file) => file.path)).toEqual([]);
+
+  if (first.status === "repaired") expect(untrueClaims(faultsOf(first.before), image)).toEqual([]);
 
   const second = await watched.repair();
   expect(second.bytesWritten, faultMessages(second.before).join("\n")).toBe(0);

@@ -43,6 +43,7 @@ export function cardOptions(type: CardType) {
     {
       extraFiles: tree,
       seed: fc.integer({ min: 1, max: 1_000_000 }),
+      decodes: fc.boolean(),
       scatter: fc.boolean(),
       table: fc.constantFrom("none", "mbr"),
       clusterBytes: fc.constantFrom(512, 1024),

@@ -5,6 +5,8 @@ import type { AuditContext } from "./context.js";
 export interface DeletedEntry {
   readonly record: EntryRecord;
   readonly folder: Folder;
+  /** Only its first slot is gone, as when the sector before was wiped. Nobody deleted the file. */
+  readonly isTorn: boolean;
 }
 
 /** The deleted entries whose first or last cluster is still in use and nobody's, by their first. */
@@ -25,13 +27,13 @@ export function findDeletedEntries(
 }
 
 /** Every deleted entry, by its first cluster. */
-export function deletedRecords(
+export function deletedByFirst(
   context: AuditContext,
   folders: readonly Folder[],
-): Map<number, EntryRecord> {
-  const records = new Map<number, EntryRecord>();
-  for (const { record } of listDeleted(context, folders)) records.set(record.firstCluster, record);
-  return records;
+): Map<number, DeletedEntry> {
+  const entries = new Map<number, DeletedEntry>();
+  for (const entry of listDeleted(context, folders)) entries.set(entry.record.firstCluster, entry);
+  return entries;
 }
 
 function* listDeleted(
@@ -43,7 +45,9 @@ function* listDeleted(
     while (slot < folder.slotCount && !format.isUnused(folder.bytes, slot)) slot++;
     if (slot === folder.slotCount) continue;
     for (const record of format.decodeFolder(folder.bytes)) {
-      if (record.deleted) yield { record, folder };
+      if (!record.deleted) continue;
+      const isTorn = !format.isUnused(folder.bytes, record.slot + record.slotCount - 1);
+      yield { record, folder, isTorn };
     }
   }
 }

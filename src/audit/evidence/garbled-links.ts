@@ -7,6 +7,8 @@ import type { AuditContext } from "./context.js";
 /** Broken files account for a few senseless links in a block, but not for this many. */
 const GARBAGE_THRESHOLD = 8;
 const NEAR_CLUSTERS = 12;
+/** No card is so fragmented that this share of a block's links lead further than a block away. */
+const NOISE_SHARE = 0.6;
 
 /**
  * Stops believing the stretches that hold garbage in every copy of the FAT. On FAT12 and FAT16 most
@@ -21,10 +23,28 @@ export function distrustGarbledLinks(context: AuditContext): void {
       block <= last;
       block++
     ) {
-      for (const start of garbledIn(context, block)) context.links.distrust({ start, count: 1 });
+      const garbled = noiseIn(context, block) ?? garbledIn(context, block);
+      for (const start of garbled) context.links.distrust({ start, count: 1 });
     }
     judged = last;
   }
+}
+
+/** The unowned clusters of a block that is noise as a whole. Null for any other block. */
+function noiseIn({ links, owned }: AuditContext, block: number): number[] | null {
+  const [start, end] = links.clustersOf(block);
+  const allowed = (1 - NOISE_SHARE) * (end - start);
+  if (end - start < GARBAGE_THRESHOLD || links.sequential.countRange(start, end) > allowed)
+    return null;
+  const unowned: number[] = [];
+  let wild = 0;
+  for (let at = start; at < end; at++) {
+    const value = links.likeliest(at);
+    if (value === INVALID || (value > 0 && Math.abs(value - at) > BLOCK_ENTRIES)) wild++;
+    const isSound = owned.has(at) || (links.sequential.has(at) && links.sequential.has(at + 1));
+    if (!isSound && links.used.has(at)) unowned.push(at);
+  }
+  return wild >= NOISE_SHARE * (end - start) ? unowned : null;
 }
 
 function garbledIn({ links, owned }: AuditContext, block: number): number[] {

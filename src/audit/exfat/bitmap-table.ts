@@ -5,7 +5,7 @@ import { certain, type Problem } from "../../fs/common/problems.js";
 import { splitRuns } from "../../fs/common/runs.js";
 import type { Entry, Folder } from "../../fs/common/tree.js";
 import { TYPE } from "../../fs/exfat/entry-layout.js";
-import { extensionOf } from "../../media/signature.js";
+import { extensionOf } from "../../media/registry.js";
 import { Bitmap, type Run } from "../../scan/bitmap.js";
 import type { AuditContext } from "../evidence/context.js";
 import type { Change } from "../fixes/change.js";

@@ -6,7 +6,7 @@ import { isCertain, type Placement } from "../../reassemble/placement.js";
 import { UnownedFragments } from "../../reassemble/tables/unowned-fragments.js";
 import type { Bitmap } from "../../scan/bitmap.js";
 import type { AuditContext } from "../evidence/context.js";
-import { type DeletedEntry, deletedRecords } from "../evidence/deleted-entries.js";
+import { type DeletedEntry, deletedByFirst } from "../evidence/deleted-entries.js";
 import type { OpenFiles } from "../search/recordings.js";
 import { matchUnplaced } from "../search/unplaced-files.js";
 import type { WipedSpace } from "../search/wiped-space.js";
@@ -47,18 +47,19 @@ export async function placeTroubledFiles(
   const options = {
     ...watcher,
     starts: [...new Set([...(wiped?.starts ?? []), ...unplacedStarts])],
-    open: new Set([...open.unindexed, ...troubled.filter(({ size }) => size === 0)]),
     wiped: wiped?.clusters ?? null,
   };
   const placed = await placeFiles(context, walk.claims, deleted, options);
   const { routes } = placed;
 
-  const records = deletedRecords(context, walk.folders);
-  const recordOf = ({ runs }: Placement): EntryRecord | undefined => records.get(runs[0].start);
+  const records = deletedByFirst(context, walk.folders);
+  const recordOf = ({ runs }: Placement): EntryRecord | undefined =>
+    records.get(runs[0].start)?.record;
   const lost = new Set<Placement>();
   for (const file of placed.found.filter(({ runs }) => runs.length > 0)) {
     await content.look(file.runs[0].start);
-    if (wasDeleted(context, file, recordOf(file))) context.owned.removeRuns(file.runs);
+    if (wasDeleted(context, file, records.get(file.runs[0].start)))
+      context.owned.removeRuns(file.runs);
     else lost.add(file);
   }
   const nameless = [...lost].filter((file) => !describes(context, recordOf(file), file));
@@ -86,11 +87,11 @@ function describes(
 }
 
 /** A repair never brings back a deleted photo, nor what is left of one. */
-function wasDeleted(context: AuditContext, file: Placement, record?: EntryRecord): boolean {
+function wasDeleted(context: AuditContext, file: Placement, entry?: DeletedEntry): boolean {
   const { allocated, searched } = context;
   const isMarkedUsed = allocated.hasAnyOf(file.runs) && !searched?.has(file.runs[0].start);
-  if (!record || isMarkedUsed) return false;
-  return file.content === "damaged" || describes(context, record, file);
+  if (!entry || entry.isTorn || isMarkedUsed) return false;
+  return file.content === "damaged" || describes(context, entry.record, file);
 }
 
 function asLeftover(context: AuditContext, file: Placement, record?: EntryRecord): Leftover {

@@ -6,7 +6,7 @@ import { kindOfExtension, kindOfName } from "../../media/registry.js";
 import type { Placement } from "../../reassemble/placement.js";
 import { union } from "../../scan/bulk-bits.js";
 import type { AuditContext } from "../evidence/context.js";
-import { deletedRecords } from "../evidence/deleted-entries.js";
+import { deletedByFirst } from "../evidence/deleted-entries.js";
 import type { Walk } from "../walk/walk.js";
 import { lacksIndex } from "./recordings.js";
 
@@ -45,7 +45,7 @@ export async function findStartsOf(
     }
   }
 
-  const deleted = deletedRecords(context, walk.folders);
+  const deleted = deletedByFirst(context, walk.folders);
   const unclosed: number[] = [];
   const closed: number[] = [];
   for (const start of content.notableClusters().filter(fits).reverse()) {

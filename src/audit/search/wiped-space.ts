@@ -4,7 +4,7 @@ import { endOf } from "../../fs/common/runs.js";
 import type { Bitmap, Run } from "../../scan/bitmap.js";
 import { difference } from "../../scan/bulk-bits.js";
 import type { AuditContext } from "../evidence/context.js";
-import { deletedRecords } from "../evidence/deleted-entries.js";
+import { deletedByFirst } from "../evidence/deleted-entries.js";
 import type { VolumeSigns } from "../evidence/volume-signs.js";
 import { findUncountedSpace, findWipedSpace } from "../evidence/wiped-record.js";
 import { adoptLostFolders } from "../walk/lost-folders.js";
@@ -38,7 +38,7 @@ export async function searchWipedSpace(
   signs: VolumeSigns,
 ): Promise<WipedSpace | null> {
   const firsts = [...walk.claims.troubled].map(({ first }) => first);
-  const isDamaged = hasLostEntries(context, walk);
+  const isDamaged = hasLostEntries(context, walk) || context.reader.holes.length > 0;
   const clusters =
     findWipedSpace(context, firsts, signs) ??
     (isDamaged ? findUncountedSpace(context, signs) : null);
@@ -81,7 +81,8 @@ async function findsUnlistedFile(
     if (heap.has(first)) listed.addRange(first, end);
   };
   for (const { first, size } of walk.claims.troubled) addFile(first, size);
-  for (const [first, { size }] of deletedRecords(context, walk.folders)) addFile(first, size);
+  for (const [first, { record }] of deletedByFirst(context, walk.folders))
+    addFile(first, record.size);
   const gaps = [...(difference(wiped, listed)?.runs() ?? [])];
   for (const { start } of gaps.slice(-MAX_GAPS)) {
     if ((await content.look(start)).extension) return true;

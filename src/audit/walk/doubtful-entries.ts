@@ -1,6 +1,7 @@
-import { splitName } from "../../fs/common/names.js";
+import { ATTRIBUTE } from "../../fs/common/attributes.js";
+import { allowedName, splitName } from "../../fs/common/names.js";
 import type { Entry } from "../../fs/common/tree.js";
-import { extensionOf } from "../../media/signature.js";
+import { extensionOf } from "../../media/registry.js";
 import type { AuditContext } from "../evidence/context.js";
 import type { Claims } from "./claims.js";
 
@@ -27,5 +28,12 @@ export function isBorneOut(context: AuditContext, claims: Claims, entry: Entry):
     return context.mayBeInUse(first) && isOccupied && heap.clustersFor(size) <= heap.clusterCount;
   }
   if (size > 0 && claims.runsOf(entry).length > 0) return true;
-  return !context.isInMidChain(first) && heap.clustersFor(size) <= heap.clusterCount;
+  if (context.isInMidChain(first) || heap.clustersFor(size) > heap.clusterCount) return false;
+  // A FAT of noise or erased flash has every cluster in use, but no link to the next one.
+  return entry.contiguous || context.links.sequential.has(first) || hasSoundFields(context, entry);
+}
+
+function hasSoundFields({ format }: AuditContext, entry: Entry): boolean {
+  const { name, attributes, modified } = format.recordOf(entry);
+  return modified !== null && attributes <= ATTRIBUTE.known && name === allowedName(name);
 }

@@ -3,7 +3,7 @@ import type { ClusterKind } from "../../fs/common/classify-slots.js";
 import { LIMITS, requireWithin } from "../../fs/common/limits.js";
 import { allowedName } from "../../fs/common/names.js";
 import { END_MARK, SLOT_BYTES } from "../../fs/common/slots.js";
-import { extensionOf } from "../../media/signature.js";
+import { extensionOf } from "../../media/registry.js";
 import { lengthWithoutZeros } from "../../scan/bulk-bits.js";
 import { END } from "../../scan/link-table.js";
 import type { AuditContext } from "../evidence/context.js";

@@ -1,3 +1,4 @@
+import { crc32 } from "node:zlib";
 import { Allocator } from "./allocator.js";
 import { Card } from "./card.js";
 import { makeContent } from "./content.js";
@@ -6,6 +7,7 @@ import { FatFormat } from "./fat-format.js";
 import { BOOT_SIGNATURE, MBR, putAll, SIGNATURE, SLOT } from "./fields.js";
 import type { Format, TreeNode } from "./format.js";
 import { type Medium, MemoryMedium } from "./medium.js";
+import { realContent } from "./real-content.js";
 import { type CardSpec, type FileSpec, withDefaults } from "./spec.js";
 import { isOneRun, sequence } from "./volume.js";
 
@@ -41,7 +43,7 @@ export function buildCard(given: CardSpec, open: (length: number) => Medium = in
     if (node.deleted) unreleased.push(node);
   }
   releaseDeleted();
-  writeNode(card, format, nodes[0], []);
+  writeNode(card, format, nodes[0], [], spec.decodes);
   allocator.writeTables();
   format.finish(card, allocator, nodes[0]);
   if (offset > 0) writePartitionTable(card);
@@ -91,9 +93,17 @@ function folderSize(card: Card, format: Format, folder: TreeNode, spareSlots: nu
   return 0;
 }
 
-function writeNode(card: Card, format: Format, node: TreeNode, slots: number[]): void {
+function writeNode(
+  card: Card,
+  format: Format,
+  node: TreeNode,
+  slots: number[],
+  decodes: boolean,
+): void {
   const { spec, clusters, chained, size, deleted } = node;
-  const bytes = contentOf(card, node);
+  const noise = contentOf(card, node);
+  const real = decodes ? realContentOf(node, noise) : null;
+  const bytes = real ?? noise;
   const isFolder = Boolean(spec.folder);
   card.writeClusters(clusters, bytes);
   card.entries.push({
@@ -105,6 +115,7 @@ function writeNode(card: Card, format: Format, node: TreeNode, slots: number[]):
     chained,
     slots,
     bytes,
+    ...(real && { decodes, slotBytes: Buffer.from(card.readSlots(slots)) }),
     touched: false,
     fate: "in-place",
   });
@@ -119,13 +130,20 @@ function writeNode(card: Card, format: Format, node: TreeNode, slots: number[]):
     return offsets;
   };
   append(format.preamble(node));
-  for (const child of node.children) writeNode(card, format, child, append(format.entry(child)));
+  for (const child of node.children)
+    writeNode(card, format, child, append(format.entry(child)), decodes);
 }
 
 function contentOf(card: Card, { spec, size }: TreeNode): Uint8Array {
   const { content = "noise" } = spec;
   if (spec.folder || content === "unwritten") return new Uint8Array(0);
   return content instanceof Uint8Array ? content : makeContent(content, size, card.random);
+}
+
+/** The noise seeds it, so a card has the same layout and the same victims either way. */
+function realContentOf({ spec: { content }, size }: TreeNode, noise: Uint8Array): Buffer | null {
+  if (typeof content !== "string" || content === "unwritten") return null;
+  return realContent(content, size, crc32(noise) >>> 8);
 }
 
 function writePartitionTable(card: Card): void {

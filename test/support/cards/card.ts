@@ -24,6 +24,10 @@ export interface TrueFile {
   readonly slots: readonly number[];
   /** Empty for a folder and for unwritten content. */
   bytes: Uint8Array;
+  /** Its content is a photo or clip that decodes. */
+  readonly decodes?: boolean;
+  /** Its entry before any damage. Kept only if it decodes. */
+  readonly slotBytes?: Uint8Array;
   /** Whether a damage has involved it. */
   touched: boolean;
   fate: Fate;

@@ -40,6 +40,8 @@ export interface CardSpec {
   readonly label?: string;
   /** Decides the serial, the contents, the fragments and which file a damage picks. */
   readonly seed?: number;
+  /** JPEGs and MP4s really decode, unless they are tiny. Without it they are noise under a header. */
+  readonly decodes?: boolean;
   /** Free slots at the end of every folder; 4 unless given. */
   readonly spareSlots?: number;
   readonly fats?: number;
@@ -61,6 +63,7 @@ export function withDefaults(spec: CardSpec): Required<CardSpec> {
     table: "none",
     label: "CAMERA",
     seed: 1,
+    decodes: false,
     spareSlots: 4,
     fats: spec.type === "exfat" ? 1 : 2,
     reservedSectors: spec.type === "fat32" ? 32 : 1,

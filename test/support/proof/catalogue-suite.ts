@@ -22,11 +22,16 @@ import { WatchedCard } from "./watched-card.js";
 /** fsck.fat refuses a FAT that is too small, which systems mount and a repair leaves alone. */
 const SMALL_FAT = /^Filesystem has \d+ clusters but only space for \d+ FAT entries/;
 
-/** Puts a format through the whole catalogue: plain, and again with the options in `varied`. */
+/**
+ * Puts a format through the whole catalogue: plain and with the options in `varied`, each
+ * with photos that decode and with noise, where only the tables can help.
+ */
 export function describeCatalogue(type: CardType, varied: CameraOptions) {
   const variants = {
-    plain: {},
-    varied: { scatter: true, table: "mbr", seed: 2, ...varied },
+    plain: { decodes: true },
+    varied: { decodes: true, scatter: true, table: "mbr", seed: 2, ...varied },
+    "with content that tells nothing": {},
+    "varied, with content that tells nothing": { scatter: true, table: "mbr", seed: 2, ...varied },
   } as const;
 
   describe.for(Object.entries(variants))(`${type} %s`, ([, options]) => {

@@ -4,6 +4,7 @@ import type { Selection } from "../../../src/findings/finding.js";
 import { type Card, type CardType, losses, mountCard, readFiles } from "../cards/index.js";
 import { checkerFor, fsck, type Verdict } from "../cards/judges.js";
 import { needTools } from "../tools.js";
+import { watchClaims } from "./true-claims.js";
 import { WatchedCard } from "./watched-card.js";
 
 export function findingsOf(audit: Audit) {
@@ -78,7 +79,9 @@ export async function expectRepaired(watched: WatchedCard, selection?: Selection
 export async function proveRepair(card: Card, selection?: Selection) {
   const { offset, type } = card.geometry;
   const watched = WatchedCard.of(card);
+  const untrueClaims = watchClaims(card);
   const faults = faultsOf(await expectRepaired(watched, selection));
+  expect(untrueClaims(faults, card.medium)).toEqual([]);
   const files = readFiles(card.medium, offset);
   expect(losses(card, files)).toEqual([]);
   const volume = card.image.slice(offset);

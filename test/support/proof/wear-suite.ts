@@ -5,9 +5,6 @@ import { expectFsckClean, expectOneOf, proveRepair } from "./expectations.js";
 
 /** For FOUND.000, a new up-case table, and what is saved of a folder that garbage overwrote. */
 const SPARE_CLUSTERS = 6;
-/** A repair never changes labels, so one that went with the root folder stays gone. */
-const LABEL_GONE =
-  /^Label in boot sector is|^ {2}Auto-removing label|^Leaving filesystem unchanged/;
 
 /** An entry that points into another file may be given a copy of what it points at. */
 function clustersToCopy(card: Card, name: string) {
@@ -20,17 +17,20 @@ function clustersToCopy(card: Card, name: string) {
 /** Puts a format through the wear of a card in use. The card must be no fuller afterwards. */
 export function describeWear(type: CardType) {
   for (const what of WEAR.filter(({ types }) => types.includes(type))) {
-    test(`${type} survives ${what.name}`, async (context) => {
-      const card = cameraCard(type, CULLED_CARD);
-      const free = card.freeClusters().length;
-      what.apply(card);
-      const copied = clustersToCopy(card, what.name);
-      const repaired = await proveRepair(card);
-      if (what.codes.length > 0) expectOneOf(what.codes, repaired.faults);
-      expect(mountCard(repaired.volume)?.freeClusters().length).toBeGreaterThanOrEqual(
-        free - copied - SPARE_CLUSTERS,
-      );
-      expectFsckClean(context, repaired, what.name.startsWith("root-") ? [LABEL_GONE] : []);
-    });
+    test.for([true, false])(
+      `${type} survives ${what.name} (photos decode: %s)`,
+      async (decodes, context) => {
+        const card = cameraCard(type, { ...CULLED_CARD, decodes });
+        const free = card.freeClusters().length;
+        what.apply(card);
+        const copied = clustersToCopy(card, what.name);
+        const repaired = await proveRepair(card);
+        if (what.codes.length > 0) expectOneOf(what.codes, repaired.faults);
+        expect(mountCard(repaired.volume)?.freeClusters().length).toBeGreaterThanOrEqual(
+          free - copied - SPARE_CLUSTERS,
+        );
+        expectFsckClean(context, repaired);
+      },
+    );
   }
 }

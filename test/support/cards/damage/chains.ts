@@ -25,6 +25,8 @@ function wrongLink(
 function interrupt(card: Card, file: TrueFile): void {
   const saved = 3 * card.geometry.clusterBytes;
   card.setSize(file, saved);
+  // Content that decodes shows that the file goes on, so it is owed whole.
+  if (file.decodes) return;
   card.orphans.push(file.bytes.subarray(saved));
   file.bytes = file.bytes.subarray(0, saved);
 }
@@ -119,7 +121,7 @@ export const CHAIN_DAMAGE: readonly Damage[] = [
     eraseEntry(card, file);
     card.link(file.clusters[file.clusters.length - 1], file.clusters[0]);
   }),
-  damage("three-clips-never-closed", ALL, LOST, (card) => {
+  damage("three-clips-never-closed", ALL, [...LOST, "size-zero"], (card) => {
     for (const clip of card.filesUnder(card.entry(CLIP_FOLDER))) {
       card.setSize(card.touch(clip, "moved"), 0);
       card.setFirstCluster(clip, 0);
