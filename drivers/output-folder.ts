@@ -129,7 +129,7 @@ export class OutputFolder extends HostFolder {
   async openFolder(relative: string, times: Times): Promise<HostFolder | null> {
     const path = await this.inside(relative);
     if (!path || !(await whatIsAt(path))?.isDirectory()) return null;
-    this.shared.folders.set(relative, times);
+    if (!this.shared.folders.has(relative)) this.shared.folders.set(relative, times);
     return new HostFolder(this.shared, relative);
   }
 

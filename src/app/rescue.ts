@@ -3,6 +3,7 @@ import type { Audit, AuditOptions } from "../audit/audit.js";
 import { CardError, isCardError } from "../base/card-error.js";
 import type { BlockDevice } from "../device/block-device.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
+import { isPacked } from "../partition/foreign.js";
 import { ForeignError } from "../partition/no-volume.js";
 import type { RescueProgress } from "../rescue/progress.js";
 import { rescue } from "../rescue/rescue.js";
@@ -54,8 +55,9 @@ export async function openSource(
   } catch (error) {
     const hasNoVolume = isCardError(error, "not-fat") || isCardError(error, "unreadable");
     // An archive or a virtual disk does not hold the card's bytes in order, so carving would mislead.
-    const isContainer = error instanceof ForeignError && error.foreign.isContainer;
-    if (!hasNoVolume || withinVolumes || isContainer) throw error;
+    const isArchive =
+      card.target.kind === "image" && error instanceof ForeignError && isPacked(error.foreign);
+    if (!hasNoVolume || withinVolumes || isArchive) throw error;
     if (!options.carve) throw withCarveHint(error);
   }
   await card.close();

@@ -12,6 +12,7 @@ import type { Destination } from "./destination.js";
 import { saveOldFiles } from "./formatted/save-old-files.js";
 import { saveLiveFiles } from "./live/live-jobs.js";
 import { type Plan, type PlanOptions, planRescue } from "./plan.js";
+import { mayNotPlay } from "./playable/unfinished.js";
 import { Progress, type Watcher } from "./progress.js";
 import type { RescueResult } from "./result.js";
 import { EarlierState } from "./resume/earlier-state.js";
@@ -111,6 +112,13 @@ async function saveEverything(plan: Plan, saver: Saver, options: RescueOptions):
   }
   await carved.saveTheRest();
   await saver.finishAll();
+  if (saver.files.some(mayNotPlay)) {
+    const { savePlayableCopies } = await import("./playable/save-playable.js");
+    await savePlayableCopies(
+      saver,
+      plan.volumes.flatMap(({ leftOut }) => leftOut),
+    );
+  }
   await carvedTree.removeIfEmpty();
   await progress.advance(progress.totalBytes, "");
   return carver.unreadableBytes;

@@ -48,7 +48,8 @@ test.for([
       expect(named(path), path).toMatchObject(expected);
       expect(destination.modified.get(`/DELETED${path}`)).toBeInstanceOf(Date);
     }
-    expect(files).toHaveLength(FILES.length);
+    const others = files.filter(({ path }) => !FILES.some((file) => file.path === path));
+    expect(others.filter(({ path }) => path !== "/FILLER")).toEqual([]);
     expect(destination.folders.has("CARVED")).toBe(false);
   },
 );

@@ -15,11 +15,11 @@ import { digest, memoryDestination, rescued, watchedCard } from "./support.js";
 
 const MIB = 1 << 20;
 
-/** Five files of 128 KiB, with one of 3 MiB in their middle. */
+/** Five files of 128 KiB, with one of 5 MiB in their middle. */
 function cardOf(seed: number) {
   const files = ["A", "B", "BIG", "C", "D", "E"].map((name, at) => ({
     path: `/DCIM/${name}.BIN`,
-    content: noise(name === "BIG" ? 3 * MIB : MIB / 8, seed + at),
+    content: noise(name === "BIG" ? 5 * MIB : MIB / 8, seed + at),
   }));
   const card = buildCard({ type: "fat12", clusterBytes: 32_768, clusters: 200, files });
   const sectorsOf = (name: string) => {

@@ -1,4 +1,4 @@
-import { KIB, roundUp } from "../../base/bytes.js";
+import { roundUp } from "../../base/bytes.js";
 import { type Extent, subtractExtents } from "../../base/extents.js";
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import { CardBytes } from "../../fs/common/card-bytes.js";
@@ -12,8 +12,6 @@ import type { FileStart } from "../resume/log-records.js";
 import { carvedJob, carvedKey, judgeInPlace, judgeReassembled } from "./carved-jobs.js";
 import { Findings } from "./findings.js";
 
-/** A recording that cannot be followed even this far is of a coding that is not known. */
-const LEAST_FOLLOWED_BYTES = 64 * KIB;
 const JOINING = "joining files that are in pieces";
 
 /** A file that the search found, and that was whole just as it lay. */
@@ -112,9 +110,7 @@ export class CarvedFiles {
       starts.map(({ offset }) => offset),
       { signal: progress.signal, onRead: () => progress.advance(0, JOINING) },
     );
-    return new Map(
-      starts.flatMap((start, at) => (isOfUse(files[at], start) ? [[start, files[at]]] : [])),
-    );
+    return new Map(starts.flatMap((start, at) => (isOfUse(files[at]) ? [[start, files[at]]] : [])));
   }
 
   private extentsOf({ offset, bytes }: FileStart): Extent[] {
@@ -129,9 +125,8 @@ export class CarvedFiles {
 }
 
 /** Whether it is better than the bytes that follow its start, as they lie. */
-function isOfUse({ content, bytes }: CarvedFile, start: FileStart): boolean {
-  if (content === "unfinished") return bytes >= Math.min(start.bytes, LEAST_FOLLOWED_BYTES);
-  return content === "whole" && bytes > 0;
+function isOfUse({ content, bytes }: CarvedFile): boolean {
+  return bytes > 0 && (content === "whole" || content === "unfinished");
 }
 
 function withoutSettled(free: readonly Extent[], recovered: readonly Recovered[]): Extent[] {

@@ -11,6 +11,8 @@ import type { EarlierState } from "../resume/earlier-state.js";
 import type { WorkFolder } from "../resume/work-folder.js";
 import type { Chunk, CopyJob } from "./copy-job.js";
 
+/** A request costs a reader about a millisecond, which is a quarter of a MiB at full speed. */
+const REQUEST_BYTES = 4 * MIB;
 /** A run that is killed reads no more than this of a file again. */
 const NOTE_EVERY_BYTES = 64 * MIB;
 
@@ -73,7 +75,7 @@ export class PartCopy {
     let writing: Promise<void> = Promise.resolve();
     let unnotedBytes = 0;
     try {
-      for (const stretch of chunksOf(this.missing)) {
+      for (const stretch of chunksOf(this.missing, isSupplied ? CHUNK_BYTES : REQUEST_BYTES)) {
         const chunk = await (isSupplied ? job.read?.(stretch) : this.read(layout, stretch, pass));
         if (!chunk) return false;
         await writing;
@@ -152,11 +154,11 @@ export class PartCopy {
   }
 }
 
-function* chunksOf(stretches: readonly Extent[]): Generator<Extent> {
+function* chunksOf(stretches: readonly Extent[], size: number): Generator<Extent> {
   for (const stretch of stretches) {
     const end = extentEnd(stretch);
-    for (let offset = stretch.offset; offset < end; offset += CHUNK_BYTES) {
-      yield { offset, bytes: Math.min(CHUNK_BYTES, end - offset) };
+    for (let offset = stretch.offset; offset < end; offset += size) {
+      yield { offset, bytes: Math.min(size, end - offset) };
     }
   }
 }

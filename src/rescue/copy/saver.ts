@@ -40,7 +40,11 @@ export class Saver {
   ) {}
 
   get files(): RescuedFile[] {
-    return [...this.listed.values()].filter((file) => file !== null);
+    return this.entries.map(([, file]) => file);
+  }
+
+  get entries(): [key: string, file: RescuedFile][] {
+    return [...this.listed].flatMap(([key, file]) => (file ? [[key, file]] : []));
   }
 
   /** Null unless that job is done. Call `drain` first. */
