@@ -1,5 +1,5 @@
-// Numbers and structures from the Windows headers, under their names there. A test compiles each
-// of them against MinGW-w64's copy of those headers.
+// Numbers and structures from the Windows headers, under their names there. A test compiles them
+// against MinGW-w64's copy of those headers.
 import { u8, u32, u64 } from "../../src/base/layout.js";
 
 export const FILE = {

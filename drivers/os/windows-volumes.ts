@@ -84,8 +84,10 @@ function devicePath(root: string): string {
 
 /** None for a CD, a network or RAM drive, and a volume that has just gone. */
 function disksUnder(api: WindowsApi, path: string): Promise<number[]> {
-  const find = (handle: DeviceHandle): Promise<number[]> =>
-    disksByExtents(handle).catch(() => diskByNumber(handle));
+  const find = async (handle: DeviceHandle): Promise<number[]> => {
+    const disks = await disksByExtents(handle).catch(() => []);
+    return disks.length > 0 ? disks : diskByNumber(handle);
+  };
   return inspectDevice(api, path, find).catch(() => []);
 }
 

@@ -62,7 +62,8 @@ async function diskAt(api: WindowsApi, folder: string): Promise<number | undefin
 
 async function listDisks(api: WindowsApi): Promise<Disk[]> {
   const volumes = await listVolumes(api);
-  const system = await systemDisks(api);
+  // A write asks again, and is refused without an answer.
+  const system = await systemDisks(api).catch((): number[] => []);
   return inspectDisks(api, async (handle, number) => {
     const { bytes } = await mediumIn(handle);
     // An empty slot keeps its drive letter.
