@@ -37,8 +37,16 @@ function cardOf(name: string, files: () => FileSpec[]): BenchCard {
   }));
 }
 
-/** `verify` on a card of JPEGs, against libjpeg-turbo on the same JPEGs as plain files. */
-export function benchVerify(runs: number): void {
+export interface PhotoCard {
+  readonly path: string;
+  readonly count: number;
+  readonly bytes: number;
+  /** The same JPEGs as plain files, each as often as it is on the card. */
+  readonly files: readonly string[];
+}
+
+/** An exFAT card with about 1 GiB of JPEGs. */
+export function photoCard(): PhotoCard {
   const folder = process.env[PHOTOS_VARIABLE] ?? madePhotos();
   const paths = readdirSync(folder)
     .filter((name) => /\.jpg$/i.test(name))
@@ -46,30 +54,37 @@ export function benchVerify(runs: number): void {
   const contents = paths.map((path) => readFileSync(path));
   const roundBytes = contents.reduce((sum, { length }) => sum + length, 0);
   const rounds = Math.floor(CARD_BYTES / roundBytes);
-  const photoCard = cardOf(`verify ${basename(folder)} ${roundBytes}`, () =>
-    photos(rounds * paths.length, (index) => ({ content: contents[index % paths.length] })),
+  const files = new Array<string[]>(rounds).fill(paths).flat();
+  const { path } = cardOf(`verify ${basename(folder)} ${roundBytes}`, () =>
+    photos(files.length, (index) => ({ content: contents[index % paths.length] })),
   );
+  return { path, count: files.length, bytes: rounds * roundBytes, files };
+}
+
+/** `verify` on a card of JPEGs, against libjpeg-turbo on the same JPEGs as plain files. */
+export function benchVerify(runs: number): void {
+  const { path, count, bytes, files } = photoCard();
   const clipCard = cardOf("verify clip", () => [
     { path: "/CLIP.MP4", content: makeClip({ seed: 1, bytes: CLIP_BYTES }) },
   ]);
 
-  const ours = { command: cardmend("verify", photoCard.path) };
+  const ours = { command: cardmend("verify", path) };
   const oursOnClip = { command: cardmend("verify", clipCard.path) };
-  const peer = { command: ["jpeginfo", "-c", ...new Array<string[]>(rounds).fill(paths).flat()] };
+  const peer = { command: ["jpeginfo", "-c", ...files] };
   const [ourTime, peerTime, clipTime] = race([ours, peer, oursOnClip], runs);
-  const speed = (bytes: number, time: number): string => `${Math.round(bytes / time / 1000)} MB/s`;
+  const speed = (total: number, time: number): string => `${Math.round(total / time / 1000)} MB/s`;
   const memory = (peak: number): string =>
     `${peak} MiB (${verdict(`${TARGET_MEBIBYTES} MiB`, peak <= TARGET_MEBIBYTES)})`;
   const gain = peerTime / ourTime;
   printTable(
-    `Checking content: ${rounds * paths.length} JPEGs from ${folder}`,
+    `Checking content: ${count} JPEGs`,
     ["command", "time", "speed", "against jpeginfo", "peak memory"],
     [
-      ["jpeginfo -c", milliseconds(peerTime), speed(rounds * roundBytes, peerTime), "", ""],
+      ["jpeginfo -c", milliseconds(peerTime), speed(bytes, peerTime), "", ""],
       [
         "cardmend verify",
         milliseconds(ourTime),
-        speed(rounds * roundBytes, ourTime),
+        speed(bytes, ourTime),
         `${ratio(gain)} (${verdict(`${TARGET_RATIO}x`, gain >= TARGET_RATIO)})`,
         memory(peakMebibytes(ours)),
       ],

@@ -24,7 +24,7 @@ export type Tone = (typeof TONES)[number];
 const STATES_BY_TONE: Readonly<Record<Tone, readonly string[]>> = {
   bad: ["damaged", "unfinished", "unreadable", "partial", "overwritten"],
   doubtful: [],
-  good: ["whole", "intact", "mended"],
+  good: ["whole", "intact", "mended", "rebuilt"],
   plain: ["unchecked"],
 };
 
