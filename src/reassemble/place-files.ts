@@ -205,7 +205,8 @@ function isBetterThanTables(
   starts: ReadonlySet<number>,
 ): boolean {
   if (trace.content === "whole") return true;
-  if (trace.bytes <= (file.size ?? 0)) return false;
+  if (trace.bytes < (file.size ?? 0)) return false;
+ if (trace.content === "unfinished") return true;
   if (statedAfter(open, file, lastCluster(trace.pins), 1).length > 0) return false;
   if (!trace.isCutShort) return true;
   return file.name === null ? starts.has(file.first) : joinRuns(trace.pins).length > 1;

@@ -62,12 +62,7 @@ export class PinTrail {
     this.last = cluster;
   }
 
-  /** Goes back to the last proven cluster. */
-  dropUnproven(): void {
-    this.index -= this.unproven;
-    this.last = this.lastProven;
-    this.pending = [];
-  }
+  
 
   /** Keeps clusters from being offered again, until `release`. */
   hold(run: Run): void {

@@ -11,6 +11,7 @@ import type { WantedFile } from "../placement.js";
 import type { Effort, Trace } from "./trace.js";
 import { traceClip } from "./trace-clip.js";
 import { tracePicture } from "./trace-picture.js";
+import { traceRecording } from "./trace-recording.js";
 
 const MOVIE_KIND = kindOfExtension("MP4");
 
@@ -23,6 +24,7 @@ const ROUNDS: readonly Effort[] = [
   { clusters: 128, isWide: false, mayJoinHeaders: false, isLast: false },
   { clusters: 16_384, isWide: true, mayJoinHeaders: true, isLast: true },
 ];
+const RECORDING_ROUND: Effort = { clusters: 512, isWide: false, mayJoinHeaders: false, isLast: true };
 /** Whatever the cluster size, a scan reads no more than this in one direction. */
 const MAX_SCAN_BYTES = 256 * MIB;
 /**
@@ -67,6 +69,8 @@ class Tracing implements Traces {
   /** The length of each listed preview that begins with a cluster. */
   private readonly previews = new Map<number, number>();
   private readonly flawed = new Map<WantedFile, Trace>();
+  /** Those that may be recordings with no index, if nothing else places them. */
+  private readonly recordings = new Map<WantedFile, MediaKind>();
   private allowance: number = ALLOWANCE.atFirst;
 
   constructor(
@@ -89,7 +93,13 @@ class Tracing implements Traces {
       if (round.clusters === 0) this.allowance += open.reader.asked;
       waiting = left;
     }
-    for (const [file, trace] of this.flawed) this.give(file, trace);
+    for (const [file, trace] of this.flawed) if (!trace.isCutShort) this.give(file, trace);
+    for (const [file, kind] of [...this.recordings].sort(([a], [b]) => a.first - b.first)) {
+      if (!open.isFree(file.first)) continue;
+      const trace = await traceRecording(open, file, kind, this.withinAllowance(RECORDING_ROUND));
+      if (trace) this.give(this.ownerOf(file, trace), trace);
+    }
+    for (const [file, trace] of this.flawed) if (trace.isCutShort) this.give(file, trace);
   }
 
   /** Returns whether the file is worth another round. */
@@ -97,10 +107,13 @@ class Tracing implements Traces {
     const { open } = this;
     const kind = await kindOf(open, file);
     if (kind !== JPEG_KIND && kind !== MOVIE_KIND) {
-      if (kind) await this.notePreviews(file, kind);
-      return false;
+      if (!kind) return false;
+ this.recordings.set(file, kind);
+ await this.notePreviews(file, kind);
+ return false;
     }
-    const triedBefore = open.tried;
+    if (kind === MOVIE_KIND) this.recordings.set(file, kind);
+ const triedBefore = open.tried;
     const tracer = kind === JPEG_KIND ? tracePicture : traceClip;
     const trace = await tracer(open, file, this.withinAllowance(round));
     const isWhole = trace?.content === "whole";

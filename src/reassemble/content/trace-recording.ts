@@ -1,0 +1,171 @@
+import { isSound } from "../../media/byte-source.js";
+import type { MediaKind } from "../../media/media-kind.js";
+import { type Follower, openFollower } from "../../media/recording/follower.js";
+import { likelyChain } from "../likely-chain.js";
+import type { OpenClusters } from "../open-clusters.js";
+import type { WantedFile } from "../placement.js";
+import { PinTrail } from "./pin-trail.js";
+import { endOfRecording } from "./recording-end.js";
+import { type Effort, fillerOf, MAX_SPREAD, type Trace } from "./trace.js";
+
+/**
+ * Uncompressed sound looks like a break too. So after this many breaks that led to no other piece,
+ * the next piece is looked for only where the recording stops altogether.
+ */
+const MAX_FRUITLESS_SCANS = 4;
+
+/** A cluster that the follower has taken, and the follower after it. */
+interface Step {
+  readonly cluster: number;
+  readonly follower: Follower;
+}
+
+/** Follows a recording that has no index for as long as each frame counts on from the last. */
+export async function traceRecording(
+  open: OpenClusters,
+  file: WantedFile,
+  kind: MediaKind,
+  effort: Effort,
+): Promise<Trace | null> {
+  const follower = openFollower(await open.headOf(file.first));
+  if (!follower) return null;
+  const chain = likelyChain(open, file, [{ index: 0, start: file.first, count: 1 }]);
+  const measure = await kind.measure?.(open.reader.sourceOf(chain));
+  // Plain sound has nothing to follow, so a length in its header is worth more.
+  if (follower.doubtful && measure && isSound(measure)) return null;
+
+  const trail = new PinTrail(open, file);
+  try {
+    const trace = await new RecordingSearch(open, file, effort, trail, follower).run();
+    return trace && { ...trace, needsCheck: trace.needsCheck || measure?.verdict !== "broken" };
+  } finally {
+    trail.release();
+  }
+}
+
+/** What a follower would say if the recording ended here. It otherwise waits for a frame's end. */
+function ended(follower: Follower): Follower {
+  const copy = follower.fork();
+  copy.end();
+  return copy;
+}
+
+class RecordingSearch {
+  /** The follower after the trail's last cluster, and the clusters that it has taken since. */
+  private base: Follower;
+  private ahead: Step[] = [];
+  /** How many of those came before the first sign of a break. */
+  private calm: number | null = null;
+  private hadDoubt = false;
+  private fruitlessScans = 0;
+
+  constructor(
+    private readonly open: OpenClusters,
+    private readonly file: WantedFile,
+    private readonly effort: Effort,
+    private readonly trail: PinTrail,
+    follower: Follower,
+  ) {
+    this.base = follower;
+  }
+
+  private get latest(): Step {
+    return this.ahead.at(-1) ?? { cluster: this.trail.last, follower: this.base };
+  }
+
+  async run(): Promise<Trace | null> {
+    const { open, file, trail } = this;
+    const isPlainSound = this.base.doubtful;
+    let goesOn = this.base.push(await open.reader.read(file.first));
+    while (goesOn && !this.latest.follower.closed) {
+      const wasDoubtful = this.latest.follower.doubtful;
+      goesOn = await this.takeNext();
+      const { doubtful, closed } = this.latest.follower;
+      if (closed || isPlainSound || (goesOn && (!doubtful || wasDoubtful))) continue;
+      this.calm ??= this.ahead.length;
+      if ((!goesOn || this.fruitlessScans < MAX_FRUITLESS_SCANS) && (await this.findNextPiece())) {
+        goesOn = true;
+      }
+    }
+    const { goodBytes, frames, closed } = ended(this.latest.follower);
+    this.commit(goodBytes);
+    if (isPlainSound ? goodBytes === 0 : frames === 0) return null;
+
+    const reach = this.calm ?? this.ahead.length;
+    const bytes = closed ? goodBytes : await endOfRecording(open, file, trail, goodBytes, reach);
+    return {
+      pins: trail.pins,
+      bytes,
+      content: closed ? "whole" : "unfinished",
+      isProven: !this.hadDoubt && !isPlainSound && !trail.hasJump,
+      needsCheck: closed || trail.hasJump,
+    };
+  }
+
+  /** False if the recording does not go on in any of the expected clusters. */
+  private async takeNext(): Promise<boolean> {
+    const { open, file, latest } = this;
+    let best: (Step & { goesOn: boolean }) | undefined;
+    for (const cluster of await open.expectedAfter(file, latest.cluster)) {
+      if (this.ahead.some((step) => step.cluster === cluster)) continue;
+      const follower = latest.follower.fork();
+      const goesOn = follower.push(await open.reader.read(cluster));
+      const isClean = goesOn && !follower.doubtful;
+      if (!best || isClean || (goesOn && !best.goesOn)) best = { cluster, follower, goesOn };
+      if (isClean) break;
+    }
+    if (!best) return false;
+    this.ahead.push(best);
+    this.commit(best.follower.goodBytes);
+    return best.goesOn;
+  }
+
+  /** Moves to the trail the clusters that hold the first `goodBytes`. */
+  private commit(goodBytes: number): void {
+    const { trail, open } = this;
+    const steps = this.ahead.splice(0, Math.max(0, open.heap.clustersFor(goodBytes) - trail.length));
+    const last = steps.pop();
+    if (!last) return;
+    for (const { cluster } of steps) trail.addUnproven(cluster);
+    trail.addProven(last.cluster);
+    this.base = last.follower;
+    if (this.calm === null) return;
+    this.calm -= steps.length + 1;
+    if (this.calm < 0) {
+      this.calm = null;
+      this.hadDoubt = true;
+    }
+  }
+
+  /**
+   * Steps over the rest of the frame that was cut, since any cluster would pass there, and looks for
+   * the cluster in which the next frame starts at the right byte.
+   */
+  private async findNextPiece(): Promise<boolean> {
+    const { open, trail, effort } = this;
+    const { clusterBytes } = open.heap;
+    let before = this.base;
+    let skipped = 0;
+    for (; skipped < this.ahead.length; skipped++) {
+      const follower = before.fork();
+      if (!follower.push(fillerOf(clusterBytes)) || follower.doubtful) break;
+      before = follower;
+    }
+    const offset = (trail.length + skipped) * clusterBytes;
+    const reach = { clusters: effort.clusters + MAX_SPREAD * skipped, isWide: false };
+    for await (const cluster of open.candidates(trail.last, reach)) {
+      const follower = before.fork();
+      if (!follower.push(await open.reader.read(cluster)) && !follower.closed) continue;
+      if (follower.doubtful || ended(follower).goodBytes <= offset) continue;
+      for (; skipped > 0; skipped--) trail.skip(trail.last);
+      trail.addProven(cluster);
+      this.base = follower;
+      this.ahead = [];
+      this.calm = null;
+      this.fruitlessScans = 0;
+      return true;
+    }
+    this.fruitlessScans++;
+    return false;
+  }
+}
