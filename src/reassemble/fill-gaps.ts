@@ -89,7 +89,8 @@ async function fillGap(open: OpenClusters, { filling, before, after, count }: Ga
   }
   // A recording that was cut off ends where other data begins.
   if (!after && filling.trace.content === "unfinished") return joinRuns([tail]);
-  filling.isSure = false; const missing = count - tail.count;
+  filling.isSure = false;
+  const missing = count - tail.count;
   if (!after) return joinRuns([tail], await steppingFrom(open, endOf(tail), missing));
 
   let start = after.start;
@@ -105,18 +106,23 @@ async function fillGap(open: OpenClusters, { filling, before, after, count }: Ga
 async function judge(open: OpenClusters, filling: Filling, chain: Run[]): Promise<Placement> {
   const { file, trace } = filling;
   const room = open.heap.bytesIn(chain);
- const pinned = indexAfter(trace.pins[trace.pins.length - 1]);
+  const pinned = indexAfter(trace.pins[trace.pins.length - 1]);
   if (room < trace.bytes && (trace.content !== "unfinished" || clustersIn(chain) < pinned)) {
     return { runs: chain, bytes: room, basis: "partial", content: "damaged", rival: null };
   }
-  const { runs, bytes, sizeAgrees } = await withSize(open, file, chain, Math.min(room, trace.bytes));
+  const { runs, bytes, sizeAgrees } = await withSize(
+    open,
+    file,
+    chain,
+    Math.min(room, trace.bytes),
+  );
   // What the search has not seen together is now checked as a whole.
   const isJoined = filling.added.length > 0 || trace.needsCheck;
   const checked = isJoined ? (await checkContent(open, file.name, runs, bytes)).content : null;
   const content = checked && checked !== "unchecked" ? checked : trace.content;
 
   const isShort = content !== "whole" && bytes < (file.size ?? 0);
- let basis: Basis = isShort ? "partial" : "guess";
+  let basis: Basis = isShort ? "partial" : "guess";
   const isReadable = !open.reader.unreadable.hasAnyOf(runs);
   if (trace.isProven && filling.isSure && sizeAgrees && isReadable && content !== "damaged") {
     if (!filling.hasOpenEnd) basis = "checked";
@@ -136,7 +142,9 @@ async function endIsShown(open: OpenClusters, runs: Run[], bytes: number): Promi
 async function withSize(
   open: OpenClusters,
   file: WantedFile,
-  chain: Run[], length: number, ): Promise<{ runs: Run[]; bytes: number; sizeAgrees: boolean }> {
+  chain: Run[],
+  length: number,
+): Promise<{ runs: Run[]; bytes: number; sizeAgrees: boolean }> {
   const { size } = file;
   const asTraced = { runs: chain, bytes: length };
   if (size === null || size === length) return { ...asTraced, sizeAgrees: true };

@@ -1,6 +1,7 @@
 import { groupBy } from "../fs/common/group-by.js";
 import { clustersIn, endOf, joinRuns, lastCluster, splitRuns } from "../fs/common/runs.js";
 import type { Entry } from "../fs/common/tree.js";
+import { kindOfExtension, kindOfName } from "../media/registry.js";
 import { Bitmap } from "../scan/bitmap.js";
 import type { Trace } from "./content/trace.js";
 import { traceFiles } from "./content/trace-files.js";
@@ -44,7 +45,11 @@ export async function placeFiles(
   const fragments = new UnownedFragments(context, troubled);
   const named = await wantedEntries(context, troubled);
   const starts = new Set(options.starts);
-  const nameless = await lostStarts(context, fragments, starts);
+  const nameless = withoutNames(
+    context,
+    await lostStarts(context, fragments, starts),
+    named.keys(),
+  );
   const wanted = [...named.keys(), ...nameless];
   const open = new OpenClusters(spaceOf(context, fragments, options), wanted, options);
 
@@ -159,7 +164,7 @@ async function lostStarts(
   context: TableEvidence,
   fragments: UnownedFragments,
   known: ReadonlySet<number>,
-): Promise<WantedFile[]> {
+): Promise<number[]> {
   const { content } = context;
   const starts = new Set([...known].filter((cluster) => context.isUnowned(cluster)));
   for (const { start } of fragments.pieces) {
@@ -171,7 +176,21 @@ async function lostStarts(
       if (content.at(cluster).extension) starts.add(cluster);
     }
   }
-  return [...starts].sort((a, b) => a - b).map((first) => ({ first, size: null, name: null }));
+  return [...starts].sort((a, b) => a - b);
+}
+
+/** Leaves out the starts that an entry of the right kind leads to, whatever its size. */
+function withoutNames(
+  { content }: TableEvidence,
+  starts: readonly number[],
+  named: Iterable<WantedFile>,
+): WantedFile[] {
+  const taken = new Set<number>();
+  for (const { first, name } of named) {
+    const promised = kindOfName(name ?? "");
+    if (!promised || promised === kindOfExtension(content.at(first).extension)) taken.add(first);
+  }
+  return starts.flatMap((first) => (taken.has(first) ? [] : [{ first, size: null, name: null }]));
 }
 
 function spaceOf(
@@ -206,7 +225,7 @@ function isBetterThanTables(
 ): boolean {
   if (trace.content === "whole") return true;
   if (trace.bytes < (file.size ?? 0)) return false;
- if (trace.content === "unfinished") return true;
+  if (trace.content === "unfinished") return true;
   if (statedAfter(open, file, lastCluster(trace.pins), 1).length > 0) return false;
   if (!trace.isCutShort) return true;
   return file.name === null ? starts.has(file.first) : joinRuns(trace.pins).length > 1;

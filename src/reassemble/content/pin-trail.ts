@@ -62,8 +62,6 @@ export class PinTrail {
     this.last = cluster;
   }
 
-  
-
   /** Keeps clusters from being offered again, until `release`. */
   hold(run: Run): void {
     const { free } = this.open;

@@ -24,7 +24,12 @@ const ROUNDS: readonly Effort[] = [
   { clusters: 128, isWide: false, mayJoinHeaders: false, isLast: false },
   { clusters: 16_384, isWide: true, mayJoinHeaders: true, isLast: true },
 ];
-const RECORDING_ROUND: Effort = { clusters: 512, isWide: false, mayJoinHeaders: false, isLast: true };
+const RECORDING_ROUND: Effort = {
+  clusters: 512,
+  isWide: false,
+  mayJoinHeaders: false,
+  isLast: true,
+};
 /** Whatever the cluster size, a scan reads no more than this in one direction. */
 const MAX_SCAN_BYTES = 256 * MIB;
 /**
@@ -106,14 +111,14 @@ class Tracing implements Traces {
   private async goesOn(file: WantedFile, round: Effort): Promise<boolean> {
     const { open } = this;
     const kind = await kindOf(open, file);
+    if (!kind) return false;
+    if (kind !== JPEG_KIND) this.recordings.set(file, kind);
     if (kind !== JPEG_KIND && kind !== MOVIE_KIND) {
-      if (!kind) return false;
- this.recordings.set(file, kind);
- await this.notePreviews(file, kind);
- return false;
+      await this.notePreviews(file, kind);
+      return false;
     }
-    if (kind === MOVIE_KIND) this.recordings.set(file, kind);
- const triedBefore = open.tried;
+
+    const triedBefore = open.tried;
     const tracer = kind === JPEG_KIND ? tracePicture : traceClip;
     const trace = await tracer(open, file, this.withinAllowance(round));
     const isWhole = trace?.content === "whole";

@@ -123,7 +123,10 @@ class RecordingSearch {
   /** Moves to the trail the clusters that hold the first `goodBytes`. */
   private commit(goodBytes: number): void {
     const { trail, open } = this;
-    const steps = this.ahead.splice(0, Math.max(0, open.heap.clustersFor(goodBytes) - trail.length));
+    const steps = this.ahead.splice(
+      0,
+      Math.max(0, open.heap.clustersFor(goodBytes) - trail.length),
+    );
     const last = steps.pop();
     if (!last) return;
     for (const { cluster } of steps) trail.addUnproven(cluster);
