@@ -37,7 +37,7 @@ export async function runDamagePasses(
   await acceptHiddenPhotos(context, walk);
 
   // Pass 6 does the same in free space whose record is wiped, and returns where files start in it.
-  const wiped = await searchWipedSpace(context, walk, signs);
+  const wiped = await searchWipedSpace(context, walk, signs, openSoFar.unplaced.length);
   for (const folder of walk.folders) links.confirmChain(folder.runs);
 
   // Pass 7 reads the files that look sound but are in doubt, and lists as troubled those that fail.

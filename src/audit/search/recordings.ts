@@ -18,7 +18,7 @@ export interface OpenFiles {
   readonly partlyValid: Entry[];
 }
 
-const CLIP_EXTENSIONS = ["MP4", "MOV", "LRV", "AVI", "WAV"];
+export const CLIP_EXTENSIONS: readonly string[] = ["MP4", "MOV", "LRV", "AVI", "WAV"];
 /** Every audit does this, so it reads only the folders that were made last, up to this many bytes. */
 const FOLDER_BYTES = 512 * KIB;
 /** A camera may write a clip and its proxy at once, and its clock may be unset. */

@@ -1,7 +1,7 @@
 import { KIB, MIB } from "../../base/bytes.js";
 import { FIRST_CLUSTER } from "../../fs/common/heap.js";
 import { endOf } from "../../fs/common/runs.js";
-import type { Bitmap, Run } from "../../scan/bitmap.js";
+import { Bitmap, type Run } from "../../scan/bitmap.js";
 import { difference } from "../../scan/bulk-bits.js";
 import type { AuditContext } from "../evidence/context.js";
 import { deletedByFirst } from "../evidence/deleted-entries.js";
@@ -10,6 +10,7 @@ import { findUncountedSpace, findWipedSpace } from "../evidence/wiped-record.js"
 import { adoptLostFolders } from "../walk/lost-folders.js";
 import type { Walk } from "../walk/walk.js";
 import { hasBlankFolder, hasLostEntries } from "./folder-damage.js";
+import { NewerFiles } from "./newer-files.js";
 
 /** What is known of the free space whose record was wiped. */
 export interface WipedSpace {
@@ -31,26 +32,50 @@ const MAX_GAPS = 256;
 /**
  * Searches the space whose record is wiped, if entries are gone too, and adds the folders in it to
  * the walk. With every folder sound, all that is there without an entry has been deleted.
+ * `unplaced` is the number of entries that have no cluster.
  */
 export async function searchWipedSpace(
   context: AuditContext,
   walk: Walk,
   signs: VolumeSigns,
+  unplaced: number,
 ): Promise<WipedSpace | null> {
   const firsts = [...walk.claims.troubled].map(({ first }) => first);
   const isDamaged = hasLostEntries(context, walk) || context.reader.holes.length > 0;
   const clusters =
     findWipedSpace(context, firsts, signs) ??
     (isDamaged ? findUncountedSpace(context, signs) : null);
-  if (!clusters) return null;
+  if (!clusters) return searchIfOutdated(context, walk, unplaced);
   const tookFolders =
     clusters.has(FIRST_CLUSTER) || walk.folders.some(({ first }) => clusters.has(first));
   const mayLackEntries =
     isDamaged ||
     (tookFolders && hasBlankFolder(walk)) ||
     (await findsUnlistedFile(context, walk, clusters));
-  if (!mayLackEntries) return { clusters, starts: [] };
+  if (mayLackEntries) return { clusters, starts: await search(context, walk, clusters) };
+  return { clusters, starts: [] };
+}
 
+/** Searches all free space if the record and the folders have gone back to an older state. */
+async function searchIfOutdated(
+  context: AuditContext,
+  walk: Walk,
+  unplaced: number,
+): Promise<WipedSpace | null> {
+  const newer = new NewerFiles(context, walk);
+  if (!(await newer.followTheListed(unplaced))) return null;
+  const clusters = new Bitmap(context.heap.end);
+  clusters.addRange(FIRST_CLUSTER, context.heap.end);
+  clusters.removeRuns([...context.allocated.runs()]);
+  const starts: number[] = [];
+  for (const start of await search(context, walk, clusters)) {
+    if (await newer.startsAt(start)) starts.push(start);
+  }
+  return { clusters, starts };
+}
+
+/** Adds the folders in these clusters to the walk, and returns where files with no entry start. */
+async function search(context: AuditContext, walk: Walk, clusters: Bitmap): Promise<number[]> {
   const unowned = [...(difference(clusters, context.owned)?.runs() ?? [])];
   await lookThrough(context, unowned);
   context.searched = clusters;
@@ -58,11 +83,10 @@ export async function searchWipedSpace(
   await walk.run();
   await adoptLostFolders(context, walk);
   const listed = new Set([...walk.claims.troubled].map(({ first }) => first));
-  const starts = context.content
+  return context.content
     .notableClusters()
     .filter((at) => clusters.has(at) && context.isUnowned(at) && !listed.has(at))
     .filter((at) => context.content.at(at).extension !== null);
-  return { clusters, starts };
 }
 
 /**

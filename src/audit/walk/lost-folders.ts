@@ -34,7 +34,7 @@ export async function adoptLostFolders(context: AuditContext, walk: Walk): Promi
     if (!mayStart.has(first) || !context.isUnowned(first) || covered.has(first)) continue;
     if (content.at(first).kind === "data") continue;
     const reading = await readLost(context, first);
-    if (!isFolder(context, reading)) continue;
+    if (!(await isFolder(context, reading))) continue;
     readings.set(first, reading);
     for (const cluster of reading.clusters) covered.add(cluster);
   }
@@ -54,12 +54,20 @@ async function longDescribedFiles(context: AuditContext, walk: Walk): Promise<Ru
 }
 
 /** Mending changes a folder's bytes, so data that only might be entries is saved as data. */
-function isFolder(context: AuditContext, { kind, bytes, clusters }: FolderReading): boolean {
+async function isFolder(
+  context: AuditContext,
+  { kind, bytes, clusters }: FolderReading,
+): Promise<boolean> {
   if (kind === "data" || kind === "blank") return false;
   // In free space, a folder that lists nothing is most likely one that was deleted.
   if (!context.allocated.has(clusters[0])) return listsLostFiles(context, bytes);
   if (kind === "folder-start" || listsLostFiles(context, bytes)) return true;
-  return liveRecords(context, bytes).some(({ firstCluster, size }) => firstCluster + size === 0);
+  // The record of used space may be older than the folder, and have all of its files as free.
+  for (const { firstCluster: first, size } of liveRecords(context, bytes)) {
+    if (first + size === 0) return true;
+    if (context.isUnowned(first) && (await context.content.look(first)).extension) return true;
+  }
+  return false;
 }
 
 /** Whether one of these entries leads to space that may be in use and is nobody's. */

@@ -1,0 +1,84 @@
+import { MIB } from "../../base/bytes.js";
+import { FIRST_CLUSTER } from "../../fs/common/heap.js";
+import { kindOfName } from "../../media/registry.js";
+import { describeFile } from "../../media/validate-file.js";
+import { union } from "../../scan/bulk-bits.js";
+import type { AuditContext } from "../evidence/context.js";
+import { deletedByFirst } from "../evidence/deleted-entries.js";
+import { sourceOfRuns } from "../evidence/run-source.js";
+import type { Walk } from "../walk/walk.js";
+import { CLIP_EXTENSIONS } from "./recordings.js";
+
+// A block of flash can go back to an older state. If it holds both the record of used space and the
+// folders, they agree with one another, and all that was written since lies in free space.
+
+/** How far past the last cluster in use the next file is looked for. */
+const LOOK_AHEAD_BYTES = 64 * MIB;
+const READS_PER_DATE = 64;
+const HOUR = 3_600_000;
+/** Entries are in local time. So are photos, but clips are often in UTC. */
+const LEEWAY = { photo: HOUR / 60, clip: 15 * HOUR } as const;
+
+/** Tells the files that were written after all that the folders list from those that are older. */
+export class NewerFiles {
+  private newestEntry: number | undefined;
+
+  constructor(
+    private readonly context: AuditContext,
+    private readonly walk: Walk,
+  ) {}
+
+  /**
+   * Whether data goes on without a break from the last cluster in use to a newer file that no entry
+   * names. The first `unplaced` such files may belong to the entries that have no cluster.
+   */
+  async followTheListed(unplaced: number): Promise<boolean> {
+    const { context, walk } = this;
+    const { heap, content } = context;
+    const listed = new Set([...walk.claims.troubled].map(({ first }) => first));
+    const deleted = deletedByFirst(context, walk.folders);
+    const start = this.endOfUsedSpace();
+    const end = Math.min(heap.end, start + heap.clustersFor(LOOK_AHEAD_BYTES));
+    let unlisted = 0;
+    for (let at = start; at < end; at++) {
+      const { kind, extension } = await content.look(at);
+      if (kind === "blank") return false;
+      if (!extension || listed.has(at) || deleted.has(at)) continue;
+      if (++unlisted > unplaced) return this.startsAt(at);
+    }
+    return false;
+  }
+
+  /** A file with no date counts as newer, since leaving it in free space could lose it. */
+  async startsAt(cluster: number): Promise<boolean> {
+    const { context } = this;
+    const rest = [{ start: cluster, count: context.heap.end - cluster }];
+    const source = sourceOfRuns(context, rest, context.heap.bytesIn(rest), READS_PER_DATE);
+    const { taken } = await describeFile(source);
+    if (taken === undefined) return true;
+    this.newestEntry ??= this.findNewestEntry();
+    const isClip = CLIP_EXTENSIONS.includes(context.content.at(cluster).extension ?? "");
+    return taken >= this.newestEntry - (isClip ? LEEWAY.clip : LEEWAY.photo);
+  }
+
+  private findNewestEntry(): number {
+    let newest = 0;
+    for (const entry of this.walk.files()) {
+      const { name, modified } = this.context.format.recordOf(entry);
+      if (modified && kindOfName(name))
+        newest = Math.max(newest, Date.parse(`${modified.local}Z`) || 0);
+    }
+    return newest;
+  }
+
+  /** Repairs take clusters from the end of the card, so a folder there does not count. */
+  private endOfUsedSpace(): number {
+    const { allocated, owned, structural } = this.context;
+    let end = FIRST_CLUSTER;
+    for (const { start, count } of union(allocated, owned).runs()) {
+      const isOnlyFolders = structural.nextClear(start, start + count) === start + count;
+      if (end === FIRST_CLUSTER || !isOnlyFolders) end = start + count;
+    }
+    return end;
+  }
+}
