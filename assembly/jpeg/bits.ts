@@ -58,7 +58,7 @@ export function holdInput(start: i32, end: i32): i32 {
     }
     at += plain;
     length += plain;
-    if (plain === available || zeros >= BLANK_ZEROS) break;
+    if (plain === available) break;
     at++;
     if (at === end || load<u8>(INPUT + at) !== 0) {
       state.prefixes = 1;
