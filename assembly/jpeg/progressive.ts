@@ -46,9 +46,9 @@ export function decodeBand(table: usize, start: i32, refines: bool): i32 {
       let stillZero = ~history & bandFrom(coefficient);
       for (let passed = 0; passed < zeros; passed++) stillZero &= stillZero - 1;
       target = i32(ctz(stillZero));
-      position += target - coefficient - zeros;
     }
-    if (target > scan.lastCoefficient) return -max(position, start + 1);
+    if (target > scan.lastCoefficient) return -position;
+    position += target - coefficient - zeros;
     if (sizeOf(code) !== 0) history |= u64(1) << target;
     coefficient = target + 1;
   }
