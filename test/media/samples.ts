@@ -1,5 +1,10 @@
 import { readFileSync } from "node:fs";
+import { deflateSync } from "node:zlib";
+import { crc32 } from "../../src/base/crc32.js";
+import { openFileValidator, UNCHECKED } from "../../src/media/validate-file.js";
 import { makeContent, seededRandom } from "../support/cards/content.js";
+import { bigEndian, segment } from "../support/media/jpeg-writer.js";
+import { makeThumbnail } from "../support/media/photos.js";
 
 /** Made with ImageMagick, cjpeg and ffmpeg from their own test patterns. */
 export function fixture(name: string) {
@@ -26,14 +31,26 @@ export function padded(bytes: Uint8Array, unit: number) {
   return Buffer.concat([bytes], Math.ceil(bytes.length / unit) * unit);
 }
 
-function bigEndian(value: number, size: number) {
-  return Buffer.from(value.toString(16).padStart(size * 2, "0"), "hex");
+export function overwritten(bytes: Uint8Array, at: number, patch: Uint8Array) {
+  const copy = Buffer.from(bytes);
+  copy.set(patch, at);
+  return copy;
+}
+
+/** Validates a file in pieces, through one buffer that is used again, as a thread does. */
+export async function check(name: string, bytes: Uint8Array, piece = bytes.length, options = {}) {
+  const validator = await openFileValidator(name, sourceOf(bytes), options);
+  const buffer = Buffer.alloc(piece);
+  for (let at = 0; validator && at < bytes.length; at += piece) {
+    const part = bytes.subarray(at, at + piece);
+    buffer.set(part);
+    if (!validator.push(buffer.subarray(0, part.length))) break;
+  }
+  return validator?.finish() ?? UNCHECKED;
 }
 
 function withSegment(jpeg: Buffer, marker: number, ...body: Uint8Array[]) {
-  const length = bigEndian(Buffer.concat(body).length + 2, 2);
-  const start = jpeg.subarray(0, 2);
-  return Buffer.concat([start, Buffer.from([0xff, marker]), length, ...body, jpeg.subarray(2)]);
+  return Buffer.concat([jpeg.subarray(0, 2), segment(marker, ...body), jpeg.subarray(2)]);
 }
 
 const BYTE = 1;
@@ -150,14 +167,63 @@ export function cr3File() {
   ]);
 }
 
-export function rafFile() {
+export function rafFile(sensorBytes = 4000) {
   const preview = photo(90);
-  const parts = [148, preview.length, 7000, 100, 7100, 4000].map((value) => bigEndian(value, 4));
-  return placed(11_100, [
+  const parts = [148, preview.length, 7000, 100, 7100, sensorBytes].map((value) =>
+    bigEndian(value, 4),
+  );
+  return placed(7100 + sensorBytes, [
     [0, latin1("FUJIFILMCCD-RAW 0201")],
     [84, Buffer.concat(parts)],
     [148, preview],
-    [7000, noise(4100)],
+    [7000, noise(100 + sensorBytes)],
+  ]);
+}
+
+function littleEndian(...words: number[]) {
+  return Buffer.from(Int32Array.from(words).buffer);
+}
+
+function ciffHeap(records: [type: number, bytes: Buffer][]) {
+  let at = 0;
+  const table = records.map(([type, { length }]) => {
+    at += length + (length % 2);
+    return Buffer.concat([
+      littleEndian(type).subarray(0, 2),
+      littleEndian(length, at - length - (length % 2)),
+    ]);
+  });
+  const data = records.map(([, bytes]) => padded(bytes, 2));
+  return Buffer.concat([...data, Buffer.of(records.length, 0), ...table, littleEndian(at)]);
+}
+
+/** Taken on 3 February 2022 at 04:05:06, and turned to the left. */
+export function crwFile(sensorBytes: number) {
+  const properties = ciffHeap([
+    [0x180e, littleEndian(1_643_861_106, 0, 0)],
+    [0x1810, littleEndian(160, 120, 0, -90)],
+  ]);
+  const heap = ciffHeap([
+    [0x2005, noise(sensorBytes)],
+    [0x2008, makeThumbnail(1)],
+    [0x300a, properties],
+  ]);
+  return Buffer.concat([padded(latin1("II\x1a\0\0\0HEAPCCDR\x02\0\x01"), 26), heap]);
+}
+
+/** A square of noise. */
+export function pngFile(side: number) {
+  const chunk = (type: string, ...body: Uint8Array[]) => {
+    const typed = Buffer.concat([latin1(type), ...body]);
+    return Buffer.concat([bigEndian(typed.length - 4, 4), typed, bigEndian(crc32(typed), 4)]);
+  };
+  const rowBytes = 1 + 3 * side;
+  const rows = noise(side * rowBytes).map((byte, at) => (at % rowBytes === 0 ? 0 : byte));
+  return Buffer.concat([
+    latin1("\x89PNG\r\n\x1a\n"),
+    chunk("IHDR", bigEndian(side, 4), bigEndian(side, 4), Buffer.of(8, 2, 0, 0, 0)),
+    chunk("IDAT", deflateSync(rows)),
+    chunk("IEND"),
   ]);
 }
 

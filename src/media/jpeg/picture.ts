@@ -1,4 +1,4 @@
-import { BYTE_BITS, concatBytes } from "../../base/bytes.js";
+import { BYTE_BITS, concatBytes, isBlank, KIB } from "../../base/bytes.js";
 import type { Extent } from "../../base/extents.js";
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import { REASON } from "../verdicts.js";
@@ -21,6 +21,7 @@ import { CODING, isDecodable, planScan } from "./scan-plan.js";
 const MAX_SCANS = 256;
 /** Zeros or 0xFF between two segments. A sector of them is a hole in the file. */
 const MAX_FILL_BYTES = SMALLEST_SECTOR - 1;
+const HOLE_BYTES = 2 * KIB;
 const NOTHING = new Uint8Array(0);
 
 export interface Failure {
@@ -215,6 +216,9 @@ export class Picture {
       this.fill > 0 && indexOfScanEnd(Uint8Array.of(MARKER_PREFIX, bytes[0])) === 0;
     const prefixAt = endsAtOnce ? -1 : indexOfScanEnd(bytes);
     const hasEnded = endsAtOnce || prefixAt >= 0;
+    if (hasHole(hasEnded ? bytes.subarray(0, prefixAt + 1) : bytes)) {
+      this.failure = { reason: REASON.blankStretch, at: this.at, goodBytes: this.at };
+    }
     this.fill = bytes.at(-1) === MARKER_PREFIX ? 1 : 0;
     this.at += hasEnded ? prefixAt + 1 : bytes.length;
     if (hasEnded) this.expecting = "marker";
@@ -227,4 +231,12 @@ export class Picture {
       goodBytes: this.segmentStart,
     };
   }
+}
+
+/** For a scan that is not decoded. It finds any blank stretch of twice HOLE_BYTES. */
+function hasHole(bytes: Uint8Array): boolean {
+  for (let at = 0; at + HOLE_BYTES <= bytes.length; at += HOLE_BYTES) {
+    if (isBlank(bytes.subarray(at, at + HOLE_BYTES))) return true;
+  }
+  return false;
 }
