@@ -37,6 +37,10 @@ describe("a card whose start is gone", () => {
     let volume: Uint8Array;
     const { scheme, summary } = await proveRebuild(card, (offset) => {
       volume = card.image.slice(offset);
+      // mtools and some cameras refuse a FAT whose media byte is not the boot sector's.
+      for (const fat of mountCard(card.image).geometry.fatOffsets) {
+        expect(card.image[fat]).toBe(0xf8);
+      }
     });
     expect(scheme).toBe("mbr");
     expect(summary.serial).not.toBe("0000-0000");

@@ -58,9 +58,11 @@ export class TableHeader {
     const lowestFirst = codec.mask - MEDIA.mask + MEDIA.floppy;
     const hasMedia = ([first]: readonly number[]): number => Number((first & MEDIA.mask) === media);
     const ranked = headers.toSorted((a, b) => hasMedia(b) - hasMedia(a));
+    const isErased = (value: number): boolean =>
+      masked(codec, value) === codec.mask && media !== MEDIA.mask;
     const first = ranked
       .map(([value]) => value)
-      .find((value) => masked(codec, value) >= lowestFirst);
+      .find((value) => masked(codec, value) >= lowestFirst && !isErased(value));
     const seconds = ranked
       .map(([, value]) => value)
       .filter((value) => masked(codec, value | clean | noError) >= codec.lowestEnd);
