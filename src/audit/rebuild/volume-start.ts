@@ -12,8 +12,7 @@ export interface BootGap {
 }
 
 const DOS_START = 63 * SMALLEST_SECTOR;
-/** Those of SDHC cards, of today's partitioning tools, and of DOS. */
-const COMMONEST_STARTS = [4 * MIB, MIB, DOS_START];
+const SDHC_BOUNDARY = 4 * MIB;
 /** A FAT this near the card's start follows a bare volume's boot sector. */
 const BARE_FAT_WITHIN_SECTORS = 128;
 
@@ -23,7 +22,7 @@ const BARE_FAT_WITHIN_SECTORS = 128;
  * bare volume, only where the FAT lies as a bare volume's does, or leaves no room for a table.
  */
 export function chooseStart(
-  { region, heap, isStartKnown }: LayoutRequest,
+  { region, heap, isStartKnown }: Pick<LayoutRequest, "region" | "heap" | "isStartKnown">,
   fat: { readonly offset: number; readonly isSeen: boolean },
   gap: BootGap,
 ): number | null {
@@ -38,11 +37,15 @@ export function chooseStart(
   if (isStartKnown) return fits(0) ? 0 : null;
 
   const standard = sdBoundaryOf(region.bytes);
+  // A computer starts a partition at 1 MiB, and aligns the data within that. A camera aligns it on
+  // the card, and starts where the SD standard says or, with the FatFs library, where DOS did.
+  const ofComputer = heap.offset % SDHC_BOUNDARY === 0 ? [] : [MIB];
+  const commonest = [standard, SDHC_BOUNDARY, ...ofComputer, DOS_START];
   // The SD layout of FAT12 and FAT16 pads in front of the volume, which then starts anywhere.
   const justBefore = fat.offset - sectorSize;
   const ofSmallCard = justBefore >= SMALL_CARD_SECTORS.first * sectorSize ? [justBefore] : [];
   if (!fat.isSeen) {
-    return [standard, ...COMMONEST_STARTS, ...ofSmallCard, 0].find(fits) ?? null;
+    return [...commonest, ...ofSmallCard, 0].find(fits) ?? null;
   }
   // Sector 64 is where DOS has its FAT, and also a bare volume that aligns it to 32 KiB clusters.
   const isDos = justBefore === DOS_START && fits(DOS_START) && fat.offset !== heap.clusterBytes;
@@ -50,7 +53,7 @@ export function chooseStart(
   const nearestFirst = USUAL_STARTS.toSorted((a, b) => b - a);
   return (
     [standard, ...nearestFirst, 0].find(isUnpadded) ??
-    [...ofSmallCard, standard, ...COMMONEST_STARTS, 0].find(fits) ??
+    [...ofSmallCard, ...commonest, 0].find(fits) ??
     null
   );
 }
