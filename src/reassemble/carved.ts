@@ -1,4 +1,4 @@
-import { MIB, roundUp } from "../base/bytes.js";
+import { KIB, MIB, roundUp } from "../base/bytes.js";
 import { type Extent, extentEnd, subtractExtents } from "../base/extents.js";
 import { SMALLEST_SECTOR } from "../base/sectors.js";
 import type { Region } from "../device/region.js";
@@ -21,9 +21,13 @@ export interface CarvedSpace {
 export interface CarvedFile extends Judgement {
   /** In the file's order, and `bytes` long in all. */
   readonly extents: readonly Extent[];
+  /** Every block of its picture was decoded. */
+  readonly isDecoded?: boolean;
 }
 
 const LARGEST_CLUSTER = MIB;
+/** Smaller ones are tried only for starts that fit no other. */
+const SMALLEST_LIKELY_CLUSTER = 4 * KIB;
 /** From this many files on, their starts show the old cluster size beyond doubt. */
 const ENOUGH_STARTS = 12;
 /** The others may be left from an earlier format, or be pictures within files. */
@@ -70,7 +74,7 @@ export async function reassembleCarved(
     for (const [at, file] of results.entries()) {
       const earlier = files.get(tried[at]);
       if (!earlier || worthOf(file) > worthOf(earlier)) files.set(tried[at], file);
-      if (grid.isSure || (file.content === "whole" && isCertain(file))) {
+      if (grid.isSure || (file.content === "whole" && (isCertain(file) || file.isDecoded))) {
         settled.add(tried[at]);
         if (file.content !== "whole") continue;
         for (const { offset, bytes } of file.extents) {
@@ -111,7 +115,8 @@ function* gridsOf(
       if (members.length < needed && !isSmallest) continue;
       const isSure = members.length >= ENOUGH_STARTS || size === SMALLEST_SECTOR;
       yield { clusterBytes: size, offset, isSure };
-      if (!isSure) continue;
+      const isLast = isSure || size <= SMALLEST_LIKELY_CLUSTER;
+      if (!isLast) continue;
       known = known.filter((start) => start % size !== offset);
       strays = strays.filter((start) => start % size !== offset);
     }
@@ -138,6 +143,6 @@ async function placeOnGrid(
     // If clusters were smaller, one at a join may be partly another file's, and only decoding shows it.
     const isInDoubt = !isSure && runs.length > 1 && !isDecoded && isCertain({ basis });
     const extents = extentsOfRuns(heap, runs, bytes);
-    return { extents, bytes, basis: isInDoubt ? "guess" : basis, content };
+    return { extents, bytes, basis: isInDoubt ? "guess" : basis, content, isDecoded };
   });
 }

@@ -44,10 +44,17 @@ export async function completeTraces(
     ([file, trace]): Filling => ({ file, trace, added: [], isSure: true, hasOpenEnd: false }),
   );
   const gaps = fillings.flatMap((filling) => gapsOf(open, filling));
-  for (const gap of gaps.sort((a, b) => endOf(a.before) - endOf(b.before))) {
-    const runs = (await withinBudget(fillGap(open, gap))) ?? [];
-    open.free.removeRuns(runs);
-    gap.filling.added.push(...pinsOf(runs, indexAfter(gap.before)));
+  let left = gaps.sort((a, b) => endOf(a.before) - endOf(b.before));
+  for (const fill of [fillSurely, fillIfForced, fillIfForced, fillInOrder, fillAnyhow]) {
+    const unfilled: Gap[] = [];
+    for (const gap of left) {
+      const runs = await withinBudget(fill(open, gap));
+      if (!runs) unfilled.push(gap);
+      open.free.removeRuns(runs ?? []);
+      gap.filling.added.push(...pinsOf(runs ?? [], indexAfter(gap.before)));
+      if (runs && fill !== fillSurely && gap.after) gap.filling.isSure = false;
+    }
+    left = unfilled;
   }
   const placements = new Map<WantedFile, Placement>();
   for (const filling of fillings.sort((a, b) => a.file.first - b.file.first)) {
@@ -73,34 +80,52 @@ function gapsOf({ heap }: OpenClusters, filling: Filling): Gap[] {
   });
 }
 
-async function fillGap(open: OpenClusters, { filling, before, after, count }: Gap): Promise<Run[]> {
+/** By the tables, or in one piece. Like the other ways, it gives null if it does not apply. */
+async function fillSurely(open: OpenClusters, gap: Gap): Promise<Run[] | null> {
+  const { filling, before, after, count } = gap;
   const { file } = filling;
-  const from = endOf(before);
-  const stated = statedAfter(open, file, from - 1, count);
+  const stated = statedAfter(open, file, endOf(before) - 1, count);
   const isStated =
     clustersIn(stated) === count &&
     (!after || open.isStated(file, lastCluster(stated), after.start));
   if (isStated) return stated;
+  if (!after || endOf(before) + count !== after.start) return null;
+  const straight = await straightFrom(open, endOf(before), count);
+  return straight.count === count ? [straight] : null;
+}
 
+/** There are just as many clusters between its sides as it lacks. */
+async function fillIfForced(open: OpenClusters, gap: Gap): Promise<Run[] | null> {
+  const { before, after, count } = gap;
+  if (!after) return null;
+  const between = await steppingFrom(open, endOf(before), count + 1, after.start);
+  return clustersIn(between) === count ? between : null;
+}
+
+async function fillInOrder(open: OpenClusters, gap: Gap): Promise<Run[] | null> {
+  const { filling, before, after, count } = gap;
+  const from = endOf(before);
   const tail = await straightFrom(open, from, count);
-  if (tail.count === count && (!after || endOf(tail) === after.start)) {
-    filling.hasOpenEnd ||= !after;
-    return [tail];
-  }
-  // A recording that was cut off ends where other data begins.
-  if (!after && filling.trace.content === "unfinished") return joinRuns([tail]);
-  filling.isSure = false;
   const missing = count - tail.count;
-  if (!after) return joinRuns([tail], await steppingFrom(open, endOf(tail), missing));
-
+  if (!after) {
+    // A recording that was cut off ends where other data begins.
+    const isStraight = missing === 0 || filling.trace.content === "unfinished";
+    filling.hasOpenEnd = true;
+    filling.isSure &&= isStraight;
+    return joinRuns([tail], isStraight ? [] : await steppingFrom(open, endOf(tail), missing));
+  }
   let start = after.start;
   const isOpen = (cluster: number): boolean =>
     open.isFree(cluster) && (cluster < from || cluster >= endOf(tail));
   while (after.start - start < missing && isOpen(start - 1)) start--;
   const head = { start, count: after.start - start };
   const between = await steppingFrom(open, endOf(tail), missing - head.count, head.start);
-  const isFull = clustersIn(between) + head.count === missing;
-  return isFull ? joinRuns([tail], between, [head]) : [tail];
+  return clustersIn(between) + head.count === missing ? joinRuns([tail], between, [head]) : null;
+}
+
+/** Wrong clusters spoil one frame, and keep all that comes after it in its place. */
+function fillAnyhow(open: OpenClusters, { before, count }: Gap): Promise<Run[]> {
+  return steppingFrom(open, endOf(before), count);
 }
 
 async function judge(open: OpenClusters, filling: Filling, chain: Run[]): Promise<Placement> {

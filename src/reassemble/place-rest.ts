@@ -1,6 +1,6 @@
 import { clustersIn, endOf, joinRuns, lastCluster, splitRuns } from "../fs/common/runs.js";
 import { kindOfName } from "../media/registry.js";
-import type { Bitmap, Run } from "../scan/bitmap.js";
+import { Bitmap, type Run } from "../scan/bitmap.js";
 import { withinBudget } from "./cluster-reader.js";
 import { kindOf } from "./content/trace-files.js";
 import { type ContentVerdict, checkContent, endFits, nothingFollows } from "./judge.js";
@@ -11,6 +11,8 @@ import { type Basis, NOTHING, type Placement, type WantedFile } from "./placemen
 
 /** A file that would be in more pieces than this is not guessed at. */
 const MAX_PIECES = 65_536;
+/** Each file that is untangled may free the way for another. */
+const MAX_ROUNDS = 4;
 
 interface Claim {
   readonly file: WantedFile;
@@ -109,15 +111,26 @@ async function measureLength(
   return Math.min(most, heap.bytesIn(start) + count * heap.clusterBytes);
 }
 
+/** Its first cluster, and then those of the bitmap in order. */
+function goingRound({ file, count }: Claim, bitmap: Bitmap): Run[] {
+  const rest = setBitsFrom(bitmap, file.first + 1, count - 1, MAX_PIECES);
+  return joinRuns([{ start: file.first, count: 1 }], rest);
+}
+
 class Placer {
   readonly placements = new Map<WantedFile, Placement>();
   /** What is free, and neither guessed to be a file's nor the start of one. */
   private readonly unclaimed: Bitmap;
+  /** What is free, and not the start of a file. */
+  private readonly unstarted: Bitmap;
+  /** The files whose end is not where they were put. */
+  private readonly unconfirmed = new Set<Claim>();
   /** Files in one clear piece with nothing to show where they end. */
   private readonly unshown: WantedFile[] = [];
 
   constructor(private readonly open: OpenClusters) {
     this.unclaimed = open.free.clone();
+    this.unstarted = open.free.clone();
   }
 
   async placeAll(files: readonly WantedFile[]): Promise<void> {
@@ -128,7 +141,10 @@ class Placer {
       else if (await hasForeignStart(open, file)) this.placeForeign(file);
       else credible.push(file);
     }
-    for (const { first } of credible) unclaimed.remove(first);
+    for (const { first } of credible) {
+      unclaimed.remove(first);
+      this.unstarted.remove(first);
+    }
 
     const obstructed: Claim[] = [];
     for (const file of credible) {
@@ -138,16 +154,16 @@ class Placer {
       if (!open.isFree(file.first)) this.placements.set(file, NOTHING);
       else if (!(await this.placeIfClear(claim))) obstructed.push(claim);
     }
-    const spanned = unclaimed.clone();
-    spanned.removeRange(0, spanned.size);
+    const spanned = new Bitmap(open.heap.end);
     for (const claim of obstructed) {
       const { runs } = await this.placeInPieces(claim);
       if (runs.length > 0) spanned.addRange(claim.file.first + 1, lastCluster(runs));
     }
+    if (obstructed.length > 0) await this.untangle();
     // A file that was written at the same time as another may be in pieces, though it looks whole.
     for (const file of this.unshown) {
       const placement = this.placements.get(file);
-      if (placement && spanned.has(file.first)) {
+      if (placement?.basis === "only-fit" && spanned.has(file.first)) {
         this.placements.set(file, { ...placement, basis: "guess" });
       }
     }
@@ -162,7 +178,7 @@ class Placer {
 
   private async placeIfClear(claim: Claim): Promise<boolean> {
     const { open } = this;
-    const { file, bytes, count } = claim;
+    const { file, count } = claim;
     const first = { start: file.first, count: 1 };
     const stated = joinRuns([first], statedAfter(open, file, file.first, count - 1));
     const isStated = clustersIn(stated) === count && (count > 1 || file.isStated === true);
@@ -178,8 +194,9 @@ class Placer {
     const basis = await this.basisOfClear(claim, reading, isStated);
     this.place(claim, runs, basis, reading.content);
     const isFirm = reading.isDecoded || (reading.endFits && reading.content !== "damaged");
-    if (isFirm) open.free.removeRuns(runs);
-    else if (!isStated && basis === "only-fit" && bytes > open.heap.clusterBytes) {
+    if (isFirm) this.confirm(claim, runs);
+    else if (!isStated && count > 1) {
+      this.unconfirmed.add(claim);
       this.unshown.push(file);
     }
     return true;
@@ -206,23 +223,14 @@ class Placer {
     const { open, unclaimed } = this;
     const { file, bytes, count } = claim;
     if (!open.isFree(file.first)) return this.place(claim, [], "partial", "damaged");
-    const round = (bitmap: Bitmap): Run[] =>
-      joinRuns(
-        [{ start: file.first, count: 1 }],
-        setBitsFrom(bitmap, file.first + 1, count - 1, MAX_PIECES),
-      );
+    this.unconfirmed.add(claim);
     let likeliest: Reading | null = null;
-    for (const runs of [round(unclaimed), round(open.free)]) {
+    for (const runs of [goingRound(claim, unclaimed), goingRound(claim, open.free)]) {
       const isTried = likeliest && lastCluster(likeliest.runs) === lastCluster(runs);
       if (clustersIn(runs) < count || isTried) continue;
       const reading = await this.read(claim, runs);
       if (reading.content === "damaged") continue;
-      if (reading.isDecoded || reading.endFits) {
-        const basis =
-          reading.isDecoded && (reading.endFits || runs.length === 1) ? "checked" : "guess";
-        open.free.removeRuns(runs);
-        return this.place(claim, runs, basis, reading.content);
-      }
+      if (reading.isDecoded || reading.endFits) return this.placeConfirmed(claim, reading);
       likeliest ??= reading;
     }
     const straight = [{ start: file.first, count: Math.min(count, open.heap.end - file.first) }];
@@ -233,6 +241,38 @@ class Placer {
     }
     const own = unclaimed.nextClear(file.first + 1, lastCluster(straight) + 1) - file.first;
     return this.place(claim, [{ start: file.first, count: own }], "partial", "damaged");
+  }
+
+  /**
+   * A wrong guess at one file misleads those that go round it. So each file whose end is not where
+   * it was put tries again, round only the files whose end is.
+   */
+  private async untangle(): Promise<void> {
+    const { open, unconfirmed } = this;
+    const claims = [...unconfirmed].sort((a, b) => a.file.first - b.file.first);
+    for (let round = 0, before = 0; round < MAX_ROUNDS && unconfirmed.size !== before; round++) {
+      before = unconfirmed.size;
+      for (const claim of claims) {
+        if (!unconfirmed.has(claim) || !open.isFree(claim.file.first)) continue;
+        const runs = goingRound(claim, this.unstarted);
+        if (!(await endFits(open, runs, claim.bytes))) continue;
+        const reading = await this.read(claim, runs);
+        if (reading.content !== "damaged") this.placeConfirmed(claim, reading);
+      }
+    }
+  }
+
+  private placeConfirmed(claim: Claim, { runs, content, isDecoded, endFits }: Reading): Placement {
+    this.confirm(claim, runs);
+    const isProven = isDecoded && (endFits || runs.length === 1);
+    return this.place(claim, runs, isProven ? "checked" : "guess", content);
+  }
+
+  /** No other file may have these clusters. */
+  private confirm(claim: Claim, runs: readonly Run[]): void {
+    this.open.free.removeRuns(runs);
+    this.unstarted.removeRuns(runs);
+    this.unconfirmed.delete(claim);
   }
 
   private async read({ file, bytes }: Claim, runs: readonly Run[]): Promise<Reading> {

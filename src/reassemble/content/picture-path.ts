@@ -40,9 +40,10 @@ export interface PicturePath {
   readonly roughness: number | null;
   /** How many of its joins are rough. One at a jump counts twice. */
   readonly roughJoins: number;
-  /** Has a jump that no table states: in its header, or where the rows could not be compared. */
+  /** Has a jump in its header that no table states. */
   readonly hasHeaderJump: boolean;
-  readonly hasBlindJump: boolean;
+  /** The index at which its picture first jumps with no rows to compare. */
+  readonly blindJumpAt: number | null;
 }
 
 export function startPath(first: number, validator: JpegValidator): PicturePath {
@@ -54,7 +55,7 @@ export function startPath(first: number, validator: JpegValidator): PicturePath 
     roughness: null,
     roughJoins: 0,
     hasHeaderJump: false,
-    hasBlindJump: false,
+    blindJumpAt: null,
   };
 }
 
@@ -80,7 +81,7 @@ export function extendPath(
     roughness,
     roughJoins: path.roughJoins + ((roughness ?? 0) > ROUGHNESS.rough ? weight : 0),
     hasHeaderJump: path.hasHeaderJump || (isJump && isInHeader),
-    hasBlindJump: path.hasBlindJump || (isJump && !isInHeader && roughness === null),
+    blindJumpAt: path.blindJumpAt ?? (isJump && !isInHeader && roughness === null ? index : null),
   };
 }
 

@@ -102,7 +102,7 @@ class Tracing implements Traces {
     for (const [file, kind] of [...this.recordings].sort(([a], [b]) => a.first - b.first)) {
       if (!open.isFree(file.first)) continue;
       const trace = await traceRecording(open, file, kind, this.withinAllowance(RECORDING_ROUND));
-      if (trace) this.give(this.ownerOf(file, trace), trace);
+      if (trace) this.give(this.ownerOf(file, kind, trace), trace);
     }
     for (const [file, trace] of this.flawed) if (trace.isCutShort) this.give(file, trace);
   }
@@ -125,7 +125,7 @@ class Tracing implements Traces {
     if (round.isLast) this.allowance += (isWhole ? 1 : -1) * (open.tried - triedBefore);
     if (!trace) return true;
     if (trace.bytes <= (this.previews.get(file.first) ?? 0)) this.embedded.add(file);
-    else if (isWhole) this.give(this.ownerOf(file, trace), trace);
+    else if (isWhole) this.give(this.ownerOf(file, kind, trace), trace);
     else this.flawed.set(file, trace);
     return false;
   }
@@ -137,10 +137,9 @@ class Tracing implements Traces {
   }
 
   /** Of several entries with one first cluster, the content is that of the one with its length. */
-  private ownerOf(file: WantedFile, { bytes }: Trace): WantedFile {
+  private ownerOf(file: WantedFile, kind: MediaKind, { bytes }: Trace): WantedFile {
     const rivals = this.byFirst.get(file.first) ?? [];
-    const isAlike = ({ name }: WantedFile): boolean =>
-      name === null || file.name === null || kindOfName(name) === kindOfName(file.name);
+    const isAlike = ({ name }: WantedFile): boolean => (kindOfName(name ?? "") ?? kind) === kind;
     const distance = ({ size }: WantedFile): number => {
       if (size === null) return 1;
       return size >= bytes ? 2 * (size - bytes) : Number.MAX_SAFE_INTEGER - size;

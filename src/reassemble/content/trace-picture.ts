@@ -1,6 +1,7 @@
 import { KIB, MIB } from "../../base/bytes.js";
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import { endOf } from "../../fs/common/runs.js";
+import { MARKER, MARKER_BYTES, MARKER_PREFIX } from "../../media/jpeg/markers.js";
 import { endOfJpegFile } from "../../media/jpeg/measure.js";
 import { createJpegValidator } from "../../media/jpeg/validator.js";
 import { CheapestFirst } from "../cheapest-first.js";
@@ -25,6 +26,8 @@ const PROBE_BYTES = 2 * KIB;
 const DECODING = { perCluster: 6, extra: 64 };
 /** A search is given up after this many scans in a row that led no further. */
 const MAX_FRUITLESS_SCANS = 6;
+/** The most padding between two pictures of one file. */
+const MAX_PICTURE_SPACING = 64 * KIB;
 /** How far past its pictures a photo's trailer is looked for. */
 const MAX_TRAILER_BYTES = 64 * MIB;
 
@@ -50,12 +53,23 @@ interface Move {
 }
 
 /** Finds the clusters of a JPEG by decoding it, and looks elsewhere where that fails. */
-export function tracePicture(
+export async function tracePicture(
   open: OpenClusters,
   file: WantedFile,
   effort: Effort,
 ): Promise<Trace | null> {
-  return new PictureSearch(open, file, effort).run();
+  const maySearch = effort.clusters > 0 && !(await endsInPlace(open, file));
+  return new PictureSearch(open, file, maySearch ? effort : { ...effort, clusters: 0 }).run();
+}
+
+/** Then it was in one piece, and what fails within it was written over and is nowhere else. */
+async function endsInPlace(open: OpenClusters, { first, size }: WantedFile): Promise<boolean> {
+  const count = open.heap.clustersFor(size ?? 0);
+  if (!size || size < MARKER_BYTES || first + count > open.heap.end) return false;
+  if (!open.isFree(first + count - 1) || open.firsts.hasAny(first + 1, first + count)) return false;
+  const source = open.reader.sourceOf([{ start: first, count }]);
+  const [prefix, marker] = await source.read(size - MARKER_BYTES, MARKER_BYTES);
+  return prefix === MARKER_PREFIX && marker === MARKER.end;
 }
 
 /** From 0 to 1, to order the moves of one kind. */
@@ -96,12 +110,15 @@ class PictureSearch {
   private async follow(path: PicturePath): Promise<void> {
     const { open, file, effort } = this;
     if (path.validator.end !== null) return this.finish(path, path.validator.end);
+    const mainEnd = path.validator.picture?.endsAt ?? null;
+    if (mainEnd !== null && (await this.lacksFurtherPictures(path, mainEnd))) {
+      return this.finish(path, mainEnd);
+    }
     this.noteProgress(path);
     const last = endOf(path.run) - 1;
     const expected = await open.expectedAfter(file, last);
     // A photo's further pictures look like files of their own.
-    const isPastMain = path.validator.picture?.endsAt != null;
-    if (isPastMain && open.isFree(last + 1) && !expected.includes(last + 1))
+    if (mainEnd !== null && open.isFree(last + 1) && !expected.includes(last + 1))
       expected.push(last + 1);
 
     let best: PicturePath | null = null;
@@ -117,6 +134,21 @@ class PictureSearch {
     const fits = best && (best.roughness ?? 0) <= ROUGHNESS.rough;
     const cost = fits ? ORDER.scanAgain + 1 - share(best?.roughness ?? null) : ORDER.scanAtBreak;
     this.moves.push({ cost, make: () => this.scan(path, open.candidates(last, effort), expected) });
+  }
+
+  /** Editors drop the further pictures that a photo lists, and keep the list. */
+  private async lacksFurtherPictures(path: PicturePath, mainEnd: number): Promise<boolean> {
+    const { open, file } = this;
+    if (file.size !== null) return file.size === mainEnd;
+    const validator = path.validator.fork();
+    if (indexAfter(path.run) !== open.heap.clustersFor(mainEnd)) return false;
+    if (validator.finish().state !== "whole") return false;
+    const { markers } = validator;
+    const end = endOf(path.run) + open.heap.clustersFor(MAX_PICTURE_SPACING);
+    for (let cluster = endOf(path.run); cluster < end && open.isFree(cluster); cluster++) {
+      validator.push(await open.reader.read(cluster));
+    }
+    return validator.markers === markers;
   }
 
   /** Tries other clusters after a path, up to the first that fits. It can go on from there. */
@@ -171,7 +203,7 @@ class PictureSearch {
     this.decoded++;
     if (length > this.deepest) this.fruitlessScans = 0;
     this.deepest = Math.max(this.deepest, length);
-    const isGood = path.roughJoins <= 1 && !path.hasHeaderJump && !path.hasBlindJump;
+    const isGood = path.roughJoins <= 1 && !path.hasHeaderJump && path.blindJumpAt === null;
     // One cluster alone may fit by chance.
     const isBorneOut = !path.before || path.run.count > 1;
     if (isGood && isBorneOut && length > (this.longest ? indexAfter(this.longest.run) : 0)) {
@@ -194,10 +226,13 @@ class PictureSearch {
     // A header of several clusters may have met the picture of a photo from the same camera.
     const mayBeAnothers = path.pictureIndex !== 0 && size !== null && !sizeAgrees;
     const isDecoded = path.validator.picture !== null && path.validator.scanBytes > 0;
-    const hasBlindJump = path.hasBlindJump || path.hasHeaderJump;
+    // An end mark at the very byte that the size gives proves the last piece, and no other.
+    const isLastJump = path.blindJumpAt === null || path.blindJumpAt === path.run.index;
+    const isJoinSeen =
+      path.blindJumpAt === null && !path.hasHeaderJump && path.validator.end !== null;
     // Other data within the photo makes two rough joins, and another's end makes another length.
     const isSmooth = path.roughJoins <= (size === bytes ? 1 : 0);
-    const isProven = isSmooth && isDecoded && (size === bytes || !hasBlindJump);
+    const isProven = isSmooth && isDecoded && (size === bytes ? isLastJump : isJoinSeen);
     const trace: Trace = { pins, bytes, content: "whole", isProven, isDecoded };
     if (isSmooth && !(mayBeAnothers && path.hasHeaderJump)) this.found = trace;
     else this.doubtful ??= trace;
