@@ -6,6 +6,7 @@ import {
   type Card,
   type CardSpec,
   type CardType,
+  mountCard,
   PHOTO_FOLDER,
   photoName,
   readFiles,
@@ -13,7 +14,12 @@ import {
   sequence,
 } from "../support/cards/index.js";
 import { makePhoto } from "../support/media/photos.js";
-import { expectExactUndo, expectRepaired, faultsOf } from "../support/proof/expectations.js";
+import {
+  expectExactUndo,
+  expectFsckClean,
+  expectRepaired,
+  faultsOf,
+} from "../support/proof/expectations.js";
 import { WatchedCard } from "../support/proof/watched-card.js";
 
 const photos = new Map<string, Buffer>();
@@ -33,7 +39,8 @@ export function photoCard(type: CardType, spec: Partial<CardSpec> = {}) {
   return buildCard({ type, table: "mbr", clusterBytes: 1024, files: photoFiles(6), ...spec });
 }
 
-export type Fill = "zeros" | "erased" | "noise";
+export const FILLS = ["zeros", "erased", "noise"] as const;
+export type Fill = (typeof FILLS)[number];
 
 export function fill(card: Card, from: number, to: number, kind: Fill) {
   const random = seededRandom(from + 1);
@@ -61,6 +68,12 @@ export const REACH = {
   DCIM: (card: Card) => card.clusterOffset(card.entry(PHOTO_FOLDER).clusters[0]),
 };
 
+export function deadCard(type, reach: string, kind: Fill = "zeros", spec = {}) {
+  const card = photoCard(type, spec);
+  fill(card, 0, REACH[reach](card), kind);
+  return card;
+}
+
 /** The photos that a driver does not find whole under their own names, in any folder. */
 export function missingByName(card: Card, medium = card.medium) {
   const seen = [...readFiles(medium)];
@@ -80,6 +93,23 @@ export async function proveRebuild(card: Card, inspect = (_offset: number): void
   inspect(volumes[0].summary.offset);
   await expectExactUndo(watched);
   return { faults: faultsOf(before), scheme: disk.scheme, summary: volumes[0].summary };
+}
+
+/** A card that had a table gets one again. With its FATs left, it also gets its old figures. */
+export async function provePartitioned(context, type: CardType, reach: string, kind: Fill) {
+  const card = deadCard(type, reach, kind);
+  let volume: Uint8Array;
+  const { scheme, summary } = await proveRebuild(card, (offset) => {
+    volume = card.image.slice(offset);
+    // mtools and some cameras refuse a FAT whose media byte is not the boot sector's.
+    for (const fat of mountCard(card.image).geometry.fatOffsets) expect(card.image[fat]).toBe(0xf8);
+  });
+  expect(scheme).toBe("mbr");
+  expect(summary.serial).not.toBe("0000-0000");
+  if (REACH[reach](card) <= card.geometry.fatOffsets[0]) {
+    expect(summary).toMatchObject({ type, offset: card.geometry.offset, label: "CAMERA" });
+  }
+  expectFsckClean(context, { volume, type: summary.type });
 }
 
 export const BASIC_DATA = "EBD0A0A2-B9E5-4433-87C0-68B6B72699C7";

@@ -4,10 +4,8 @@ import { checkerFor, runTool } from "../support/cards/judges.js";
 import { expectNoComplaint } from "../support/proof/expectations.js";
 import { cutOutVolume } from "../support/proof/images.js";
 import { needTools, skipUnless } from "../support/tools.js";
-import { type Fill, fill, proveRebuild, REACH } from "./dead-cards.js";
+import { FILLS, fill, proveRebuild, REACH } from "./dead-cards.js";
 import { FORMATTER_TOOLS, type FormattedSpec, formattedCard } from "./formatters.js";
-
-const FILLS: Fill[] = ["zeros", "erased", "noise"];
 
 const CARDS: FormattedSpec[] = [
   { megabytes: 32, start: 51, type: "1", format: "mkfs.fat -a -F 12 -s 32 -R 1" },

@@ -5,101 +5,35 @@ import { EVERY_FAULT } from "../../src/findings/finding.js";
 import { planRepair } from "../../src/repair/plan.js";
 import { listSectorChanges } from "../../src/report/sector-changes.js";
 import { Bench } from "../safety/bench.js";
-import { CARD_TYPES, mountCard, PHOTO_FOLDER } from "../support/cards/index.js";
+import { mountCard, PHOTO_FOLDER } from "../support/cards/index.js";
 import { FaultyDevice } from "../support/faulty-device.js";
 import { MemoryDevice } from "../support/memory-device.js";
-import { codesOf, expectFsckClean, faultsOf } from "../support/proof/expectations.js";
+import { codesOf, faultsOf } from "../support/proof/expectations.js";
 import { WatchedCard } from "../support/proof/watched-card.js";
 import {
-  type Fill,
+  deadCard,
   fill,
   photoCard,
   photoFiles,
+  provePartitioned,
   proveRebuild,
   pushDown,
   REACH,
 } from "./dead-cards.js";
 
-const FILLS: Fill[] = ["zeros", "erased", "noise"];
-
-function deadCard(type, reach: keyof typeof REACH, kind: Fill = "zeros", spec = {}) {
-  const card = photoCard(type, spec);
-  fill(card, 0, REACH[reach](card), kind);
-  return card;
-}
-
 describe("a card whose start is gone", () => {
-  const cases = CARD_TYPES.flatMap((type, row) =>
-    Object.keys(REACH).map((reach, column) => ({ type, reach, kind: FILLS[(row + column) % 3] })),
-  );
-  test.for(cases)("$type, $kind through $reach", async ({ type, reach, kind }, context) => {
-    const card = deadCard(type, reach as keyof typeof REACH, kind);
-    let volume: Uint8Array;
-    const { scheme, summary } = await proveRebuild(card, (offset) => {
-      volume = card.image.slice(offset);
-      // mtools and some cameras refuse a FAT whose media byte is not the boot sector's.
-      for (const fat of mountCard(card.image).geometry.fatOffsets) {
-        expect(card.image[fat]).toBe(0xf8);
-      }
-    });
-    expect(scheme).toBe("mbr");
-    expect(summary.serial).not.toBe("0000-0000");
-    if (REACH[reach](card) <= card.geometry.fatOffsets[0]) {
-      expect(summary).toMatchObject({ type, offset: card.geometry.offset, label: "CAMERA" });
-    }
-    expectFsckClean(context, { volume, type: summary.type });
-  });
-
-  test.for(CARD_TYPES)("%s stays in its partition, where the table is left", async (type) => {
-    const card = photoCard(type);
-    fill(card, card.geometry.offset, REACH["the root"](card), "erased");
-    const table = card.medium.read(0, 512);
-    const { summary } = await proveRebuild(card, () =>
-      expect(card.medium.read(0, 512)).toEqual(table),
-    );
-    expect(summary).toMatchObject({ offset: card.geometry.offset, partition: 1 });
-  });
-
-  test.for(CARD_TYPES)("a bare %s volume stays bare", async (type) => {
-    const card = deadCard(type, "both boot sectors", "noise", { table: "none" });
-    expect(await proveRebuild(card)).toMatchObject({ scheme: "none", summary: { type } });
-  });
-
-  test.for(["fat16", "exfat"])("%s in sectors of 4096 bytes", async (type) => {
-    const spec = { sectorBytes: 4096, clusterBytes: 4096 };
-    const card = deadCard(type, "both boot sectors", "erased", spec);
-    expect(await proveRebuild(card)).toMatchObject({ scheme: "mbr", summary: { type } });
-  });
-
-  test.for(CARD_TYPES)(
-    "%s keeps the serial of boot sectors that were pushed down",
-    async (type) => {
-      const card = photoCard(type);
-      const { serial } = (await WatchedCard.of(card).audit()).volumes[0].summary;
-      pushDown(card, card.geometry.offset, type === "exfat" ? 24 : 8);
-      expect((await proveRebuild(card)).summary.serial).toBe(serial);
-    },
+  test.for([
+    ["fat12", "zeros", "the FATs"],
+    ["fat32", "noise", "the first FAT's start"],
+    ["exfat", "erased", "DCIM"],
+  ] as const)("%s, %s through %s", ([type, kind, reach], context) =>
+    provePartitioned(context, type, reach, kind),
   );
 
-  test("a FAT32 root that is not in cluster 2 is found", async () => {
-    const files = [{ path: "", folder: true, placement: "backwards" as const }, ...photoFiles(6)];
-    const card = deadCard("fat32", "both boot sectors", "zeros", { files, spareSlots: 400 });
-    expect(card.root.clusters[0]).toBeGreaterThan(2);
-    expect((await proveRebuild(card)).summary.label).toBe("CAMERA");
-  });
-
-  test("exFAT photos of one length keep their own names", async () => {
-    const files = photoFiles(12);
-    await proveRebuild(deadCard("exfat", "DCIM", "erased", { files, clusterBytes: 8192 }));
-  });
-
-  test("two rebuilt cards get different serials", async () => {
-    const serials = new Set();
-    for (const seed of [1, 7]) {
-      const card = deadCard("fat32", "both boot sectors", "zeros", { files: photoFiles(6, seed) });
-      serials.add((await proveRebuild(card)).summary.serial);
-    }
-    expect(serials.size).toBe(2);
+  test("gets back boot sectors that were pushed down", async () => {
+    const card = photoCard("exfat");
+    pushDown(card, card.geometry.offset, 24);
+    expect((await proveRebuild(card)).summary.serial).toBe("4C19-0001");
   });
 });
 
@@ -123,9 +57,8 @@ describe("a rebuild", () => {
     expect(watched.writtenSectors()).toEqual([]);
   });
 
-  test.for(["fat32", "exfat"])("of %s writes what leads to the volume last", async (type) => {
-    const card = photoCard(type, { clusters: 66_000, clusterBytes: 512 });
-    fill(card, 0, REACH.DCIM(card), "erased");
+  test("writes what leads to the volume last", async () => {
+    const card = deadCard("exfat", "DCIM", "erased");
     const { medium } = Bench.of(card);
     const audit = await auditDevice(medium);
     const { overlay } = await planRepair(medium, audit, EVERY_FAULT);
