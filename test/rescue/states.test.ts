@@ -43,3 +43,12 @@ test("a deleted photo with a maker's data after its end mark is intact", async (
 
 test("whatever the damage, a file called intact or mended equals its original", () =>
   checkHonestStates(12, 1));
+
+test("a later, shorter clip in a deleted clip's place is not intact under the old name", async () => {
+  const content = makeClip({ seed: 3, bytes: 40_000 });
+  const card = buildCard({ type: "exfat", files: [{ path: "/OLD.MP4", content, deleted: true }] });
+  const start = card.clusterOffset(card.entry("/OLD.MP4").clusters[0]);
+  card.image.set(makeClip({ seed: 4, bytes: 20_000 }), start);
+  const { named } = await rescued(card.image, { deleted: true });
+  expect(named("/OLD.MP4").state).toBe("uncertain");
+});

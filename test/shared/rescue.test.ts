@@ -1,11 +1,16 @@
-import { join } from "node:path";
-import { expect, test } from "vitest";
+import { existsSync } from "node:fs";
+import { basename, join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { kindOfName } from "../../src/media/registry.js";
+import { rescue } from "../../src/rescue/rescue.js";
 import { compareWithPhotorec, PHOTOREC_TOOLS } from "../rescue/photorec.js";
-import { digest, digestsOf, run } from "../rescue/support.js";
+import { digest, digestsOf, memoryDestination, rescued, run } from "../rescue/support.js";
+import { buildCard } from "../support/cards/index.js";
 import { readTree } from "../support/cards/judges.js";
+import { MemoryDevice } from "../support/memory-device.js";
 import { unpack } from "../support/proof/images.js";
 import { runCli, scratchFolder } from "../support/run-cli.js";
-import { needTools } from "../support/tools.js";
+import { needTools, skipUnless } from "../support/tools.js";
 
 /** The right answers to Brian Carrier's FAT undelete test, from dftt.sourceforge.net/test6. */
 const PUBLISHED = {
@@ -70,3 +75,42 @@ test("the corpus's two photographs come back after a format, as with PhotoRec", 
   const counts = await compareWithPhotorec(photos, false, "FAT32");
   expect(counts).toEqual({ photos: 2, cardmend: 2, photorec: 2 });
 });
+
+describe.each(["../shared/media", "/usr/share/forensics-samples/original-files"])(
+  "%s",
+  (folder) => {
+    const originals = (context) => {
+      skipUnless(context, existsSync(folder), `needs ${folder}`);
+      const media = [...readTree(folder)].filter(([path]) => kindOfName(path)?.openValidator);
+      return media.map(([path, content], at) => ({
+        path: `/DCIM/${at} ${basename(path)}`,
+        content,
+      }));
+    };
+    const cardOf = (files) =>
+      buildCard({ type: "exfat", clusterBytes: 65_536, clusters: 4000, files });
+
+    test("every camera file is intact when it has been deleted", async (context) => {
+      const files = originals(context).map((file) => ({ ...file, deleted: true }));
+      const { named } = await rescued(cardOf(files).image, { deleted: true });
+      const wrong = files.filter(
+        ({ path, content }) =>
+          named(path).state !== "intact" || named(path).digest !== digest(content),
+      );
+      expect(wrong.map(({ path }) => `${path}: ${named(path).reason}`)).toEqual([]);
+    });
+
+    test("and is carved byte for byte", async (context) => {
+      const files = originals(context);
+      const card = cardOf(files);
+      card.image.fill(0, 0, card.clusterOffset(card.files[0].clusters[0]));
+      const destination = memoryDestination();
+      const result = await rescue(MemoryDevice.fromBytes(card.image), [], destination, {
+        carve: true,
+      });
+      const { saved } = destination;
+      expect(digestsOf(saved.values())).toEqual(digestsOf(files.map(({ content }) => content)));
+      expect(result.files.filter(({ state }) => state !== "intact")).toEqual([]);
+    });
+  },
+);

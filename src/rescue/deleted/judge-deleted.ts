@@ -7,6 +7,7 @@ import { kindOfName } from "../../media/registry.js";
 import { JPEG_KIND } from "../../media/still-kinds.js";
 import { faultIn, isProven } from "../copy/copy-job.js";
 import { CHUNK_BYTES } from "../destination.js";
+import { isRecordingName } from "../playable/unfinished.js";
 import { INTACT, type Judgement } from "../result.js";
 import type { Claim, Outcome } from "./claims.js";
 import { JPEG_END } from "./evidence.js";
@@ -34,31 +35,43 @@ export async function judgeDeleted(
   verdict: FileVerdict,
 ): Promise<Judgement> {
   if (state === "overwritten" || claim.opening === "silent") return { state, reason };
-  const kind = kindOfName(claim.entry.name);
+  const { name } = claim.entry;
+  const kind = kindOfName(name);
   const measure =
     claim.opening === "fitting" ? await kind?.measure?.(copy, { decode: false }) : null;
   const fault = faultIn(verdict);
   if (fault) return kind === JPEG_KIND && measure?.verdict === "broken" ? WRITTEN_OVER : fault;
   if (!measure) return { state, reason };
-  if (isSound(measure) && (await endsInOlderFile(copy, measure))) return LATER_FILE;
+  if (isSound(measure) && (await endsInOlderFile(name, copy, measure.bytes))) return LATER_FILE;
   if (kind !== JPEG_KIND && (await hasIntruder(copy, measure))) return INTRUDED;
   // A picture that decodes settles a doubt about its start, but not a guess between pieces.
   return isProven(verdict) && reason === claim.doubt ? INTACT : { state, reason };
 }
 
 /**
- * Whether what follows a file's own end is the rest of an older, longer file, and not a trailer. The
- * signs are the zeros that fill the last sector of a file, or the end mark of another photo.
+ * Whether what follows a file's own end is the rest of an older, longer file. Cameras do put data of
+ * their own after a photo, so there it takes a sign: the zeros that fill the last sector of a file,
+ * the end mark of another photo, or the start of another file.
  */
-async function endsInOlderFile(copy: ByteSource, { bytes: end }: Measure): Promise<boolean> {
+async function endsInOlderFile(name: string, copy: ByteSource, end: number): Promise<boolean> {
   const sectorEnd = roundUp(end, SMALLEST_SECTOR);
-  if (copy.bytes <= sectorEnd) return false;
-  const lastStart = Math.max(sectorEnd, copy.bytes - SMALLEST_SECTOR);
-  const last = await copy.read(lastStart, SMALLEST_SECTOR);
-  if (isBlank(last)) return false;
+  const rest = { offset: sectorEnd, bytes: copy.bytes - sectorEnd };
+  if (await isBlankFrom(copy, sectorEnd)) return false;
+  if (isRecordingName(name)) return true;
   const slack = await copy.read(end, sectorEnd - end);
-  const isZeroed = slack.length >= FEWEST_SLACK_BYTES && isFilledWith(slack, 0);
-  return isZeroed || hasAscii(last, last.length - JPEG_END.length, JPEG_END);
+  if (slack.length >= FEWEST_SLACK_BYTES && isFilledWith(slack, 0)) return true;
+  const ending = await copy.read(copy.bytes - JPEG_END.length, JPEG_END.length);
+  if (hasAscii(ending, 0, JPEG_END)) return true;
+  // What starts at the very first byte of a payload is taken to be that payload's own.
+  const payload = [{ offset: rest.offset - 1, bytes: rest.bytes + 1 }];
+  return hasIntruder(copy, { verdict: "complete", bytes: copy.bytes, payload });
+}
+
+async function isBlankFrom(copy: ByteSource, start: number): Promise<boolean> {
+  for (let offset = start; offset < copy.bytes; offset += CHUNK_BYTES) {
+    if (!isBlank(await copy.read(offset, CHUNK_BYTES))) return false;
+  }
+  return true;
 }
 
 async function hasIntruder(copy: ByteSource, measure: Measure): Promise<boolean> {

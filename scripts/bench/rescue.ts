@@ -1,0 +1,129 @@
+import { readdirSync, rmSync, truncateSync } from "node:fs";
+import { join } from "node:path";
+import { OutputFolder } from "../../drivers/output-folder.js";
+import { withChecker } from "../../src/app/checker.js";
+import { auditDevice } from "../../src/audit/audit.js";
+import { roundUp } from "../../src/base/bytes.js";
+import { CountingDevice } from "../../src/device/counting-device.js";
+import { rescue } from "../../src/rescue/rescue.js";
+import { runTool } from "../../test/support/cards/judges.js";
+import { cardmend } from "../built-program.js";
+import { printTable, type Row } from "../markdown-table.js";
+import { CACHE, MIB } from "./cards.js";
+import {
+  type Contender,
+  median,
+  milliseconds,
+  peakMebibytes,
+  race,
+  ratio,
+  verdict,
+} from "./measure.js";
+import { SlowReader } from "./slow-reader.js";
+import { photoCard } from "./verify.js";
+
+const CARVE_TARGET = 3;
+const BYTES_PER_MILLISECOND = 250_000;
+const TIME_TARGET = 1.2;
+const MOST_RUNS = 3;
+/** Leaves room for the unused ends of the photos' last clusters. */
+const SLACK = 1.25;
+const OUT = join(CACHE, "rescued");
+
+function mustRun(tool: string, ...args: string[]): void {
+  const { status, output } = runTool(tool, args);
+  if (status !== 0) throw new Error(output);
+}
+
+/** Each run begins by removing the files of the one before, which is timed for both alike. */
+function intoEmptyFolder(command: readonly string[]): Contender {
+  return { command: ["sh", "-c", 'rm -rf "$0" && mkdir "$0" && exec "$@"', OUT, ...command] };
+}
+
+function photosSaved(): number {
+  const names = readdirSync(OUT, { recursive: true, encoding: "utf8" });
+  return names.filter((name) => /(^|\/)f?\d+\.jpg$/i.test(name)).length;
+}
+
+function benchCarving(formatted: string, bytes: number, runs: number): void {
+  const search = ["/cmd", formatted, "partition_none,wholespace,search"];
+  const contenders = [
+    intoEmptyFolder(["photorec", "/d", join(OUT, "found"), ...search]),
+    intoEmptyFolder(cardmend("rescue", formatted, "--out", OUT, "--carve")),
+  ];
+  const times = race(contenders, runs);
+  const gain = times[0] / times[1];
+  const rows = contenders.map((contender, index): Row => {
+    const peak = peakMebibytes(contender);
+    return [
+      ["photorec", "cardmend rescue --carve"][index],
+      photosSaved(),
+      milliseconds(times[index]),
+      `${Math.round(bytes / times[index] / 1000)} MB/s`,
+      index === 0 ? "" : `${ratio(gain)} (${verdict(`${CARVE_TARGET}x`, gain >= CARVE_TARGET)})`,
+      `${peak} MiB`,
+    ];
+  });
+  printTable(
+    "Carving a formatted card of JPEGs. Only cardmend syncs each file to the disk",
+    ["command", "photos", "time", "photos' bytes", "against PhotoRec", "peak memory"],
+    rows,
+  );
+}
+
+/** `bytesNeeded` is what the job cannot do without reading. */
+async function readerRow(
+  path: string,
+  carve: boolean,
+  bytesNeeded: number,
+  runs: number,
+): Promise<Row> {
+  const samples = [];
+  for (let run = 0; run < runs; run++) {
+    rmSync(OUT, { recursive: true, force: true });
+    const card = new CountingDevice(new SlowReader(path, BYTES_PER_MILLISECOND));
+    const start = performance.now();
+    const { volumes } = await auditDevice(card);
+    const { stoppedBy } = await withChecker((checker) =>
+      rescue(card, volumes, new OutputFolder(OUT), { carve, checker }),
+    );
+    samples.push({ time: performance.now() - start, ...card.io });
+    await card.close();
+    if (stoppedBy) throw stoppedBy;
+  }
+  const [{ bytesRead, reads }] = samples;
+  const time = median(samples.map((sample) => sample.time));
+  const floor = bytesNeeded / BYTES_PER_MILLISECOND;
+  const result = verdict(ratio(time / floor), time / floor <= TIME_TARGET);
+  const job = carve ? "rescue --carve" : "rescue";
+  return [job, bytesNeeded, bytesRead, reads, milliseconds(time), result];
+}
+
+/** Carving against PhotoRec, and both kinds of rescue against the speed of a fast reader. */
+export async function benchRescue(runs: number): Promise<void> {
+  const { path, bytes } = photoCard();
+  const formatted = join(CACHE, "formatted.img");
+  const fewRuns = Math.min(runs, MOST_RUNS);
+  mustRun("cp", "--sparse=always", path, formatted);
+  // The spare half of the card is cut off, so that the search is of photos and not of blank space.
+  const cardBytes = roundUp(bytes * SLACK, MIB);
+  truncateSync(formatted, cardBytes);
+  mustRun("mkfs.exfat", formatted);
+  benchCarving(formatted, bytes, fewRuns);
+  printTable(
+    "`rescue` through a reader of 250 MB/s and 1 ms a request",
+    [
+      "command",
+      "bytes needed",
+      "bytes read",
+      "requests",
+      "time",
+      `/ at 250 MB/s (${TIME_TARGET}x)`,
+    ],
+    [
+      await readerRow(path, false, bytes, fewRuns),
+      await readerRow(formatted, true, cardBytes, fewRuns),
+    ],
+  );
+  for (const made of [OUT, formatted]) rmSync(made, { recursive: true });
+}
