@@ -5,7 +5,7 @@ import { SLOT_BYTES } from "../fs/common/slots.js";
 import { type Entry, type Folder, pathIn } from "../fs/common/tree.js";
 import type { Bitmap, Run } from "../scan/bitmap.js";
 import { union } from "../scan/bulk-bits.js";
-import { tailName } from "./diagnose/file-problems.js";
+import { tailName } from "./diagnose/file-case.js";
 import { type FoundFile, foundFiles } from "./diagnose/found-files.js";
 import type { Ownership } from "./route/ownership.js";
 

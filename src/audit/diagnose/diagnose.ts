@@ -32,7 +32,7 @@ export function diagnose(
   for (const folder of folders) add(slotProblems(ownership, folder));
   add([...dangling].map((entry) => danglingProblem(ownership, entry)));
   for (const folder of folders) add(linkProblems(ownership, folder));
-  add(ofFiles.values());
+  add(new Set(ofFiles.values()));
   add(markedFreeProblems(ownership, ofFiles));
   add(foundFiles(ownership).map(lostChainProblem));
   add(lostSpaceProblems(ownership));

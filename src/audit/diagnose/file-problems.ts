@@ -1,36 +1,46 @@
-import { formatBytes } from "../../base/wording.js";
-import type { FindingCode } from "../../findings/catalogue.js";
+import { countOf, formatBytes } from "../../base/wording.js";
+import type { Certainty } from "../../findings/finding.js";
 import { certain, guess, type Problem, problemAt } from "../../fs/common/problems.js";
-import { endOf, indexInChain, joinRuns, lastCluster, runsInclude } from "../../fs/common/runs.js";
 import type { Entry } from "../../fs/common/tree.js";
-import type { JudgedRoute } from "../../reassemble/place-files.js";
-import type { Run } from "../../scan/bitmap.js";
-import { BAD, END } from "../../scan/link-table.js";
 import { type Change, change } from "../fixes/change.js";
-import type { Edits } from "../fixes/edits.js";
-import type { Leftover } from "../route/leftovers.js";
-import { type Ownership, routeAsItLies } from "../route/ownership.js";
+import type { Ownership } from "../route/ownership.js";
 
-/** What is wrong with a file, as the rest of a sentence that starts with its path. */
-type Symptom = readonly [FindingCode, string];
+import { FileCase } from "./file-case.js";
 
-const RUNS_INTO_ANOTHER: Symptom = ["cross-link", "runs into another file or folder"];
-const HAS_TAIL: Symptom = ["chain-long", "goes on past its recorded size"];
+/** A wiped FAT breaks every file on the card. Past this many, those that lose nothing are summed up. */
+const MAX_LISTED_FILES = 10_000;
 
-export function tailName(ownership: Ownership, entry: Entry): string {
-  return `${ownership.walk.nameOf(entry)}.tail`;
-}
-
-/** One problem for each file, however many of its links are wrong. */
+/** One problem for each file, however many of its links are wrong. Files may share theirs. */
 export function fileProblems(ownership: Ownership): Map<Entry, Problem<Change>> {
   const { routes, tails, walk } = ownership;
   const problems = new Map<Entry, Problem<Change>>();
+  const summedUp: Record<Certainty, Entry[]> = { certain: [], guess: [] };
   for (const entry of new Set([...routes.keys(), ...tails.keys(), ...walk.mislabelled])) {
-    const route = routes.get(entry) ?? routeAsItLies(entry, ownership.runsOf(entry));
-    const problem = new FileCase(ownership, entry, route).problem();
+    const fileCase = new FileCase(ownership, entry);
+    if (problems.size >= MAX_LISTED_FILES && fileCase.needsOnlyLinks()) {
+      summedUp[fileCase.certainty].push(entry);
+      continue;
+    }
+    const problem = fileCase.problem();
     if (problem) problems.set(entry, problem);
   }
+  for (const entries of Object.values(summedUp).filter(({ length }) => length > 0)) {
+    const problem = sumUp(ownership, entries);
+    for (const entry of entries) problems.set(entry, problem);
+  }
   return problems;
+}
+
+function sumUp(ownership: Ownership, entries: readonly Entry[]): Problem<Change> {
+  const action = change((edits) => {
+    for (const entry of entries) new FileCase(ownership, entry).apply(edits);
+  });
+  const { certainty } = new FileCase(ownership, entries[0]);
+  return {
+    code: "chain-broken",
+    detail: `Each of ${countOf(entries.length, "more file")} has a broken chain.`,
+    fix: { description: "Mend their links, keeping all of each.", certainty, action },
+  };
 }
 
 /** The files that systems read as zeros, although their content is there. */
@@ -46,165 +56,4 @@ export function validLengthProblems({ context, walk, validLengths }: Ownership):
     const fix = (isWhole ? certain : guess)("Record all of it as written.", action);
     return problemAt(walk.pathOf(entry), "valid-length-short", detail, fix);
   });
-}
-
-class FileCase {
-  private readonly runs: Run[];
-  private readonly size: number;
-  private readonly tail: Leftover | undefined;
-
-  constructor(
-    private readonly ownership: Ownership,
-    private readonly entry: Entry,
-    private readonly route: JudgedRoute,
-  ) {
-    this.runs = joinRuns(route.parts);
-    this.size = route.bytes;
-    this.tail = ownership.tails.get(entry);
-  }
-
-  /** Null if some copy of the FAT has each link right, so that merging the copies is enough. */
-  problem(): Problem<Change> | null {
-    const symptom = this.symptom() ?? (this.tail ? HAS_TAIL : null);
-    if (!symptom) return null;
-    const path = this.ownership.walk.pathOf(this.entry);
-    const [code, detail] = symptom;
-    const bytesLost = this.entry.size - this.size;
-    const isGuess = this.route.guessed && this.size + this.entry.size > 0;
-    return {
-      code,
-      detail: `${path} ${detail}.`,
-      facts: { path, ...(bytesLost > 0 && { bytesLost }) },
-      fix: {
-        description: this.describeFix(code),
-        certainty: isGuess ? "guess" : "certain",
-        action: (edits) => this.apply(edits),
-      },
-    };
-  }
-
-  /** Nothing of it is left, and another file has its first cluster. */
-  private get isOverwritten(): boolean {
-    const { entry, runs, ownership } = this;
-    const { owned, structural } = ownership.context;
-    const isTaken = owned.has(entry.first) && !structural.has(entry.first);
-    return entry.kind === "file" && entry.size > 0 && runs.length === 0 && isTaken;
-  }
-
-  private symptom(): Symptom | null {
-    const { entry, runs, ownership } = this;
-    const { heap } = ownership.context;
-    if (ownership.walk.mislabelled.has(entry)) {
-      return ["file-marked-folder", "is a file, but is marked as a folder"];
-    }
-    if (entry.size === 0) {
-      return this.size > 0
-        ? ["size-zero", `has a size of 0, but holds ${formatBytes(this.size)}`]
-        : ["entry-damaged", "is empty, but points at space that is not its own"];
-    }
-    if (this.size > entry.size) return HAS_TAIL;
-    if (this.isOverwritten)
-      return ["cross-link", "is an old entry: another file has its space now"];
-    if (!heap.has(entry.first)) return ["chain-broken", "starts outside the card"];
-    if (this.route.parts.some((part) => part.copied && ownership.ownedByFiles.has(part.start))) {
-      return RUNS_INTO_ANOTHER;
-    }
-    if (runs[0]?.start !== entry.first && !this.route.parts[0]?.copied) {
-      const isTaken = ownership.ownedByFiles.has(entry.first);
-      return isTaken ? RUNS_INTO_ANOTHER : ["chain-broken", "starts in space that is not its own"];
-    }
-    if (this.route.parts.some((part) => part.copied)) {
-      return ["chain-broken", "lies partly in bad space"];
-    }
-    return entry.contiguous ? this.unchainedSymptom() : this.chainSymptom();
-  }
-
-  private unchainedSymptom(): Symptom | null {
-    const { entry, runs, ownership } = this;
-    if (runs.length > 1) return ["entry-damaged", "is in pieces, but is marked as being in one"];
-    if (this.size === entry.size) return null;
-    const isBlocked = ownership.ownedByFiles.has(endOf(runs[0]));
-    return isBlocked ? RUNS_INTO_ANOTHER : ["chain-short", "has less data than its size says"];
-  }
-
-  private chainSymptom(): Symptom | null {
-    const { runs, ownership } = this;
-    const { links } = ownership.context;
-    const short: Symptom = ["chain-short", "stops before its recorded size"];
-    const broken = links.firstBreak(runs);
-    if (!broken) return this.size < this.entry.size ? short : null;
-    const stated = links.stated(broken.cluster);
-    const next = stated.find((value) => value > 0);
-    if (stated.includes(END)) return short;
-    if (stated.length === 0) return ["chain-broken", "runs into space that is marked free"];
-    if (next === undefined) return ["chain-broken", "has a link that leads outside the card"];
-    if (runsInclude(runs, next)) {
-      const isSkip = broken.next !== END && !this.comesBefore(next, broken.cluster);
-      return isSkip
-        ? ["chain-short", "skips part of its data"]
-        : ["chain-loop", "loops back on itself"];
-    }
-    if (this.tail && broken.cluster === lastCluster(runs)) return HAS_TAIL;
-    if (ownership.ownedByFiles.has(next)) return RUNS_INTO_ANOTHER;
-    const isBad = links.stated(next).includes(BAD);
-    return ["chain-broken", `has a link into ${isBad ? "bad space" : "space that is not its own"}`];
-  }
-
-  /** Whether `cluster` is at or before `other` along the file. */
-  private comesBefore(cluster: number, other: number): boolean {
-    const [a, b] = [cluster, other].map((at) => indexInChain(this.runs, at) ?? 0);
-    return a <= b;
-  }
-
-  private describeFix(code: FindingCode): string {
-    const { entry, size, tail } = this;
-    if (this.isOverwritten) return "Mark it as deleted. Nothing of it is left on the card.";
-    const sentences: string[] = [];
-    if (code === "file-marked-folder") sentences.push("Mark it as a file again.");
-    if (size < entry.size) {
-      const lost = formatBytes(entry.size - size);
-      const kept = size > 0 ? `Keep the first ${formatBytes(size)}.` : "Leave it empty.";
-      sentences.push(`${kept} Nothing on the card fits what is missing, so ${lost} is lost.`);
-    } else if (entry.size === 0) {
-      sentences.push(size > 0 ? `Set its size to ${formatBytes(size)}.` : "Clear the pointer.");
-    } else if (size > entry.size) {
-      sentences.push(`Grow it to ${formatBytes(size)}, as far as its data goes on.`);
-    } else if (this.route.parts.some((part) => part.copied)) {
-      sentences.push("Give it its own copy of that part.");
-    } else if (code !== "file-marked-folder" && code !== "chain-long") {
-      sentences.push(`Mend its links, keeping all ${formatBytes(size)} of it.`);
-    }
-    if (tail) sentences.push(`Keep the ${formatBytes(this.bytesIn(tail.runs))} after its end.`);
-    return sentences.join(" ");
-  }
-
-  private apply(edits: Edits): string | undefined {
-    const { entry, size, tail, ownership } = this;
-    const { format } = ownership.context;
-    if (this.isOverwritten) {
-      edits.editorOf(entry.parent).remove(entry);
-      return undefined;
-    }
-    const kind = entry.kind === "system" ? "system" : "file";
-    const runs = edits.separate(this.route.parts);
-    const grown = joinRuns(runs, tail?.runs ?? []);
-    if (tail && edits.growOverTails && this.bytesIn(grown) <= format.maxFileBytes) {
-      edits.place(entry, { kind, runs: grown, size: this.bytesIn(grown) });
-      return undefined;
-    }
-    const saved = tail && this.saveTail(edits, tail);
-    edits.place(entry, { kind, runs, size });
-    return saved && `That becomes ${saved}, unless you choose to grow the file over it.`;
-  }
-
-  private saveTail(edits: Edits, { runs }: Leftover): string {
-    const like = this.ownership.context.format.recordOf(this.entry);
-    const holding = { kind: "file", runs, size: this.bytesIn(runs), like } as const;
-    const name = tailName(this.ownership, this.entry);
-    return edits.found.save((parent) => edits.addFile(parent, name, holding));
-  }
-
-  private bytesIn(runs: readonly Run[]): number {
-    return this.ownership.context.heap.bytesIn(runs);
-  }
 }

@@ -40,12 +40,13 @@ export class Content {
   /** Read to their end, and blank in every byte. */
   private readonly allBlank: Bitmap;
   private readonly notable = new Map<number, Glimpse>();
+  private readonly fileStarts = new Map<string | null, Glimpse>();
   private readonly glimpseBytes: number;
   /** How many clusters one request covers at the most. */
   private readonly batchClusters: number;
   private buffer: Uint8Array | undefined;
   private blankBytesRead = 0;
-  /** The last stretch that `look` read. While looks follow on from it, each reads twice as far. */
+  /** The last stretch that `look` read. While looks follow closely, each reads twice as far. */
   private lastLook: Run = { start: 0, count: 0 };
 
   constructor(
@@ -89,7 +90,9 @@ export class Content {
 
   async look(cluster: number): Promise<Glimpse> {
     if (this.heap.has(cluster) && !this.seen.has(cluster)) {
-      const wanted = cluster === endOf(this.lastLook) ? 2 * this.lastLook.count : 1;
+      const gapBytes = (cluster - endOf(this.lastLook)) * this.heap.clusterBytes;
+      const followsOn = gapBytes >= 0 && gapBytes < SMALL_CLUSTER_BYTES;
+      const wanted = followsOn ? 2 * this.lastLook.count : 1;
       this.lastLook = await this.lookFrom(cluster, Math.min(this.heap.end, cluster + wanted));
     }
     return this.at(cluster);
@@ -173,7 +176,10 @@ export class Content {
     const kind = extension ? "data" : this.format.classify(head);
     if (!extension && (kind === "data" || kind === "blank")) return;
     const parent = kind === "folder-start" ? this.format.parentOf(head) : null;
-    this.notable.set(cluster, { kind, extension, parent });
+    // A card has many files of few kinds, so those share their glimpses.
+    const glimpse = this.fileStarts.get(extension) ?? { kind, extension, parent };
+    if (extension) this.fileStarts.set(extension, glimpse);
+    this.notable.set(cluster, glimpse);
   }
 
   /** Null if part of it cannot be read. The next read overwrites the result. */

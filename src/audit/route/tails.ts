@@ -53,7 +53,8 @@ export async function joinTails(
   walk: Walk,
   routes: ReadonlyMap<Entry, JudgedRoute>,
   { chains }: Leftovers,
-): Promise<Map<Entry, JudgedRoute>> {
+): Promise<ReadonlyMap<Entry, JudgedRoute>> {
+  if (!chains.some(({ tailOf }) => tailOf)) return routes;
   const joined = new Map(routes);
   for (const { tailOf: entry } of chains) {
     if (!entry) continue;

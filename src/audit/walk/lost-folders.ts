@@ -153,7 +153,8 @@ class Adoption {
   }
 
   private place(first: number, named: number | null, reading: FolderReading): Folder {
-    const deleted = this.deleted.get(first);
+    const described = this.deleted.get(first);
+    const deleted = described?.record.isFolder ? described : undefined;
     const parent = this.folderAt(named) ?? deleted?.folder ?? null;
     const entry = deleted ? undefined : this.danglingEntryIn(parent);
     const folder = new Folder(first, `DIR${String(first).padStart(5, "0")}`);
