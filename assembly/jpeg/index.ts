@@ -119,7 +119,9 @@ function takeSpare(): Status {
   // Zeros that began among the units were decoded in the place of the picture.
   if (state.spare > MAX_FLUSH_BYTES && state.zeros > state.spare + MAX_CODED_ZEROS)
     return Status.Blank;
-  const mayBePadded = state.unitsDone === scan.units && scan.coding <= Coding.Lossless;
+  // Only cameras pad. Where a few zeros can stand for many blocks, padding would hide a hole.
+  const isCameraCoding = scan.coding === Coding.Lossless || !scan.zerosMayBePicture;
+  const mayBePadded = state.unitsDone === scan.units && isCameraCoding;
   const fits = mayBePadded
     ? state.spareData <= MAX_FLUSH_BYTES && state.spare <= MAX_PADDING_BYTES
     : state.spareData === 0 && state.spare <= MAX_FLUSH_BYTES;

@@ -5,8 +5,6 @@ import { startsExifJpeg } from "./jpeg/recognise.js";
 import type { MeasureOptions } from "./media-kind.js";
 import { mayStartFile, recognise, recogniseBare, SIGNATURE_BYTES } from "./registry.js";
 
-export { mayStartFile };
-
 /** Files start on a multiple of this, whatever the cluster size was when they were written. */
 export const START_ALIGNMENT = 512;
 
