@@ -40,7 +40,7 @@ export async function findFake(
   for await (const distance of probe.distancesOfRepeats()) {
     const from = await probe.startOfFalseSpace(distance);
     // Where writes wrap round too, it is the earlier files that are lost.
-    const wraps = from !== null && Math.abs(from - distance) <= MIB;
+    const wraps = from !== null && from <= distance;
     if (from !== null && isTooMuchLost(bad, wraps ? 0 : from)) {
       return { realBytes: wraps ? distance : from, claimedBytes, beyond: "repeats" };
     }
