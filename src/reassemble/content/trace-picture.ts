@@ -1,4 +1,4 @@
-import { KIB, MIB } from "../../base/bytes.js";
+import { isBlank, KIB, MIB, roundUp } from "../../base/bytes.js";
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import { endOf } from "../../fs/common/runs.js";
 import { MARKER, MARKER_BYTES, MARKER_PREFIX } from "../../media/jpeg/markers.js";
@@ -232,7 +232,11 @@ class PictureSearch {
       path.blindJumpAt === null && !path.hasHeaderJump && path.validator.end !== null;
     // Other data within the photo makes two rough joins, and another's end makes another length.
     const isSmooth = path.roughJoins <= (size === bytes ? 1 : 0);
-    const isProven = isSmooth && isDecoded && (size === bytes ? isLastJump : isJoinSeen);
+    const isProven =
+      isSmooth &&
+      isDecoded &&
+      (size === bytes ? isLastJump : isJoinSeen) &&
+      (size !== null || !(await mayHaveTrailer(open, endOf(path.run) - 1, bytes)));
     const trace: Trace = { pins, bytes, content: "whole", isProven, isDecoded };
     if (isSmooth && !(mayBeAnothers && path.hasHeaderJump)) this.found = trace;
     else this.doubtful ??= trace;
@@ -251,6 +255,16 @@ class PictureSearch {
       isCutShort: true,
     };
   }
+}
+
+/** Whether data goes on past a photo's end, and past its last sector, which may hold anything. */
+async function mayHaveTrailer(open: OpenClusters, last: number, bytes: number): Promise<boolean> {
+  const used = bytes % open.heap.clusterBytes;
+  if (used === 0) return false;
+  const cluster = await open.reader.read(last);
+  const sectorEnd = roundUp(used, SMALLEST_SECTOR);
+  const next = cluster.subarray(sectorEnd, sectorEnd + SMALLEST_SECTOR);
+  return !isBlank(cluster.subarray(used, sectorEnd)) && (next.length === 0 || !isBlank(next));
 }
 
 /** It grows with every cluster in which there is something to test. */

@@ -1,3 +1,4 @@
+import { MIB } from "../../base/bytes.js";
 import { isSound } from "../../media/byte-source.js";
 import type { MediaKind } from "../../media/media-kind.js";
 import { type Follower, openFollower } from "../../media/recording/follower.js";
@@ -14,10 +15,14 @@ import { type Effort, fillerOf, MAX_SPREAD, type Trace } from "./trace.js";
  */
 const MAX_FRUITLESS_SCANS = 4;
 
-/** A cluster that the follower has taken, and the follower after it. */
+/** A fork of a follower copies the frame that it is in. One scan copies no more than this. */
+const MAX_SCAN_COPY_BYTES = 512 * MIB;
+
+/** A cluster that the follower has taken. */
 interface Step {
   readonly cluster: number;
-  readonly follower: Follower;
+  /** The follower after it, kept only where a frame has just ended and a fork is cheap. */
+  readonly checkpoint: Follower | null;
 }
 
 /** Follows a recording that has no index for as long as each frame counts on from the last. */
@@ -51,8 +56,10 @@ function ended(follower: Follower): Follower {
 }
 
 class RecordingSearch {
-  /** The follower after the trail's last cluster, and the clusters that it has taken since. */
-  private base: Follower;
+  /** A follower within the trail, and the trail's clusters after it. */
+  private checkpoint: Follower;
+  private sinceCheckpoint: number[];
+  /** The clusters that the follower has taken after the trail's last. */
   private ahead: Step[] = [];
   /** How many of those came before the first sign of a break. */
   private calm: number | null = null;
@@ -64,30 +71,27 @@ class RecordingSearch {
     private readonly file: WantedFile,
     private readonly effort: Effort,
     private readonly trail: PinTrail,
-    follower: Follower,
+    private follower: Follower,
   ) {
-    this.base = follower;
-  }
-
-  private get latest(): Step {
-    return this.ahead.at(-1) ?? { cluster: this.trail.last, follower: this.base };
+    this.checkpoint = follower.fork();
+    this.sinceCheckpoint = [file.first];
   }
 
   async run(): Promise<Trace | null> {
     const { open, file, trail } = this;
-    const isPlainSound = this.base.doubtful;
-    let goesOn = this.base.push(await open.reader.read(file.first));
-    while (goesOn && !this.latest.follower.closed) {
-      const wasDoubtful = this.latest.follower.doubtful;
+    const isPlainSound = this.follower.doubtful;
+    let goesOn = this.follower.push(await open.reader.read(file.first));
+    while (goesOn && !this.follower.closed) {
+      const wasDoubtful = this.follower.doubtful;
       goesOn = await this.takeNext();
-      const { doubtful, closed } = this.latest.follower;
+      const { doubtful, closed } = this.follower;
       if (closed || isPlainSound || (goesOn && (!doubtful || wasDoubtful))) continue;
       this.calm ??= this.ahead.length;
-      if ((!goesOn || this.fruitlessScans < MAX_FRUITLESS_SCANS) && (await this.findNextPiece())) {
-        goesOn = true;
+      if (!goesOn || this.fruitlessScans < MAX_FRUITLESS_SCANS) {
+        goesOn = (await this.findNextPiece()) || goesOn;
       }
     }
-    const { goodBytes, frames, closed } = ended(this.latest.follower);
+    const { goodBytes, frames, closed } = ended(this.follower);
     this.commit(goodBytes);
     if (isPlainSound ? goodBytes === 0 : frames === 0) return null;
 
@@ -104,36 +108,42 @@ class RecordingSearch {
 
   /** False if the recording does not go on in any of the expected clusters. */
   private async takeNext(): Promise<boolean> {
-    const { open, file, latest } = this;
-    let best: (Step & { goesOn: boolean }) | undefined;
-    for (const cluster of await open.expectedAfter(file, latest.cluster)) {
-      if (this.ahead.some((step) => step.cluster === cluster)) continue;
-      const follower = latest.follower.fork();
+    const { open, file, ahead } = this;
+    const last = ahead.at(-1)?.cluster ?? this.trail.last;
+    const isNew = (cluster: number): boolean =>
+      cluster > last || !ahead.some((step) => step.cluster === cluster);
+    const expected = (await open.expectedAfter(file, last)).filter(isNew);
+    const goodBefore = this.follower.goodBytes;
+    let best: { cluster: number; follower: Follower; goesOn: boolean } | undefined;
+    for (const cluster of expected) {
+      const follower = expected.length > 1 ? this.follower.fork() : this.follower;
       const goesOn = follower.push(await open.reader.read(cluster));
       const isClean = goesOn && !follower.doubtful;
       if (!best || isClean || (goesOn && !best.goesOn)) best = { cluster, follower, goesOn };
       if (isClean) break;
     }
     if (!best) return false;
-    this.ahead.push(best);
-    this.commit(best.follower.goodBytes);
+    const { cluster, follower } = best;
+    this.follower = follower;
+    ahead.push({ cluster, checkpoint: follower.goodBytes > goodBefore ? follower.fork() : null });
+    this.commit(follower.goodBytes);
     return best.goesOn;
   }
 
   /** Moves to the trail the clusters that hold the first `goodBytes`. */
   private commit(goodBytes: number): void {
     const { trail, open } = this;
-    const steps = this.ahead.splice(
-      0,
-      Math.max(0, open.heap.clustersFor(goodBytes) - trail.length),
-    );
-    const last = steps.pop();
-    if (!last) return;
-    for (const { cluster } of steps) trail.addUnproven(cluster);
-    trail.addProven(last.cluster);
-    this.base = last.follower;
+    const count = open.heap.clustersFor(goodBytes) - trail.length;
+    const steps = this.ahead.splice(0, Math.max(0, count));
+    for (const [at, { cluster, checkpoint }] of steps.entries()) {
+      if (at < steps.length - 1) trail.addUnproven(cluster);
+      else trail.addProven(cluster);
+      this.checkpoint = checkpoint ?? this.checkpoint;
+      if (checkpoint) this.sinceCheckpoint = [];
+      else this.sinceCheckpoint.push(cluster);
+    }
     if (this.calm === null) return;
-    this.calm -= steps.length + 1;
+    this.calm -= steps.length;
     if (this.calm < 0) {
       this.calm = null;
       this.hadDoubt = true;
@@ -147,22 +157,26 @@ class RecordingSearch {
   private async findNextPiece(): Promise<boolean> {
     const { open, trail, effort } = this;
     const { clusterBytes } = open.heap;
-    let before = this.base;
+    const before = this.checkpoint.fork();
+    for (const cluster of this.sinceCheckpoint) before.push(await open.reader.read(cluster));
+    const filler = fillerOf(clusterBytes);
+    const scout = before.fork();
     let skipped = 0;
-    for (; skipped < this.ahead.length; skipped++) {
-      const follower = before.fork();
-      if (!follower.push(fillerOf(clusterBytes)) || follower.doubtful) break;
-      before = follower;
+    for (; skipped < this.ahead.length && scout.push(filler) && !scout.doubtful; skipped++) {
+      before.push(filler);
     }
     const offset = (trail.length + skipped) * clusterBytes;
-    const reach = { clusters: effort.clusters + MAX_SPREAD * skipped, isWide: false };
-    for await (const cluster of open.candidates(trail.last, reach)) {
+    const affordable = Math.ceil(MAX_SCAN_COPY_BYTES / ((skipped + 1) * clusterBytes));
+    const clusters = Math.min(effort.clusters + MAX_SPREAD * skipped, affordable);
+    for await (const cluster of open.candidates(trail.last, { clusters, isWide: false })) {
       const follower = before.fork();
       if (!follower.push(await open.reader.read(cluster)) && !follower.closed) continue;
       if (follower.doubtful || ended(follower).goodBytes <= offset) continue;
       for (; skipped > 0; skipped--) trail.skip(trail.last);
       trail.addProven(cluster);
-      this.base = follower;
+      this.follower = follower;
+      this.checkpoint = follower.fork();
+      this.sinceCheckpoint = [];
       this.ahead = [];
       this.calm = null;
       this.fruitlessScans = 0;

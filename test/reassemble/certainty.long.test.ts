@@ -1,0 +1,10 @@
+import { expect, test } from "vitest";
+import { tryRandomLayout } from "./random-layouts.js";
+
+const LAYOUTS = 300;
+
+test("whatever the layout and the damage, a file that is called certain is its original", async () => {
+  let certain = 0;
+  for (let seed = 100; seed < 100 + LAYOUTS; seed++) certain += await tryRandomLayout(seed);
+  expect(certain).toBeGreaterThan(LAYOUTS);
+});
