@@ -6,7 +6,7 @@ import type { MeasureOptions } from "./media-kind.js";
 import { mayStartFile, recognise, recogniseBare, SIGNATURE_BYTES } from "./registry.js";
 
 /** Files start on a multiple of this, whatever the cluster size was when they were written. */
-export const START_ALIGNMENT = 512;
+const START_ALIGNMENT = 512;
 
 export interface FoundFile {
   readonly extension: string;

@@ -20,7 +20,7 @@ export async function validateFile(name: string, source: ByteSource): Promise<Fi
   return validator ? runValidator(validator, source) : UNCHECKED;
 }
 
-export async function runValidator(validator: Validator, source: ByteSource): Promise<Verdict> {
+async function runValidator(validator: Validator, source: ByteSource): Promise<Verdict> {
   for (let at = 0; at < source.bytes; at += PIECE_BYTES) {
     if (!validator.push(await source.read(at, Math.min(PIECE_BYTES, source.bytes - at)))) break;
   }

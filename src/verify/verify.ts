@@ -2,14 +2,15 @@ import { throwIfCancelled } from "../base/card-error.js";
 import { bytesIn } from "../base/extents.js";
 import type { BlockDevice } from "../device/block-device.js";
 import { Region } from "../device/region.js";
-import { BLOCK_BYTES, CardBytes } from "../fs/common/card-bytes.js";
+import { CardBytes } from "../fs/common/card-bytes.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
-import { type ContentChecker, type FileCheck, SAME_THREAD_CHECKER } from "../media/checker.js";
+import { type ContentChecker, SAME_THREAD_CHECKER } from "../media/checker.js";
 import type { Description } from "../media/media-kind.js";
 import { withinAllowance } from "../media/preview.js";
 import { describeFile } from "../media/validate-file.js";
 import { findFake } from "./fake-card.js";
-import { type Gap, judgeFile } from "./judge.js";
+import { Feeder } from "./feed.js";
+import { judgeFile } from "./judge.js";
 import { type ListedFile, listFiles } from "./listed-files.js";
 import type { VerifiedFile, VerifyResult } from "./result.js";
 
@@ -39,6 +40,7 @@ export async function verify(
   const totalBytes = listed.reduce((sum, { extents }) => sum + bytesIn(extents), 0);
   const judged: Promise<VerifiedFile>[] = new Array(listed.length);
   const descriptions: Description[] = describe ? new Array(listed.length) : [];
+  const feeder = new Feeder({ signal });
   let doneBytes = 0;
 
   for (const [index, file] of inCardOrder(listed)) {
@@ -49,7 +51,7 @@ export async function verify(
     const data = new CardBytes(card, file.extents, { signal });
     if (describe) descriptions[index] = withinAllowance(await describeFile(data), listed.length);
     const check = await checker.open(file.path, data);
-    const gap = await feed(check, data, advance);
+    const gap = await feeder.feed(check, data, advance);
     // The next file is read while this one is still being checked.
     judged[index] = check.finish().then((verdict) => judgeFile(file, verdict, gap));
     judged[index].catch(() => {});
@@ -63,22 +65,4 @@ export async function verify(
 function inCardOrder(files: readonly ListedFile[]): [number, ListedFile][] {
   const startOf = (file: ListedFile): number => file.extents[0]?.offset ?? 0;
   return [...files.entries()].sort(([, a], [, b]) => startOf(a) - startOf(b));
-}
-
-/** It stops at the first gap: the verdict is then known, and each failed read wears a dying card. */
-async function feed(
-  check: FileCheck,
-  data: CardBytes,
-  advance: (bytes: number) => void,
-): Promise<Gap | null> {
-  for (let at = 0; at < data.bytes; at += BLOCK_BYTES) {
-    advance(at);
-    const block = await data.read(at, BLOCK_BYTES);
-    const [gap] = data.gapsIn(at, block.length);
-    await check.push(gap ? block.subarray(0, gap.offset - at) : block);
-    if (!gap) continue;
-    const [place] = data.locate(gap.offset, 1);
-    return { offset: gap.offset, isPastEnd: place.offset >= data.region.bytes };
-  }
-  return null;
 }

@@ -7,7 +7,7 @@ import { launchBrowser } from "../support/browser.js";
 import { makePhoto, makeThumbnail } from "../support/media/photos.js";
 import { scratchFolder } from "../support/run-cli.js";
 
-const ODD_NAME = `"><img src=x onerror=alert(1)></script>.JPG`;
+const ODD_NAME = `"><img src=x onerror=alert(1)><script>.JPG`;
 
 test("a sheet of 10,000 photos shows the bad ones first, filters, and loads pictures as they are needed", async (context) => {
   const browser = await launchBrowser(context);
@@ -49,7 +49,9 @@ test("a sheet of 10,000 photos shows the bad ones first, filters, and loads pict
     "matrix(0, 1, -1, 0, 0, 0)",
   );
   expect(await widthOf("nth-child(2)")).toBe(64);
-  expect(await page.locator("img[src]").count()).toBeLessThan(500);
+  expect(await page.locator("img[src]").count()).toBe(240);
+  await page.evaluate("scrollTo(0, document.body.scrollHeight)");
+  await page.waitForSelector(".tile:nth-child(480) img[src]");
 
   await page.getByLabel("Find").fill("img_9999");
   expect(await shown.allTextContents()).toEqual(["IMG_9999.JPG"]);
@@ -57,7 +59,7 @@ test("a sheet of 10,000 photos shows the bad ones first, filters, and loads pict
   expect(await widthOf("last-child")).toBe(160);
   await page.getByLabel("Find").fill("");
   await page.locator("select").selectOption("uncertain");
-  expect(await page.locator("output").textContent()).toBe("1 of 10,000 shown");
+  expect(await page.locator("output").textContent()).toBe("1 of 10,000");
   expect(complaints).toEqual([]);
   await page.locator("a.frame").click();
   await page.waitForURL(/saved%20photo.jpg$/);

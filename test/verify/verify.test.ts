@@ -117,6 +117,19 @@ test("so do a bad sector and the end of an image that is cut short", async () =>
   expect(fake).toBeNull();
 });
 
+test("a long clip in fragments is read to its end, or to its first bad sector", async () => {
+  const content = makeClip({ seed: 2, bytes: 2_500_000 });
+  const files = [{ path: "/CLIP.MP4", content, placement: "fragmented" }];
+  const card = buildCard({ type: "exfat", clusterBytes: CLUSTER, files });
+  const medium = MemoryDevice.fromBytes(card.image);
+  expect((await verifyDevice(medium)).files[0].state).toBe("whole");
+  const bad = card.clusterOffset(card.entry("/CLIP.MP4").clusters[300]) / 512 + 1;
+  const device = new FaultyDevice(medium, { unreadable: (sector) => sector === bad });
+  expect((await verifyDevice(device)).files).toMatchObject([
+    { state: "unreadable", goodBytes: 300 * CLUSTER + 512 },
+  ]);
+});
+
 test("progress runs to the total, and a signal stops it", async () => {
   const device = MemoryDevice.fromBytes(cardOf().image);
   const seen = [];

@@ -2,12 +2,10 @@ import { formatNumber } from "../../base/wording.js";
 import { groupBy } from "../../fs/common/group-by.js";
 import { html, Markup } from "../html/markup.js";
 import { securityPolicy } from "../html/security-policy.js";
+import { TILES_AT_ONCE } from "./paging.js";
 import { SCRIPT } from "./sheet.browser.generated.js";
 import { SHEET_STYLE } from "./style.js";
 import { renderTile, type SheetTile, TONES, toneOf } from "./tile.js";
-
-/** These show their pictures even where scripts are off. Thousands would hold up the page. */
-const EAGER_TILES = 200;
 
 export interface Sheet {
   /** The card. */
@@ -38,7 +36,7 @@ export async function* contactSheet({ title, summary, tiles }: Sheet): AsyncGene
     <body>
       <header>
         <h1>Photos of <bdi>${title}</bdi></h1>
-        ${summary.map((paragraph) => html`<p>${paragraph}</p>`)}
+        ${summary.map((paragraph) => html`<p>${paragraph.replaceAll("`", "")}</p>`)}
         <p>A thumbnail is stored apart from its photo, so it can look right when the photo is not.</p>
       </header>
       <form>
@@ -47,6 +45,7 @@ export async function* contactSheet({ title, summary, tiles }: Sheet): AsyncGene
         <output></output>
       </form>
       <main><ul class="tiles">`.source;
-  for (const [index, tile] of sorted.entries()) yield renderTile(tile, index >= EAGER_TILES).source;
-  yield `</ul></main><script>${SCRIPT}</script></body></html>\n`;
+  for (const [index, tile] of sorted.entries())
+    yield renderTile(tile, index >= TILES_AT_ONCE).source;
+  yield `</ul></main><footer></footer><script>${SCRIPT}</script></body></html>\n`;
 }

@@ -1,3 +1,5 @@
+import { TILES_AT_ONCE } from "./paging.js";
+
 /** A screen or two ahead, so that pictures are there before they are scrolled to. */
 const LOOK_AHEAD = "1500px";
 
@@ -11,37 +13,39 @@ const tiles = Array.from(document.querySelectorAll<HTMLElement>(".tile"), (eleme
   text: `${element.querySelector<HTMLElement>(".name")?.title} ${element.textContent}`.toLowerCase(),
 }));
 
-const observer = new IntersectionObserver(
-  (entries) => {
-    for (const { target, isIntersecting } of entries) {
-      if (!isIntersecting) continue;
-      observer.unobserve(target);
-      const picture = target.querySelector("img");
-      if (picture?.dataset.src) picture.src = picture.dataset.src;
-    }
-  },
-  { rootMargin: LOOK_AHEAD },
-);
-for (const { element } of tiles) observer.observe(element);
+/** Laying out thousands of tiles takes seconds, so those not yet scrolled to stay hidden. */
+let limit = TILES_AT_ONCE;
 
-const form = find<HTMLFormElement>("form");
-
-function applyFilter(): void {
+function show(): void {
   const wanted = find<HTMLSelectElement>("select").value;
   const words = find<HTMLInputElement>("input").value.toLowerCase().split(" ");
-  let shown = 0;
+  let matches = 0;
   for (const { element, state, text } of tiles) {
-    const matches =
+    const isMatch =
       (wanted === "" || state === wanted) && words.every((word) => text.includes(word));
-    if (element.hidden === matches) element.hidden = !matches;
-    if (matches) shown++;
+    if (isMatch) matches++;
+    const isHidden = !isMatch || matches > limit;
+    if (element.hidden === isHidden) continue;
+    element.hidden = isHidden;
+    const picture = element.querySelector<HTMLImageElement>("img:not([src])");
+    if (picture?.dataset.src) picture.src = picture.dataset.src;
   }
   find("output").textContent =
-    `${shown.toLocaleString("en")} of ${tiles.length.toLocaleString("en")} shown`;
+    `${matches.toLocaleString("en")} of ${tiles.length.toLocaleString("en")}`;
 }
 
-form.addEventListener("input", applyFilter);
+const form = find<HTMLFormElement>("form");
 form.addEventListener("submit", (event) => event.preventDefault());
-applyFilter();
+form.addEventListener("input", () => {
+  limit = TILES_AT_ONCE;
+  show();
+});
 
-export {};
+function showMore(entries: readonly IntersectionObserverEntry[]): void {
+  if (!entries.some(({ isIntersecting }) => isIntersecting)) return;
+  limit += TILES_AT_ONCE;
+  show();
+}
+
+new IntersectionObserver(showMore, { rootMargin: LOOK_AHEAD }).observe(find("footer"));
+show();

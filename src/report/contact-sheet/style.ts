@@ -33,7 +33,6 @@ export const TILE_STYLE: string = `
   letter-spacing: 0.08em;
 }
 .tile img { position: absolute; width: 100%; height: 100%; object-fit: contain; }
-.tile img:not([src]) { display: none; }
 .turn-2 { transform: scaleX(-1); }
 .turn-3 { transform: rotate(180deg); }
 .turn-4 { transform: scaleY(-1); }
@@ -75,6 +74,6 @@ form {
 input, select { padding: 0.25rem 0.5rem; font: inherit; }
 output { color: #566070; }
 :focus-visible { outline: 2px solid #1a5fb4; outline-offset: 2px; }
-.tile { content-visibility: auto; contain-intrinsic-size: auto 11rem auto 16rem; }
+footer { height: 1px; overflow-anchor: none; }
 @media print { form { display: none; } .tile { break-inside: avoid; } }
 ${TILE_STYLE}`;

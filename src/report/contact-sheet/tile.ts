@@ -43,13 +43,13 @@ export function renderTiles(tiles: readonly SheetTile[]): Markup {
   return html`<ul class="tiles">${tiles.map((tile) => renderTile(tile, false))}</ul>`;
 }
 
-/** The picture of a deferred tile is loaded by the sheet's script, when it comes into view. */
+/** A deferred tile is shown, and its picture loaded, by the sheet's script. */
 export function renderTile(tile: SheetTile, isDeferred: boolean): Markup {
   const { path, state, reason, href } = tile;
   const nameAt = path.lastIndexOf("/") + 1;
   const picture = renderPicture(tile, isDeferred);
   const extension = EXTENSION.exec(path)?.[1].toUpperCase() ?? "File";
-  return html`<li class="tile ${toneOf(state)}" data-state="${state}">
+  return html`<li class="tile ${toneOf(state)}" data-state="${state}" ${isDeferred && "hidden"}>
     ${
       href === undefined
         ? html`<div class="frame" data-kind="${extension}">${picture}</div>`
