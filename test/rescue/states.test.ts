@@ -52,3 +52,12 @@ test("a later, shorter clip in a deleted clip's place is not intact under the ol
   const { named } = await rescued(card.image, { deleted: true });
   expect(named("/OLD.MP4").state).toBe("uncertain");
 });
+
+test("a photo that was written over a deleted clip is still carved", async () => {
+  const content = makeClip({ seed: 5, bytes: 60_000 });
+  const card = buildCard({ type: "exfat", files: [{ path: "/OLD.MP4", content, deleted: true }] });
+  card.image.set(photo(6), card.clusterOffset(card.entry("/OLD.MP4").clusters[40]));
+  const { files, saved } = await rescued(card.image, { deleted: true, carve: true });
+  const intact = files.filter(({ state }) => state === "intact");
+  expect(intact.map(({ savedAs }) => digest(saved.get(`/${savedAs}`)))).toEqual([digest(photo(6))]);
+});

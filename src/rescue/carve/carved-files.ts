@@ -66,7 +66,8 @@ export class CarvedFiles {
   /** A copy that is not intact is held back, since the file may turn out to be in pieces. */
   async saveSound(start: FileStart, read?: CopyJob["read"]): Promise<boolean> {
     const extents = this.extentsOf(start);
-    if (this.wasRecovered(extents)) return true;
+    // It has been saved under its name but is in doubt, so other files may lie inside it.
+    if (this.wasRecovered(extents)) return false;
     const job = carvedJob(start, extents, this.tree, (verdict) => {
       const judgement = judgeInPlace(start, extents, verdict);
       return judgement.state === "intact" ? judgement : null;

@@ -23,7 +23,7 @@ export interface SearchHooks {
   /** Whether what does not read at once will be searched again. */
   readonly isFirst: boolean;
   readonly signal: AbortSignal | undefined;
-  /** Copies a file that is sound in its structure. False if `read` called that off. */
+  /** Copies a file that is sound in its structure. False if the search must go on inside it. */
   save(start: FileStart, read: (stretch: Extent) => Promise<Chunk | null>): Promise<boolean>;
   /** `reached` is how far the reading has come. */
   onProgress(reached: number): Promise<void>;

@@ -74,18 +74,21 @@ export class Saver {
     const saved = earlier.saved.get(job.key);
     this.list(job.key, saved ?? null);
     const held = this.held.get(job.key);
-    const copy = held ?? new PartCopy(job, this.context);
     if (held) {
       this.held.delete(job.key);
       held.job = job;
       await this.beginFinishing(held);
       return true;
     }
-    if (!saved) await copy.resume();
-    const copiedBefore = bytesIn(job.extents) - (saved ? 0 : bytesIn(copy.missing));
-    if (!saved) this.waiting.set(job.key, copy);
-    await copy.advance(copiedBefore);
-    return saved ? true : this.makePass(copy, "copy");
+    const copy = new PartCopy(job, this.context);
+    if (saved) {
+      await copy.advance(bytesIn(job.extents));
+      return true;
+    }
+    await copy.resume();
+    this.waiting.set(job.key, copy);
+    await copy.advance(bytesIn(job.extents) - bytesIn(copy.missing));
+    return this.makePass(copy, "copy");
   }
 
   /** Makes one more pass over every file that was put aside. */

@@ -54,7 +54,10 @@ export async function saveDeletedFiles(
     return isPromising ? [attemptAt(space, tree, item, statedOutcome(claim), true)] : [];
   });
   await save(trials, tree, saver);
-  const kept = trials.filter(({ job }) => saver.fileOf(job.key) || saver.isWaiting(job.key));
+  const kept = trials.filter(({ job }) => {
+    const file = saver.fileOf(job.key);
+    return file ? file.state === "intact" || file.unreadableBytes > 0 : saver.isWaiting(job.key);
+  });
   // A copy that is finished only in a later pass gets no second attempt.
   for (const trial of kept) trial.isTrial = false;
   const done = new Set(kept.map(({ item }) => item.standing));
