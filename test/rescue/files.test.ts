@@ -36,7 +36,8 @@ describe.each(CARD_TYPES)("on %s", (type) => {
       { kind: "joined", state: "uncertain" },
       { kind: "found", reason: expect.stringContaining("past the end of /CLIP.BIN") },
     ]);
-    expect(digest(saved.get("/CLIP.BIN"))).toBe(digest(clip.bytes.subarray(0, 3000)));
+    // It takes in the rest of its last cluster, so that it and its tail are all of the data.
+    expect(digest(saved.get("/CLIP.BIN"))).toBe(digest(clip.bytes.subarray(0, 3072)));
     expect(digest(saved.get("/CLIP (joined).BIN"))).toBe(digest(clip.bytes));
   });
 

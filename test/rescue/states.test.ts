@@ -16,7 +16,11 @@ test("a ruined photo on a sound card is saved, and not called intact", async () 
     ["/TAIL.JPG", photo(3).fill(0xff, 8192), "damaged"],
     ["/ZEROS.JPG", Buffer.alloc(12_000), "damaged"],
     ["/EMPTY.JPG", Buffer.alloc(0), "unfinished"],
-    ["/OPEN.MP4", makeClip({ seed: 1, bytes: 20_000, index: "none" }), "unfinished"],
+    [
+      "/OPEN.MP4",
+      makeClip({ seed: 1, bytes: 20_000, index: "none" }).subarray(0, 16_384),
+      "unfinished",
+    ],
     ["/NOTES.TXT", noise(900), "intact"],
   ] as const;
   const files = expected.map(([path, content]) => ({ path, content }));
