@@ -1,6 +1,7 @@
 import { KIB } from "../base/bytes.js";
 import type { ByteSource } from "../media/byte-source.js";
 import { pictureSizeOf } from "../media/mp4/sample-entry.js";
+import { isCodedWith } from "../media/nal/intra/key-frame.js";
 import type { PictureSize } from "../media/nal/syntax.js";
 import { walkJpeg } from "../media/recording/jpeg-frame.js";
 import { isNearSize, ownParameters } from "./own-settings.js";
@@ -36,7 +37,22 @@ export function misfit(probe: Probe, reference: Reference): string | null {
   if (!tried.first || followed(tried) < LEAST_SHARE * followed(survey)) {
     return "the recording's frames do not read with its settings";
   }
+  if (!own && !hasFittingKey(probe, tried)) {
+    return `the recording's picture does not decode as ${theirs.width}x${theirs.height} with its settings`;
+  }
   return soundMisfit(survey, tried, reference);
+}
+
+/** One is enough, as another may be damaged. */
+function hasFittingKey(probe: Probe, { keys }: Survey): boolean {
+  let isRefuted = false;
+  for (const { parameters, slices } of keys) {
+    const units = slices.slice(0, 2).map(({ start, end }) => probedBytes(probe, start, end));
+    const fits = isCodedWith(parameters, units);
+    if (fits) return true;
+    isRefuted ||= fits === false;
+  }
+  return !isRefuted;
 }
 
 function ownSize(probe: Probe): PictureSize | undefined {

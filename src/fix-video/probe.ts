@@ -12,6 +12,8 @@ export interface Survey {
   breaks: number;
   /** The first key frame, or the first JPEG. */
   first: { offset: number; end: number; nal: NalFrame | null } | null;
+  /** The first few key frames, unless it is Motion JPEG. */
+  keys: NalFrame[];
   soundFrames: number;
   soundChannels: number;
   /** Between frames, and of no known form. */
@@ -27,6 +29,7 @@ export interface Probe {
 const PIECE_BYTES = MIB;
 /** Long enough for the first chunk of sound, which may come after a second of frames. */
 const ENOUGH = { frames: 64, bytes: 16 * MIB };
+const KEPT_KEYS = 3;
 const MAX_PROBE_BYTES = 48 * MIB;
 
 function emptySurvey(): Survey {
@@ -35,6 +38,7 @@ function emptySurvey(): Survey {
     frames: 0,
     breaks: 0,
     first: null,
+    keys: [],
     soundFrames: 0,
     soundChannels: 0,
     gapBytes: 0,
@@ -58,6 +62,7 @@ function addFindings(survey: Survey, scanner: Scanner): void {
     if (!piece.continues && survey.frames > 0) survey.breaks++;
     survey.frames++;
     if (piece.nal?.isKey ?? true) survey.first ??= piece;
+    if (piece.nal?.isKey && survey.keys.length < KEPT_KEYS) survey.keys.push(piece.nal);
   }
 }
 

@@ -1,6 +1,7 @@
 import { BYTE_BITS } from "../../base/bytes.js";
 import type { BitReader } from "../bit-reader.js";
 import {
+  BASE_QUANTISER,
   CHROMA,
   COUNTER_BITS,
   isPlausible,
@@ -35,7 +36,6 @@ const PLAIN_PROFILES = [66, 77, 88];
 const MAX_ID = { sequence: 31, picture: 255 };
 const FIELDS_PER_FRAME = 2;
 const SCALING = { smallLists: 6, smallSize: 16, largeSize: 64, first: 8, range: 256 };
-const BASE_QUANTISER = 26;
 
 /** H.264, 7.3.2.1.1. */
 export function readH264Sequence(bits: BitReader): H264Sequence | null {

@@ -1,5 +1,6 @@
 import type { BitReader } from "../bit-reader.js";
-import type { HevcPictureSet, HevcSequence } from "./hevc-sets.js";
+import type { HevcPictureSet } from "./hevc-picture-set.js";
+import { type HevcSequence, MAX_ID } from "./hevc-sequence.js";
 import { COUNTER_FIELD_BITS, type Sets, type Slice } from "./syntax.js";
 import { temporalIdOf, typeOf } from "./units.js";
 
@@ -8,7 +9,6 @@ export type HevcSets = Sets<HevcSequence, HevcPictureSet>;
 const SLICE_TYPES = ["bidirectional", "predicted", "intra"] as const;
 const UNIT = { firstLeading: 6, lastLeading: 9, firstKey: 16, clean: 21 };
 const IDR_UNITS = [19, 20];
-const MAX_PICTURE_SET = 63;
 
 /** H.265, 7.3.6.1, up to the picture order count. */
 export function readHevcSlice(header: Uint8Array, bits: BitReader, sets: HevcSets): Slice | null {
@@ -20,7 +20,7 @@ export function readHevcSlice(header: Uint8Array, bits: BitReader, sets: HevcSet
   const picture = sets.pictures.get(pictureSet);
   const sequence = sets.sequences.get(picture?.sequenceId ?? -1) ?? null;
   const hasSets = sets.pictures.size > 0 && sets.sequences.size > 0;
-  if (pictureSet > MAX_PICTURE_SET || (hasSets && !sequence)) return null;
+  if (pictureSet > MAX_ID.picture || (hasSets && !sequence)) return null;
 
   let type: Slice["type"] | undefined = "intra";
   let address = 0;

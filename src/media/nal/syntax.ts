@@ -69,6 +69,7 @@ export interface Slice {
 export const COUNTER_BITS = { least: 4, most: 16 } as const;
 /** The longest counter, and the two flags that tell H.264's fields apart. */
 export const COUNTER_FIELD_BITS = 18;
+export const BASE_QUANTISER = 26;
 export const MAX_SIDE_PIXELS = 16_384;
 export const CHROMA = { none: 0, quarter: 1, half: 2, full: 3 } as const;
 

@@ -5,7 +5,8 @@ import {
   COUNTER_BITS,
   type FrameRate,
   isPlausible,
-  type PictureSet,
+  MAX_SIDE_PIXELS,
+  type PictureSize,
   readCrop,
   readFrameRate,
   type Sequence,
@@ -14,16 +15,26 @@ import {
 
 export interface HevcSequence extends Sequence {
   readonly hasSampleOffsets: boolean;
+  readonly blocks: BlockSizes;
 }
 
-export interface HevcPictureSet extends PictureSet {
-  readonly hasDependentSlices: boolean;
-  readonly hasOutputFlag: boolean;
-  readonly extraHeaderBits: number;
+/** Sides are given as logarithms. */
+interface BlockSizes {
+  readonly coded: PictureSize;
+  readonly treeLog2: number;
+  readonly leastLog2: number;
+  readonly leastTransformLog2: number;
+  readonly mostTransformLog2: number;
+  readonly transformDepth: number;
+  /** False if blocks may be uncompressed, or the profile has the range extensions' tools. */
+  readonly isPlain: boolean;
 }
 
-const MAX_ID = { sequence: 15, picture: 63 };
+export const MAX_ID = { sequence: 15, picture: 63 } as const;
 const PROFILE_BITS = 88;
+const PROFILE_MASK = 0x1f;
+const LAST_PLAIN_PROFILE = 3;
+const TRANSFORM_LOG2 = { least: 2, most: 5 };
 const LEVEL_BITS = 8;
 const MAX_SUB_LAYERS = 8;
 const LEAST_BLOCK_LOG2 = 3;
@@ -36,6 +47,7 @@ export function readHevcSequence(bits: BitReader): HevcSequence | null {
   bits.skip(4); // the video parameter set's id
   const subLayers = bits.read(3);
   bits.skip(1); // temporal nesting
+  const profile = bits.peek(BYTE_BITS) & PROFILE_MASK;
   skipProfiles(bits, subLayers);
   const id = bits.code();
   const chromaFormat = bits.code();
@@ -46,12 +58,22 @@ export function readHevcSequence(bits: BitReader): HevcSequence | null {
   const chromaBits = bits.code() + BYTE_BITS;
   const orderBits = bits.code() + COUNTER_BITS.least;
   bits.skipCodes(3 * (bits.flag() ? subLayers + 1 : 1)); // buffering
-  const treeLog2 = LEAST_BLOCK_LOG2 + bits.code() + bits.code();
-  bits.skipCodes(4); // transform sizes and depths
+  const leastLog2 = LEAST_BLOCK_LOG2 + bits.code();
+  const treeLog2 = leastLog2 + bits.code();
+  const leastTransformLog2 = TRANSFORM_LOG2.least + bits.code();
+  const mostTransformLog2 = leastTransformLog2 + bits.code();
+  bits.skipCodes(1); // the depth of transforms in predicted blocks
+  const transformDepth = bits.code();
   if (bits.flag() && bits.flag()) skipScalingLists(bits);
   bits.skip(1); // asymmetric partitions
   const hasSampleOffsets = bits.flag();
+  const isPlain = bits.peek(1) === 0 && profile <= LAST_PLAIN_PROFILE;
   if (bits.overran || id > MAX_ID.sequence || treeLog2 > MAX_TREE_LOG2) return null;
+  if (
+    mostTransformLog2 > TRANSFORM_LOG2.most ||
+    Math.max(coded.width, coded.height) > MAX_SIDE_PIXELS
+  )
+    return null;
 
   const sequence = {
     id,
@@ -66,6 +88,15 @@ export function readHevcSequence(bits: BitReader): HevcSequence | null {
     lumaBits,
     chromaBits,
     hasSampleOffsets,
+    blocks: {
+      coded,
+      treeLog2,
+      leastLog2,
+      leastTransformLog2,
+      mostTransformLog2,
+      transformDepth,
+      isPlain,
+    },
     frameRate: readTiming(bits, orderBits),
   };
   return isPlausible(sequence) ? sequence : null;
@@ -89,7 +120,7 @@ const SCALING_LISTS = [
   [2, 65],
 ];
 
-function skipScalingLists(bits: BitReader): void {
+export function skipScalingLists(bits: BitReader): void {
   for (const [lists, values] of SCALING_LISTS) {
     for (let list = 0; list < lists; list++) bits.skipCodes(bits.flag() ? values : 1);
   }
@@ -131,16 +162,4 @@ function skipReferenceSets(bits: BitReader): boolean {
     }
   }
   return true;
-}
-
-/** H.265, 7.3.2.3. */
-export function readHevcPictureSet(bits: BitReader): HevcPictureSet | null {
-  const set = {
-    id: bits.code(),
-    sequenceId: bits.code(),
-    hasDependentSlices: bits.flag(),
-    hasOutputFlag: bits.flag(),
-    extraHeaderBits: bits.read(3),
-  };
-  return bits.overran || set.id > MAX_ID.picture || set.sequenceId > MAX_ID.sequence ? null : set;
 }

@@ -1,0 +1,145 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { beforeEach, expect, test } from "vitest";
+import { MIB } from "../../src/base/bytes.js";
+import { makePlayable } from "../../src/fix-video/fix-video.js";
+import { parseMovie } from "../../src/media/mp4/movie.js";
+import { launchBrowser } from "../support/browser.js";
+import { makeClip } from "../support/media/clips.js";
+import { cutOff, rebuild, referenceOf } from "../support/media/clips-cut.js";
+import { decodeClip, encodeClip, packetsOf, soundOf } from "../support/media/clips-ffmpeg.js";
+import { scratchFolder } from "../support/run-cli.js";
+import { needTools } from "../support/tools.js";
+import { fuzzFile } from "./fuzz.js";
+import { expectRebuilt, saved } from "./support.js";
+
+const H264 = "-c:v libx264 -preset veryfast";
+const HEVC = "-c:v libx265 -preset ultrafast -x265-params log-level=none";
+
+beforeEach((context) => needTools(context, "ffmpeg", "ffprobe"));
+
+function record(name: string, options: string, more = {}) {
+  const path = join(scratchFolder(), name);
+  return { path, bytes: encodeClip(path, { options, ...more }) };
+}
+
+test.for([
+  ["B-frames and stereo AAC", "a.mp4", `${H264} -bf 3 -c:a aac -ac 2`],
+  [
+    "slices, open GOPs, mono AAC",
+    "a.mp4",
+    `${H264} -slices 3 -x264-params open-gop=1:keyint=12 -c:a aac -ar 32000`,
+  ],
+  ["interlacing and 5.1 AAC", "a.mp4", `${H264} -flags +ildct+ilme -c:a aac -ac 6`],
+  ["24-bit PCM and a timecode", "a.mov", `${H264} -timecode 01:00:00:00 -c:a pcm_s24le -ac 2`],
+  ["10-bit 4:2:2 key frames only", "a.mov", `${H264} -pix_fmt yuv422p10le -g 1 -c:a pcm_s16be`],
+  ["HEVC with slices and AAC", "a.mp4", `${HEVC}:slices=2:keyint=15:hash=1 -c:a aac`],
+  ["HEVC and PCM", "a.mov", `${HEVC} -c:a pcm_s16le -ac 2`],
+  ["Motion JPEG and PCM", "a.mov", "-c:v mjpeg -c:a pcm_s16le"],
+])("%s", async ([, name, options]) => {
+  const like = record(name, options, { seconds: 0.7, sound: "sine=r=48000" });
+  await expectRebuilt(record(name, options).path, like.bytes, 0.7);
+});
+
+test.for([
+  ["H.264", `${H264} -x264-params repeat-headers=1`],
+  ["HEVC", `${HEVC}:repeat-headers=1`],
+])("%s with its own parameter sets needs no reference", async ([, video]) => {
+  const { path } = record("a.mp4", `${video} -c:a aac -ar 44100`);
+  const out = await expectRebuilt(path, undefined, 0.9);
+  for (const stream of ["v:0", "a:0"]) {
+    const [original, rebuilt] = [path, out].map((file) => packetsOf(file, stream));
+    expect(rebuilt[40].time - rebuilt[0].time).toBeCloseTo(original[40].time - original[0].time, 2);
+  }
+});
+
+test("a fragmented clip keeps the frames of its last, partial fragment", async () => {
+  const { path, bytes } = record(
+    "a.mp4",
+    `${H264} -g 20 -c:a aac -movflags frag_keyframe+empty_moov`,
+  );
+  const cut = Math.floor(bytes.length * 0.8);
+  const out = saved("a.mp4", (await rebuild(bytes.subarray(0, cut))).copy);
+  const { frames, complaints } = decodeClip(out);
+  const written = packetsOf(path, "v:0").filter(({ end }) => end <= cut);
+  expect([frames.length, complaints]).toEqual([written.length, ""]);
+  expect(soundOf(out).length).toBeGreaterThan(0);
+});
+
+test.for([
+  ["CABAC", H264],
+  ["CAVLC", `${H264} -coder 0`],
+  ["HEVC", HEVC],
+])("%s: a reference of another size, or with other sound, is refused", async ([, video]) => {
+  const short = { seconds: 0.3 };
+  const own = record("a.mp4", `${video} -c:a aac`, short).bytes;
+  const recording = cutOff(own, 0.95).bytes;
+  for (const [name, options, size] of [
+    ["a.mp4", "-c:a aac", "256x112"],
+    ["a.mp4", "-c:a aac", "192x192"],
+    ["a.mp4", "-c:a aac -ac 2", undefined],
+    ["a.mov", "-c:a pcm_s16le", undefined],
+  ]) {
+    const { bytes } = record(name, `${video} ${options}`, { ...short, size });
+    await expect(rebuild(recording, bytes)).rejects.toMatchObject({ code: "reference-mismatch" });
+  }
+  await fuzzFile("a.mp4", own, 60);
+});
+
+test("a recording of over 4 GiB is streamed, and indexed to its end", async () => {
+  const like = makeClip({ seed: 1, bytes: 20_000 });
+  const head = makeClip({ seed: 2, bytes: 100_000, index: "none" });
+  // Each MiB holds the same frames, and then a box that is stepped over.
+  const piece = new Uint8Array(MIB);
+  piece.set(head);
+  piece.set(Buffer.from("\0\0\0\0free"), head.length);
+  new DataView(piece.buffer).setUint32(head.length, MIB - head.length);
+  const later = piece.slice();
+  later.set(Buffer.from("free"), 4);
+  const pieces = 4100;
+  const read = async (at: number, length: number) =>
+    (at < MIB ? piece : later).subarray(at % MIB, (at % MIB) + length);
+
+  let last = new Uint8Array(0);
+  const write = async (bytes: Uint8Array) => {
+    last = bytes;
+  };
+  const { frames } = await makePlayable(
+    { bytes: pieces * MIB, read },
+    await referenceOf(like),
+    write,
+  );
+  expect(frames).toBe(pieces * (await rebuild(head, like)).frames);
+  expect(parseMovie(last).tracks[0].offsets.at(-1)).toBeGreaterThan((pieces - 1) * MIB);
+});
+
+test("a rebuilt clip plays and seeks in Chromium", async (context) => {
+  const { bytes } = record("a.mp4", `${H264} -g 15 -bf 3 -c:a aac -ac 2`, { seconds: 3 });
+  const { copy, seconds } = await rebuild(cutOff(bytes, 0.8).bytes, bytes);
+  const page = await (await launchBrowser(context)).newPage();
+  const seen = await page.evaluate(
+    async (encoded) => {
+      const video = Object.assign(document.createElement("video"), { muted: true });
+      const event = (name) =>
+        new Promise((resolve, reject) => {
+          video.addEventListener(name, resolve, { once: true });
+          video.onerror = () => reject(new Error(video.error.message));
+        });
+      video.src = `data:video/mp4;base64,${encoded}`;
+      await event("loadeddata");
+      video.currentTime = 1.7;
+      await event("seeked");
+      const sought = video.currentTime;
+      await Promise.all([event("ended"), video.play()]);
+      const { videoWidth: width, duration, webkitAudioDecodedByteCount: heard } = video;
+      return { width, duration, sought, hasSound: heard > 0 };
+    },
+    readFileSync(saved("a.mp4", copy), "base64"),
+  );
+  expect(seen).toEqual({
+    width: 192,
+    duration: expect.closeTo(seconds, 0),
+    sought: 1.7,
+    hasSound: true,
+  });
+});
