@@ -15,8 +15,8 @@ const CODEC_NAMES: Readonly<Record<string, string>> = {
 };
 /** With the right settings, a scan finds at least what it finds with none. */
 const LEAST_SHARE = 0.8;
-/** Fewer sound frames than this may be chance. */
-const TELLING_SOUND_FRAMES = 4;
+/** Less AAC than this, or less than there is of unknown data, may be chance. */
+const TELLING_SOUND_BYTES = 256;
 /** Private tracks do not come to this much without any sound among them. */
 const SOUND_DUE_BYTES = 64 * KIB;
 
@@ -64,12 +64,12 @@ function ownSize(probe: Probe): PictureSize | undefined {
 
 function soundMisfit(survey: Survey, tried: Survey, reference: Reference): string | null {
   const kind = reference.sounds[0]?.coding.kind;
-  const hasAac = survey.soundFrames >= TELLING_SOUND_FRAMES;
+  const hasAac = survey.soundBytes > Math.max(TELLING_SOUND_BYTES, survey.gapBytes);
   if (kind === "pcm") return hasAac ? "its sound is PCM and the recording's is AAC" : null;
   if (kind !== "aac") return null;
   const hasOtherSound = hasAac
-    ? tried.soundFrames < LEAST_SHARE * survey.soundFrames
-    : tried.soundFrames === 0 && tried.gapBytes > SOUND_DUE_BYTES;
+    ? tried.soundBytes < LEAST_SHARE * survey.soundBytes
+    : tried.soundBytes === 0 && tried.gapBytes > SOUND_DUE_BYTES;
   return hasOtherSound ? "the recording's sound is not coded as its own is" : null;
 }
 

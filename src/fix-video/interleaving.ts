@@ -18,6 +18,8 @@ export interface Interleaving {
   readonly pcmLengths: readonly number[];
   /** What each of them starts at a multiple of. */
   readonly pcmAlignment: number;
+  /** How many samples a track has before the next takes its turn, if several turns may touch. */
+  readonly turnSamples: number | null;
 }
 
 export const UNKNOWN_INTERLEAVING: Interleaving = {
@@ -28,6 +30,7 @@ export const UNKNOWN_INTERLEAVING: Interleaving = {
   isFlushAfter: true,
   pcmLengths: [],
   pcmAlignment: 1,
+  turnSamples: null,
 };
 
 interface Context {
@@ -78,7 +81,14 @@ export async function learnInterleaving(
     isFlushAfter: isMostly(stretches.flatMap(({ isFlushAfter }) => isFlushAfter ?? [])),
     pcmLengths: lengths.slice(0, MAX_LENGTHS),
     pcmAlignment,
+    turnSamples: turnSamplesOf(known, stretches.length),
   };
+}
+
+function turnSamplesOf(known: readonly Track[], stretches: number): number | null {
+  const [first, second] = known.filter(({ coding }) => coding.kind === "pcm");
+  if (!second || first.coding.kind !== "pcm" || first.sizes.length <= stretches) return null;
+  return Math.floor(first.sizes[0] / first.coding.frameBytes) || null;
 }
 
 interface Stretch extends Extent {

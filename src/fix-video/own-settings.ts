@@ -161,6 +161,8 @@ function nearest<T>(choices: readonly T[], error: (choice: T) => number): T {
 }
 
 const SAMPLE_RATES = [48_000, 44_100];
+/** 48 kHz gives 200 at the highest frame rate. Less is not sound, but chance. */
+const LEAST_PACE = 180;
 const FRAME_RATES: readonly FrameRate[] = [
   ...[24, 30, 60, 120, 240].map((rate) => ({ timescale: rate * 1000, duration: 1001 })),
   ...[15, 24, 25, 30, 48, 50, 60, 100, 120].map((rate) => ({
@@ -172,7 +174,7 @@ const FRAME_RATES: readonly FrameRate[] = [
 /** For a stream that does not state it. */
 export function guessFrameRate(frames: readonly Frame[]): FrameRate {
   const pace = soundPace(frames);
-  const perSecond = pace > 0 ? SAMPLE_RATES[0] / pace : ASSUMED_FRAMES_PER_SECOND;
+  const perSecond = pace >= LEAST_PACE ? SAMPLE_RATES[0] / pace : ASSUMED_FRAMES_PER_SECOND;
   return nearest(FRAME_RATES, ({ timescale, duration }) => timescale / duration - perSecond);
 }
 

@@ -48,11 +48,14 @@ export class PcmTracks {
   private add(start: number, bytes: number): void {
     if (!(bytes > 0)) return;
     this.longest = Math.max(this.longest, bytes);
-    const samples = bytes / this.frameBytes;
     let offset = start + this.shift;
-    for (const { chunks, sizes } of this.tracks) {
-      chunks.add(offset, samples * sizes, samples);
-      offset += samples * sizes;
+    for (let left = bytes / this.frameBytes; left > 0; ) {
+      const samples = Math.min(left, this.layout.turnSamples ?? left);
+      for (const { chunks, sizes } of this.tracks) {
+        chunks.add(offset, samples * sizes, samples);
+        offset += samples * sizes;
+      }
+      left -= samples;
     }
   }
 }

@@ -14,7 +14,7 @@ export interface Survey {
   first: { offset: number; end: number; nal: NalFrame | null } | null;
   /** The first few key frames, unless it is Motion JPEG. */
   keys: NalFrame[];
-  soundFrames: number;
+  soundBytes: number;
   soundChannels: number;
   /** Between frames, and of no known form. */
   gapBytes: number;
@@ -39,7 +39,7 @@ function emptySurvey(): Survey {
     breaks: 0,
     first: null,
     keys: [],
-    soundFrames: 0,
+    soundBytes: 0,
     soundChannels: 0,
     gapBytes: 0,
   };
@@ -52,7 +52,7 @@ function addFindings(survey: Survey, scanner: Scanner): void {
     wasBroken = piece.kind === "broken";
     if (survey.frames > 0 && !isInFrame) survey.gapBytes += piece.gap;
     if (piece.kind === "sound") {
-      survey.soundFrames++;
+      survey.soundBytes += piece.end - piece.offset;
       survey.soundChannels = Math.max(survey.soundChannels, piece.channels);
     }
     if (piece.kind !== "frame") continue;

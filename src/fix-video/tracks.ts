@@ -1,5 +1,6 @@
 import { AAC_FRAME_SAMPLES } from "../media/aac/config.js";
 import { secondsOf, type WrittenTrack } from "../media/mp4/write-movie.js";
+import type { FrameRate } from "../media/nal/syntax.js";
 import type { Collector } from "./collector.js";
 import { guessAacFormat, guessFrameRate } from "./own-settings.js";
 import type { Survey } from "./probe.js";
@@ -22,8 +23,8 @@ const NOTE = {
 };
 /** Sound is written up to a chunk ahead of the picture, or behind it. */
 const STEP_TOLERANCE = { seconds: 2.5, share: 0.03 };
-/** Fewer AAC frames than one for this many of video are chance, in other data. */
-const FRAMES_PER_CHANCE_SOUND = 16;
+/** With no reference, AAC counts if there is half of what 44.1 kHz gives. Less is chance. */
+const LEAST_SAMPLES_PER_SECOND = 22_050;
 
 /** The video track, then those of sound. */
 export function buildTracks(
@@ -59,7 +60,7 @@ export function buildTracks(
 function soundTracks(
   { aac, pcm, frames }: Collector,
   { reference, survey }: Plan,
-  rate: { timescale: number; duration: number },
+  rate: FrameRate,
 ): WrittenTrack[] {
   const [format] = reference.sounds;
   if (format?.coding.kind === "pcm") return pcm.tracks.filter(({ chunks }) => chunks.samples > 0);
@@ -70,7 +71,8 @@ function soundTracks(
     );
     return [{ ...aac, format, durations: Math.max(1, durations) }];
   }
-  const isChance = aac.sizes.length * FRAMES_PER_CHANCE_SOUND < frames.length;
+  const seconds = (frames.length * rate.duration) / rate.timescale;
+  const isChance = aac.sizes.length * AAC_FRAME_SAMPLES < LEAST_SAMPLES_PER_SECOND * seconds;
   if (reference.hasOtherSound || isChance || survey.soundChannels === 0) return [];
   const guessed = guessAacFormat(frames, rate, survey.soundChannels);
   return [{ ...aac, format: guessed, durations: AAC_FRAME_SAMPLES }];

@@ -1,9 +1,9 @@
-import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeEach, expect, test } from "vitest";
 import { MIB } from "../../src/base/bytes.js";
 import { makePlayable } from "../../src/fix-video/fix-video.js";
 import { parseMovie } from "../../src/media/mp4/movie.js";
+import { openFollower } from "../../src/media/recording/follower.js";
 import { launchBrowser } from "../support/browser.js";
 import { makeClip } from "../support/media/clips.js";
 import { cutOff, rebuild, referenceOf } from "../support/media/clips-cut.js";
@@ -11,7 +11,7 @@ import { decodeClip, encodeClip, packetsOf, soundOf } from "../support/media/cli
 import { scratchFolder } from "../support/run-cli.js";
 import { needTools } from "../support/tools.js";
 import { fuzzFile } from "./fuzz.js";
-import { expectRebuilt, saved } from "./support.js";
+import { expectRebuilt, saved, verdictOf } from "./support.js";
 
 const H264 = "-c:v libx264 -preset veryfast";
 const HEVC = "-c:v libx265 -preset ultrafast -x265-params log-level=none";
@@ -35,6 +35,12 @@ test.for([
   ["10-bit 4:2:2 key frames only", "a.mov", `${H264} -pix_fmt yuv422p10le -g 1 -c:a pcm_s16be`],
   ["HEVC with slices and AAC", "a.mp4", `${HEVC}:slices=2:keyint=15:hash=1 -c:a aac`],
   ["HEVC and PCM", "a.mov", `${HEVC} -c:a pcm_s16le -ac 2`],
+  ["two tracks of PCM", "a.mov", `${H264} -map 0 -map 1 -map 1 -c:a pcm_s16le`],
+  [
+    "HEVC and PCM that is nearly silent",
+    "a.mov",
+    `${HEVC} -af lowpass=300,volume=0.02 -c:a pcm_s16be`,
+  ],
   ["Motion JPEG and PCM", "a.mov", "-c:v mjpeg -c:a pcm_s16le"],
 ])("%s", async ([, name, options]) => {
   const like = record(name, options, { seconds: 0.7, sound: "sine=r=48000" });
@@ -53,6 +59,16 @@ test.for([
   }
 });
 
+test.for([8000, 16_000, 24_000, 32_000, 44_100, 64_000, 96_000])(
+  "AAC at %i Hz is read to each frame's end",
+  async (rate) => {
+    // Bursts make the encoder use short windows too.
+    const sound = `anoisesrc=r=${rate}:seed=1,volume='0.01+gt(mod(t,0.3),0.2)':eval=frame`;
+    const { bytes } = record("a.m4a", "-vn -c:a aac -ac 2 -q:a 2", { sound, seconds: 1.5 });
+    expect(await verdictOf("a.m4a", bytes)).toMatchObject({ state: "whole" });
+  },
+);
+
 test("a fragmented clip keeps the frames of its last, partial fragment", async () => {
   const { path, bytes } = record(
     "a.mp4",
@@ -64,6 +80,9 @@ test("a fragmented clip keeps the frames of its last, partial fragment", async (
   const written = packetsOf(path, "v:0").filter(({ end }) => end <= cut);
   expect([frames.length, complaints]).toEqual([written.length, ""]);
   expect(soundOf(out).length).toBeGreaterThan(0);
+  const follower = openFollower(bytes);
+  follower.push(bytes);
+  expect(follower).toMatchObject({ closed: true, goodBytes: bytes.length });
 });
 
 test.for([
@@ -117,25 +136,22 @@ test("a rebuilt clip plays and seeks in Chromium", async (context) => {
   const { bytes } = record("a.mp4", `${H264} -g 15 -bf 3 -c:a aac -ac 2`, { seconds: 3 });
   const { copy, seconds } = await rebuild(cutOff(bytes, 0.8).bytes, bytes);
   const page = await (await launchBrowser(context)).newPage();
-  const seen = await page.evaluate(
-    async (encoded) => {
-      const video = Object.assign(document.createElement("video"), { muted: true });
-      const event = (name) =>
-        new Promise((resolve, reject) => {
-          video.addEventListener(name, resolve, { once: true });
-          video.onerror = () => reject(new Error(video.error.message));
-        });
-      video.src = `data:video/mp4;base64,${encoded}`;
-      await event("loadeddata");
-      video.currentTime = 1.7;
-      await event("seeked");
-      const sought = video.currentTime;
-      await Promise.all([event("ended"), video.play()]);
-      const { videoWidth: width, duration, webkitAudioDecodedByteCount: heard } = video;
-      return { width, duration, sought, hasSound: heard > 0 };
-    },
-    readFileSync(saved("a.mp4", copy), "base64"),
-  );
+  const seen = await page.evaluate(async (encoded) => {
+    const video = Object.assign(document.createElement("video"), { muted: true });
+    const event = (name) =>
+      new Promise((resolve, reject) => {
+        video.addEventListener(name, resolve, { once: true });
+        video.onerror = () => reject(new Error(video.error.message));
+      });
+    video.src = `data:video/mp4;base64,${encoded}`;
+    await event("loadeddata");
+    video.currentTime = 1.7;
+    await event("seeked");
+    const sought = video.currentTime;
+    await Promise.all([event("ended"), video.play()]);
+    const { videoWidth: width, duration, webkitAudioDecodedByteCount: heard } = video;
+    return { width, duration, sought, hasSound: heard > 0 };
+  }, Buffer.from(copy).toString("base64"));
   expect(seen).toEqual({
     width: 192,
     duration: expect.closeTo(seconds, 0),

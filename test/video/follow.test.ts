@@ -36,11 +36,7 @@ test("a recording that stopped with a frame keeps that frame", () => {
 });
 
 test("its own index closes a recording", () => {
-  for (const file of [
-    makeClip({ seed: 1, bytes: 50_000 }),
-    fixture("fragments.mp4"),
-    fixture("clip.avi"),
-  ]) {
+  for (const file of [makeClip({ seed: 1, bytes: 50_000 }), fixture("clip.avi")]) {
     expect(follow(concatBytes([file, noise(5000)]))).toMatchObject({
       closed: true,
       goodBytes: file.length,

@@ -77,7 +77,7 @@ function readSections(bits: BitReader, config: AacConfig, windows: Windows): Sec
       let bands = 0;
       for (let step = goesOn; step === goesOn; bands += step) step = bits.read(lengthBits);
       const end = band + bands;
-      if (codebook === CODEBOOK.reserved || bands === 0 || end > windows.bandCount) return null;
+      if (codebook === CODEBOOK.reserved || bits.overran || end > windows.bandCount) return null;
       sections.push({ codebook, bands, lines: (starts[end] - starts[band]) * groupWindows });
       band = end;
     }

@@ -24,7 +24,7 @@ const BAND_WIDTHS: readonly (readonly [rate: number, long: string, short: string
   [
     22_050,
     "11x4 10x8 4x12 3x16 2x20 2x24 2x28 1x32 2x36 1x40 1x44 1x48 2x52 5x64",
-    "7x4 4x8 1x12 1x16 2x20",
+    "7x4 3x8 2x12 2x16 1x20",
   ],
   [
     11_025,
@@ -34,7 +34,7 @@ const BAND_WIDTHS: readonly (readonly [rate: number, long: string, short: string
   [
     0,
     "13x12 7x16 4x20 3x24 2x28 1x32 2x36 1x40 1x44 1x48 1x52 1x56 1x60 1x64 1x80",
-    "7x4 3x8 2x12 2x16 1x20",
+    "7x4 4x8 1x12 1x16 2x20",
   ],
 ];
 

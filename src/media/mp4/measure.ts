@@ -11,7 +11,9 @@ export async function measureBoxes(source: ByteSource): Promise<Measure | null> 
     bytes: (fits ? size : source.bytes - offset) - headerBytes,
   }));
   const last = data.at(-1);
-  if (!last) return null;
+  // Some cameras put a clip's data on the card before its header.
+  const isHeader = boxes.some(({ type }) => type === "moov");
+  if (!last) return isHeader ? { verdict: "broken", bytes: end, payload } : null;
   const hasIndex = boxes.some(isIndex);
   if (hasIndex && last.fits) return { verdict: "complete", bytes: end, payload };
   // With no index, the recording was cut off, and even a size that fits may be stale.

@@ -1,5 +1,5 @@
 import { MIB } from "../../base/bytes.js";
-import { isFragmented, type Movie, parseMovie, videoTrackOf } from "../mp4/movie.js";
+import { isFragmented, type Movie, parseMovie, type Track, videoTrackOf } from "../mp4/movie.js";
 import { shallowCopy } from "../samples/coding.js";
 import type { Follower } from "./follower-type.js";
 import type { GapForm, Piece } from "./pieces.js";
@@ -16,6 +16,7 @@ const MAX_NOISE_BYTES = MIB / 2;
  */
 const TRIAL = { gaps: 3, frames: 130 };
 
+const NO_FRAME = { offset: 0, end: 0 };
 const NO_GAP = { bytes: 0, isNoise: false };
 
 /** Follows an MP4 or MOV recording for as long as each frame counts on from the last. */
@@ -28,7 +29,9 @@ export class ClipFollower implements Follower {
   private seenFrames = 0;
   /** Before the first frame or sound, makers keep anything. */
   private hasBegun = false;
-  private lastFrame = { offset: 0, end: 0 };
+  private lastFrame = NO_FRAME;
+  /** The last before any noise that is still on trial. */
+  private provenFrame = NO_FRAME;
   /** What has lain between pieces since the last frame. */
   private gap = NO_GAP;
   private noise = { gaps: 0, largest: 0, atFrame: 0 };
@@ -125,6 +128,7 @@ export class ClipFollower implements Follower {
     this.prove(offset);
     this.seenFrames++;
     this.lastFrame = { offset, end };
+    if (!this.isOnTrial) this.provenFrame = this.lastFrame;
     return !this.isOnTrial || this.seenFrames - this.noise.atFrame <= TRIAL.frames;
   }
 
@@ -134,20 +138,24 @@ export class ClipFollower implements Follower {
     this.frames = this.seenFrames;
   }
 
-  /** An index is this recording's own if it ends with the last frame that was found. */
+  /** An index is this recording's own if it lists the frames that were found. */
   private takeIndex({ offset, end }: Piece): boolean {
     if (this.gap.bytes === 0) this.prove(offset);
     const movie = parseMovie(this.scanner.window.available(offset));
     const video = movie && videoTrackOf(movie);
-    if (!video) return false;
-    const lastStart = video.offsets.at(-1) ?? 0;
-    const listsLast =
-      this.lastFrame.offset >= lastStart &&
-      this.lastFrame.end <= lastStart + (video.sizes.at(-1) ?? 0);
-    if (!listsLast) return false;
+    const isListed = (frame: typeof NO_FRAME): boolean => Boolean(video && lists(video, frame));
+    if (!movie || !isListed(this.lastFrame) || !isListed(this.provenFrame)) return false;
     this.noise = { ...this.noise, gaps: this.isOnTrial ? TRIAL.gaps : this.noise.gaps };
     this.prove(end);
     this.closed = !isFragmented(movie);
     return !this.closed;
   }
+}
+
+/** A sample may be more than the frame: it may hold padding, or the other field. */
+function lists({ offsets, sizes }: Track, frame: typeof NO_FRAME): boolean {
+  return offsets.some((start, index) => {
+    const end = start + sizes[index];
+    return start === frame.offset ? end >= frame.end : end === frame.end && start < frame.offset;
+  });
 }

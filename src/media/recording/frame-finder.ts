@@ -13,7 +13,7 @@ import {
   readFrameStart,
 } from "./nal-frame.js";
 import type { Finding } from "./pieces.js";
-import { isSmooth, SMOOTHNESS_BYTES } from "./smoothness.js";
+import { isQuiet, isSmooth, SMOOTHNESS_BYTES } from "./smoothness.js";
 import type { StreamWindow } from "./window.js";
 
 /** Until this many frames have come, no shape of slice header counts as strange. */
@@ -114,7 +114,8 @@ export class FrameFinder {
     if (!isSure && !isLinked) {
       // Uncompressed sound is full of small numbers, which read as lengths and headers.
       const body = window.view(firstSlice.start, Math.min(bytes, SMOOTHNESS_BYTES));
-      const looksCoded = !isSmooth(body) || hasEscape(body) || (isFamiliar && slice.isKey);
+      const looksLikeSound = isTiny ? isQuiet(body) : isSmooth(body);
+      const looksCoded = !looksLikeSound || hasEscape(body) || (isFamiliar && slice.isKey);
       const isLikely = isTiny ? isExpected && this.frames > 0 : continues || isFamiliar;
       if (!looksCoded || !isLikely) return null;
     }

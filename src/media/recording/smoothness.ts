@@ -12,7 +12,7 @@ export function roughness(
   let count = 0;
   for (let at = first; at + distance < bytes.length; at += stride, count++) {
     // As a signed byte, so that crossing zero is a small step.
-    sum += Math.abs(((bytes[at + distance] - bytes[at]) << 24) >> 24);
+    sum += Math.abs(signed(bytes[at + distance] - bytes[at]));
   }
   return sum / count;
 }
@@ -31,4 +31,22 @@ export function isSmooth(bytes: Uint8Array): boolean {
     }
     return false;
   });
+}
+
+const MAX_QUIET_LEVEL = 7;
+const SAMPLE_SIZES = [2, 3];
+
+/** For a few bytes: whether they could be quiet sound, whose top bytes are all near zero. */
+export function isQuiet(bytes: Uint8Array): boolean {
+  return SAMPLE_SIZES.some((stride) => {
+    const loud = new Set<number>();
+    for (const [at, byte] of bytes.entries()) {
+      if (Math.abs(signed(byte)) > MAX_QUIET_LEVEL) loud.add(at % stride);
+    }
+    return loud.size < stride;
+  });
+}
+
+function signed(byte: number): number {
+  return (byte << 24) >> 24;
 }

@@ -6,6 +6,7 @@ import { type Coding, type SampleCheck, shallowCopy } from "./coding.js";
 import { JpegCheck } from "./jpeg-check.js";
 import { NalCheck } from "./nal-check.js";
 
+const LEAST_AAC_BYTES = 4;
 const DENSE_BLANK_BYTES = 4 * KIB;
 
 /** Null if nothing can be said of such a sample. */
@@ -17,7 +18,9 @@ export function checkFor(coding: Coding, bytes: number): SampleCheck | null {
     case "jpeg":
       return new JpegCheck();
     case "aac":
-      return bytes <= MAX_AAC_FRAME_BYTES ? new AacCheck(coding.config) : null;
+      // Phones call mono sound stereo, and some list its configuration as a first sample.
+      if (bytes < LEAST_AAC_BYTES || bytes > MAX_AAC_FRAME_BYTES) return null;
+      return new AacCheck({ ...coding.config, channels: 0 });
     case "picture":
       return new BlankCheck(coding.dense ? Math.min(bytes, DENSE_BLANK_BYTES) : bytes);
     default:
