@@ -91,10 +91,9 @@ export class ClipFollower implements Follower {
   }
 
   private gapWith(bytes: number, form: GapForm): typeof NO_GAP {
-    return {
-      bytes: this.gap.bytes + bytes,
-      isNoise: this.gap.isNoise || (form === "noise" && this.hasBegun),
-    };
+    // Chance may split PCM with a short frame of AAC, so only the first part's form counts.
+    const isNoise = this.gap.bytes > 0 ? this.gap.isNoise : form === "noise" && this.hasBegun;
+    return { bytes: this.gap.bytes + bytes, isNoise };
   }
 
   private allows({ bytes, isNoise }: typeof NO_GAP): boolean {
