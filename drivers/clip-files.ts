@@ -8,6 +8,8 @@ import { codeOf, reasonOf } from "./target-errors.js";
 export interface InputFile {
   readonly bytes: number;
   read(offset: number, length: number): Promise<Uint8Array>;
+  /** Fills the buffer, and returns it. */
+  readInto(offset: number, buffer: Uint8Array): Promise<Uint8Array>;
 }
 
 export async function withInputFile<Result>(
@@ -22,13 +24,13 @@ export async function withInputFile<Result>(
     if (!stats.isFile()) {
       throw new CardError("not-a-recording", `${path} is not a file. Name the clip itself.`);
     }
+    const readInto = (offset: number, buffer: Uint8Array): Promise<Uint8Array> =>
+      readFully(handle, offset, buffer).catch((error) => {
+        throw readError(path, error);
+      });
     const read = (offset: number, length: number): Promise<Uint8Array> =>
-      readFully(handle, offset, Math.max(0, Math.min(length, stats.size - offset))).catch(
-        (error) => {
-          throw readError(path, error);
-        },
-      );
-    return await use({ bytes: stats.size, read });
+      readInto(offset, new Uint8Array(Math.max(0, Math.min(length, stats.size - offset))));
+    return await use({ bytes: stats.size, read, readInto });
   } finally {
     await handle.close();
   }
@@ -37,8 +39,12 @@ export async function withInputFile<Result>(
 /** Opening a pipe would otherwise wait for a writer. */
 const READ_WITHOUT_WAITING = constants.O_RDONLY | constants.O_NONBLOCK;
 
-async function readFully(handle: FileHandle, offset: number, length: number): Promise<Uint8Array> {
-  const bytes = new Uint8Array(Buffer.allocUnsafeSlow(length).buffer);
+async function readFully(
+  handle: FileHandle,
+  offset: number,
+  bytes: Uint8Array,
+): Promise<Uint8Array> {
+  const { length } = bytes;
   for (let done = 0; done < length; ) {
     const { bytesRead } = await handle.read(bytes, done, length - done, offset + done);
     if (bytesRead === 0) throw new Error("it became shorter while it was being read");

@@ -2,7 +2,12 @@ import { MIB } from "../base/bytes.js";
 import { throwIfCancelled } from "../base/card-error.js";
 import type { ByteSource } from "../media/byte-source.js";
 
-/** Appends to the copy. It must not change the bytes. */
+/** A source that can fill a buffer saves making a new one for each piece, which costs as much. */
+export interface CopySource extends ByteSource {
+  readInto?(offset: number, buffer: Uint8Array): Promise<Uint8Array>;
+}
+
+/** Appends to the copy. It must not change the bytes, nor keep those of a `readInto`. */
 export type Write = (bytes: Uint8Array) => Promise<void>;
 
 export interface CopyOptions {
@@ -12,20 +17,29 @@ export interface CopyOptions {
 }
 
 const PIECE_BYTES = MIB;
+/** One is being read, one worked on, and one written. */
+const BUFFERS = 3;
 
 /**
  * Writes what `pass` makes of each piece of the source up to `end`. The next piece is read, and the
  * last is written, while it works.
  */
 export async function copyThrough(
-  source: ByteSource,
+  source: CopySource,
   end: number,
   write: Write,
   { signal, onProgress }: CopyOptions,
   pass: (piece: Uint8Array, offset: number) => Uint8Array,
 ): Promise<void> {
-  const readAt = async (at: number): Promise<Uint8Array> =>
-    at < end ? source.read(at, Math.min(PIECE_BYTES, end - at)) : new Uint8Array(0);
+  const buffers: Uint8Array[] = [];
+  const readAt = async (at: number): Promise<Uint8Array> => {
+    const length = Math.min(PIECE_BYTES, end - at);
+    if (length <= 0) return new Uint8Array(0);
+    if (!source.readInto) return source.read(at, length);
+    const turn = (at / PIECE_BYTES) % BUFFERS;
+    buffers[turn] ??= new Uint8Array(PIECE_BYTES);
+    return source.readInto(at, buffers[turn].subarray(0, length));
+  };
   let piece = await readAt(0);
   let output: Uint8Array = new Uint8Array(0);
   for (let at = 0; at < end; at += PIECE_BYTES) {

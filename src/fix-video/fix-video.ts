@@ -1,8 +1,7 @@
 import { CardError } from "../base/card-error.js";
-import type { ByteSource } from "../media/byte-source.js";
 import { boxFileExtension, startsPhoto } from "../media/mp4/recognise.js";
 import { extensionOf, SIGNATURE_BYTES } from "../media/registry.js";
-import type { CopyOptions, Write } from "./copy.js";
+import type { CopyOptions, CopySource, Write } from "./copy.js";
 import { mendAvi } from "./mend-avi.js";
 import { mendWav } from "./mend-wav.js";
 import { rebuildClip } from "./rebuild-clip.js";
@@ -19,7 +18,7 @@ export type { Playable } from "./result.js";
  * refused before the first write, unless its only frames turn out to be damaged.
  */
 export async function makePlayable(
-  source: ByteSource,
+  source: CopySource,
   reference: Reference | null,
   write: Write,
   options: CopyOptions = {},

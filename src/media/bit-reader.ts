@@ -1,15 +1,22 @@
 import { BYTE_BITS } from "../base/bytes.js";
 
-const WORD_BITS = 32;
+export const WORD_BITS = 32;
 /** A word that starts within a byte holds at least this many bits after that place. */
 const MAX_PEEK_BITS = 24;
+
+/** The bits from `position` on, of which the top 24 or more are real. */
+export function wordAt(bytes: Uint8Array, position: number): number {
+  const at = position >>> 3;
+  const word = (bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3];
+  return word << (position & 7);
+}
 
 /** Reads bit fields, most significant bit first. Past the end it gives zeros: check `overran`. */
 export class BitReader {
   /** In bits. */
   position = 0;
 
-  constructor(private readonly bytes: Uint8Array) {}
+  constructor(readonly bytes: Uint8Array) {}
 
   get overran(): boolean {
     return this.position > this.bytes.length * BYTE_BITS;
@@ -17,10 +24,7 @@ export class BitReader {
 
   /** From 1 to 24 bits. */
   peek(count: number): number {
-    const { bytes, position } = this;
-    const at = position >>> 3;
-    const word = (bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3];
-    return (word << (position & 7)) >>> (WORD_BITS - count);
+    return wordAt(this.bytes, this.position) >>> (WORD_BITS - count);
   }
 
   read(count: number): number {

@@ -1,4 +1,4 @@
-import type { BitReader } from "../bit-reader.js";
+import { type BitReader, WORD_BITS, wordAt } from "../bit-reader.js";
 import { type Codebook, SCALE_FACTOR_CODEBOOK, SPECTRAL_CODEBOOKS } from "./codebooks.js";
 
 /** By the next `width` bits: how many bits the code takes with its signs, and its escapes. */
@@ -52,14 +52,18 @@ export function skipScaleFactor(bits: BitReader): void {
 export function skipSpectrum(bits: BitReader, codebook: number, lines: number): boolean {
   const { width, entries } = SPECTRA[codebook - 1];
   const { dimension } = SPECTRAL_CODEBOOKS[codebook - 1];
+  // This loop is most of the time that a rebuild takes, so it keeps its place in a variable.
+  const { bytes } = bits;
+  let { position } = bits;
   for (let line = 0; line < lines; line += dimension) {
-    const entry = entries[bits.peek(width)];
-    bits.skip(entry & LENGTH_MASK);
+    const entry = entries[wordAt(bytes, position) >>> (WORD_BITS - width)];
+    position += entry & LENGTH_MASK;
     for (let escapes = entry >> ESCAPES_SHIFT; escapes > 0; escapes--) {
-      let prefix = 0;
-      while (bits.flag()) if (++prefix > ESCAPE.mostPrefix) return false;
-      bits.skip(prefix + ESCAPE.leastBits);
+      const ones = Math.clz32(~wordAt(bytes, position));
+      if (ones > ESCAPE.mostPrefix) return false;
+      position += ones + 1 + (ones + ESCAPE.leastBits);
     }
   }
+  bits.position = position;
   return true;
 }

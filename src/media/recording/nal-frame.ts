@@ -127,7 +127,7 @@ export function readFrame(window: StreamWindow, start: FrameStart): NalFrame {
     end = unit.end;
   }
   const isChain = end > firstSlice.end || firstSlice.start > start.offset + UNIT_LENGTH.size;
-  return { ...start, end, slices, isChain };
+  return Object.assign(start, { end, slices, isChain });
 }
 
 function isLaterSlice(first: Slice, lastAddress: number, slice: Slice): boolean {

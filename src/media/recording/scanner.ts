@@ -159,7 +159,7 @@ export class Scanner {
     this.lastEnd = finding.end;
     this.lastKind = finding.kind;
     this.gapForm = "plain";
-    return { ...finding, offset, gap, gapForm };
+    return Object.assign(finding, { offset, gap, gapForm });
   }
 }
 

@@ -48,7 +48,7 @@ export function soundOf(path: string, track = 0) {
 export function packetsOf(path: string, stream: string) {
   const query = `-v quiet -ignore_editlist 1 -select_streams ${stream} -show_entries packet=pos,size,pts_time -of json`;
   const { packets = [] } = JSON.parse(`${run("ffprobe", [...query.split(" "), path]).stdout}`);
-  return packets.map(({ pos, size, pts_time }) => ({
+  return packets.map(({ pos, size, pts_time }: Record<string, string>) => ({
     end: +pos + +size,
     bytes: +size,
     time: +pts_time,
