@@ -28,7 +28,8 @@ interface Gap {
 }
 
 /**
- * Gives traced files the clusters that their content could not place, and judges them.
+ * Gives traced files the clusters that their content could not place, and judges them. Those of which
+ * only the start was found are left out.
  *
  * Where files were written in turns, the clusters between one file's last proven cluster and the
  * next file's first are the end of one piece and the start of another. Taken in order of position,
@@ -39,10 +40,9 @@ export async function completeTraces(
   open: OpenClusters,
   traces: ReadonlyMap<WantedFile, Trace>,
 ): Promise<Map<WantedFile, Placement>> {
-  const fillings = Array.from(
-    traces,
-    ([file, trace]): Filling => ({ file, trace, added: [], isSure: true, hasOpenEnd: false }),
-  );
+  const fillings = [...traces]
+    .filter(([, trace]) => !trace.isCutShort)
+    .map(([file, trace]): Filling => ({ file, trace, added: [], isSure: true, hasOpenEnd: false }));
   const gaps = fillings.flatMap((filling) => gapsOf(open, filling));
   let left = gaps.sort((a, b) => endOf(a.before) - endOf(b.before));
   for (const fill of [fillSurely, fillIfForced, fillIfForced, fillInOrder, fillAnyhow]) {

@@ -1,7 +1,6 @@
 import { groupBy } from "../fs/common/group-by.js";
-import { clustersIn, endOf, joinRuns, lastCluster, splitRuns } from "../fs/common/runs.js";
+import { clustersIn, joinRuns, lastCluster, splitRuns } from "../fs/common/runs.js";
 import type { Entry } from "../fs/common/tree.js";
-import { kindOfExtension, kindOfName } from "../media/registry.js";
 import { Bitmap } from "../scan/bitmap.js";
 import type { Trace } from "./content/trace.js";
 import { traceFiles } from "./content/trace-files.js";
@@ -10,11 +9,12 @@ import { type JudgedRoute, judgeRoute, routeOf } from "./judge-route.js";
 import { statedAfter } from "./likely-chain.js";
 import { OpenClusters } from "./open-clusters.js";
 import { chainOf } from "./pins.js";
-import type { ClusterSpace, Placement, ReassembleOptions, WantedFile } from "./placement.js";
-import { placeAllLeft, withoutRemains } from "./reassemble.js";
+import type { Placement, ReassembleOptions, WantedFile } from "./placement.js";
+import { placeLeft } from "./remains.js";
 import { routeByTables, type TroubledFiles } from "./tables/route-by-tables.js";
 import type { TableEvidence } from "./tables/table-evidence.js";
 import { UnownedFragments } from "./tables/unowned-fragments.js";
+import { lostStarts, spaceOf, wantedEntries, withoutNames } from "./volume-files.js";
 
 export type { JudgedRoute };
 
@@ -51,12 +51,12 @@ export async function placeFiles(
     named.keys(),
   );
   const wanted = [...named.keys(), ...nameless];
-  const open = new OpenClusters(spaceOf(context, fragments, options), wanted, options);
+  const open = new OpenClusters(spaceOf(context, fragments, options.wiped), wanted, options);
 
   const { traces, embedded } = await traceFiles(open, wanted, (file, trace) =>
     isBetterThanTables(open, file, trace, starts),
   );
-  const placements = await completeTraces(open, withoutRemains(traces));
+  const placements = await completeTraces(open, traces);
   const routes = new Map<Entry, JudgedRoute>();
   const give = (entry: Entry, placement: Placement): void => {
     routes.set(entry, routeOf(placement));
@@ -83,138 +83,46 @@ export async function placeFiles(
     adopted.add(file);
   }
 
-  const left = {
+  const unproven = {
     troubled: troubled.filter((entry) => !routes.has(entry)),
     runsOf: files.runsOf.bind(files),
   };
-  for (const [entry, route] of await routeByTables(context, left, deleted)) {
+  for (const [entry, route] of await routeByTables(context, unproven, deleted)) {
     routes.set(entry, await judgeRoute(context, open, entry, route, proven));
     open.free.removeRuns(route.parts);
   }
 
-  const untraced = nameless.filter(
-    (file) => !traces.has(file) && !embedded.has(file) && open.isFree(file.first),
-  );
-  const remains = new Map([...traces].filter(([file]) => !named.has(file)));
-  await placeAllLeft(open, untraced, remains, placements);
-  const found: Placement[] = [];
-  for (const file of nameless.filter((it) => !adopted.has(it))) {
-    const placement = placements.get(file);
-    if (!placement || placement.runs.length === 0) continue;
-    const isTraced = traces.has(file);
-    if (!isTraced && placement.content !== "whole" && !starts.has(file.first)) continue;
-    const kept = unowned(
-      context,
-      placement,
-      clustersIn(chainOf(traces.get(file)?.pins ?? [])),
-      isTraced && !traces.get(file)?.isCutShort,
-    );
-    context.claim(kept.runs);
+  const found = nameless.flatMap((file) => (adopted.has(file) ? [] : (placements.get(file) ?? [])));
+  const left = nameless.filter((file) => !placements.has(file) && !embedded.has(file));
+  for (const [file, placement] of await placeLeft(open, left, traces)) {
+    // What is neither whole nor asked for is left to be saved as the chain that it is.
+    if (placement.content !== "whole" && !starts.has(file.first)) continue;
+    const kept = claimUnowned(context, placement, traces.get(file));
     if (kept.runs.length > 0) found.push(kept);
   }
   return { routes, found };
+}
+
+/** Claims as much of a guess as no other file has. The clusters of its trace are its own already. */
+function claimUnowned(context: TableEvidence, placement: Placement, trace?: Trace): Placement {
+  let count = clustersIn(trace?.pins ?? []);
+  for (const run of splitRuns(placement.runs, count)[1]) {
+    const unowned = context.unownedPrefix(run);
+    count += unowned;
+    if (unowned < run.count) break;
+  }
+  const [runs] = splitRuns(placement.runs, count);
+  context.claim(runs);
+  if (count >= clustersIn(placement.runs)) return placement;
+  return { ...placement, runs, bytes: context.heap.bytesIn(runs), basis: "partial" };
 }
 
 function goodStartOf({ pins, bytes, content }: Trace): Placement {
   return { runs: chainOf(pins), bytes, basis: "partial", content, rival: null };
 }
 
-/** As much of a guess as no other file has been given. Its first `held` clusters are its own. */
-function unowned(
-  context: TableEvidence,
-  placement: Placement,
-  held: number,
-  isClaimed: boolean,
-): Placement {
-  if (isClaimed) return placement;
-  let count = held;
-  for (const run of splitRuns(placement.runs, held)[1]) {
-    count += context.unownedPrefix(run);
-    if (context.unownedPrefix(run) < run.count) break;
-  }
-  if (count === clustersIn(placement.runs)) return placement;
-  const [runs] = splitRuns(placement.runs, count);
-  return { ...placement, runs, bytes: context.heap.bytesIn(runs), basis: "partial" };
-}
-
-/** The troubled files that start like a photo or a clip. */
-async function wantedEntries(
-  context: TableEvidence,
-  troubled: readonly Entry[],
-): Promise<Map<WantedFile, Entry>> {
-  const { heap, content, format } = context;
-  const wanted = new Map<WantedFile, Entry>();
-  for (const entry of troubled.toSorted((a, b) => a.first - b.first)) {
-    const { first, size, contiguous, kind } = entry;
-    if (kind === "system" || !context.isUnowned(first)) continue;
-    if (!(await content.look(first)).extension) continue;
-    const count = Math.min(heap.clustersFor(size), heap.end - first);
-    const proposed = contiguous ? [{ start: first, count }] : null;
-    const { name } = format.recordOf(entry);
-    wanted.set(
-      { first, size: size > 0 ? size : null, name, proposed, isStated: contiguous },
-      entry,
-    );
-  }
-  return wanted;
-}
-
-/** The photos and clips that start in used space that is nobody's, and those at `known`. */
-async function lostStarts(
-  context: TableEvidence,
-  fragments: UnownedFragments,
-  known: ReadonlySet<number>,
-): Promise<number[]> {
-  const { content } = context;
-  const starts = new Set([...known].filter((cluster) => context.isUnowned(cluster)));
-  for (const { start } of fragments.pieces) {
-    if ((await content.look(start)).extension) starts.add(start);
-  }
-  for (const run of fragments.loose) {
-    await content.lookAtRun(run);
-    for (let cluster = run.start; cluster < endOf(run); cluster++) {
-      if (content.at(cluster).extension) starts.add(cluster);
-    }
-  }
-  return [...starts].sort((a, b) => a - b);
-}
-
-/** Leaves out the starts that an entry of the right kind leads to, whatever its size. */
-function withoutNames(
-  { content }: TableEvidence,
-  starts: readonly number[],
-  named: Iterable<WantedFile>,
-): WantedFile[] {
-  const taken = new Set<number>();
-  for (const { first, name } of named) {
-    const promised = kindOfName(name ?? "");
-    if (!promised || promised === kindOfExtension(content.at(first).extension)) taken.add(first);
-  }
-  return starts.flatMap((first) => (taken.has(first) ? [] : [{ first, size: null, name: null }]));
-}
-
-function spaceOf(
-  context: TableEvidence,
-  fragments: UnownedFragments,
-  { wiped }: PlaceOptions,
-): ClusterSpace {
-  const { heap, owned, links, allocated } = context;
-  const open = new Bitmap(
-    heap.end,
-    owned.words.map((word) => ~word),
-  );
-  open.removeRuns(fragments.bad);
-  const pieceStarts = new Bitmap(heap.end);
-  for (const { start } of fragments.heads()) pieceStarts.add(start);
-  const linksFrom = (cluster: number): number[] => {
-    if (!allocated.has(cluster) || wiped?.has(cluster)) return [];
-    return links.stated(cluster).filter((link) => link > 0);
-  };
-  return { region: context.reader.region, heap, open, tables: { linksFrom, pieceStarts } };
-}
-
 /**
- * A whole file is. Of a damaged or unfinished one, the tables may know more than the content shows,
+ * Whether a file is to have its trace. Of a damaged or unfinished one, the tables may know more than the content shows,
  * and nothing that they give it may be lost.
  */
 function isBetterThanTables(

@@ -1,12 +1,12 @@
-import { clustersIn, endOf, joinRuns, lastCluster, splitRuns } from "../fs/common/runs.js";
+import { clustersIn, endOf, joinRuns, lastCluster } from "../fs/common/runs.js";
 import { kindOfName } from "../media/registry.js";
 import { Bitmap, type Run } from "../scan/bitmap.js";
 import { withinBudget } from "./cluster-reader.js";
 import { kindOf } from "./content/trace-files.js";
 import { type ContentVerdict, checkContent, endFits, nothingFollows } from "./judge.js";
-import { likelyChain, setBitsFrom, statedAfter, straightFrom } from "./likely-chain.js";
+import { setBitsFrom, statedAfter } from "./likely-chain.js";
+import { measureLength, unread } from "./likely-file.js";
 import type { OpenClusters } from "./open-clusters.js";
-import { pinsOf } from "./pins.js";
 import { type Basis, NOTHING, type Placement, type WantedFile } from "./placement.js";
 
 /** A file that would be in more pieces than this is not guessed at. */
@@ -43,72 +43,9 @@ export async function placeRest(
   return placer.placements;
 }
 
-function unread({ heap, free }: OpenClusters, { first, size, proposed }: WantedFile): Placement {
-  const count = Math.min(heap.end - first, Math.max(1, heap.clustersFor(size ?? 0)));
-  const runs = freePrefix(free, proposed ?? [{ start: first, count }]);
-  const bytes = Math.min(size ?? Number.POSITIVE_INFINITY, heap.bytesIn(runs));
-  return { runs, bytes, basis: "unread", content: "unchecked", rival: null };
-}
-
-function freePrefix(free: Bitmap, runs: readonly Run[]): Run[] {
-  let count = 0;
-  for (const run of runs) {
-    const end = free.nextClear(run.start, Math.min(free.size, endOf(run)));
-    count += Math.max(0, end - run.start);
-    if (end < endOf(run)) break;
-  }
-  return splitRuns(runs, count)[0];
-}
-
 /** Whether a file's first cluster is not of the kind that its name promises. */
-export async function hasForeignStart(open: OpenClusters, file: WantedFile): Promise<boolean> {
+async function hasForeignStart(open: OpenClusters, file: WantedFile): Promise<boolean> {
   return kindOfName(file.name ?? "") !== undefined && !(await kindOf(open, file));
-}
-
-/**
- * What is left of a damaged photo: its good start, and the data that follows it directly, of which
- * a viewer may still show something. That data may be another file's, so it stays on offer.
- */
-export async function placeRemains(
-  open: OpenClusters,
-  file: WantedFile,
-  start: readonly Run[],
-): Promise<Placement> {
-  const { heap } = open;
-  const bytes = file.size ?? (await measureLength(open, file, start));
-  const missing = Math.max(0, heap.clustersFor(bytes) - clustersIn(start));
-  const stated = statedAfter(open, file, lastCluster(start), missing);
-  const rest =
-    stated.length > 0 ? stated : [await straightFrom(open, lastCluster(start) + 1, missing)];
-  const [runs] = splitRuns(joinRuns(start, rest), heap.clustersFor(bytes));
-  const isFull = heap.bytesIn(runs) >= bytes && file.size !== null;
-  const held = Math.min(bytes, heap.bytesIn(runs));
-  return {
-    runs,
-    bytes: held,
-    basis: isFull ? "guess" : "partial",
-    content: "damaged",
-    rival: null,
-  };
-}
-
-/** By its structure if that is sound, and otherwise as far as data follows without a break. */
-async function measureLength(
-  open: OpenClusters,
-  file: WantedFile,
-  start: readonly Run[],
-): Promise<number> {
-  const { heap, reader } = open;
-  const source = reader.sourceOf(likelyChain(open, file, pinsOf(start)));
-  const measure = await (await kindOf(open, file))?.measure?.(source);
-  if (measure && measure.verdict !== "broken" && measure.verdict !== "unbounded") {
-    return measure.bytes;
-  }
-  const most = measure?.bytes ?? source.bytes;
-  const rest = await straightFrom(open, lastCluster(start) + 1, heap.clustersFor(most));
-  let count = 0;
-  while (count < rest.count && !(await open.isBlank(rest.start + count))) count++;
-  return Math.min(most, heap.bytesIn(start) + count * heap.clusterBytes);
 }
 
 /** Its first cluster, and then those of the bitmap in order. */

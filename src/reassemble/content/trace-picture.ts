@@ -1,14 +1,11 @@
-import { isBlank, KIB, MIB, roundUp } from "../../base/bytes.js";
-import { SMALLEST_SECTOR } from "../../base/sectors.js";
+import { KIB } from "../../base/bytes.js";
 import { endOf } from "../../fs/common/runs.js";
-import { MARKER, MARKER_BYTES, MARKER_PREFIX } from "../../media/jpeg/markers.js";
-import { endOfJpegFile } from "../../media/jpeg/measure.js";
 import { createJpegValidator } from "../../media/jpeg/validator.js";
 import { CheapestFirst } from "../cheapest-first.js";
-import { likelyChain } from "../likely-chain.js";
 import type { OpenClusters } from "../open-clusters.js";
 import { indexAfter, pinsWithin } from "../pins.js";
 import type { WantedFile } from "../placement.js";
+import { endsInPlace, judgePicture, lacksFurtherPictures } from "./picture-end.js";
 import {
   extendPath,
   type PicturePath,
@@ -26,11 +23,6 @@ const PROBE_BYTES = 2 * KIB;
 const DECODING = { perCluster: 6, extra: 64 };
 /** A search is given up after this many scans in a row that led no further. */
 const MAX_FRUITLESS_SCANS = 6;
-/** The most padding between two pictures of one file. */
-const MAX_PICTURE_SPACING = 64 * KIB;
-/** How far past its pictures a photo's trailer is looked for. */
-const MAX_TRAILER_BYTES = 64 * MIB;
-
 /**
  * The order in which moves are made, lowest first. It is by the move alone and not by the path to
  * it, so that a dead end sends the search back to the most doubtful join, wherever that is.
@@ -60,16 +52,6 @@ export async function tracePicture(
 ): Promise<Trace | null> {
   const maySearch = effort.clusters > 0 && !(await endsInPlace(open, file));
   return new PictureSearch(open, file, maySearch ? effort : { ...effort, clusters: 0 }).run();
-}
-
-/** Then it was in one piece, and what fails within it was written over and is nowhere else. */
-async function endsInPlace(open: OpenClusters, { first, size }: WantedFile): Promise<boolean> {
-  const count = open.heap.clustersFor(size ?? 0);
-  if (!size || size < MARKER_BYTES || first + count > open.heap.end) return false;
-  if (!open.isFree(first + count - 1) || open.firsts.hasAny(first + 1, first + count)) return false;
-  const source = open.reader.sourceOf([{ start: first, count }]);
-  const [prefix, marker] = await source.read(size - MARKER_BYTES, MARKER_BYTES);
-  return prefix === MARKER_PREFIX && marker === MARKER.end;
 }
 
 /** From 0 to 1, to order the moves of one kind. */
@@ -111,7 +93,7 @@ class PictureSearch {
     const { open, file, effort } = this;
     if (path.validator.end !== null) return this.finish(path, path.validator.end);
     const mainEnd = path.validator.picture?.endsAt ?? null;
-    if (mainEnd !== null && (await this.lacksFurtherPictures(path, mainEnd))) {
+    if (mainEnd !== null && (await lacksFurtherPictures(open, file, path, mainEnd))) {
       return this.finish(path, mainEnd);
     }
     this.noteProgress(path);
@@ -134,21 +116,6 @@ class PictureSearch {
     const fits = best && (best.roughness ?? 0) <= ROUGHNESS.rough;
     const cost = fits ? ORDER.scanAgain + 1 - share(best?.roughness ?? null) : ORDER.scanAtBreak;
     this.moves.push({ cost, make: () => this.scan(path, open.candidates(last, effort), expected) });
-  }
-
-  /** Editors drop the further pictures that a photo lists, and keep the list. */
-  private async lacksFurtherPictures(path: PicturePath, mainEnd: number): Promise<boolean> {
-    const { open, file } = this;
-    if (file.size !== null) return file.size === mainEnd;
-    const validator = path.validator.fork();
-    if (indexAfter(path.run) !== open.heap.clustersFor(mainEnd)) return false;
-    if (validator.finish().state !== "whole") return false;
-    const { markers } = validator;
-    const end = endOf(path.run) + open.heap.clustersFor(MAX_PICTURE_SPACING);
-    for (let cluster = endOf(path.run); cluster < end && open.isFree(cluster); cluster++) {
-      validator.push(await open.reader.read(cluster));
-    }
-    return validator.markers === markers;
   }
 
   /** Tries other clusters after a path, up to the first that fits. It can go on from there. */
@@ -211,34 +178,9 @@ class PictureSearch {
     }
   }
 
-  /** The pictures have ended with their last block, which other data hardly ever brings about. */
   private async finish(path: PicturePath, end: number): Promise<void> {
-    const { open, file } = this;
-    const pins = pinsOfPath(path);
-    let bytes = end;
-    if (file.size !== end) {
-      const source = open.reader.sourceOf(likelyChain(open, file, pins, MAX_TRAILER_BYTES));
-      bytes = await endOfJpegFile(source, end);
-    }
-    const { size } = file;
-    const isPadded = size !== null && size > bytes && size % SMALLEST_SECTOR === 0;
-    const sizeAgrees = size === bytes || isPadded;
-    // A header of several clusters may have met the picture of a photo from the same camera.
-    const mayBeAnothers = path.pictureIndex !== 0 && size !== null && !sizeAgrees;
-    const isDecoded = path.validator.picture !== null && path.validator.scanBytes > 0;
-    // An end mark at the very byte that the size gives proves the last piece, and no other.
-    const isLastJump = path.blindJumpAt === null || path.blindJumpAt === path.run.index;
-    const isJoinSeen =
-      path.blindJumpAt === null && !path.hasHeaderJump && path.validator.end !== null;
-    // Other data within the photo makes two rough joins, and another's end makes another length.
-    const isSmooth = path.roughJoins <= (size === bytes ? 1 : 0);
-    const isProven =
-      isSmooth &&
-      isDecoded &&
-      (size === bytes ? isLastJump : isJoinSeen) &&
-      (size !== null || !(await mayHaveTrailer(open, endOf(path.run) - 1, bytes)));
-    const trace: Trace = { pins, bytes, content: "whole", isProven, isDecoded };
-    if (isSmooth && !(mayBeAnothers && path.hasHeaderJump)) this.found = trace;
+    const { trace, isLikely } = await judgePicture(this.open, this.file, path, end);
+    if (isLikely) this.found = trace;
     else this.doubtful ??= trace;
   }
 
@@ -255,16 +197,6 @@ class PictureSearch {
       isCutShort: true,
     };
   }
-}
-
-/** Whether data goes on past a photo's end, and past its last sector, which may hold anything. */
-async function mayHaveTrailer(open: OpenClusters, last: number, bytes: number): Promise<boolean> {
-  const used = bytes % open.heap.clusterBytes;
-  if (used === 0) return false;
-  const cluster = await open.reader.read(last);
-  const sectorEnd = roundUp(used, SMALLEST_SECTOR);
-  const next = cluster.subarray(sectorEnd, sectorEnd + SMALLEST_SECTOR);
-  return !isBlank(cluster.subarray(used, sectorEnd)) && (next.length === 0 || !isBlank(next));
 }
 
 /** It grows with every cluster in which there is something to test. */

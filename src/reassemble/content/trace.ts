@@ -1,6 +1,6 @@
-import type { OpenClusters, Reach } from "../open-clusters.js";
+import type { Reach } from "../open-clusters.js";
 import type { Pin } from "../pins.js";
-import type { ContentState, WantedFile } from "../placement.js";
+import type { ContentState } from "../placement.js";
 
 /** What following a file's content from its first cluster has shown. */
 export interface Trace {
@@ -29,12 +29,6 @@ export interface Effort extends Reach {
   /** No later round will try again, so a doubtful reading is better than none. */
   readonly isLast: boolean;
 }
-
-export type Tracer = (
-  open: OpenClusters,
-  file: WantedFile,
-  effort: Effort,
-) => Promise<Trace | null>;
 
 /** A clip written in turns may have this many times its own length of other data within it. */
 export const MAX_SPREAD = 8;

@@ -52,6 +52,8 @@ class Search {
   private readonly clusters: number;
   /** Guessed routes of the full length, whose last bytes are still to be looked at. */
   private readonly unchecked: Step[] = [];
+  /** Pieces at which another reading of the full length branches off. */
+  private readonly contested = new Set<number>();
   private best: Step | null = null;
 
   constructor(
@@ -77,7 +79,9 @@ class Search {
     }
     // The first step always offers a route: the empty one.
     const best = this.best as Step;
-    return { parts: partsOf(best), cost: best.cost, guessed: best.guessed };
+    const parts = partsOf(best);
+    const guessed = best.guessed || parts.some(({ start }) => this.contested.has(start));
+    return { parts, cost: best.cost, guessed };
   }
 
   private offer(step: Step): void {
@@ -127,6 +131,9 @@ class Search {
       this.moves.push({ cost: step.cost + COST.sharedFitting, make: () => this.share(step, exit) });
     } else if (piece) {
       const undisputed = piece.waysIn === 1 && step.exits.length === 1 && !step.ends;
+      const fits = (other: number): boolean =>
+        other !== exit && context.unownedChain(other, this.clusters - step.placed) !== null;
+      if (step.exits.some(fits)) this.contested.add(exit);
       const cost = undisputed || at === null ? 0 : this.disputedCost(at, piece);
       this.tryPiece(step, piece, cost, "stated");
       return undisputed;
@@ -165,6 +172,9 @@ class Search {
     if (!this.isNext(at, piece)) return;
     const against = this.evidenceAgainst(piece) + doubt;
     const adjacent = piece.start === at + 1;
+    const isRival = (head: Piece): boolean => head !== piece && this.mayBeTail(head);
+    const rivals = this.evidence.tails.fitting(this.clusters - step.placed, at, isRival);
+    if (rivals.length > 0) this.contested.add(piece.start);
     const cost = (adjacent ? COST.adjacentTail : COST.nearTail) + against;
     this.tryPiece(step, piece, cost, adjacent && against === 0 ? "adjacent" : "guess");
   }

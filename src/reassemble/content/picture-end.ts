@@ -1,0 +1,92 @@
+import { isBlank, KIB, MIB, roundUp } from "../../base/bytes.js";
+import { SMALLEST_SECTOR } from "../../base/sectors.js";
+import { endOf } from "../../fs/common/runs.js";
+import { MARKER, MARKER_BYTES, MARKER_PREFIX } from "../../media/jpeg/markers.js";
+import { endOfJpegFile } from "../../media/jpeg/measure.js";
+import { likelyChain } from "../likely-chain.js";
+import type { OpenClusters } from "../open-clusters.js";
+import { indexAfter } from "../pins.js";
+import type { WantedFile } from "../placement.js";
+import { type PicturePath, pinsOfPath } from "./picture-path.js";
+import type { Trace } from "./trace.js";
+
+/** The most padding between two pictures of one file. */
+const MAX_PICTURE_SPACING = 64 * KIB;
+/** How far past its pictures a photo's trailer is looked for. */
+const MAX_TRAILER_BYTES = 64 * MIB;
+
+/** Whether a photo ends where it would in one piece. If so, what fails within it was written over. */
+export async function endsInPlace(
+  open: OpenClusters,
+  { first, size }: WantedFile,
+): Promise<boolean> {
+  const count = open.heap.clustersFor(size ?? 0);
+  if (!size || size < MARKER_BYTES || first + count > open.heap.end) return false;
+  if (!open.isFree(first + count - 1) || open.firsts.hasAny(first + 1, first + count)) return false;
+  const source = open.reader.sourceOf([{ start: first, count }]);
+  const [prefix, marker] = await source.read(size - MARKER_BYTES, MARKER_BYTES);
+  return prefix === MARKER_PREFIX && marker === MARKER.end;
+}
+
+/** Editors drop the further pictures that a photo lists, and keep the list. */
+export async function lacksFurtherPictures(
+  open: OpenClusters,
+  file: WantedFile,
+  path: PicturePath,
+  mainEnd: number,
+): Promise<boolean> {
+  if (file.size !== null) return file.size === mainEnd;
+  const validator = path.validator.fork();
+  if (indexAfter(path.run) !== open.heap.clustersFor(mainEnd)) return false;
+  if (validator.finish().state !== "whole") return false;
+  const { markers } = validator;
+  const end = endOf(path.run) + open.heap.clustersFor(MAX_PICTURE_SPACING);
+  for (let cluster = endOf(path.run); cluster < end && open.isFree(cluster); cluster++) {
+    validator.push(await open.reader.read(cluster));
+  }
+  return validator.markers === markers;
+}
+
+/** The pictures have ended with their last block, which other data hardly ever brings about. */
+export async function judgePicture(
+  open: OpenClusters,
+  file: WantedFile,
+  path: PicturePath,
+  end: number,
+): Promise<{ trace: Trace; isLikely: boolean }> {
+  const pins = pinsOfPath(path);
+  let bytes = end;
+  if (file.size !== end) {
+    const source = open.reader.sourceOf(likelyChain(open, file, pins, MAX_TRAILER_BYTES));
+    bytes = await endOfJpegFile(source, end);
+  }
+  const { size } = file;
+  const isPadded = size !== null && size > bytes && size % SMALLEST_SECTOR === 0;
+  const sizeAgrees = size === bytes || isPadded;
+  // A header of several clusters may have met the picture of a photo from the same camera.
+  const mayBeAnothers = path.pictureIndex !== 0 && size !== null && !sizeAgrees;
+  const isDecoded = path.validator.picture !== null && path.validator.scanBytes > 0;
+  // An end mark at the very byte that the size gives proves the last piece, and no other.
+  const isLastJump = path.blindJumpAt === null || path.blindJumpAt === path.run.index;
+  const isJoinSeen =
+    path.blindJumpAt === null && !path.hasHeaderJump && path.validator.end !== null;
+  // Other data within the photo makes two rough joins, and another's end makes another length.
+  const isSmooth = path.roughJoins <= (size === bytes ? 1 : 0);
+  const isProven =
+    isSmooth &&
+    isDecoded &&
+    (size === bytes ? isLastJump : isJoinSeen) &&
+    (size !== null || !(await mayHaveTrailer(open, endOf(path.run) - 1, bytes)));
+  const trace: Trace = { pins, bytes, content: "whole", isProven, isDecoded };
+  return { trace, isLikely: isSmooth && !(mayBeAnothers && path.hasHeaderJump) };
+}
+
+/** Whether data goes on past a photo's end, and past its last sector, which may hold anything. */
+async function mayHaveTrailer(open: OpenClusters, last: number, bytes: number): Promise<boolean> {
+  const used = bytes % open.heap.clusterBytes;
+  if (used === 0) return false;
+  const cluster = await open.reader.read(last);
+  const sectorEnd = roundUp(used, SMALLEST_SECTOR);
+  const next = cluster.subarray(sectorEnd, sectorEnd + SMALLEST_SECTOR);
+  return !isBlank(cluster.subarray(used, sectorEnd)) && (next.length === 0 || !isBlank(next));
+}

@@ -1,0 +1,47 @@
+import { endOf, lastCluster, splitRuns } from "../fs/common/runs.js";
+import type { Bitmap, Run } from "../scan/bitmap.js";
+import { kindOf } from "./content/trace-files.js";
+import { likelyChain, straightFrom } from "./likely-chain.js";
+import type { OpenClusters } from "./open-clusters.js";
+import { pinsOf } from "./pins.js";
+import type { Placement, WantedFile } from "./placement.js";
+
+/** A file as it would be in one piece, or as the tables propose, as far as that is free. */
+export function unread(
+  { heap, free }: OpenClusters,
+  { first, size, proposed }: WantedFile,
+): Placement {
+  const count = Math.min(heap.end - first, Math.max(1, heap.clustersFor(size ?? 0)));
+  const runs = freePrefix(free, proposed ?? [{ start: first, count }]);
+  const bytes = Math.min(size ?? Number.POSITIVE_INFINITY, heap.bytesIn(runs));
+  return { runs, bytes, basis: "unread", content: "unchecked", rival: null };
+}
+
+function freePrefix(free: Bitmap, runs: readonly Run[]): Run[] {
+  let count = 0;
+  for (const run of runs) {
+    const end = free.nextClear(run.start, Math.min(free.size, endOf(run)));
+    count += Math.max(0, end - run.start);
+    if (end < endOf(run)) break;
+  }
+  return splitRuns(runs, count)[0];
+}
+
+/** By its structure if that is sound, and otherwise as far as data follows without a break. */
+export async function measureLength(
+  open: OpenClusters,
+  file: WantedFile,
+  start: readonly Run[],
+): Promise<number> {
+  const { heap, reader } = open;
+  const source = reader.sourceOf(likelyChain(open, file, pinsOf(start)));
+  const measure = await (await kindOf(open, file))?.measure?.(source);
+  if (measure && measure.verdict !== "broken" && measure.verdict !== "unbounded") {
+    return measure.bytes;
+  }
+  const most = measure?.bytes ?? source.bytes;
+  const rest = await straightFrom(open, lastCluster(start) + 1, heap.clustersFor(most));
+  let count = 0;
+  while (count < rest.count && !(await open.isBlank(rest.start + count))) count++;
+  return Math.min(most, heap.bytesIn(start) + count * heap.clusterBytes);
+}

@@ -1,0 +1,57 @@
+import { clustersIn, joinRuns, lastCluster, splitRuns } from "../fs/common/runs.js";
+import type { Run } from "../scan/bitmap.js";
+import { withinBudget } from "./cluster-reader.js";
+import type { Trace } from "./content/trace.js";
+import { statedAfter, straightFrom } from "./likely-chain.js";
+import { measureLength } from "./likely-file.js";
+import type { OpenClusters } from "./open-clusters.js";
+import { chainOf } from "./pins.js";
+import { placeRest } from "./place-rest.js";
+import { NOTHING, type Placement, type WantedFile } from "./placement.js";
+
+/** Places the files that have no trace, and then those that have only a good start. */
+export async function placeLeft(
+  open: OpenClusters,
+  files: readonly WantedFile[],
+  traces: ReadonlyMap<WantedFile, Trace>,
+): Promise<Map<WantedFile, Placement>> {
+  const placements = await placeRest(
+    open,
+    files.filter((file) => !traces.has(file)),
+  );
+  for (const file of files) {
+    const trace = traces.get(file);
+    if (!trace) continue;
+    const runs = chainOf(trace.pins);
+    const remains = await withinBudget(placeRemains(open, file, runs));
+    placements.set(file, remains ?? { ...NOTHING, runs, bytes: trace.bytes, basis: "unread" });
+  }
+  return placements;
+}
+
+/**
+ * What is left of a damaged photo: its good start, and the data that follows it directly, of which
+ * a viewer may still show something. That data may be another file's, so it stays on offer.
+ */
+async function placeRemains(
+  open: OpenClusters,
+  file: WantedFile,
+  start: readonly Run[],
+): Promise<Placement> {
+  const { heap } = open;
+  const bytes = file.size ?? (await measureLength(open, file, start));
+  const missing = Math.max(0, heap.clustersFor(bytes) - clustersIn(start));
+  const stated = statedAfter(open, file, lastCluster(start), missing);
+  const rest =
+    stated.length > 0 ? stated : [await straightFrom(open, lastCluster(start) + 1, missing)];
+  const [runs] = splitRuns(joinRuns(start, rest), heap.clustersFor(bytes));
+  const isFull = heap.bytesIn(runs) >= bytes && file.size !== null;
+  const held = Math.min(bytes, heap.bytesIn(runs));
+  return {
+    runs,
+    bytes: held,
+    basis: isFull ? "guess" : "partial",
+    content: "damaged",
+    rival: null,
+  };
+}
