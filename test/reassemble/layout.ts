@@ -5,7 +5,6 @@ import { reassembleCarved } from "../../src/reassemble/carved.js";
 import type { Placement, ReassembleOptions, WantedFile } from "../../src/reassemble/placement.js";
 import { reassemble } from "../../src/reassemble/reassemble.js";
 import { Bitmap } from "../../src/scan/bitmap.js";
-import { MemoryDevice } from "../support/memory-device.js";
 
 export interface LaidFile {
   readonly name: string;
@@ -16,18 +15,25 @@ export interface LaidFile {
 /** A data area with no tables, written to the way a camera does. */
 export class Layout {
   readonly files: LaidFile[] = [];
-  readonly device: MemoryDevice;
+  private readonly image: Buffer;
   readonly counted: CountingDevice;
   readonly heap: Heap;
   next = FIRST_CLUSTER;
 
   constructor(
     readonly clusterBytes: number,
-    clusters = 200_000,
+    clusters = 4000,
   ) {
     this.heap = new Heap(0, clusterBytes, clusters);
-    this.device = new MemoryDevice(this.heap.bytes);
-    this.counted = new CountingDevice(this.device);
+    this.image = Buffer.alloc(this.heap.bytes);
+    this.counted = new CountingDevice({
+      sectorSize: 512,
+      sectorCount: this.heap.bytes / 512,
+      read: async (sector, into) => into.set(this.peek(sector * 512, into.length)),
+      write: () => Promise.reject(new Error("Reassembly only reads")),
+      flush: async () => {},
+      close: async () => {},
+    });
   }
 
   take(count: number) {
@@ -62,7 +68,11 @@ export class Layout {
   }
 
   write(cluster: number, bytes: Uint8Array) {
-    this.device.poke(this.heap.offsetOf(cluster), bytes);
+    this.image.set(bytes, this.heap.offsetOf(cluster));
+  }
+
+  peek(offset: number, length: number) {
+    return this.image.subarray(offset, offset + length);
   }
 
   wanted(files = this.files): WantedFile[] {
@@ -92,13 +102,13 @@ export class Layout {
     const starts = files.map(({ clusters }) => this.heap.offsetOf(clusters[0]));
     return (await reassembleCarved(space, starts)).map((file) => ({
       ...file,
-      data: Buffer.concat(file.extents.map(({ offset, bytes }) => this.device.peek(offset, bytes))),
+      data: Buffer.concat(file.extents.map(({ offset, bytes }) => this.peek(offset, bytes))),
     }));
   }
 
   private dataOf({ runs, bytes }: Placement) {
     const parts = runs.map((run) =>
-      this.device.peek(this.heap.offsetOf(run.start), this.heap.bytesIn([run])),
+      this.peek(this.heap.offsetOf(run.start), this.heap.bytesIn([run])),
     );
     return Buffer.concat(parts).subarray(0, bytes);
   }

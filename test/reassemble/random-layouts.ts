@@ -20,7 +20,7 @@ const MAKERS = [
  */
 export async function tryRandomLayout(seed: number) {
   const random = seededRandom(seed);
-  const layout = new Layout([1024, 2048, 4096][random(0, 2)], 4000);
+  const layout = new Layout([1024, 2048, 4096][random(0, 2)]);
   for (let group = 0; group < 2; group++) {
     const files = Array.from({ length: random(1, 3) }, (_, at) => {
       const [extension, make] = MAKERS[random(0, MAKERS.length - 1)];
@@ -29,10 +29,10 @@ export async function tryRandomLayout(seed: number) {
     const most = random(1, 12);
     layout.inTurns(Object.fromEntries(files), () => random(1, most));
   }
-  const { clusterBytes, heap, device } = layout;
+  const { clusterBytes, heap } = layout;
   for (const { name, clusters } of layout.files) {
     if (!name.endsWith("JPG") || random(0, 2) > 0) continue;
-    const other = device.peek(heap.offsetOf(random(2, layout.next - 1)), clusterBytes);
+    const other = layout.peek(heap.offsetOf(random(2, layout.next - 1)), clusterBytes);
     const junk = [other, other, Buffer.alloc(clusterBytes), Buffer.alloc(clusterBytes, 0xff)];
     layout.write(clusters[random(1, clusters.length - 1)], junk[random(0, 3)]);
   }

@@ -62,23 +62,22 @@ export async function judgePicture(
   }
   const { size } = file;
   const isPadded = size !== null && size > bytes && size % SMALLEST_SECTOR === 0;
-  const sizeAgrees = size === bytes || isPadded;
-  // A header of several clusters may have met the picture of a photo from the same camera.
-  const mayBeAnothers = path.pictureIndex !== 0 && size !== null && !sizeAgrees;
+  const sizeAgrees = size === null || size === bytes || isPadded;
+
   const isDecoded = path.validator.picture !== null && path.validator.scanBytes > 0;
   // An end mark at the very byte that the size gives proves the last piece, and no other.
   const isLastJump = path.blindJumpAt === null || path.blindJumpAt === path.run.index;
   const isJoinSeen =
     path.blindJumpAt === null && !path.hasHeaderJump && path.validator.end !== null;
   // Other data within the photo makes two rough joins, and another's end makes another length.
-  const isSmooth = path.roughJoins <= (size === bytes ? 1 : 0);
+  const isSmooth = path.roughJoins <= (size === bytes && !path.hasJump ? 1 : 0);
   const isProven =
     isSmooth &&
     isDecoded &&
     (size === bytes ? isLastJump : isJoinSeen) &&
     (size !== null || !(await mayHaveTrailer(open, endOf(path.run) - 1, bytes)));
   const trace: Trace = { pins, bytes, content: "whole", isProven, isDecoded };
-  return { trace, isLikely: isSmooth && !(mayBeAnothers && path.hasHeaderJump) };
+  return { trace, isLikely: isSmooth && (sizeAgrees || !path.hasJump) };
 }
 
 /** Whether data goes on past a photo's end, and past its last sector, which may hold anything. */

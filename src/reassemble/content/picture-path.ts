@@ -10,21 +10,26 @@ import { appendPin, indexAfter, type Pin, pinsWithin } from "../pins.js";
 export const ROUGHNESS = {
   /** Up to here, the rows fit. */
   smooth: 2,
+  /** Past this, a jump is in doubt even if the whole picture adds up. */
+  doubtfulJump: 2.5,
   /** Past this, another photo's data is likelier than an edge in the scene. */
   rough: 3.5,
   /** Past this, a cluster from elsewhere is not tried further. */
   broken: 8,
 } as const;
 
-/** Fewer coding units than this say nothing of a join. */
+/** Fewer coding units than this can show that a join is rough, but not that it fits. */
 const MIN_UNITS = 4;
+/** A join is compared with the two rows above it. */
+const ROWS_ABOVE = 2;
 /** In levels. It keeps the grain of a flat sky from counting as an edge. */
 const NOISE_FLOOR = 1;
 
 /** Null if too little of the picture lies at the join, or it has no row above. */
 export function roughnessOf(seam: Seam | null | undefined): number | null {
-  if (!seam || seam.units < MIN_UNITS || Number.isNaN(seam.usualStep)) return null;
-  return (seam.step + NOISE_FLOOR) / (seam.usualStep + NOISE_FLOOR);
+  if (!seam || seam.units < 2) return null;
+  const roughness = (seam.step + NOISE_FLOOR) / (seam.usualStep + NOISE_FLOOR);
+  return seam.units >= MIN_UNITS || roughness > ROUGHNESS.rough ? roughness : null;
 }
 
 /** One reading of a photo's start. Readings share what they have in common. */
@@ -38,9 +43,10 @@ export interface PicturePath {
   readonly pictureIndex: number | null;
   /** Of its last join. */
   readonly roughness: number | null;
-  /** How many of its joins are rough. One at a jump counts twice. */
   readonly roughJoins: number;
-  /** Has a jump in its header that no table states. */
+  /** Has a jump that no table states. */
+  readonly hasJump: boolean;
+  /** Has one in its header. */
   readonly hasHeaderJump: boolean;
   /** The index at which its picture first jumps with no rows to compare. */
   readonly blindJumpAt: number | null;
@@ -54,6 +60,7 @@ export function startPath(first: number, validator: JpegValidator): PicturePath 
     pictureIndex: validator.picture ? 0 : null,
     roughness: null,
     roughJoins: 0,
+    hasJump: false,
     hasHeaderJump: false,
     blindJumpAt: null,
   };
@@ -72,16 +79,20 @@ export function extendPath(
   const isJump = !isAdjacent && !isStated;
   const isInHeader = path.pictureIndex === null;
   const roughness = roughnessOf(validator.picture?.seam);
-  const weight = isJump ? 2 : 1;
+  const isRough = (roughness ?? 0) > (isJump ? ROUGHNESS.doubtfulJump : ROUGHNESS.rough);
+  const above = path.validator.picture;
+  const isBlind =
+    above !== null && (roughness === null || above.unitsDone < ROWS_ABOVE * above.unitsPerRow);
   return {
     run: isAdjacent ? { ...run, count: run.count + 1 } : { index, start: cluster, count: 1 },
     before: isAdjacent ? path.before : path,
     validator,
     pictureIndex: path.pictureIndex ?? (validator.picture ? index : null),
     roughness,
-    roughJoins: path.roughJoins + ((roughness ?? 0) > ROUGHNESS.rough ? weight : 0),
+    roughJoins: path.roughJoins + (isRough ? 1 : 0),
+    hasJump: path.hasJump || isJump,
     hasHeaderJump: path.hasHeaderJump || (isJump && isInHeader),
-    blindJumpAt: path.blindJumpAt ?? (isJump && !isInHeader && roughness === null ? index : null),
+    blindJumpAt: path.blindJumpAt ?? (isJump && isBlind ? index : null),
   };
 }
 

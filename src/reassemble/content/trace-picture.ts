@@ -170,7 +170,8 @@ class PictureSearch {
     this.decoded++;
     if (length > this.deepest) this.fruitlessScans = 0;
     this.deepest = Math.max(this.deepest, length);
-    const isGood = path.roughJoins <= 1 && !path.hasHeaderJump && path.blindJumpAt === null;
+    const isGood =
+      path.roughJoins <= (path.hasJump ? 0 : 1) && !path.hasHeaderJump && path.blindJumpAt === null;
     // One cluster alone may fit by chance.
     const isBorneOut = !path.before || path.run.count > 1;
     if (isGood && isBorneOut && length > (this.longest ? indexAfter(this.longest.run) : 0)) {
