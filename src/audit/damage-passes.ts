@@ -23,6 +23,7 @@ export async function runDamagePasses(
   walk: Walk,
   signs: VolumeSigns,
   openSoFar: OpenFiles,
+  unlistedRecordings: readonly number[],
 ): Promise<Decisions> {
   const { links } = context;
   const walked = walk.folders.length;
@@ -37,14 +38,18 @@ export async function runDamagePasses(
   await acceptHiddenPhotos(context, walk);
 
   // Pass 6 does the same in free space whose record is wiped, and returns where files start in it.
-  const wiped = await searchWipedSpace(context, walk, signs, openSoFar.unplaced.length);
+  const unplaced = Math.max(openSoFar.unplaced.length, unlistedRecordings.length);
+  const wiped = await searchWipedSpace(context, walk, signs, unplaced);
   for (const folder of walk.folders) links.confirmChain(folder.runs);
 
   // Pass 7 reads the files that look sound but are in doubt, and lists as troubled those that fail.
   const open = walk.folders.length > walked ? await findOpenFiles(context, walk) : openSoFar;
   const validLengths = await measureValidLengths(context, walk, open.partlyValid);
   const stale = await findStaleEntries(context, walk, wiped?.clusters ?? null);
-  const unplacedStarts = await findStartsOf(context, walk, open.unplaced, signs.nextFree);
+  const unplacedStarts = [
+    ...unlistedRecordings,
+    ...(await findStartsOf(context, walk, open.unplaced, signs.nextFree)),
+  ];
   for (const entry of [...stale, ...open.unindexed]) {
     if (!validLengths.has(entry)) walk.claims.reopen(entry);
   }

@@ -4,6 +4,7 @@ import type { VolumeSigns } from "./evidence/volume-signs.js";
 import { Ownership } from "./route/ownership.js";
 import { looksFormatted } from "./search/old-photos.js";
 import { findOpenFiles, type OpenFiles } from "./search/recordings.js";
+import { findUnlistedRecordings } from "./search/unlisted-recordings.js";
 import type { Walk } from "./walk/walk.js";
 
 // The passes of an audit, in order. None of them writes to the card.
@@ -28,10 +29,12 @@ export async function decideOwnership(
 
   if (signs.skipContent) return new Ownership(context, walk, soundCount, {});
 
-  // Pass 3 reads a few sectors of the newest clips, and returns the files that were never closed.
+  // Pass 3 reads a few sectors of the newest clips and of the next free space, and returns the
+  // files that were never closed.
   const open = await findOpenFiles(context, walk);
+  const unlisted = await findUnlistedRecordings(context, walk, signs.nextFree);
 
-  if (!showsTrouble(context, walk, signs, open)) {
+  if (unlisted.length === 0 && !showsTrouble(context, walk, signs, open)) {
     const decided = { looksFormatted: await looksFormatted(context, walk) };
     return new Ownership(context, walk, soundCount, decided);
   }
@@ -40,7 +43,7 @@ export async function decideOwnership(
     context,
     walk,
     soundCount,
-    await runDamagePasses(context, walk, signs, open),
+    await runDamagePasses(context, walk, signs, open, unlisted),
   );
 }
 

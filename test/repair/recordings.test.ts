@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { recount } from "../support/cards/damage/edits.js";
-import { ALLOCATION, put, SET } from "../support/cards/fields.js";
+import { ALLOCATION, put, SET, SLOT } from "../support/cards/fields.js";
 import {
   buildCard,
   type Card,
@@ -75,6 +75,16 @@ describe.for(["fat32", "exfat"] as const)("on %s, with no dirty flag", (type) =>
     expect(sameBytes((await proveRepair(card)).files.get(CLIP), clip.bytes)).toBe(true);
   });
 
+  test("a clip whose entry was never written is saved", async () => {
+    const recorded = makeClip({ seed: 7, bytes: 60_000, index: "none" });
+    const { card, clip } = cardWith(type, recorded);
+    lastSyncedAt(card, clip, 0);
+    for (const slot of clip.slots) card.fill(slot, SLOT, 0);
+    await expectRepaired(WatchedCard.of(card));
+    const saved = readFiles(card.image).get("/FOUND.000/FILE0000.MP4");
+    expect(startsWith(saved, recorded.subarray(0, -LAST_FRAME))).toBe(true);
+  });
+
   test("an unfinished clip that does not go on is a note, and is left alone", async () => {
     const { card } = cardWith(type, makeClip({ seed: 4, bytes: 50_000, index: "none" }));
     expect(findingsOf(await expectHealthy(WatchedCard.of(card)))).toContainEqual(
@@ -93,7 +103,7 @@ describe.for(["fat32", "exfat"] as const)("on %s, with no dirty flag", (type) =>
     const ofClip = watched.reads.filter(
       ({ offset }) => offset >= card.clusterOffset(clip.clusters[0]),
     );
-    expect(ofClip.reduce((sum, { bytes }) => sum + bytes, 0)).toBeLessThanOrEqual(8192);
+    expect(ofClip.reduce((sum, { bytes }) => sum + bytes, 0)).toBeLessThanOrEqual(16_384);
   });
 });
 

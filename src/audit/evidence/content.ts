@@ -92,7 +92,7 @@ export class Content {
     if (this.heap.has(cluster) && !this.seen.has(cluster)) {
       const gapBytes = (cluster - endOf(this.lastLook)) * this.heap.clusterBytes;
       const followsOn = gapBytes >= 0 && gapBytes < SMALL_CLUSTER_BYTES;
-      const wanted = followsOn ? 2 * this.lastLook.count : 1;
+      const wanted = followsOn ? Math.max(1, 2 * this.lastLook.count) : 1;
       this.lastLook = await this.lookFrom(cluster, Math.min(this.heap.end, cluster + wanted));
     }
     return this.at(cluster);

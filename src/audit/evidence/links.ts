@@ -76,7 +76,7 @@ export class Links {
       const last = start + count - 1;
       for (let cluster = this.sequential.nextClear(start, last); ; ) {
         const next = cluster < last ? cluster + 1 : (runs[index + 1]?.start ?? END);
-        if (!this.stated(cluster).includes(next)) return { cluster, next };
+        if (!this.holds(cluster, next)) return { cluster, next };
         if (cluster === last) break;
         cluster = this.sequential.nextClear(cluster + 1, last);
       }
@@ -150,6 +150,12 @@ export class Links {
     this.distrusted ??= new Bitmap(this.scan.place.end);
     this.distrusted.addRange(start, start + count);
     this.sequential.removeRange(start, start + count);
+  }
+
+  /** A link that was not believed may turn out to be right. */
+  private holds(cluster: number, next: number): boolean {
+    if (!this.distrusted?.has(cluster)) return this.stated(cluster).includes(next);
+    return this.tables.every((table) => table.get(cluster) === next);
   }
 
   private isJunk(copy: number, cluster: number): boolean {

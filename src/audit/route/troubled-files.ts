@@ -1,5 +1,5 @@
 import type { EntryRecord } from "../../fs/common/contents.js";
-import { clustersIn } from "../../fs/common/runs.js";
+import { clustersIn, lastCluster } from "../../fs/common/runs.js";
 import type { Entry } from "../../fs/common/tree.js";
 import { type JudgedRoute, placeFiles } from "../../reassemble/place-files.js";
 import { isCertain, type Placement } from "../../reassemble/placement.js";
@@ -20,7 +20,7 @@ interface Clues {
   readonly deleted: ReadonlyMap<number, DeletedEntry>;
   readonly open: OpenFiles;
   readonly wiped: WipedSpace | null;
-  /** Where the data of entries with no cluster may start. */
+  /** Where files may start whose entry has no cluster, or was never written. */
   readonly unplacedStarts: readonly number[];
 }
 
@@ -51,6 +51,7 @@ export async function placeTroubledFiles(
   };
   const placed = await placeFiles(context, walk.claims, deleted, options);
   const { routes } = placed;
+  await dropBlankGrowth(context, routes);
 
   const records = deletedByFirst(context, walk.folders);
   const recordOf = ({ runs }: Placement): EntryRecord | undefined =>
@@ -73,6 +74,19 @@ export async function placeTroubledFiles(
   const ownedByFiles = context.owned.clone();
   for (const { runs } of found) ownedByFiles.removeRuns(runs);
   return { routes, found, ownedByFiles };
+}
+
+/** A file that would grow over nothing but the blank rest of its last cluster keeps its size. */
+async function dropBlankGrowth(
+  { heap, content }: AuditContext,
+  routes: Map<Entry, JudgedRoute>,
+): Promise<void> {
+  for (const [entry, route] of routes) {
+    const { size } = entry;
+    if (route.bytes <= size || clustersIn(route.parts) !== heap.clustersFor(size)) continue;
+    if (await content.hasDataAfter(lastCluster(route.parts), size)) continue;
+    routes.set(entry, { ...route, bytes: size });
+  }
 }
 
 const GUESS = { basis: "guess", guessed: true } as const;
