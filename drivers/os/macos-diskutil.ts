@@ -25,6 +25,7 @@ export interface DiskInfo {
 export interface Listed {
   readonly DeviceIdentifier: string;
   readonly MountPoint?: string;
+  readonly Size?: number;
   readonly VolumeName?: string;
   readonly Partitions?: Listed[];
   readonly APFSVolumes?: Listed[];
@@ -64,6 +65,8 @@ export async function listMacDisks(calls: SystemCalls): Promise<Disk[]> {
     // It was taken out in between.
     if (!info) return [];
     const volumes = volumesOn(all, info.DeviceIdentifier);
+    // The first one may be a hidden EFI partition.
+    const named = volumes.find((it) => it.MountPoint) ?? volumes.find((it) => it.VolumeName);
     const usb = info.BusProtocol === "USB";
     return {
       device: `/dev/${info.DeviceIdentifier}`,
@@ -76,7 +79,7 @@ export async function listMacDisks(calls: SystemCalls): Promise<Disk[]> {
       virtual: info.VirtualOrPhysical === "Virtual" || info.BusProtocol === "Disk Image",
       system: system.includes(info.DeviceIdentifier),
       mountpoints: mountpointsOf(volumes),
-      label: volumes.find((volume) => volume.VolumeName)?.VolumeName ?? null,
+      label: named?.VolumeName ?? null,
       insertion: "",
     };
   });

@@ -53,7 +53,8 @@ export function macos(calls: SystemCalls, load = loadMacApi): Platform {
     }),
     ...drivelistDiscovery(calls, {
       listDisks: () => listMacDisks(calls),
-      fingerprint: async () => JSON.stringify(await listAll(calls)),
+      fingerprint: async () =>
+        (await listAll(calls)).map((disk) => [disk.DeviceIdentifier, disk.Size]).join("\n"),
     }),
   };
 }
