@@ -1,22 +1,16 @@
 import { execFile } from "node:child_process";
-import {
-  cpSync,
-  existsSync,
-  mkdtempSync,
-  readdirSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync,
-} from "node:fs";
+import { cpSync, existsSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { beforeAll, expect, test } from "vitest";
+import manifest from "../../package.json" with { type: "json" };
 import { cardFile } from "../cli/card-files.js";
 import { cliEnvironment, scratchFolder } from "../support/run-cli.js";
 
 const exec = promisify(execFile);
+const BUILD_LIMIT_MS = 360_000;
 
 async function run(cwd: string, program: string, args: string[], env = process.env) {
   const {
@@ -27,14 +21,19 @@ async function run(cwd: string, program: string, args: string[], env = process.e
   return { code, stdout, stderr };
 }
 
+/** As on a photographer's computer, no addon can be compiled. */
+const NO_COMPILER = { ...process.env, CC: "false", CXX: "false" };
+const QUIETLY = ["--no-audit", "--no-fund", "--prefer-offline"];
+
 async function succeed(cwd: string, program: string, ...args: string[]) {
-  const result = await run(cwd, program, args);
+  const result = await run(cwd, program, args, NO_COMPILER);
   expect(result.code, result.stdout + result.stderr).toBe(0);
   return result.stdout;
 }
 
 /** The work tree's files as a repository of their own, so that the checkout's dist is left alone. */
 let source: string;
+let tarball: string;
 
 beforeAll(async () => {
   source = mkdtempSync(join(tmpdir(), "cardmend-source-"));
@@ -44,16 +43,36 @@ beforeAll(async () => {
   await succeed(source, "git", "add", "-A");
   const author = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"];
   await succeed(source, "git", ...author, "-c", "commit.gpgsign=false", "commit", "-qm", "Source");
+  symlinkSync(resolve("node_modules"), join(source, "node_modules"));
+  await succeed(source, "npm", "pack");
+  tarball = join(source, `cardmend-${manifest.version}.tgz`);
   return () => rmSync(source, { recursive: true, force: true });
-});
+}, BUILD_LIMIT_MS);
 
 async function installInNewProject(...args: string[]) {
   const project = scratchFolder();
   writeFileSync(join(project, "package.json"), '{ "private": true, "type": "module" }');
-  await succeed(project, "npm", "install", "--no-audit", "--no-fund", "--prefer-offline", ...args);
+  await succeed(project, "npm", "install", ...QUIETLY, ...args);
   const cardmend = (...words: string[]) =>
     run(project, join(project, "node_modules/.bin/cardmend"), words, cliEnvironment());
   return { project, cardmend };
+}
+
+/** Into a folder of its own, and never into this computer's. */
+async function installGlobally(...args: string[]) {
+  const prefix = scratchFolder();
+  await succeed(prefix, "npm", "install", "--global", "--prefix", prefix, ...QUIETLY, ...args);
+  const cardmend = (...words: string[]) =>
+    run(prefix, join(prefix, "bin/cardmend"), words, cliEnvironment());
+  return { installed: join(prefix, "lib/node_modules/cardmend"), cardmend };
+}
+
+async function expectCompleteInstall({ installed, cardmend }) {
+  await expectToRepair(cardmend);
+  expect(await cardmend("list")).toMatchObject({ code: 0, stderr: "" });
+  const packages = ["koffi", "usb", ...Object.keys(manifest.dependencies)];
+  const imports = packages.map((name) => `await import("${name}");`).join("");
+  await succeed(installed, process.execPath, "--input-type=module", "-e", imports);
 }
 
 async function expectToRepair(cardmend) {
@@ -67,13 +86,12 @@ async function expectToRepair(cardmend) {
 }
 
 test("the packed package is small and typed, and works without the native addons", async () => {
-  symlinkSync(resolve("node_modules"), join(source, "node_modules"));
-  const folder = scratchFolder();
-  await succeed(source, "npm", "pack", "--pack-destination", folder);
-  const tarball = join(folder, readdirSync(folder)[0]);
-  const files = (await succeed(folder, "tar", "-tf", tarball)).trim().split("\n");
+  const listed = (await succeed(".", "tar", "-tf", tarball)).trim().split("\n");
+  const isBundled = (file: string) => /^package\/node_modules\/(yauzl|pend)\//.test(file);
+  expect(listed).toContain("package/node_modules/yauzl/index.js");
+  const files = listed.filter((file) => !isBundled(file));
   const needed =
-    /^package\/(LICENSE|README.md|package.json|schema\/.*|dist\/.*(\.js|\.json|\.d\.ts|\.cache))$/;
+    /^package\/(LICENSE|README.md|package.json|schema\/.*|dist\/.*(LICENCES\.txt|\.js|\.json|\.d\.ts|\.cache))$/;
   expect(files.filter((file) => !needed.test(file))).toEqual([]);
   expect(files.length).toBeLessThan(30);
 
@@ -102,4 +120,12 @@ test("the packed package is small and typed, and works without the native addons
 test("a git URL installs, builds and repairs a card", async () => {
   const { cardmend } = await installInNewProject(`git+${pathToFileURL(source)}`);
   await expectToRepair(cardmend);
+});
+
+test("the packed package installs globally with no scripts", async () => {
+  await expectCompleteInstall(await installGlobally("--ignore-scripts", tarball));
+});
+
+test("a git URL installs globally", async () => {
+  await expectCompleteInstall(await installGlobally(`git+${pathToFileURL(source)}`));
 });
