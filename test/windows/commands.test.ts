@@ -2,8 +2,11 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { cardWith, faultsOf } from "../cli/card-files.js";
-import { losses, readFiles } from "../support/cards/index.js";
+import { buildCard, losses, readFiles } from "../support/cards/index.js";
 import { fsck, readTree, saveImage } from "../support/cards/judges.js";
+import { makeClip } from "../support/media/clips.js";
+import { makePhoto } from "../support/media/photos.js";
+import { runCli } from "../support/run-cli.js";
 import { useWine } from "./wine.js";
 
 const DRIVE = String.raw`\\.\PhysicalDrive2`;
@@ -49,12 +52,32 @@ describe("an image", () => {
     expect(expectExit(await wine.cardmend(`inspect ${IMAGE}`), 0).stdout).toContain("FAT32");
     expectExit(await wine.cardmend(`rescue ${IMAGE} --out W:\\from-image\\photos`), 0);
     expectEveryPhotoIn("from-image/photos");
+    expectExit(await wine.cardmend(`rescue ${IMAGE} --out R:\\`), 0);
+    expectEveryPhotoIn("root");
   });
 
   test("is copied", async () => {
     fresh();
     expectExit(await wine.cardmend(`image ${IMAGE} --out W:\\copy.img`), 0);
     expect(bytesOf("copy.img").equals(card.image)).toBe(true);
+  });
+
+  test("has its photos verified", async () => {
+    const photos = [1, 2, 3].map((seed) => makePhoto({ seed, bytes: 400_000 }));
+    photos[1].fill(0, 200_000, 300_000);
+    const files = photos.map((content, index) => ({ path: `/IMG_000${index}.JPG`, content }));
+    saveImage(wine.pathOf("photos.img"), buildCard({ type: "exfat", files }).image);
+    const report = expectExit(await wine.cardmend("verify photos.img --json"), 4).json();
+    expect(report.files.map(({ state }) => state)).toEqual(["whole", "damaged", "whole"]);
+  });
+
+  test("a cut-off clip is rebuilt just as on this system", async () => {
+    writeFileSync(wine.pathOf("cut.mp4"), makeClip({ seed: 1, bytes: 200_000, index: "none" }));
+    writeFileSync(wine.pathOf("like.mp4"), makeClip({ seed: 2, bytes: 200_000 }));
+    const words = "fix-video cut.mp4 --like like.mp4 --out";
+    expectExit(await wine.cardmend(`${words} W:\\there.mp4`), 0);
+    expectExit(await runCli(`${words} here.mp4`.split(" "), { cwd: wine.pathOf(".") }), 0);
+    expect(bytesOf("there.mp4").equals(bytesOf("here.mp4"))).toBe(true);
   });
 
   test("the demo runs", async () => {
