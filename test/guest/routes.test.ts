@@ -183,9 +183,30 @@ test("a USB disk that the system uses is neither offered nor written", async () 
 test("without permission, both routes advise sudo", async () => {
   const reader = await bench.plug({ image: bench.save(cameraCard("fat16").image) });
   // Still able to read the checkout, wherever that is, but not the devices.
+  const cardmend = "setpriv --bounding-set=-all --regid 2 --clear-groups cardmend";
   const { status, stdout } = await bench.run(`chown 1:1 /dev/sda /dev/bus/usb/*/*
-    setpriv --bounding-set=-all --regid 2 --clear-groups cardmend audit /dev/sda ${reader.usb} --json`);
+    ${cardmend} audit /dev/sda ${reader.usb} --json`);
   expect([status, stdout.match(/no-permission.*sudo/g)?.length]).toEqual([8, 2]);
+
+  // The kernel's descriptors show a reader that may not be opened, once it has no disk either.
+  const listed = await bench.must(`set -- /sys/bus/usb/drivers/usb-storage/*:*
+    echo "\${1##*/}" >/sys/bus/usb/drivers/usb-storage/unbind
+    ${cardmend} list --json`);
+  expect(JSON.parse(listed)).toMatchObject([{ target: reader.usb, route: "usb" }]);
+});
+
+test("a reader that stops answering has its port reset, and stays ours", async () => {
+  const reader = await bench.plug({ image: bench.save(cameraCard("fat16").image) });
+  await bench.must(`${until("grep -q 'Attached SCSI' <(dmesg)")} dmesg --clear`);
+  await reader.throttle({ reads: 1 });
+  const audit = bench.json(`audit ${reader.usb}`);
+  // The reset that follows the time limit waits for the stuck read, so that is let go first.
+  await bench.must(`${until("! test -b /dev/sda")} sleep 15`);
+  await reader.throttle({});
+  expect(await audit).toMatchObject({ status: 0 });
+  const log = await bench.must("dmesg");
+  expect(log).toMatch(/reset .* USB device/);
+  expect(log.match(/Mass Storage device detected/g)).toHaveLength(1);
 });
 
 test("an image is refused while a loop device has it mounted", async () => {
