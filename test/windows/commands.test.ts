@@ -66,7 +66,7 @@ describe("an image", () => {
     const photos = [1, 2, 3].map((seed) => makePhoto({ seed, bytes: 400_000 }));
     photos[1].fill(0, 200_000, 300_000);
     const files = photos.map((content, index) => ({ path: `/IMG_000${index}.JPG`, content }));
-    saveImage(wine.pathOf("photos.img"), buildCard({ type: "exfat", files }).image);
+    saveImage(wine.pathOf("photos.img"), buildCard({ type: "exfat", clusters: 4000, files }).image);
     const report = expectExit(await wine.cardmend("verify photos.img --json"), 4).json();
     expect(report.files.map(({ state }) => state)).toEqual(["whole", "damaged", "whole"]);
   });
