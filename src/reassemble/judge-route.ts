@@ -1,6 +1,7 @@
 import { joinRuns } from "../fs/common/runs.js";
 import type { Entry } from "../fs/common/tree.js";
-import { kindOfName } from "../media/registry.js";
+import { isSound } from "../media/byte-source.js";
+import { kindOfName, recognise } from "../media/registry.js";
 import type { Bitmap } from "../scan/bitmap.js";
 import { withinBudget } from "./cluster-reader.js";
 import { type ContentVerdict, checkContent } from "./judge.js";
@@ -24,16 +25,27 @@ export async function judgeRoute(
   route: Route,
   proven: Bitmap,
 ): Promise<JudgedRoute> {
-  const verdict = await withinBudget(contentOf(context, open, entry, route));
+  const length =
+    entry.size || (await withinBudget(measuredLength(open, route))) || Number.POSITIVE_INFINITY;
+  const verdict = await withinBudget(contentOf(context, open, entry, route, length));
   // A copy of another photo's data would only make a damaged file look complete.
   const foreign = route.parts.findIndex((part) => part.copied && proven.has(part.start));
   const isRefuted = verdict?.content === "damaged" || verdict?.content === "unfinished";
   const parts = isRefuted && foreign >= 0 ? route.parts.slice(0, foreign) : route.parts;
   const room = context.heap.bytesIn(parts);
   const basis = room < entry.size ? "partial" : basisOf(route, verdict);
-  const bytes = Math.min(room, entry.size || room);
+  const bytes = Math.min(room, length);
   const content = verdict?.content ?? "unchecked";
   return { ...route, parts, guessed: !isCertain({ basis }), bytes, basis, content };
+}
+
+/** The length that a file's structure gives, if it ends within the route's last cluster. */
+async function measuredLength(open: OpenClusters, { parts }: Route): Promise<number | null> {
+  if (parts.length === 0) return null;
+  const source = open.reader.sourceOf(parts);
+  const measure = await recognise(await open.headOf(parts[0].start))?.kind.measure?.(source);
+  const fits = measure && isSound(measure) && source.bytes - measure.bytes < open.heap.clusterBytes;
+  return fits ? measure.bytes : null;
 }
 
 function basisOf({ parts, guessed }: Route, verdict: ContentVerdict | null): Basis {
@@ -48,11 +60,11 @@ async function contentOf(
   open: OpenClusters,
   entry: Entry,
   { parts }: Route,
+  length: number,
 ): Promise<ContentVerdict> {
   const unchecked = { content: "unchecked", isDecoded: false } as const;
   if (entry.kind === "system" || parts.length === 0) return unchecked;
   const { name } = format.recordOf(entry);
   if (!kindOfName(name) && !(await content.look(parts[0].start)).extension) return unchecked;
-  const room = heap.bytesIn(parts);
-  return checkContent(open, name, joinRuns(parts), Math.min(room, entry.size || room));
+  return checkContent(open, name, joinRuns(parts), Math.min(heap.bytesIn(parts), length));
 }

@@ -75,9 +75,21 @@ export async function judgePicture(
     isSmooth &&
     isDecoded &&
     (size === bytes ? isLastJump : isJoinSeen) &&
-    (size !== null || !(await mayHaveTrailer(open, endOf(path.run) - 1, bytes)));
+    (size !== null || !(await needsSize(open, file, path, bytes)));
   const trace: Trace = { pins, bytes, content: "whole", isProven, isDecoded };
   return { trace, isLikely: isSmooth && (sizeAgrees || !path.hasJump) };
+}
+
+/** Whether only an entry's size could show that this is all of one photo, and no more. */
+async function needsSize(
+  open: OpenClusters,
+  { first }: WantedFile,
+  path: PicturePath,
+  bytes: number,
+): Promise<boolean> {
+  // A file that starts just before may have broken off in its header, and its picture may be this.
+  const isCrowded = open.firsts.hasAny(Math.max(0, first - (path.pictureIndex ?? 0)), first);
+  return isCrowded || mayHaveTrailer(open, endOf(path.run) - 1, bytes);
 }
 
 /** Whether data goes on past a photo's end, and past its last sector, which may hold anything. */
