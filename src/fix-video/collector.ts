@@ -1,4 +1,5 @@
 import { AAC_FRAME_SAMPLES } from "../media/aac/config.js";
+import { MAX_AAC_FRAME_BYTES } from "../media/aac/frame.js";
 import { ChunkList } from "../media/mp4/write-movie.js";
 import type { Slice } from "../media/nal/syntax.js";
 import type { Piece } from "../media/recording/pieces.js";
@@ -72,6 +73,8 @@ export class Collector {
     if (this.last?.kind === "broken") return;
     if (piece.kind === "end") {
       if (piece.gapForm !== "noise") this.pcm.takeLastGap(gap);
+      // This is more than a cut-off frame of sound, so the last frame ran into other data.
+      else if (isBare && bytes > MAX_AAC_FRAME_BYTES && this.last?.kind === "frame") this.dropLastFrame();
       return;
     }
     const isBreak = piece.kind === "frame" && !piece.continues;

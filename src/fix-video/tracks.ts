@@ -2,7 +2,7 @@ import { AAC_FRAME_SAMPLES } from "../media/aac/config.js";
 import { secondsOf, type WrittenTrack } from "../media/mp4/write-movie.js";
 import type { FrameRate } from "../media/nal/syntax.js";
 import type { Collector } from "./collector.js";
-import { guessAacFormat, guessFrameRate } from "./own-settings.js";
+import { guessAacFormat, guessFrameRate } from "./guess-rates.js";
 import type { Survey } from "./probe.js";
 import type { Reference } from "./reference.js";
 import { videoTrack } from "./timeline.js";
@@ -19,10 +19,10 @@ const NOTE = {
   otherSound: "Its sound is in a form that cannot be rebuilt, and was left out.",
   unknownSound: "If it had sound, that takes a finished clip from the same camera to rebuild.",
   outOfStep:
-    "The sound and the picture differ in length. The other clip may have another frame rate.",
+    "The sound and the picture differ in length. The reference may have another frame rate.",
 };
-/** Sound is written up to a chunk ahead of the picture, or behind it. */
-const STEP_TOLERANCE = { seconds: 2.5, share: 0.03 };
+/** Sound is written up to two chunks ahead of the picture, or behind it. */
+const STEP_TOLERANCE = { seconds: 0.3, chunks: 2, share: 0.03 };
 /** With no reference, AAC counts if there is half of what 44.1 kHz gives. Less is chance. */
 const LEAST_SAMPLES_PER_SECOND = 22_050;
 
@@ -51,10 +51,19 @@ export function buildTracks(
   if (reference.hasOtherSound) notes.push(NOTE.otherSound);
   else if (!sound && plan.survey.gapBytes > 0 && !reference.interleaving.isBare)
     notes.push(NOTE.unknownSound);
-  const tolerance = STEP_TOLERANCE.seconds + STEP_TOLERANCE.share * secondsOf(video);
-  if (sound && Math.abs(secondsOf(sound) - secondsOf(video)) > tolerance)
-    notes.push(NOTE.outOfStep);
+  if (sound && !areInStep(video, sound)) notes.push(NOTE.outOfStep);
   return { tracks: [video, ...sounds], notes };
+}
+
+function areInStep(video: WrittenTrack, sound: WrittenTrack): boolean {
+  const longestChunk = (track: WrittenTrack): number => {
+    const { counts, samples } = track.chunks;
+    return (secondsOf(track) * counts.reduce((most, count) => Math.max(most, count))) / samples;
+  };
+  const { seconds, chunks, share } = STEP_TOLERANCE;
+  const chunkSeconds = Math.max(longestChunk(video), longestChunk(sound));
+  const tolerance = seconds + chunks * chunkSeconds + share * secondsOf(video);
+  return Math.abs(secondsOf(sound) - secondsOf(video)) <= tolerance;
 }
 
 function soundTracks(

@@ -70,5 +70,5 @@ test.for([
   expect(await describeFile(sourceOfBytes(load(name)))).toMatchObject({ taken: Date.parse(date) });
 });
 
-test("no change to a phone's clip makes a reader throw", () =>
-  fuzzFile("a.mov", load("iphone12promax.mov"), 60));
+test.for(["iphone12promax.mov", "iphone11pro.heic"])("no change to %s makes a reader throw", (name) =>
+  fuzzFile(name, load(name), 60));

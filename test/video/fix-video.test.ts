@@ -57,6 +57,12 @@ test.for([
   },
 );
 
+test("a last frame that runs into other data is left out", async () => {
+  const [{ offsets }] = tracksOf(clip);
+  const { frames } = await rebuild(concatBytes([recording.subarray(0, offsets[30] + 100), noise(30_000)]), like);
+  expect(frames).toBe(30);
+});
+
 test("a clip that has its own index needs no reference", async () => {
   const first = makeClip({ seed: 1, bytes: 60_000, index: "first" });
   const { copy, reference } = await rebuild(first.subarray(0, 50_000));

@@ -4,7 +4,7 @@ import { makeWav } from "../support/media/clips-cut.js";
 import { fuzzFile } from "./fuzz.js";
 import { fixture } from "./support.js";
 
-const RUNS = Number(process.env.CARDMEND_FUZZ_RUNS ?? 25);
+const RUNS = 25;
 
 test.for(["index-last.mp4", "fragments.mp4", "motion-jpeg.mov", "clip.avi", "clip.m2ts"])(
   "no change to %s makes a reader throw",

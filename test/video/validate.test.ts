@@ -5,6 +5,8 @@ import { boxesIn } from "../../src/media/mp4/box.js";
 import { parseMovie } from "../../src/media/mp4/movie.js";
 import { SampleMap } from "../../src/media/mp4/sample-map.js";
 import { box, fullBox, uint16s, uint32s } from "../../src/media/mp4/write-box.js";
+import { visualEntry } from "../../src/media/mp4/write-entries.js";
+import { ChunkList, uprightGeometry, writeMovie } from "../../src/media/mp4/write-movie.js";
 import { describeFile, openFileValidator } from "../../src/media/validate-file.js";
 import { CLIP_TAKEN, makeClip } from "../support/media/clips.js";
 import { makeWav, noise, overwritten } from "../support/media/clips-cut.js";
@@ -24,7 +26,27 @@ function makeHeif() {
   return concatBytes([fileType, box("mdat", jpeg), meta]);
 }
 
+/** A CR3 file as Canon lays it out: a JPEG and a raw picture, each the one sample of a track. */
+function makeCr3() {
+  const fileType = box("ftyp", "crx ", uint32s([1]), "crx isom");
+  const samples = { JPEG: jpeg, CMP1: noise(40_000) };
+  const index = (start: number) => {
+    let offset = start;
+    const tracks = Object.entries(samples).map(([type, { length }]) => {
+      const chunks = new ChunkList();
+      chunks.add(offset, length);
+      offset += length;
+      const entry = visualEntry("CRAW", { width: 8, height: 8 }, concatBytes([uint32s([0]), box(type)]));
+      const format = { handler: "vide", timescale: 1, entry, geometry: uprightGeometry(8, 8) };
+      return { format, chunks, sizes: length, durations: 1 };
+    });
+    return writeMovie(tracks);
+  };
+  return concatBytes([fileType, index(fileType.length + index(0).length + 8), box("mdat", ...Object.values(samples))]);
+}
+
 const FILES = {
+  "a.cr3": makeCr3(),
   "a.mp4": clip,
   "first.mp4": makeClip({ seed: 1, bytes: 60_000, index: "first" }),
   "fragments.mp4": fixture("fragments.mp4"),
@@ -102,6 +124,13 @@ test("bytes after a finished clip, or silence in a sound recording, are no damag
     state: "damaged",
   });
   expect(await verdictOf("a.wav", makeWav(40_000, 0))).toMatchObject({ state: "unfinished" });
+});
+
+test("a garbled JPEG within a CR3 or HEIF file is found", async () => {
+  for (const name of ["a.cr3", "a.heif"]) {
+    const at = Buffer.from(FILES[name]).indexOf(jpeg) + 2000;
+    expect(await verdictOf(name, overwritten(FILES[name], at, noise(1024)))).toMatchObject({ state: "damaged" });
+  }
 });
 
 test("an index confirms a cluster in its own place, and in no other", () => {

@@ -7,6 +7,7 @@ import type { Follower } from "../recording/follower-type.js";
 import { CLIP_REASON } from "../samples/reasons.js";
 import { SampleList, type SampleSeries } from "../samples/sample-list.js";
 import { type Expectation, SampleValidator } from "../samples/sample-validator.js";
+import { findText } from "../text.js";
 import { damaged, REASON, settledValidator } from "../verdicts.js";
 import { LARGE_HEADER_BYTES } from "./box.js";
 import { isFragmented, MAX_INDEX_BYTES, type Movie } from "./movie.js";
@@ -77,8 +78,13 @@ async function motionSeries(source: ByteSource, top: TopLevel): Promise<SampleSe
   );
 }
 
-async function openClip(source: ByteSource, top: TopLevel): Promise<Validator> {
+/** A compressed index, and a compact table of sizes. No camera is known to write either. */
+const UNREAD_BOXES = ["cmov", "stz2"];
+
+async function openClip(source: ByteSource, top: TopLevel): Promise<Validator | null> {
   const index = await readMovie(source, top);
+  const unread = index ? undefined : await readBox(source, firstBox(top, "moov"));
+  if (unread && UNREAD_BOXES.some((type) => findText(unread, type) >= 0)) return null;
   const samples = new SampleList(index?.movie.tracks ?? []);
   if (!index || samples.count === 0) return openUnindexed(source, top);
 

@@ -1,0 +1,58 @@
+import { BYTE_BITS, concatBytes, KIB } from "../base/bytes.js";
+import { decode, u32 } from "../base/layout.js";
+import { writeAacConfig } from "../media/aac/config.js";
+import { box, uint16s, uint32s } from "../media/mp4/write-box.js";
+import { aacEntry, avcConfiguration, listUnits, visualEntry } from "../media/mp4/write-entries.js";
+import { type TrackFormat, uprightGeometry } from "../media/mp4/write-movie.js";
+import { MAX_SET_BYTES, type Parameters } from "../media/nal/parameters.js";
+import type { FrameRate, PictureSize, Sequence } from "../media/nal/syntax.js";
+import { HEVC_TYPE, payloadOf } from "../media/nal/units.js";
+import { UNIT_LENGTH } from "../media/recording/nal-frame.js";
+import { GOPRO_BLOCK } from "../media/recording/side-data.js";
+import { findText } from "../media/text.js";
+import type { Frame } from "./collector.js";
+import { UNKNOWN_INTERLEAVING } from "./interleaving.js";
+import { type Probe, probedBytes } from "./probe.js";
+import { ASSUMED_FRAMES_PER_SECOND, type Reference, type TrackSettings } from "./reference.js";
+import { mean } from "./timeline.js";
+
+/** Samples of sound to a frame, from how the two advance through the file. 0 if that is unclear. */
+function soundPace(frames: readonly Frame[]): number {
+  const half = frames.length >> 1;
+  const heard = frames.map((frame) => frame.heard);
+  return (mean(heard.slice(half, 2 * half)) - mean(heard.slice(0, half))) / half || 0;
+}
+
+function nearest<T>(choices: readonly T[], error: (choice: T) => number): T {
+  return choices.toSorted((a, b) => Math.abs(error(a)) - Math.abs(error(b)))[0];
+}
+
+const SAMPLE_RATES = [48_000, 44_100];
+/** 48 kHz gives 200 at the highest frame rate. Less is not sound, but chance. */
+const LEAST_PACE = 180;
+const FRAME_RATES: readonly FrameRate[] = [
+  ...[24, 30, 60, 120, 240].map((rate) => ({ timescale: rate * 1000, duration: 1001 })),
+  ...[15, 24, 25, 30, 48, 50, 60, 100, 120].map((rate) => ({
+    timescale: rate * 1000,
+    duration: 1000,
+  })),
+];
+
+/** For a stream that does not state it. */
+export function guessFrameRate(frames: readonly Frame[]): FrameRate {
+  const pace = soundPace(frames);
+  const perSecond = pace >= LEAST_PACE ? SAMPLE_RATES[0] / pace : ASSUMED_FRAMES_PER_SECOND;
+  return nearest(FRAME_RATES, ({ timescale, duration }) => timescale / duration - perSecond);
+}
+
+/** AAC frames do not state their rate, so it is the one that keeps pace with the picture. */
+export function guessAacFormat(
+  frames: readonly Frame[],
+  rate: FrameRate,
+  channels: number,
+): TrackFormat {
+  const perSecond = (soundPace(frames) * rate.timescale) / rate.duration || SAMPLE_RATES[0];
+  const timescale = nearest(SAMPLE_RATES, (choice) => choice - perSecond);
+  const entry = aacEntry(channels, timescale, writeAacConfig(timescale, channels));
+  return { handler: "soun", timescale, entry, geometry: uprightGeometry(0, 0) };
+}
