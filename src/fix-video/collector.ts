@@ -74,7 +74,8 @@ export class Collector {
     if (piece.kind === "end") {
       if (piece.gapForm !== "noise") this.pcm.takeLastGap(gap);
       // This is more than a cut-off frame of sound, so the last frame ran into other data.
-      else if (isBare && bytes > MAX_AAC_FRAME_BYTES && this.last?.kind === "frame") this.dropLastFrame();
+      else if (isBare && bytes > MAX_AAC_FRAME_BYTES && this.last?.kind === "frame")
+        this.dropLastFrame();
       return;
     }
     const isBreak = piece.kind === "frame" && !piece.continues;

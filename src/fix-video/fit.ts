@@ -62,6 +62,12 @@ function ownSize(probe: Probe): PictureSize | undefined {
   return sequence;
 }
 
+/** Whether the recording has sound that reads with the reference's settings for AAC. */
+export function holdsAacOf(probe: Probe, reference: Reference): boolean {
+  if (reference.sounds[0]?.coding.kind !== "aac") return false;
+  return surveyWith(probe, scanSettingsOf(reference)).soundBytes > TELLING_SOUND_BYTES;
+}
+
 function soundMisfit(survey: Survey, tried: Survey, reference: Reference): string | null {
   const kind = reference.sounds[0]?.coding.kind;
   const hasAac = survey.soundBytes > Math.max(TELLING_SOUND_BYTES, survey.gapBytes);

@@ -1,19 +1,9 @@
-import { BYTE_BITS, concatBytes, KIB } from "../base/bytes.js";
-import { decode, u32 } from "../base/layout.js";
 import { writeAacConfig } from "../media/aac/config.js";
-import { box, uint16s, uint32s } from "../media/mp4/write-box.js";
-import { aacEntry, avcConfiguration, listUnits, visualEntry } from "../media/mp4/write-entries.js";
+import { aacEntry } from "../media/mp4/write-entries.js";
 import { type TrackFormat, uprightGeometry } from "../media/mp4/write-movie.js";
-import { MAX_SET_BYTES, type Parameters } from "../media/nal/parameters.js";
-import type { FrameRate, PictureSize, Sequence } from "../media/nal/syntax.js";
-import { HEVC_TYPE, payloadOf } from "../media/nal/units.js";
-import { UNIT_LENGTH } from "../media/recording/nal-frame.js";
-import { GOPRO_BLOCK } from "../media/recording/side-data.js";
-import { findText } from "../media/text.js";
+import type { FrameRate } from "../media/nal/syntax.js";
 import type { Frame } from "./collector.js";
-import { UNKNOWN_INTERLEAVING } from "./interleaving.js";
-import { type Probe, probedBytes } from "./probe.js";
-import { ASSUMED_FRAMES_PER_SECOND, type Reference, type TrackSettings } from "./reference.js";
+import { ASSUMED_FRAMES_PER_SECOND } from "./reference.js";
 import { mean } from "./timeline.js";
 
 /** Samples of sound to a frame, from how the two advance through the file. 0 if that is unclear. */

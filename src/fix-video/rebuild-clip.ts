@@ -10,7 +10,7 @@ import { Scanner } from "../media/recording/scanner.js";
 import { isNalCoding } from "../media/samples/coding.js";
 import { Collector } from "./collector.js";
 import { type CopyOptions, copyThrough, type Write } from "./copy.js";
-import { misfit } from "./fit.js";
+import { holdsAacOf, misfit } from "./fit.js";
 import { ownParameters, ownReference, pictureSettings } from "./own-settings.js";
 import { type Probe, probeRecording } from "./probe.js";
 import { type Reference, readIndexed, scanSettingsOf } from "./reference.js";
@@ -51,19 +51,19 @@ export async function rebuildClip(
   });
   scanner.end();
   collect();
-  if (!collector.frames.some(({ isKept }) => isKept)) throw noFramesError();
 
   const { tracks, notes } = buildTracks(collector, plan);
+  if (tracks.length === 0) throw noFramesError();
   const index = writeMovie(tracks);
   await write(index);
-  const frames = tracks[0].chunks.samples;
+  const frames = collector.frames.filter(({ isKept }) => isKept).length;
   return {
     bytes: header.length + dataBytes + index.length,
     seconds: secondsOf(tracks[0]),
     frames,
     droppedFrames: collector.frames.length - frames,
     damagedStretches: collector.damagedStretches,
-    hasSound: tracks.length > 1,
+    hasSound: tracks.some(({ format }) => format.handler === "soun"),
     reference: reference.name || null,
     notes,
   };
@@ -73,8 +73,13 @@ export async function rebuildClip(
 async function planClip(source: ByteSource, given: Reference | null): Promise<Plan> {
   const probe = await probeRecording(source);
   const { survey } = probe;
-  if (!survey.first) throw noFramesError();
   const own = await readIndexed(source, "");
+  if (!survey.first) {
+    // Phones write sound first, so a recording of a moment may hold nothing else.
+    const reference = own?.reference ?? given;
+    if (!reference || !holdsAacOf(probe, reference)) throw noFramesError();
+    return { reference, knownTimes: [], survey };
+  }
   if (own && own.video.coding.kind === survey.codec) {
     return {
       reference: own.reference,

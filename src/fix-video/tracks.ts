@@ -15,6 +15,7 @@ export interface Plan {
 }
 
 const NOTE = {
+  noPicture: "No whole frame of the picture was found, so the copy has only the sound.",
   frameRate: "The recording does not state its frame rate, so that is a guess.",
   otherSound: "Its sound is in a form that cannot be rebuilt, and was left out.",
   unknownSound: "If it had sound, that takes a finished clip from the same camera to rebuild.",
@@ -26,7 +27,7 @@ const STEP_TOLERANCE = { seconds: 0.3, chunks: 2, share: 0.03 };
 /** With no reference, AAC counts if there is half of what 44.1 kHz gives. Less is chance. */
 const LEAST_SAMPLES_PER_SECOND = 22_050;
 
-/** The video track, then those of sound. */
+/** The video track, if any frame is kept, then those of sound. */
 export function buildTracks(
   collector: Collector,
   plan: Plan,
@@ -39,6 +40,8 @@ export function buildTracks(
     notes.push(NOTE.frameRate);
   }
   const sounds = soundTracks(collector, plan, rate);
+  if (!collector.frames.some(({ isKept }) => isKept))
+    return { tracks: sounds, notes: [NOTE.noPicture] };
   const [sound] = sounds;
   const samplesPerTick =
     sound && (collector.pcm.tracks.length > 0 ? 1 : AAC_FRAME_SAMPLES / Number(sound.durations));

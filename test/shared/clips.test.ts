@@ -70,5 +70,7 @@ test.for([
   expect(await describeFile(sourceOfBytes(load(name)))).toMatchObject({ taken: Date.parse(date) });
 });
 
-test.for(["iphone12promax.mov", "iphone11pro.heic"])("no change to %s makes a reader throw", (name) =>
-  fuzzFile(name, load(name), 60));
+test.for(["iphone12promax.mov", "iphone11pro.heic"])(
+  "no change to %s makes a reader throw",
+  (name) => fuzzFile(name, load(name), 60),
+);

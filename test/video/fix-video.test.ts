@@ -1,12 +1,13 @@
 import { existsSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { concatBytes } from "../../src/base/bytes.js";
+import { clipFile } from "../../src/demo/clip-file.js";
 import { demoFiles } from "../../src/demo/demo-files.js";
 import { chooseReference } from "../../src/fix-video/fix-video.js";
 import { sourceOfBytes } from "../../src/media/byte-source.js";
 import { boxesIn } from "../../src/media/mp4/box.js";
 import { parseMovie } from "../../src/media/mp4/movie.js";
-import { makeClip } from "../support/media/clips.js";
+import { makeClip, makeFootage } from "../support/media/clips.js";
 import {
   cutOff,
   makeWav,
@@ -59,8 +60,19 @@ test.for([
 
 test("a last frame that runs into other data is left out", async () => {
   const [{ offsets }] = tracksOf(clip);
-  const { frames } = await rebuild(concatBytes([recording.subarray(0, offsets[30] + 100), noise(30_000)]), like);
+  const { frames } = await rebuild(
+    concatBytes([recording.subarray(0, offsets[30] + 100), noise(30_000)]),
+    like,
+  );
   expect(frames).toBe(30);
+});
+
+test("a recording with sound but no whole frame keeps the sound", async () => {
+  const footage = makeFootage({ seed: 1, bytes: 30_000 });
+  const sound = footage.samples.filter(({ kind }) => kind === "sound");
+  const file = clipFile({ ...footage, samples: [...sound, footage.samples[0]] }, "none");
+  const { copy, frames } = await rebuild(file.subarray(0, -1000), like);
+  expect([frames, ...tracksOf(copy).map(({ sizes }) => sizes.length)]).toEqual([0, sound.length]);
 });
 
 test("a clip that has its own index needs no reference", async () => {

@@ -36,13 +36,21 @@ function makeCr3() {
       const chunks = new ChunkList();
       chunks.add(offset, length);
       offset += length;
-      const entry = visualEntry("CRAW", { width: 8, height: 8 }, concatBytes([uint32s([0]), box(type)]));
+      const entry = visualEntry(
+        "CRAW",
+        { width: 8, height: 8 },
+        concatBytes([uint32s([0]), box(type)]),
+      );
       const format = { handler: "vide", timescale: 1, entry, geometry: uprightGeometry(8, 8) };
       return { format, chunks, sizes: length, durations: 1 };
     });
     return writeMovie(tracks);
   };
-  return concatBytes([fileType, index(fileType.length + index(0).length + 8), box("mdat", ...Object.values(samples))]);
+  return concatBytes([
+    fileType,
+    index(fileType.length + index(0).length + 8),
+    box("mdat", ...Object.values(samples)),
+  ]);
 }
 
 const FILES = {
@@ -129,7 +137,9 @@ test("bytes after a finished clip, or silence in a sound recording, are no damag
 test("a garbled JPEG within a CR3 or HEIF file is found", async () => {
   for (const name of ["a.cr3", "a.heif"]) {
     const at = Buffer.from(FILES[name]).indexOf(jpeg) + 2000;
-    expect(await verdictOf(name, overwritten(FILES[name], at, noise(1024)))).toMatchObject({ state: "damaged" });
+    expect(await verdictOf(name, overwritten(FILES[name], at, noise(1024)))).toMatchObject({
+      state: "damaged",
+    });
   }
 });
 
