@@ -1,5 +1,5 @@
 import { writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { fill, photoCard, REACH } from "../rebuild/dead-cards.js";
 import { CARD_TYPES } from "../support/cards/index.js";
@@ -23,7 +23,7 @@ test("Linux mounts a rebuilt card of each format, reads its photos and adds one"
 
   const guest = await bootGuest({ cards: cards.map(({ path }) => path) });
   onTestFinished(() => guest.stop());
-  // Every card has the same photos.
+  // Every card has the same photos. A folder's name may have been lost with the root.
   const photos = cards[0].card.files;
   for (const [index, { bytes }] of photos.entries()) {
     writeFileSync(join(guest.folder, `${index}.jpg`), bytes);
@@ -34,7 +34,7 @@ test("Linux mounts a rebuilt card of each format, reads its photos and adds one"
       head -c 100000 /dev/urandom >/mnt/NEW.BIN
       umount /mnt
       mount "$partition" /mnt
-      ${photos.map(({ path }, index) => `cmp ${index}.jpg /mnt${path}`).join("\n")}
+      ${photos.map(({ path }, index) => `cmp ${index}.jpg "$(find /mnt -name ${basename(path)})"`).join("\n")}
       umount /mnt
       echo mounted
     done

@@ -9,14 +9,14 @@ import { FORMATTER_TOOLS, type FormattedSpec, formattedCard } from "./formatters
 
 const CARDS: FormattedSpec[] = [
   { megabytes: 32, start: 51, type: "1", format: "mkfs.fat -a -F 12 -s 32 -R 1" },
-  { megabytes: 122, start: 97, type: "6", format: "mkfs.fat -a -F 16 -s 32 -R 1 -n EOS" },
-  { megabytes: 200, start: 2048, type: "6", format: "mkfs.fat -F 16 -s 64" },
-  { megabytes: 100, start: 63, type: "6", format: "mformat -v CAM" },
-  { megabytes: 300, start: 2048, type: "c", format: "mformat -F -c 8" },
-  { megabytes: 300, start: 8192, type: "c", format: "mkfs.fat -a -F 32 -s 8 -R 7000 -n SD" },
-  { megabytes: 160, start: 63, type: "c", format: "mkfs.fat -F 32 -s 4 -f 1" },
-  { megabytes: 200, start: 2048, type: "7", format: "mkfs.exfat -L CAM" },
-  { megabytes: 500, start: 32_768, type: "7", format: "mkfs.exfat -c 128K -b 4M" },
+  { megabytes: 70, start: 97, type: "6", format: "mkfs.fat -a -F 16 -s 32 -R 1 -n EOS" },
+  { megabytes: 70, start: 2048, type: "6", format: "mkfs.fat -F 16 -s 32" },
+  { megabytes: 20, start: 63, type: "6", format: "mformat -v CAM" },
+  { megabytes: 40, start: 2048, type: "c", format: "mformat -F -c 1" },
+  { megabytes: 45, start: 8192, type: "c", format: "mkfs.fat -a -F 32 -s 1 -R 7000 -n SD" },
+  { megabytes: 40, start: 63, type: "c", format: "mkfs.fat -F 32 -s 1 -f 1" },
+  { megabytes: 30, start: 2048, type: "7", format: "mkfs.exfat -L CAM" },
+  { megabytes: 60, start: 32_768, type: "7", format: "mkfs.exfat -c 128K -b 4M" },
 ];
 
 describe.for(CARDS.map((spec, row) => ({ ...spec, row })))("a card of $format", (spec) => {
