@@ -4,15 +4,18 @@ import { MIB } from "../../src/base/bytes.js";
 import { EVERY_FAULT } from "../../src/findings/finding.js";
 import { planRepair } from "../../src/repair/plan.js";
 import { listSectorChanges } from "../../src/report/sector-changes.js";
+import { wipe } from "../partition/disks.js";
 import { Bench } from "../safety/bench.js";
-import { mountCard, PHOTO_FOLDER } from "../support/cards/index.js";
+import { losses, mountCard, PHOTO_FOLDER, readFiles } from "../support/cards/index.js";
 import { FaultyDevice } from "../support/faulty-device.js";
 import { MemoryDevice } from "../support/memory-device.js";
 import { codesOf, faultsOf } from "../support/proof/expectations.js";
 import { WatchedCard } from "../support/proof/watched-card.js";
+import { needTools } from "../support/tools.js";
 import {
   deadCard,
   fill,
+  gptCard,
   photoCard,
   photoFiles,
   provePartitioned,
@@ -29,6 +32,19 @@ describe("a card whose start is gone", () => {
   ] as const)("%s, %s through %s", ([type, kind, reach], context) =>
     provePartitioned(context, type, reach, kind),
   );
+
+  test("of exFAT does not take DCIM for its lost root", async () => {
+    const card = deadCard("exfat", "the root", "erased");
+    await proveRebuild(card, () => expect(losses(card, readFiles(card.image))).toEqual([]));
+  });
+
+  test("gets its GPT back from the backup", async (context) => {
+    needTools(context, "sfdisk");
+    const healthy = gptCard("exfat");
+    const bench = new Bench(wipe(healthy.clone(), 1));
+    await bench.repair();
+    expect(bench.medium.equals(healthy)).toBe(true);
+  });
 
   test("gets back boot sectors that were pushed down", async () => {
     const card = photoCard("exfat");

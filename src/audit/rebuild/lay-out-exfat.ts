@@ -7,7 +7,7 @@ import { BOOT, REGION_SECTORS } from "../../fs/exfat/boot-layout.js";
 import { namesExfat, readGeometry } from "../../fs/exfat/boot-region.js";
 import { encodeBootRegion } from "../../fs/exfat/rebuild-boot.js";
 import { standardTable } from "../../fs/exfat/upcase.js";
-import { CLUSTER_SIZES, type HeapPlace, offsetOfCluster } from "./fit-heaps.js";
+import { CLUSTER_SIZES, FOLDER_START, type HeapPlace, offsetOfCluster } from "./fit-heaps.js";
 import { type Landmarks, type SeenRoot, UPCASE_TABLE } from "./landmarks.js";
 import { highestBy, type Layout, type LayoutRequest } from "./layout.js";
 import { countChainsIn } from "./table-evidence.js";
@@ -52,7 +52,7 @@ export async function layOutExfat(request: LayoutRequest): Promise<Layout | null
     volumeOffset: region.offset + start,
     fatOffset: fat.offset - start,
     heap,
-    rootCluster: root ? heap.clusterAt(root.offset - start) : usualRoot(heap, request.usedClusters),
+    rootCluster: root ? heap.clusterAt(root.offset - start) : usualRoot(heap, request),
     serial: (namesExfat(remains) && BOOT.serial.get(remains)) || request.serial,
   });
   const geometry = readGeometry(rebuiltBoot);
@@ -106,7 +106,12 @@ async function placeFat(
 }
 
 /** After the bitmap and the up-case table, and always before the first file or folder. */
-function usualRoot(heap: Heap, usedClusters: ReadonlySet<number>): number {
+function usualRoot(heap: Heap, { landmarks, heap: place, usedClusters }: LayoutRequest): number {
+  // The entries of the top folders went with the root, so these are known by their looks alone.
+  const folders = landmarks.starts
+    .filter(({ extension }) => extension === FOLDER_START)
+    .map(({ offset }) => FIRST_CLUSTER + (offset - place.offset) / place.clusterBytes)
+    .filter((cluster) => Number.isInteger(cluster) && cluster > FIRST_CLUSTER);
   const tables = heap.clustersFor(bitmapBytesFor(heap)) + heap.clustersFor(standardTable().length);
-  return Math.min(FIRST_CLUSTER + tables, Math.min(...usedClusters) - 1);
+  return Math.min(FIRST_CLUSTER + tables, Math.min(...usedClusters, ...folders) - 1);
 }
