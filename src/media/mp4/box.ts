@@ -59,7 +59,7 @@ export function findBox(bytes: Uint8Array | undefined, ...path: string[]): Uint8
 }
 
 /** Thrown, and caught, within the readers of an index that contradicts itself. */
-export class MalformedIndex extends Error {}
+class MalformedIndex extends Error {}
 
 export function demand(condition: unknown): asserts condition {
   if (!condition) throw new MalformedIndex();
