@@ -3,7 +3,7 @@ import type { FolderFormat } from "../fs/common/folder-format.js";
 import { type Span, slotsIn } from "../fs/common/slots.js";
 import type { Entry } from "../fs/common/tree.js";
 
-/** A folder's bytes after each step on the way to its draft. */
+/** A folder's bytes after each step on the way to its edited state. */
 export interface FolderSteps {
   readonly before: Uint8Array;
   /** With its new entries, and the new places of those that move. */
@@ -13,7 +13,7 @@ export interface FolderSteps {
   readonly finished: Uint8Array;
 }
 
-/** The entries in `waiting` stay as they are. `soFar` is what an earlier turn has written. */
+/** The entries in `waiting` stay as they are. `soFar` is what an earlier round has written. */
 export function folderSteps(
   format: FolderFormat,
   folderEditor: FolderEditor,

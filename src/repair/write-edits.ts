@@ -10,7 +10,7 @@ import type { Entry, Folder } from "../fs/common/tree.js";
 import type { Run } from "../scan/bitmap.js";
 import { FREE } from "../scan/link-table.js";
 import { folderSteps } from "./folder-steps.js";
-import { stillShared, turnsOf } from "./write-rounds.js";
+import { roundsOf, stillShared } from "./write-rounds.js";
 
 /**
  * Writes the edits so that a cut at any point does no harm: nothing is pointed at before it is on
@@ -34,7 +34,7 @@ export async function writeEdits(writer: PhasedWriter, edits: Edits): Promise<vo
   }
 
   const written = new Map<FolderEditor, Uint8Array>();
-  for (const { ready, waiting } of turnsOf(edits)) {
+  for (const { ready, waiting } of roundsOf(edits)) {
     writer.beginPhase("join chains");
     await writeStretches(region, place, ready.flatMap(stretchesOf), (cluster) => !isNew(cluster));
     const entries = waiting.flatMap(([{ start }]) => edits.placed.get(start) ?? []);

@@ -9,17 +9,17 @@ export interface WriteRound {
   readonly waiting: readonly Chain[];
 }
 
-/** Each turn costs several flushes. What is still tangled after these goes in one. */
-const MAX_TURNS = 8;
+/** Each round costs several flushes. What is still tangled after these goes in one. */
+const MAX_ROUNDS = 8;
 
 /**
  * A file that is getting its own copy of some clusters still reads through their links. So the file
  * that keeps those clusters waits, and changes their links only once the other has left.
  */
-export function* turnsOf(edits: Edits): Generator<WriteRound> {
+export function* roundsOf(edits: Edits): Generator<WriteRound> {
   const folders = new Set([...edits.folderEditors.keys()].map(({ first }) => first));
   let pending: Chain[] = [...edits.chains.values()];
-  for (let round = 1; round < MAX_TURNS && edits.copies.length > 0; round++) {
+  for (let round = 1; round < MAX_ROUNDS && edits.copies.length > 0; round++) {
     const shared = stillShared(edits, pending);
     // Entries that are added to a folder show only once its chain is written.
     const mustWait = (chain: Chain): boolean =>

@@ -41,8 +41,11 @@ describe.for(CARD_TYPES)("%s", (type) => {
       const { left, files, problems } = await expectNoHarm(card);
       expect(left).toEqual([]);
       expect(problems).toEqual([]);
+      // An empty photo is what a camera leaves when it loses power, so it may be given a lost one.
+      const mayBeFilled = (file) => file.size === 0 && /\.(jpe?g|mp4|cr2|nef)$/i.test(file.path);
       const harmed = card.files.filter(
-        (file) => !file.touched && !sameBytes(files.get(file.path), file.bytes),
+        (file) =>
+          !file.touched && !mayBeFilled(file) && !sameBytes(files.get(file.path), file.bytes),
       );
       expect(harmed.map((file) => file.path)).toEqual([]);
     },

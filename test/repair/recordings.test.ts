@@ -115,6 +115,12 @@ test("a preallocated exFAT clip whose valid length is 0 reads as its content aga
   ]);
 });
 
+test("an exFAT entry that was cut off before its name is removed", async () => {
+  const { card, clip } = cardWith("exfat", new Uint8Array(0));
+  card.fill(card.touch(clip, "forfeit").slots[2], SLOT, 0);
+  expect((await proveRepair(card)).files.size).toBe(1);
+});
+
 test("a file and its tail together are all of the data", async () => {
   const card = buildCard({ type: "fat32", files: [{ path: "/REC.DAT", size: 9000 }] });
   const [file] = card.files;

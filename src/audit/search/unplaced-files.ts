@@ -1,5 +1,6 @@
 import { MIB } from "../../base/bytes.js";
 import { FIRST_CLUSTER } from "../../fs/common/heap.js";
+import { lastCluster } from "../../fs/common/runs.js";
 import type { Entry } from "../../fs/common/tree.js";
 import type { MediaKind } from "../../media/media-kind.js";
 import { kindOfExtension, kindOfName } from "../../media/registry.js";
@@ -70,7 +71,13 @@ export function matchUnplaced(
   found: readonly Placement[],
 ): Map<Entry, Placement> {
   const matches = new Map<Entry, Placement>();
-  const byPlace = found.toSorted((a, b) => a.runs[0].start - b.runs[0].start);
+  // The last file that a camera wrote has none of the listed files right behind it.
+  const starts = new Set(found.map(({ runs }) => runs[0].start));
+  const mayBeLast = ({ runs, content }: Placement): boolean => {
+    const next = lastCluster(runs) + 1;
+    return content !== "whole" || !context.owned.has(next) || starts.has(next);
+  };
+  const byPlace = found.filter(mayBeLast).sort((a, b) => a.runs[0].start - b.runs[0].start);
   for (const kind of new Set(unplaced.map((entry) => kindOfName(walk.nameOf(entry))))) {
     const entries = unplaced.filter((entry) => kindOfName(walk.nameOf(entry)) === kind);
     const ofKind = byPlace.filter(({ runs }) => kindAt(context, runs[0].start) === kind);

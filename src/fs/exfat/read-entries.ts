@@ -27,7 +27,7 @@ export function isBenignSecondary(type: number): boolean {
   return (type & KIND_BITS) === KIND_BITS;
 }
 
-/** Every set and single entry that makes sense. Slots in use that it leaves out are debris. */
+/** Every set and single entry that makes sense. Slots in use that it leaves out are broken. */
 export function readEntries(folder: Folder): Entry[] {
   const { bytes, slotCount } = folder;
   const entries: Entry[] = [];
@@ -64,6 +64,8 @@ function fileAt(folder: Folder, slot: number, ended: boolean): Entry | null {
   const slotCount = countSetSlots(bytes, slot, FIRST_NAME_SLOT);
   const stream = (slot + 1) * SLOT_BYTES;
   const size = STREAM.size.get(bytes, stream);
+  // Power was lost while the set was being made: it has no name, and nothing to lose.
+  if (slotCount === FIRST_NAME_SLOT && size + STREAM.first.get(bytes, stream) === 0) return null;
   const attributes = FILE.attributes.get(bytes, slot * SLOT_BYTES);
   const isFolder =
     attributes === 0
