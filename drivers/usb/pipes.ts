@@ -103,7 +103,9 @@ export class Pipes {
       () => true,
       () => false,
     );
-    await this.claim().catch(rethrow);
+    await this.claim().catch(() => {
+      throw new TransportError("unplugged", "the reader did not come back from a reset");
+    });
     return wasReset;
   }
 

@@ -208,6 +208,13 @@ describe.each(["node", "browser"] as const)("a reader seen from %s", (host) => {
     ["pulled", (reader) => reader.slots[0].changeCard()],
     ["unplugged with its reader", (reader) => reader.spoil(OP.write, "unplug")],
     [
+      "lost with its reader in a reset",
+      (reader) => {
+        reader.spoil(OP.write, "stall-command");
+        reader.claimInterface = () => Promise.reject(new Error("claimInterface error: errno 22"));
+      },
+    ],
+    [
       "swapped, and the news of it gets lost",
       (reader) => {
         reader.slots[0].changeCard(newCard());

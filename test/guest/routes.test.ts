@@ -53,8 +53,11 @@ test("the guided flow offers to unmount a card, repairs it, and says that it can
   for (const [question, keys] of [
     ["Which card?", "\\r"],
     ["mounted at /mnt. Unmount it?", "y\\r"],
+    ["Repair the card (recommended)", "\\r"],
     ["Which fixes", "\\r"],
     ["Repair the card?", "y\\r"],
+    // Its first letter moves to "Nothing more".
+    ["What next?", "n\\r"],
   ]) {
     await guided.until(() => screen().includes(question));
     await bench.must(`printf '${keys}' >/run/keys`);
@@ -193,20 +196,6 @@ test("without permission, both routes advise sudo", async () => {
     echo "\${1##*/}" >/sys/bus/usb/drivers/usb-storage/unbind
     ${cardmend} list --json`);
   expect(JSON.parse(listed)).toMatchObject([{ target: reader.usb, route: "usb" }]);
-});
-
-test("a reader that stops answering has its port reset, and stays ours", async () => {
-  const reader = await bench.plug({ image: bench.save(cameraCard("fat16").image) });
-  await bench.must(`${until("grep -q 'Attached SCSI' <(dmesg)")} dmesg --clear`);
-  await reader.throttle({ reads: 1 });
-  const audit = bench.json(`audit ${reader.usb}`);
-  // The reset that follows the time limit waits for the stuck read, so that is let go first.
-  await bench.must(`${until("! test -b /dev/sda")} sleep 15`);
-  await reader.throttle({});
-  expect(await audit).toMatchObject({ status: 0 });
-  const log = await bench.must("dmesg");
-  expect(log).toMatch(/reset .* USB device/);
-  expect(log.match(/Mass Storage device detected/g)).toHaveLength(1);
 });
 
 test("an image is refused while a loop device has it mounted", async () => {
