@@ -2,10 +2,16 @@ import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { benchExfat, benchFat32 } from "./audit.js";
 import { CACHE } from "./cards.js";
+import { benchDamaged } from "./damaged.js";
+import { benchFixVideo } from "./fix-video.js";
 import { benchGrowth } from "./growth.js";
+import { benchImage } from "./image.js";
 import { benchKernel } from "./kernel.js";
 import { benchReader } from "./reader.js";
+import { benchReassembly } from "./reassembly.js";
+import { benchRescue } from "./rescue.js";
 import { benchStartup } from "./startup.js";
+import { benchVerify } from "./verify.js";
 
 const SECTIONS = new Map<string, (runs: number) => void | Promise<void>>([
   ["fat32", benchFat32],
@@ -14,6 +20,12 @@ const SECTIONS = new Map<string, (runs: number) => void | Promise<void>>([
   ["reader", benchReader],
   ["startup", benchStartup],
   ["growth", benchGrowth],
+  ["damaged", benchDamaged],
+  ["reassembly", benchReassembly],
+  ["verify", benchVerify],
+  ["rescue", benchRescue],
+  ["image", benchImage],
+  ["fix-video", benchFixVideo],
 ]);
 
 const { values, positionals } = parseArgs({

@@ -1,7 +1,7 @@
 import type { FixGroup } from "../findings/finding.js";
-import type { Report } from "../report/report.js";
 import type { ImageReport } from "./image.js";
 import type { InspectReport } from "./inspect.js";
+import type { Report } from "./report.js";
 import type { RescueReport } from "./rescue.js";
 import type { VerifyReport } from "./verify.js";
 

@@ -1,9 +1,9 @@
 import type { Audit } from "../audit/audit.js";
 import { throwIfCancelled } from "../base/card-error.js";
-import type { Report } from "../report/report.js";
 import type { Card } from "./card.js";
+import { auditReport } from "./make-report.js";
 import type { Control } from "./progress.js";
-import { auditReport } from "./reports.js";
+import type { Report } from "./report.js";
 
 /** How to read a card. */
 export interface ReadOptions {

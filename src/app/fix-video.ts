@@ -7,8 +7,8 @@ import {
   type Reference,
   readReference,
 } from "../fix-video/fix-video.js";
-import { REPORT_SCHEMA } from "../report/report.js";
 import type { CallOptions } from "./api.js";
+import { REPORT_SCHEMA } from "./report.js";
 
 export interface FixVideoOptions extends CallOptions {
   /** The playable copy to make. It must not exist. */

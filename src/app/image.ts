@@ -8,9 +8,9 @@ import { fitMap } from "../device/mapfile.js";
 import { UNREAD } from "../device/sector-map.js";
 import { type CopyOptions, type CopyResult, copyCard } from "../image/image.js";
 import { otherCardError } from "../image/same-card.js";
-import { describeFailure, type Failure } from "../report/failure.js";
-import { REPORT_SCHEMA } from "../report/report.js";
 import type { Card } from "./card.js";
+import { describeFailure, type Failure } from "./failure.js";
+import { REPORT_SCHEMA } from "./report.js";
 
 export type { ImageProgress, ImageStage } from "../image/image.js";
 

@@ -10,7 +10,6 @@ import { undoRepair } from "./undo.js";
 import type { VerifyReport } from "./verify.js";
 
 export type { Finding, FixGroup } from "../findings/finding.js";
-export type { Report, VolumeReport } from "../report/report.js";
 export type {
   AuditOptions,
   ImageOptions,
@@ -23,9 +22,11 @@ export type {
   UndoOptions,
   VerifyOptions,
 } from "./api.js";
+export { type FixVideoOptions, type FixVideoReport, fixVideo } from "./fix-video.js";
 export type { InspectReport } from "./inspect.js";
 export { type ListedDrive, type ListOptions, type ListResult, list } from "./list.js";
 export { CardError } from "./public-error.js";
+export type { Report, VolumeReport } from "./report.js";
 export type { ImageReport, RescueReport, VerifyReport };
 
 /** Finds an image file, drive, mount point or `usb:` reader. Failures are `CardError`s. */

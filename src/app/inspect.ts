@@ -1,8 +1,8 @@
 import { type Inspection, inspect, type Questions } from "../inspect/inspection.js";
-import { REPORT_SCHEMA } from "../report/report.js";
 import { auditCard, type ReadOptions } from "./audit.js";
 import type { Card } from "./card.js";
 import type { Control } from "./progress.js";
+import { REPORT_SCHEMA } from "./report.js";
 
 /** What `inspect --json` prints. */
 export interface InspectReport extends Inspection {

@@ -4,8 +4,8 @@ import type { Audit } from "../audit/audit.js";
 import { CardError } from "../base/card-error.js";
 import type { JournalStore } from "../journal/journal-store.js";
 import { timesRepairedBefore } from "../repair/history.js";
-import type { Report } from "../report/report.js";
 import type { Card } from "./card.js";
+import type { Report } from "./report.js";
 
 export function journalsIn(folder: string | undefined): JournalStore {
   return new JournalFolder(folder ?? defaultJournalFolder());

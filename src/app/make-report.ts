@@ -1,8 +1,8 @@
 import { type Audit, hasFaults } from "../audit/audit.js";
 import type { RepairResult } from "../repair/session.js";
-import { describeFailure } from "../report/failure.js";
-import { emptyReport, REPORT_SCHEMA, type Report, type VolumeReport } from "../report/report.js";
 import type { Card } from "./card.js";
+import { describeFailure } from "./failure.js";
+import { emptyReport, REPORT_SCHEMA, type Report, type VolumeReport } from "./report.js";
 
 export function auditReport(card: Card, audit: Audit): Report {
   const quick = audit.volumes.some(({ contents }) => contents === null);

@@ -1,12 +1,12 @@
 import { FIX_GROUPS, type FixGroup, type Selection } from "../findings/finding.js";
 import type { RepairPlan } from "../repair/plan.js";
 import { RepairSession, type UnfinishedRepair } from "../repair/session.js";
-import { listSectorChanges } from "../report/sector-changes.js";
 import { type AuditedCard, type ReadOptions, withReport } from "./audit.js";
 import type { Card } from "./card.js";
 import { journalsFor } from "./journals.js";
+import { auditReport, repairReport } from "./make-report.js";
 import type { Control } from "./progress.js";
-import { auditReport, repairReport } from "./reports.js";
+import { listSectorChanges } from "./sector-changes.js";
 import { prepareToWrite, type WriteAccess } from "./write-access.js";
 
 export interface Fixes {

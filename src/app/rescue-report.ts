@@ -1,10 +1,10 @@
 import type { CardError } from "../base/card-error.js";
 import { formatBytes } from "../base/wording.js";
 import type { CheckedVolume, VolumeSummary } from "../fs/common/checked-volume.js";
-import { describeFailure, type Failure } from "../report/failure.js";
-import { REPORT_SCHEMA } from "../report/report.js";
 import { DATA_MISSING } from "../rescue/live/judge-live.js";
 import type { RescuedFile, RescueResult } from "../rescue/result.js";
+import { describeFailure, type Failure } from "./failure.js";
+import { REPORT_SCHEMA } from "./report.js";
 
 /** What `rescue --json` prints, and what its text is made from. */
 export interface RescueReport {

@@ -1,11 +1,11 @@
 import { type Audit, faultsOf } from "../audit/audit.js";
-import type { SheetTile } from "../report/contact-sheet/tile.js";
-import { REPORT_SCHEMA } from "../report/report.js";
-import type { VerifyReport } from "../report/verify-report.js";
-import { isBad } from "../verify/result.js";
+import type { Description } from "../media/media-kind.js";
+import { isBad, type VerifiedFile } from "../verify/result.js";
 import { type VerifyOptions, type VerifyProgress, verify } from "../verify/verify.js";
 import type { Card } from "./card.js";
 import { withChecker } from "./checker.js";
+import { REPORT_SCHEMA } from "./report.js";
+import type { VerifyReport } from "./verify-report.js";
 
 export type { FakeCard, VerifiedFile } from "../verify/result.js";
 export type { VerifyProgress, VerifyReport };
@@ -15,7 +15,8 @@ export type VerifyRequest = Omit<VerifyOptions, "checker">;
 export interface VerifiedCard {
   readonly report: VerifyReport;
   /** For a contact sheet. They have previews and dates if `describe` was asked for. */
-  readonly tiles: readonly SheetTile[];
+  readonly tiles: readonly (Omit<VerifiedFile, "state"> &
+    Description & { readonly state: string })[];
 }
 
 /** Checks the content of every file. `audit` is a full one, of a card that is still open. */

@@ -1,6 +1,6 @@
+import type { Failure } from "../app/failure.js";
+import type { Report } from "../app/report.js";
 import { CardError } from "../base/card-error.js";
-import type { Failure } from "../report/failure.js";
-import type { Report } from "../report/report.js";
 
 /** Those of fsck(8). They are OR-ed together. */
 export const EXIT = {

@@ -1,5 +1,5 @@
-import type { Line } from "../../report/lines.js";
-import { erase, print } from "../output.js";
+import type { Line } from "../report/lines.js";
+import { erase, print } from "./output.js";
 
 const REDRAW_MS = 100;
 

@@ -1,9 +1,9 @@
 import { Card, type LocateOptions } from "../app/card.js";
-import { failureReport } from "../app/reports.js";
+import { failureReport } from "../app/make-report.js";
+import type { Report } from "../app/report.js";
 import type { Audit } from "../audit/audit.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import type { SheetTile } from "../report/contact-sheet/tile.js";
-import type { Report } from "../report/report.js";
 import { holding } from "./interrupt.js";
 import { showStack } from "./show-failure.js";
 

@@ -1,12 +1,12 @@
 import type { Card } from "../app/card.js";
 import type { CheckedCard } from "../app/repair.js";
+import type { Report } from "../app/report.js";
 import { countOf, formatBytes } from "../base/wording.js";
 import { bytesWrittenBy } from "../device/phase.js";
 import type { Selection } from "../findings/finding.js";
 import type { RepairPlan } from "../repair/plan.js";
 import { describeCuts } from "../report/cautions-text.js";
 import { type Line, wrap } from "../report/lines.js";
-import type { Report } from "../report/report.js";
 import { describeVolumes } from "../report/volume-text.js";
 import type { Options } from "./options.js";
 import { suggest } from "./suggest.js";

@@ -1,5 +1,5 @@
-import { describeFailure } from "../report/failure.js";
-import { emptyReport } from "../report/report.js";
+import { describeFailure } from "../app/failure.js";
+import { emptyReport } from "../app/report.js";
 import { type CommandName, DEFAULT_COMMAND } from "./command-table.js";
 import { exitCodeOfFailure } from "./exit-code.js";
 import { listenForInterrupt } from "./interrupt.js";

@@ -1,4 +1,4 @@
-import { describeFailure, type Failure } from "../report/failure.js";
+import { describeFailure, type Failure } from "../app/failure.js";
 import { EXIT } from "./exit-code.js";
 import { outputFailure, print, warn } from "./output.js";
 import { STDERR } from "./terminal.js";

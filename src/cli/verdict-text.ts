@@ -1,9 +1,9 @@
+import type { Report } from "../app/report.js";
 import { countOf, formatNumber } from "../base/wording.js";
 import { type Finding, isFault } from "../findings/finding.js";
 import { describeCuts, describeGuesses } from "../report/cautions-text.js";
 import { cutsShort, groupByKind, isGuess, titleOf } from "../report/findings-text.js";
 import { type Line, type Tone, toned, wrap } from "../report/lines.js";
-import type { Report } from "../report/report.js";
 import {
   faultsLeft,
   findingsOf,

@@ -1,6 +1,6 @@
+import type { Report } from "../app/report.js";
 import { countOf } from "../base/wording.js";
 import { clipStart, type Line, table, toned, widthLeftBy } from "./lines.js";
-import type { Report } from "./report.js";
 import { shortVerdict } from "./verdict.js";
 import { nameVolumes } from "./volume-text.js";
 

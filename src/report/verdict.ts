@@ -1,8 +1,8 @@
+import type { Report } from "../app/report.js";
 import { countOf, formatNumber } from "../base/wording.js";
 import type { FindingCode } from "../findings/catalogue.js";
 import { type Finding, isFault } from "../findings/finding.js";
 import { type Span, toned } from "./lines.js";
-import type { Report } from "./report.js";
 
 export function findingsOf(report: Report): Finding[] {
   return report.volumes.flatMap((volume) => volume.findings);

@@ -1,9 +1,9 @@
+import type { VerifyReport } from "../app/verify-report.js";
 import { countOf, formatBytes, formatNumber } from "../base/wording.js";
 import { CLIP_KINDS } from "../media/clip-kinds.js";
 import { kindOfName } from "../media/registry.js";
 import { type FakeCard, isBad, VERIFIED_STATES, type VerifiedFile } from "../verify/result.js";
 import { type Line, type Span, toned, wrap } from "./lines.js";
-import type { VerifyReport } from "./verify-report.js";
 
 const STATE_COLUMNS = Math.max(...VERIFIED_STATES.map((state) => state.length));
 const GAP = "  ";

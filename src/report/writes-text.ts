@@ -1,6 +1,6 @@
+import type { SectorChange, ValueChange } from "../app/report.js";
 import { countOf, formatNumber, hexNumber } from "../base/wording.js";
 import { type Line, toned, wrap } from "./lines.js";
-import type { SectorChange, ValueChange } from "./report.js";
 
 /** In each step. The sectors after these are given by number only. */
 const SECTORS_IN_FULL = 12;

@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
+import { listSectorChanges } from "../../src/app/sector-changes.js";
 import { auditDevice } from "../../src/audit/audit.js";
 import { MIB } from "../../src/base/bytes.js";
 import { EVERY_FAULT } from "../../src/findings/finding.js";
 import { planRepair } from "../../src/repair/plan.js";
-import { listSectorChanges } from "../../src/report/sector-changes.js";
 import { wipe } from "../partition/disks.js";
 import { Bench } from "../safety/bench.js";
 import { losses, mountCard, PHOTO_FOLDER, readFiles } from "../support/cards/index.js";

@@ -1,7 +1,7 @@
 import { auditCard } from "../../app/audit.js";
 import { trackWith } from "../../app/progress.js";
+import type { Report } from "../../app/report.js";
 import type { SheetTile } from "../../report/contact-sheet/tile.js";
-import type { Report } from "../../report/report.js";
 import { summarise } from "../../report/summary-text.js";
 import { describeVolumes } from "../../report/volume-text.js";
 import { EXIT, exitCodeOfReport } from "../exit-code.js";

@@ -2,13 +2,13 @@ import type { Card } from "../../app/card.js";
 import { type ImageProgress, type ImageReport, imageCard } from "../../app/image.js";
 import { imageProgressText, imageText } from "../../report/image-text.js";
 import { EXIT, exitCodeOfFailure, usageError } from "../exit-code.js";
+import { LiveView } from "../live-view.js";
 import type { Invocation } from "../options.js";
 import { print, printJson, warn } from "../output.js";
 import { withCard } from "../read-card.js";
 import { suggest } from "../suggest.js";
 import { canRedraw, STDOUT, textWidth } from "../terminal.js";
 import { TimeLeft } from "../time-left.js";
-import { LiveView } from "../watch/live-view.js";
 
 type Settings = Pick<Invocation, "options" | "signal">;
 

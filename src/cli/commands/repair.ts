@@ -1,8 +1,8 @@
 import type { Card } from "../../app/card.js";
 import { repairCard } from "../../app/repair.js";
+import type { Report } from "../../app/report.js";
 import type { Audit } from "../../audit/audit.js";
 import type { Line } from "../../report/lines.js";
-import type { Report } from "../../report/report.js";
 import { faultsLeft } from "../../report/verdict.js";
 import { countSectors, describeWrites } from "../../report/writes-text.js";
 import { consents, consentsToUnmount } from "../consent.js";

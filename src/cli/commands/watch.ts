@@ -1,15 +1,15 @@
 import type { DriveList } from "../../../drivers/discovery/drive.js";
 import { watchDrives } from "../../../drivers/discovery/watch-drives.js";
 import type { Locate } from "../../app/card.js";
-import type { Report } from "../../report/report.js";
+import type { Report } from "../../app/report.js";
 import { EXIT, usageError } from "../exit-code.js";
+import { LiveView } from "../live-view.js";
 import type { Invocation } from "../options.js";
 import { outputFailure, print, printJson, say, warn } from "../output.js";
 import { showFailure } from "../show-failure.js";
 import { reserveThreads } from "../side-by-side.js";
 import { canRedraw, STDERR, STDOUT, textWidth } from "../terminal.js";
 import { checkCard } from "../watch/check-card.js";
-import { LiveView } from "../watch/live-view.js";
 import { ReportLog } from "../watch/report-log.js";
 import { WatchedCards } from "../watch/watched-cards.js";
 import { describeCards, describeFinished } from "../watch/watched-cards-text.js";

@@ -1,5 +1,5 @@
+import type { Report } from "../../app/report.js";
 import type { FindingCode } from "../../findings/catalogue.js";
-import type { Report } from "../../report/report.js";
 import { faultsLeft, findingsOf, hasFinding } from "../../report/verdict.js";
 import type { Choice } from "../prompts.js";
 

@@ -1,10 +1,10 @@
 import { goneError } from "../../../drivers/target-errors.js";
 import { type AuditedCard, auditCard } from "../../app/audit.js";
 import type { Card, Locate } from "../../app/card.js";
+import { describeFailure } from "../../app/failure.js";
 import { type Control, fractionOf, trackWith } from "../../app/progress.js";
 import { repairCard } from "../../app/repair.js";
-import { describeFailure } from "../../report/failure.js";
-import type { Report } from "../../report/report.js";
+import type { Report } from "../../app/report.js";
 import type { Invocation } from "../options.js";
 import { type CardJob, runOnCard } from "../outcome.js";
 import type { WatchedCard } from "./watched-cards.js";

@@ -1,5 +1,5 @@
 import { appendFileSync, closeSync, fstatSync, fsyncSync, openSync, readSync } from "node:fs";
-import type { Report } from "../../report/report.js";
+import type { Report } from "../../app/report.js";
 import { safeText } from "../../report/safe-text.js";
 import { cannotWrite, type FileKind, requireSafeToWrite } from "../output-file.js";
 

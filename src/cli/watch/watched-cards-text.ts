@@ -1,8 +1,8 @@
+import type { Report } from "../../app/report.js";
 import { formatBytes } from "../../base/wording.js";
 import { isGuess } from "../../report/findings-text.js";
 import { formatTime } from "../../report/history-text.js";
 import { clip, type Line, type Piece, type Span, table, toned, wrap } from "../../report/lines.js";
-import type { Report } from "../../report/report.js";
 import { faultsLeft, isFailing, recurringAdvice, shortVerdict } from "../../report/verdict.js";
 import { shortVerifyVerdict } from "../../report/verify-text.js";
 import { nameVolumes } from "../../report/volume-text.js";

@@ -1,5 +1,5 @@
 import type { Drive } from "../../../drivers/discovery/drive.js";
-import type { Report } from "../../report/report.js";
+import type { Report } from "../../app/report.js";
 
 /** A card in a reader, from when it appears until it is taken out. */
 export interface WatchedCard {

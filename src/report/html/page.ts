@@ -1,8 +1,8 @@
+import type { Report, VolumeReport } from "../../app/report.js";
 import { countOf } from "../../base/wording.js";
 import type { CheckedVolume } from "../../fs/common/checked-volume.js";
 import { TILE_STYLE } from "../contact-sheet/style.js";
 import { renderTiles, type SheetTile } from "../contact-sheet/tile.js";
-import type { Report, VolumeReport } from "../report.js";
 import { nameVolume } from "../volume-text.js";
 import { renderFigures } from "./figures.js";
 import { renderFindings } from "./findings.js";

@@ -1,8 +1,8 @@
+import type { Report, Status } from "../../app/report.js";
 import { countOf } from "../../base/wording.js";
 import type { FindingCode } from "../../findings/catalogue.js";
 import { type Finding, isFault } from "../../findings/finding.js";
 import { isGuess } from "../findings-text.js";
-import type { Report, Status } from "../report.js";
 import { findingsOf } from "../verdict.js";
 import { type Content, html, type Markup } from "./markup.js";
 
