@@ -1,7 +1,7 @@
 import type { Readable } from "node:stream";
 import { text } from "node:stream/consumers";
 import { promisify } from "node:util";
-import { type Entry, type Options, open, type ZipFile } from "yauzl";
+import type { Entry, Options, ZipFile } from "yauzl";
 import { crc32 } from "../src/base/crc32.js";
 import { formatNumber } from "../src/base/wording.js";
 import { parseMapfile } from "../src/device/mapfile.js";
@@ -17,6 +17,7 @@ const NO_FILE = /\/$|^__MACOSX\//;
 
 /** The one image in a zip archive. The names inside are only compared, and never used as paths. */
 export async function unzip({ name, defer }: OpeningImage): Promise<Packed> {
+  const { open } = await import("yauzl");
   const options = { lazyEntries: true, autoClose: false };
   const zip = await promisify<string, Options, ZipFile>(open)(name, options);
   defer(async () => zip.close());

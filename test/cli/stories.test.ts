@@ -41,7 +41,7 @@ test("a card that asks to be formatted is copied before it is rebuilt", async ()
 test("a formatted card gives its photos back under their names, and is not written to", async () => {
   const { steps, stdout, photosIn } = await play("formatted");
   expect(steps).toEqual(["Get back deleted photos", "Nothing more"]);
-  expect(photosIn("recovered-photos")).toBe(photos.length);
+  expect(photosIn("recovered-photos/DELETED")).toBe(photos.length);
   expect(stdout).not.toContain("Repaired");
 });
 

@@ -122,7 +122,9 @@ test("no damage makes a measurement throw, hang or leave its source", async () =
     if (!found) return;
     expect(found.bytes).toBeGreaterThan(0);
     expect(found.bytes).toBeLessThanOrEqual(bytes.length);
-    expect(Number.isInteger(found.payload[0].offset)).toBe(true);
+    // Only a header whose data lies elsewhere has no payload.
+    if (found.verdict !== "broken") expect(found.payload).not.toEqual([]);
+    expect(found.payload.filter(({ offset }) => !Number.isInteger(offset))).toEqual([]);
   });
   await fc.assert(property, { numRuns: 3000, seed: 1 });
 });

@@ -58,6 +58,7 @@ test("the map names files by mouse, keyboard and touch, and prints", async (cont
   const { page, events, readout } = await open(browser, address);
   expect(await page.locator("h3").allInnerTexts()).toEqual([
     "The card needs repair",
+    "Files that a fault touches",
     "Findings",
     "Figures",
     "Map of the card",

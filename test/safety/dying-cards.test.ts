@@ -79,7 +79,7 @@ describe.for(CARD_TYPES)("a worn-out %s card", (type) => {
     const card = cardWith(type, ["dirty-boot"], { table: "mbr" });
     const { volume, healthy, newCodes } = await withUnreadable(card, sectorsOf(card));
     expect(newCodes).toEqual(["sector-unreadable"]);
-    expect(volume.summary).toEqual(healthy.summary);
+    expect(volume.summary).toEqual({ ...healthy.summary, mayBeMissing: true });
     expect(volume.contents.fileCount).toBe(card.files.length);
   });
 

@@ -5,12 +5,13 @@ import { certain, type Problem } from "../../fs/common/problems.js";
 import { splitRuns } from "../../fs/common/runs.js";
 import type { Entry, Folder } from "../../fs/common/tree.js";
 import { TYPE } from "../../fs/exfat/entry-layout.js";
+import { tableEntry } from "../../fs/exfat/table-entry.js";
 import { extensionOf } from "../../media/registry.js";
 import { Bitmap, type Run } from "../../scan/bitmap.js";
 import type { AuditContext } from "../evidence/context.js";
 import type { Change } from "../fixes/change.js";
 import { change } from "../fixes/change.js";
-import { clustersAt, placeTable, tableEntry } from "./root-tables.js";
+import { clustersAt, placeTable } from "./root-tables.js";
 
 /** Finds the allocation bitmap, gives it to the context, and says what is wrong with where it is. */
 export async function openBitmap(context: AuditContext, root: Folder): Promise<Problem<Change>[]> {

@@ -10,13 +10,13 @@ import { TYPE } from "../../fs/exfat/entry-layout.js";
 import { ExfatFolders } from "../../fs/exfat/folders.js";
 import { labelOf } from "../../fs/exfat/label.js";
 import { percentProblems } from "../../fs/exfat/percent-in-use.js";
+import { tableEntry } from "../../fs/exfat/table-entry.js";
 import { exfatLayout } from "../../fs/exfat/volume-layout.js";
 import type { Reading } from "../best-reading.js";
 import { conclude } from "../conclude.js";
 import { openContext } from "../open-context.js";
 import { decideOwnership } from "../passes.js";
 import { openBitmap } from "./bitmap-table.js";
-import { tableEntry } from "./root-tables.js";
 import { openUpcase } from "./upcase-table.js";
 
 /** Checks an exFAT volume as one boot region describes it. */

@@ -1,9 +1,9 @@
 import { encode } from "../../base/layout.js";
 import { SLOT_BYTES } from "../../fs/common/slots.js";
-import type { Entry, Folder } from "../../fs/common/tree.js";
+import type { Folder } from "../../fs/common/tree.js";
 import { TABLE, TYPE_BIT } from "../../fs/exfat/entry-layout.js";
 import { typeAt } from "../../fs/exfat/entry-set.js";
-import { readEntries } from "../../fs/exfat/read-entries.js";
+import { tableEntry } from "../../fs/exfat/table-entry.js";
 import type { Run } from "../../scan/bitmap.js";
 import type { AuditContext } from "../evidence/context.js";
 import type { Edits } from "../fixes/edits.js";
@@ -12,10 +12,6 @@ import type { Edits } from "../fixes/edits.js";
 
 /** A formatter writes a label, perhaps a GUID, the bitmap and the up-case table. */
 const FORMATTER_SLOTS = 4;
-
-export function tableEntry(root: Folder, type: number): Entry | undefined {
-  return root.list({ readEntries }).find((entry) => typeAt(root.bytes, entry.slot) === type);
-}
 
 /**
  * The unowned chain from `first`, or else as many clusters in a row, which is how formatters write

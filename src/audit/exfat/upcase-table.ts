@@ -5,6 +5,7 @@ import { SLOT_BYTES } from "../../fs/common/slots.js";
 import type { Entry, Folder } from "../../fs/common/tree.js";
 import { tableChecksum } from "../../fs/exfat/checksums.js";
 import { TABLE, TYPE } from "../../fs/exfat/entry-layout.js";
+import { tableEntry } from "../../fs/exfat/table-entry.js";
 import {
   decodeTable,
   MAX_TABLE_BYTES,
@@ -16,7 +17,7 @@ import type { AuditContext } from "../evidence/context.js";
 import type { Change } from "../fixes/change.js";
 import { change } from "../fixes/change.js";
 import type { Edits } from "../fixes/edits.js";
-import { clustersAt, placeTable, tableEntry } from "./root-tables.js";
+import { clustersAt, placeTable } from "./root-tables.js";
 
 export interface Upcase {
   readonly capitals: Uint16Array;

@@ -1,7 +1,7 @@
-import { tableEntry } from "../../audit/exfat/root-tables.js";
 import { slotsIn } from "../common/slots.js";
 import type { Folder } from "../common/tree.js";
 import { LABEL, TYPE } from "./entry-layout.js";
+import { tableEntry } from "./table-entry.js";
 
 /** Some devices write a label longer than the 11 letters allowed, so all that fits is read. */
 export function labelOf(root: Folder): string {
