@@ -43,7 +43,7 @@ export interface ChunkTable {
 }
 
 /** What the sections of an E01 image say. Give it each segment file in turn. */
-export class EvidenceIndex {
+export class EwfIndex {
   sectorSize = 0;
   sectorCount = 0;
   chunkBytes = 0;

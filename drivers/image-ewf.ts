@@ -7,7 +7,7 @@ import { lastAtOrBefore, SectorMap } from "../src/device/sector-map.js";
 import {
   badEvidence,
   CHECKSUM_BYTES,
-  EvidenceIndex,
+  EwfIndex,
   endsWithChecksum,
   placeOfChunk,
 } from "./image-ewf-index.js";
@@ -22,7 +22,7 @@ const ENDING_LETTERS = 3;
 /** Opens an E01 image where it lies. Its chunks are unpacked as they are read. */
 export function openEvidence(image: OpeningImage): BlockDevice {
   const { name } = image;
-  const index = new EvidenceIndex();
+  const index = new EwfIndex();
   let hasMore = index.addSegment(name, image.file, 1);
   for (let number = 2; hasMore; number++) {
     const path = segmentName(name, number);
@@ -33,7 +33,7 @@ export function openEvidence(image: OpeningImage): BlockDevice {
   if (bytes === 0 || index.chunkCount * index.chunkBytes < bytes) {
     throw badEvidence(name, "does not list all of the card");
   }
-  return new EvidenceDevice(image, index);
+  return new EwfDevice(image, index);
 }
 
 /** After E01 to E99 come EAA, EAB and so on, then FAA. */
@@ -48,7 +48,7 @@ export function segmentName(first: string, number: number): string {
   return first.slice(0, -ENDING_LETTERS) + (first.endsWith("e01") ? ending.toLowerCase() : ending);
 }
 
-class EvidenceDevice implements BlockDevice {
+class EwfDevice implements BlockDevice {
   readonly sectorSize: number;
   readonly sectorCount: number;
   private readonly holes: SectorMap;
@@ -57,7 +57,7 @@ class EvidenceDevice implements BlockDevice {
 
   constructor(
     private readonly image: OpeningImage,
-    private readonly index: EvidenceIndex,
+    private readonly index: EwfIndex,
   ) {
     this.sectorSize = index.sectorSize;
     this.sectorCount = index.sectorCount;

@@ -1,6 +1,6 @@
 import { isUsbName } from "../../drivers/usb/usb-name.js";
 
-/** Enough to keep a bench's readers busy. Each audit has buffers of its own, so not more. */
+/** Enough to keep a row of readers busy. Each audit has buffers of its own, so not more. */
 const MOST_AT_ONCE = 8;
 
 /** Node reads files on four threads unless told otherwise, and a stuck card holds on to one. */

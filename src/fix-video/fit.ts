@@ -5,7 +5,7 @@ import { isCodedWith } from "../media/nal/intra/key-frame.js";
 import type { PictureSize } from "../media/nal/syntax.js";
 import { walkJpeg } from "../media/recording/jpeg-frame.js";
 import { isNearSize, ownParameters } from "./own-settings.js";
-import { type Probe, probedBytes, probeRecording, type Survey, surveyWith } from "./probe.js";
+import { type Probe, probedBytes, probeRecording, type StreamSummary, scanWith } from "./probe.js";
 import { type Reference, scanSettingsOf } from "./reference.js";
 
 const CODEC_NAMES: Readonly<Record<string, string>> = {
@@ -22,29 +22,29 @@ const SOUND_DUE_BYTES = 64 * KIB;
 
 /** Why a reference's settings are not the recording's, to follow "because". Null if they fit. */
 export function misfit(probe: Probe, reference: Reference): string | null {
-  const { survey } = probe;
+  const { summary } = probe;
   const { kind } = reference.video.coding;
-  if (survey.codec && survey.codec !== kind) {
-    return `it is ${CODEC_NAMES[kind]} and the recording is ${CODEC_NAMES[survey.codec]}`;
+  if (summary.codec && summary.codec !== kind) {
+    return `it is ${CODEC_NAMES[kind]} and the recording is ${CODEC_NAMES[summary.codec]}`;
   }
   const own = ownSize(probe);
   const theirs = pictureSizeOf(reference.video.entry);
   if (own && !isNearSize(own, theirs)) {
     return `it is ${theirs.width}x${theirs.height} and the recording is ${own.width}x${own.height}`;
   }
-  const tried = surveyWith(probe, scanSettingsOf(reference));
-  const followed = ({ frames, breaks }: Survey): number => frames - breaks;
-  if (!tried.first || followed(tried) < LEAST_SHARE * followed(survey)) {
+  const tried = scanWith(probe, scanSettingsOf(reference));
+  const followed = ({ frames, breaks }: StreamSummary): number => frames - breaks;
+  if (!tried.first || followed(tried) < LEAST_SHARE * followed(summary)) {
     return "the recording's frames do not read with its settings";
   }
   if (!own && !hasFittingKey(probe, tried)) {
     return `the recording's picture does not decode as ${theirs.width}x${theirs.height} with its settings`;
   }
-  return soundMisfit(survey, tried, reference);
+  return soundMisfit(summary, tried, reference);
 }
 
 /** One is enough, as another may be damaged. */
-function hasFittingKey(probe: Probe, { keys }: Survey): boolean {
+function hasFittingKey(probe: Probe, { keys }: StreamSummary): boolean {
   let isRefuted = false;
   for (const { parameters, slices } of keys) {
     const units = slices.slice(0, 2).map(({ start, end }) => probedBytes(probe, start, end));
@@ -56,7 +56,7 @@ function hasFittingKey(probe: Probe, { keys }: Survey): boolean {
 }
 
 function ownSize(probe: Probe): PictureSize | undefined {
-  const { first } = probe.survey;
+  const { first } = probe.summary;
   if (first && !first.nal) return walkJpeg(probedBytes(probe, first.offset, first.end)).size;
   const [sequence] = ownParameters(probe)?.sequences.values() ?? [];
   return sequence;
@@ -65,16 +65,20 @@ function ownSize(probe: Probe): PictureSize | undefined {
 /** Whether the recording has sound that reads with the reference's settings for AAC. */
 export function holdsAacOf(probe: Probe, reference: Reference): boolean {
   if (reference.sounds[0]?.coding.kind !== "aac") return false;
-  return surveyWith(probe, scanSettingsOf(reference)).soundBytes > TELLING_SOUND_BYTES;
+  return scanWith(probe, scanSettingsOf(reference)).soundBytes > TELLING_SOUND_BYTES;
 }
 
-function soundMisfit(survey: Survey, tried: Survey, reference: Reference): string | null {
+function soundMisfit(
+  summary: StreamSummary,
+  tried: StreamSummary,
+  reference: Reference,
+): string | null {
   const kind = reference.sounds[0]?.coding.kind;
-  const hasAac = survey.soundBytes > Math.max(TELLING_SOUND_BYTES, survey.gapBytes);
+  const hasAac = summary.soundBytes > Math.max(TELLING_SOUND_BYTES, summary.gapBytes);
   if (kind === "pcm") return hasAac ? "its sound is PCM and the recording's is AAC" : null;
   if (kind !== "aac") return null;
   const hasOtherSound = hasAac
-    ? tried.soundBytes < LEAST_SHARE * survey.soundBytes
+    ? tried.soundBytes < LEAST_SHARE * summary.soundBytes
     : tried.soundBytes === 0 && tried.gapBytes > SOUND_DUE_BYTES;
   return hasOtherSound ? "the recording's sound is not coded as its own is" : null;
 }
@@ -88,7 +92,7 @@ export async function chooseReference(
   candidates: readonly Reference[],
 ): Promise<Reference | null> {
   const probe = await probeRecording(source);
-  const { first } = probe.survey;
+  const { first } = probe.summary;
   const distinct: Reference[] = [];
   for (const candidate of candidates) {
     if (!distinct.some((other) => haveSameCoding(other, candidate))) distinct.push(candidate);

@@ -21,7 +21,7 @@ function goproHeader(probe: Probe): Uint8Array {
   const header = probedBytes(
     probe,
     0,
-    Math.min(probe.survey.first?.offset ?? 0, MAX_GOPRO_HEADER_BYTES),
+    Math.min(probe.summary.first?.offset ?? 0, MAX_GOPRO_HEADER_BYTES),
   );
   const block = findText(header, GOPRO_BLOCK);
   return header.subarray(block < 0 ? header.length : block);
@@ -29,7 +29,7 @@ function goproHeader(probe: Probe): Uint8Array {
 
 /** The parameter sets that come with the first key frame, or in a GoPro's record before it. */
 export function ownParameters(probe: Probe): Parameters | null {
-  const { first } = probe.survey;
+  const { first } = probe.summary;
   if (!first?.nal) return null;
   let { parameters } = first.nal;
   const header = goproHeader(probe);

@@ -5,7 +5,7 @@ import { Scanner, type ScanSettings } from "../media/recording/scanner.js";
 import { USUAL_AAC } from "../media/recording/sound-frames.js";
 
 /** What a scan of a recording's start found. */
-export interface Survey {
+export interface StreamSummary {
   codec: "h264" | "hevc" | "jpeg" | null;
   frames: number;
   /** Frames that did not count on from the one before. */
@@ -23,7 +23,7 @@ export interface Survey {
 /** A recording's first seconds, and what they show with no settings given. */
 export interface Probe {
   readonly pieces: readonly Uint8Array[];
-  readonly survey: Survey;
+  readonly summary: StreamSummary;
 }
 
 const PIECE_BYTES = MIB;
@@ -32,7 +32,7 @@ const ENOUGH = { frames: 64, bytes: 16 * MIB };
 const KEPT_KEYS = 3;
 const MAX_PROBE_BYTES = 48 * MIB;
 
-function emptySurvey(): Survey {
+function emptySummary(): StreamSummary {
   return {
     codec: null,
     frames: 0,
@@ -45,54 +45,55 @@ function emptySurvey(): Survey {
   };
 }
 
-function addFindings(survey: Survey, scanner: Scanner): void {
+function addFindings(summary: StreamSummary, scanner: Scanner): void {
   let wasBroken = false;
   for (let piece = scanner.next(); piece; piece = scanner.next()) {
     const isInFrame = piece.kind === "end" || wasBroken;
     wasBroken = piece.kind === "broken";
-    if (survey.frames > 0 && !isInFrame) survey.gapBytes += piece.gap;
+    if (summary.frames > 0 && !isInFrame) summary.gapBytes += piece.gap;
     if (piece.kind === "sound") {
-      survey.soundBytes += piece.end - piece.offset;
-      survey.soundChannels = Math.max(survey.soundChannels, piece.channels);
+      summary.soundBytes += piece.end - piece.offset;
+      summary.soundChannels = Math.max(summary.soundChannels, piece.channels);
     }
     if (piece.kind !== "frame") continue;
     const codec = piece.nal?.parameters.codec ?? "jpeg";
     // A thumbnail may come before the real frames.
-    if (codec !== survey.codec) Object.assign(survey, { codec, frames: 0, breaks: 0, first: null });
-    if (!piece.continues && survey.frames > 0) survey.breaks++;
-    survey.frames++;
-    if (piece.nal?.isKey ?? true) survey.first ??= piece;
-    if (piece.nal?.isKey && survey.keys.length < KEPT_KEYS) survey.keys.push(piece.nal);
+    if (codec !== summary.codec)
+      Object.assign(summary, { codec, frames: 0, breaks: 0, first: null });
+    if (!piece.continues && summary.frames > 0) summary.breaks++;
+    summary.frames++;
+    if (piece.nal?.isKey ?? true) summary.first ??= piece;
+    if (piece.nal?.isKey && summary.keys.length < KEPT_KEYS) summary.keys.push(piece.nal);
   }
 }
 
 export async function probeRecording(source: ByteSource): Promise<Probe> {
   const scanner = new Scanner({ aac: USUAL_AAC, isThorough: false });
-  const survey = emptySurvey();
+  const summary = emptySummary();
   const pieces: Uint8Array[] = [];
   for (let at = 0; at < Math.min(source.bytes, MAX_PROBE_BYTES); at += PIECE_BYTES) {
-    const hasEnough = survey.frames >= ENOUGH.frames || (at >= ENOUGH.bytes && survey.frames > 1);
-    if (survey.first && hasEnough) break;
+    const hasEnough = summary.frames >= ENOUGH.frames || (at >= ENOUGH.bytes && summary.frames > 1);
+    if (summary.first && hasEnough) break;
     pieces.push(await source.read(at, Math.min(PIECE_BYTES, source.bytes - at)));
     scanner.push(pieces[pieces.length - 1]);
-    addFindings(survey, scanner);
+    addFindings(summary, scanner);
   }
   scanner.end();
-  addFindings(survey, scanner);
-  return { pieces, survey };
+  addFindings(summary, scanner);
+  return { pieces, summary };
 }
 
 /** Scans the same bytes again, with the settings that they are thought to have. */
-export function surveyWith({ pieces }: Probe, settings: ScanSettings): Survey {
+export function scanWith({ pieces }: Probe, settings: ScanSettings): StreamSummary {
   const scanner = new Scanner(settings);
-  const survey = emptySurvey();
+  const summary = emptySummary();
   for (const piece of pieces) {
     scanner.push(piece);
-    addFindings(survey, scanner);
+    addFindings(summary, scanner);
   }
   scanner.end();
-  addFindings(survey, scanner);
-  return survey;
+  addFindings(summary, scanner);
+  return summary;
 }
 
 export function probedBytes({ pieces }: Probe, start: number, end: number): Uint8Array {

@@ -72,23 +72,23 @@ export async function rebuildClip(
 /** The recording's own index is the best source of settings, and its bare stream the last. */
 async function planClip(source: ByteSource, given: Reference | null): Promise<Plan> {
   const probe = await probeRecording(source);
-  const { survey } = probe;
+  const { summary } = probe;
   const own = await readIndexed(source, "");
-  if (!survey.first) {
+  if (!summary.first) {
     // Phones write sound first, so a recording of a moment may hold nothing else.
     const reference = own?.reference ?? given;
     if (!reference || !holdsAacOf(probe, reference)) throw noFramesError();
-    return { reference, knownTimes: [], survey };
+    return { reference, knownTimes: [], summary };
   }
-  if (own && own.video.coding.kind === survey.codec) {
+  if (own && own.video.coding.kind === summary.codec) {
     return {
       reference: own.reference,
       knownTimes: own.video.times.toSorted((a, b) => a - b),
-      survey,
+      summary,
     };
   }
   const reference = given ? fitted(probe, given) : ownReference(probe);
-  if (reference) return { reference, knownTimes: [], survey };
+  if (reference) return { reference, knownTimes: [], summary };
   throw new CardError(
     "needs-reference",
     `The recording does not hold its own settings. ${REFERENCE_ADVICE}`,

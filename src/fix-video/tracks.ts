@@ -3,7 +3,7 @@ import { secondsOf, type WrittenTrack } from "../media/mp4/write-movie.js";
 import type { FrameRate } from "../media/nal/syntax.js";
 import type { Collector } from "./collector.js";
 import { guessAacFormat, guessFrameRate } from "./guess-rates.js";
-import type { Survey } from "./probe.js";
+import type { StreamSummary } from "./probe.js";
 import type { Reference } from "./reference.js";
 import { videoTrack } from "./timeline.js";
 
@@ -11,7 +11,7 @@ export interface Plan {
   readonly reference: Reference;
   /** When the frames that the recording's own index lists are shown, in order. */
   readonly knownTimes: readonly number[];
-  readonly survey: Survey;
+  readonly summary: StreamSummary;
 }
 
 const NOTE = {
@@ -52,7 +52,7 @@ export function buildTracks(
   });
 
   if (reference.hasOtherSound) notes.push(NOTE.otherSound);
-  else if (!sound && plan.survey.gapBytes > 0 && !reference.interleaving.isBare)
+  else if (!sound && plan.summary.gapBytes > 0 && !reference.interleaving.isBare)
     notes.push(NOTE.unknownSound);
   if (sound && !areInStep(video, sound)) notes.push(NOTE.outOfStep);
   return { tracks: [video, ...sounds], notes };
@@ -71,7 +71,7 @@ function areInStep(video: WrittenTrack, sound: WrittenTrack): boolean {
 
 function soundTracks(
   { aac, pcm, frames }: Collector,
-  { reference, survey }: Plan,
+  { reference, summary }: Plan,
   rate: FrameRate,
 ): WrittenTrack[] {
   const [format] = reference.sounds;
@@ -85,7 +85,7 @@ function soundTracks(
   }
   const seconds = (frames.length * rate.duration) / rate.timescale;
   const isChance = aac.sizes.length * AAC_FRAME_SAMPLES < LEAST_SAMPLES_PER_SECOND * seconds;
-  if (reference.hasOtherSound || isChance || survey.soundChannels === 0) return [];
-  const guessed = guessAacFormat(frames, rate, survey.soundChannels);
+  if (reference.hasOtherSound || isChance || summary.soundChannels === 0) return [];
+  const guessed = guessAacFormat(frames, rate, summary.soundChannels);
   return [{ ...aac, format: guessed, durations: AAC_FRAME_SAMPLES }];
 }

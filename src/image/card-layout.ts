@@ -15,7 +15,7 @@ import type { ImageStore } from "./image-store.js";
 /** Where things are on a card, as far as its tables and folders could be read. */
 export interface CardLayout {
   /** The partition table, and each volume's boot sector, FATs and root folder. */
-  readonly landmarks: readonly Extent[];
+  readonly identifyingSectors: readonly Extent[];
   readonly inUse: readonly Extent[];
   /** Each file and folder. */
   readonly files: readonly { readonly path: string; readonly extents: readonly Extent[] }[];
@@ -85,7 +85,10 @@ export async function readLayout(
     close: async () => {},
   };
   const layoutOf = (volumes: readonly CheckedVolume[]): CardLayout => ({
-    landmarks: [{ offset: 0, bytes: sectorSize }, ...volumes.flatMap(landmarksOf)],
+    identifyingSectors: [
+      { offset: 0, bytes: sectorSize },
+      ...volumes.flatMap(identifyingSectorsOf),
+    ],
     inUse: joinExtents(volumes.flatMap(inUseOf)),
     files: volumes.flatMap(filesOf),
   });
@@ -96,7 +99,7 @@ export async function readLayout(
   }
 }
 
-function landmarksOf({ region, heap, volumeLayout, contents }: CheckedVolume): Extent[] {
+function identifyingSectorsOf({ region, heap, volumeLayout, contents }: CheckedVolume): Extent[] {
   const root = extentsOfRuns(heap, contents?.root.runs ?? [], heap.clusterBytes);
   return shiftExtents([...volumeLayout.areas, ...root], region.offset);
 }

@@ -31,9 +31,9 @@ export async function requireSameCard(
     extents.flatMap((extent) => map.find(["read"], extent));
   if (map.total(["read"]) === 0) return;
   const layout = await readLayout(card, signal, (offset, into) => store.read(offset, into));
-  const landmarks = new Set(layout.landmarks.map(({ offset }) => offset));
+  const identifyingSectors = new Set(layout.identifyingSectors.map(({ offset }) => offset));
   const starts = new Set([
-    ...landmarks,
+    ...identifyingSectors,
     ...spreadOver(copied(layout.inUse)),
     ...spreadOver(map.find(["read"])),
   ]);
@@ -53,7 +53,7 @@ export async function requireSameCard(
       continue;
     }
     await store.read(sample.offset, inImage);
-    const mayChange = landmarks.has(sample.offset) ? MOUNT_FLAG_OFFSETS : [];
+    const mayChange = identifyingSectors.has(sample.offset) ? MOUNT_FLAG_OFFSETS : [];
     const at = onCard.findIndex((byte, at) => byte !== inImage[at] && !mayChange.includes(at));
     if (at >= 0) throw otherCardError(`they differ at byte ${formatNumber(sample.offset + at)}`);
     agreed++;

@@ -9,7 +9,7 @@ export const WORKSPACE_START: number = PAGE_BYTES;
 /** Bulk loops over one block of memory. Arguments that say where are addresses in `memory`. */
 export interface Kernel {
   readonly memory: ArrayBuffer;
-  /** The same memory, for other WebAssembly to work in. The twin has none. */
+  /** The same memory, for other WebAssembly to work in. The scalar kernel has none. */
   readonly wasmMemory?: WebAssembly.Memory;
 
   /**

@@ -1,4 +1,4 @@
-;; The bulk loops, in WebAssembly SIMD. kernel.ts says what each one does; twin.ts is the same in
+;; The bulk loops, in WebAssembly SIMD. kernel.ts says what each one does; scalar-kernel.ts is the same in
 ;; plain JavaScript. Arguments are byte addresses in the imported memory.
 (module
   (import "host" "memory" (memory 1))

@@ -130,7 +130,7 @@ describe("watch", () => {
     await stop();
   });
 
-  test("--log has each line before the bench stops, even after a torn one", async () => {
+  test("--log has each line before `watch` stops, even after a torn one", async () => {
     const log = join(scratchFolder(), "bench.jsonl");
     writeFileSync(log, '{"schema":1,"tar');
     const readers = fakeReaders();

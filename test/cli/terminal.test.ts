@@ -14,15 +14,15 @@ const COLOUR = /\u001b\[3[1-7]m/;
 /** Typing its first letter moves to "Nothing more". */
 const STOP = ["n", "Enter"];
 
-let fakeBench: string;
+let fakeReaders: string;
 
 beforeAll(async () => {
   // Beside the program, where it finds the same packages.
   const folder = mkdtempSync(join(dirname(process.env.CARDMEND_CLI), "fake-"));
-  fakeBench = join(folder, "bench.mjs");
+  fakeReaders = join(folder, "readers.mjs");
   await build({
-    entryPoints: ["test/cli/fake-bench.ts"],
-    outfile: fakeBench,
+    entryPoints: ["test/cli/fake-readers.ts"],
+    outfile: fakeReaders,
     bundle: true,
     format: "esm",
     platform: "node",
@@ -90,7 +90,7 @@ test.for([
 
 test("the picker offers cards only, offers to unmount, and says when to remove", async (context) => {
   const { path } = cardFile(["free-count"]);
-  const terminal = inTerminal(context, ["pick", path], { program: fakeBench });
+  const terminal = inTerminal(context, ["pick", path], { program: fakeReaders });
   await terminal.see("Look again");
   expect(terminal.screen()).toContain("/fake/a  CAMERA, 32.0 GB, Reader\\u001b[2J (mounted at");
   expect(terminal.screen()).toMatch(/\/fake\/empty .*no card/);
@@ -107,7 +107,7 @@ test("the picker offers cards only, offers to unmount, and says when to remove",
 
 test("watch keeps one live table below its record", async (context) => {
   const { path } = cardFile(["free-count"]);
-  const terminal = inTerminal(context, ["watch", path], { program: fakeBench });
+  const terminal = inTerminal(context, ["watch", path], { program: fakeReaders });
   await terminal.see(/\n\/fake\/a .* damaged: 1 fault *\n\/fake\/slow .* \d+%/);
   terminal.press("Enter");
   await terminal.see(/\n\/fake\/slow .* damaged: 1 fault *\nWaiting/);

@@ -15,7 +15,7 @@ test("the CRC-32 is zlib's, at any alignment and in any two parts", () => {
   fc.assert(property, { seed: 1 });
 });
 
-describe("a witness", () => {
+describe("a read log", () => {
   async function logged(...reads) {
     const medium = new MemoryDevice(8 * MIB);
     const device = new ReadLoggingDevice(medium);

@@ -3,9 +3,9 @@ import { expect, test } from "vitest";
 import { badPatchesIn, blocksIn, sectorIn, usedCard } from "../image/support.js";
 import { withZerosAt } from "../support/dying-card.js";
 import { needTools } from "../support/tools.js";
-import { holds, useBench } from "./bench.js";
+import { holds, useGuestMachine } from "./guest-machine.js";
 
-const bench = useBench();
+const machine = useGuestMachine();
 
 const card = usedCard("fat32", { clusters: 1000 });
 const PATCHES = [
@@ -18,21 +18,23 @@ test("a reader that fails reads gives ddrescue's image and map, by both routes",
   const badSectors = PATCHES.flatMap(([first, count]) =>
     Array.from({ length: count }, (_, index) => first + index),
   );
-  const reader = await bench.plug({ image: bench.save(card.image), badSectors });
+  const reader = await machine.plug({ image: machine.save(card.image), badSectors });
   const device = await reader.device();
   /** The kernel's own count of the commands that this drive has failed. */
   const kernelErrors = async () =>
-    Number(await bench.must(`cat /sys/block/${device.replace("/dev/", "")}/device/ioerr_cnt`));
+    Number(await machine.must(`cat /sys/block/${device.replace("/dev/", "")}/device/ioerr_cnt`));
 
   const atStart = await kernelErrors();
-  await bench.must(`ddrescue --quiet --idirect ${device} theirs.img theirs.map`);
+  await machine.must(`ddrescue --quiet --idirect ${device} theirs.img theirs.map`);
   const afterDdrescue = await kernelErrors();
   expect(afterDdrescue).toBeGreaterThan(atStart);
-  expect(badPatchesIn(bench.pathOf("theirs.map"))).toEqual(PATCHES);
+  expect(badPatchesIn(machine.pathOf("theirs.map"))).toEqual(PATCHES);
 
   for (const route of ["raw", "usb"]) {
     const out = `${route}.img`;
-    const { status, report } = await bench.json(`image ${await reader.target(route)} --out ${out}`);
+    const { status, report } = await machine.json(
+      `image ${await reader.target(route)} --out ${out}`,
+    );
     expect({ status, report }).toMatchObject({
       status: 4,
       // One for each bad sector, and one for each of the two blocks that hold them.
@@ -41,8 +43,8 @@ test("a reader that fails reads gives ddrescue's image and map, by both routes",
     if (route === "raw") {
       expect((await kernelErrors()) - afterDdrescue).toBeLessThanOrEqual(afterDdrescue - atStart);
     }
-    expect(holds(bench.pathOf(out), readFileSync(bench.pathOf("theirs.img")))).toBe(true);
-    expect(holds(bench.pathOf(out), withZerosAt(card.image, PATCHES))).toBe(true);
-    expect(blocksIn(bench.pathOf(`${out}.map`))).toEqual(blocksIn(bench.pathOf("theirs.map")));
+    expect(holds(machine.pathOf(out), readFileSync(machine.pathOf("theirs.img")))).toBe(true);
+    expect(holds(machine.pathOf(out), withZerosAt(card.image, PATCHES))).toBe(true);
+    expect(blocksIn(machine.pathOf(`${out}.map`))).toEqual(blocksIn(machine.pathOf("theirs.map")));
   }
 });

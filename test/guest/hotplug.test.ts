@@ -11,9 +11,9 @@ import {
 } from "../support/cards/index.js";
 import { fsck } from "../support/cards/judges.js";
 import { until } from "../support/guest-readers.js";
-import { holds, jsonLines, ROUTES, useBench } from "./bench.js";
+import { holds, jsonLines, ROUTES, useGuestMachine } from "./guest-machine.js";
 
-const bench = useBench();
+const machine = useGuestMachine();
 
 const damaged = (name, options = {}) => damagedCard(damageNamed(name, "fat32"), "fat32", options);
 
@@ -31,11 +31,11 @@ async function startSlowRepair(route: string) {
   const movie = { path: "/LONG.MOV", size: 2 ** 24 };
   const card = cameraCard("fat32", { clusters: 34_000, extraFiles: [movie] });
   card.fill(card.geometry.fatOffsets[1], card.geometry.fatBytes, 0);
-  const image = bench.save(card.image);
-  const reader = await bench.plug({ image });
-  await bench.must("echo 16 >/sys/block/sda/queue/max_sectors_kb");
+  const image = machine.save(card.image);
+  const reader = await machine.plug({ image });
+  await machine.must("echo 16 >/sys/block/sda/queue/max_sectors_kb");
   await reader.throttle({ writes: 4096 });
-  const repair = bench.start(`cardmend repair ${await reader.target(route)} --yes --json`);
+  const repair = machine.start(`cardmend repair ${await reader.target(route)} --yes --json`);
   await repair.until(() => bytesRestored(image, card.geometry) > 2048);
   return { card, image, reader, repair };
 }
@@ -50,18 +50,18 @@ test.each(ROUTES)("a %s repair that is unplugged in mid-write is finished later"
   expect(mountCard(cut).dirty).toBe(true);
   expect(losses(card, readFiles(cut))).toEqual([]);
 
-  const target = await (await bench.plug({ image })).target(route);
-  const again = await bench.run(`cardmend repair ${target} --yes`);
+  const target = await (await machine.plug({ image })).target(route);
+  const again = await machine.run(`cardmend repair ${target} --yes`);
   expect(again).toMatchObject({ status: 1, stdout: expect.stringContaining("interrupted") });
   expect(fsck(readFileSync(image), "fat32")).toMatchObject({ status: 0 });
   expect(losses(card, readFiles(readFileSync(image)))).toEqual([]);
-  await bench.must(`cardmend undo ${target} --yes`);
+  await machine.must(`cardmend undo ${target} --yes`);
   expect(holds(image, card.image)).toBe(true);
 });
 
 test.each(ROUTES)("a %s repair writes nothing to a card swapped in mid-write", async (route) => {
   const { card, reader, repair } = await startSlowRepair(route);
-  const twin = bench.save(card.image);
+  const twin = machine.save(card.image);
   await reader.insert(twin);
   await reader.throttle({});
   const { status, stdout } = await repair.ended;
@@ -71,29 +71,29 @@ test.each(ROUTES)("a %s repair writes nothing to a card swapped in mid-write", a
 
 test("a borrowed reader is given back on Ctrl-C", async () => {
   const { reader, repair } = await startSlowRepair("usb");
-  await bench.must("test ! -e /dev/sda");
+  await machine.must("test ! -e /dev/sda");
   await repair.signal("INT");
   await reader.throttle({});
   expect((await repair.ended).status).toBe(32);
-  await bench.must("test -b /dev/sda");
+  await machine.must("test -b /dev/sda");
 });
 
 test("a borrowed reader is given back even on SIGKILL", async () => {
   const { reader, repair } = await startSlowRepair("usb");
-  await bench.must("test ! -e /dev/sda");
+  await machine.must("test ! -e /dev/sda");
   await repair.signal("KILL");
   await reader.throttle({});
   expect((await repair.ended).status).toBe(137);
-  await bench.must(`head -c 512 ${await reader.device()} | grep -a FAT32`);
+  await machine.must(`head -c 512 ${await reader.device()} | grep -a FAT32`);
 });
 
 test("a card under repair is kept from mounts, and from a repair by either route", async () => {
   const { reader, repair } = await startSlowRepair("raw");
   await repair.signal("STOP");
   await reader.throttle({});
-  expect((await bench.run("mount /dev/sda /mnt")).stderr).toContain("busy");
+  expect((await machine.run("mount /dev/sda /mnt")).stderr).toContain("busy");
   for (const target of ["/dev/sda", reader.usb]) {
-    expect((await bench.json(`repair ${target} --yes`)).report.error.code).toBe("busy");
+    expect((await machine.json(`repair ${target} --yes`)).report.error.code).toBe("busy");
   }
   await repair.signal("CONT");
   expect((await repair.ended).status).toBe(1);
@@ -101,9 +101,9 @@ test("a card under repair is kept from mounts, and from a repair by either route
 
 test("watch follows readers and cards as they come and go, and no card holds up another", async () => {
   const labelled = (label, options = {}) =>
-    bench.save(cameraCard("fat32", { label, ...options }).image);
+    machine.save(cameraCard("fat32", { label, ...options }).image);
   const seen = () =>
-    jsonLines(bench.read("cards.log")).map(
+    jsonLines(machine.read("cards.log")).map(
       ({ status, volumes, error }) => `${status} ${error?.code ?? volumes[0].label}`,
     );
   const expected = [];
@@ -113,23 +113,23 @@ test("watch follows readers and cards as they come and go, and no card holds up 
     expect(seen()).toEqual(expected);
   }
 
-  const first = await bench.plug({ image: labelled("FIRST") });
-  const watch = bench.start("cardmend watch --repair --json --log cards.log");
+  const first = await machine.plug({ image: labelled("FIRST") });
+  const watch = machine.start("cardmend watch --repair --json --log cards.log");
   await expectNext("clean FIRST");
 
   // Watching is paused while the slow reader is set up, so that it is slow from its first read.
   await watch.signal("STOP");
-  const slow = await bench.plug({
+  const slow = await machine.plug({
     image: labelled("SLOW", { clusterBytes: 512, clusters: 200_000 }),
   });
   const slowDisk = `/sys/block/${basename(await slow.device())}`;
-  await bench.must(`echo 16 >${slowDisk}/queue/max_sectors_kb; cat ${slowDisk}/size`);
+  await machine.must(`echo 16 >${slowDisk}/queue/max_sectors_kb; cat ${slowDisk}/size`);
   await slow.throttle({ reads: 4096 });
   await watch.signal("CONT");
-  await bench.must(until(`ls -l /proc/${watch.pid}/fd | grep ${basename(slowDisk)}`));
+  await machine.must(until(`ls -l /proc/${watch.pid}/fd | grep ${basename(slowDisk)}`));
 
-  const hurt = bench.save(damaged("free-count", { label: "HURT" }).image);
-  await bench.plug({ image: hurt }, {});
+  const hurt = machine.save(damaged("free-count", { label: "HURT" }).image);
+  await machine.plug({ image: hurt }, {});
   await expectNext("repaired HURT");
   expect(fsck(readFileSync(hurt), "fat32")).toMatchObject({ status: 0 });
 
@@ -141,15 +141,15 @@ test("watch follows readers and cards as they come and go, and no card holds up 
   await expectNext("error device-gone");
 
   await first.eject();
-  await bench.must(until("grep -x 0 /sys/block/sda/size"));
+  await machine.must(until("grep -x 0 /sys/block/sda/size"));
   await first.insert(labelled("THIRD"));
   await expectNext("clean THIRD");
 
   // Idle, it starts no program: the time of its finished children comes to a standstill.
   const childTime = `cut -d' ' -f16,17 /proc/${watch.pid}/stat`;
-  await bench.must(until(`before=$(${childTime}); sleep 3; test "$before" = "$(${childTime})"`));
+  await machine.must(until(`before=$(${childTime}); sleep 3; test "$before" = "$(${childTime})"`));
 
   await watch.signal("INT");
-  expect((await watch.ended).stdout).toBe(bench.read("cards.log"));
+  expect((await watch.ended).stdout).toBe(machine.read("cards.log"));
   expect(seen()).toEqual(expected);
 });

@@ -6,9 +6,9 @@ import { cameraCard, damagedCard, damageNamed, losses, readFiles } from "../supp
 import { fsck, readTree } from "../support/cards/judges.js";
 import { until } from "../support/guest-readers.js";
 import { runCli } from "../support/run-cli.js";
-import { holds, pulledCard, ROUTES, useBench } from "./bench.js";
+import { holds, pulledCard, ROUTES, useGuestMachine } from "./guest-machine.js";
 
-const bench = useBench();
+const machine = useGuestMachine();
 
 const WARNING = "not properly unmounted";
 const damaged = (name, options = {}) => damagedCard(damageNamed(name, "fat32"), "fat32", options);
@@ -20,13 +20,13 @@ async function expectPhotosOfPulledCard() {
     const content = Buffer.alloc(number * 100_000, `${name}\n`);
     return `${createHash("md5").update(content).digest("hex")}  ${name}`;
   });
-  expect(await bench.must("cd /mnt/DCIM/100CANON; md5sum IMG_*")).toBe(sums.join("\n"));
+  expect(await machine.must("cd /mnt/DCIM/100CANON; md5sum IMG_*")).toBe(sums.join("\n"));
 }
 
 test("a pulled card is found through drivelist and repaired as /dev/sda", async () => {
-  const reader = await bench.plug({ image: bench.save(pulledCard("fat32-synced")) });
-  const empty = await bench.plug({});
-  const { report: drives, stderr } = await bench.json("list");
+  const reader = await machine.plug({ image: machine.save(pulledCard("fat32-synced")) });
+  const empty = await machine.plug({});
+  const { report: drives, stderr } = await machine.json("list");
   // A warning here would mean that drivelist or usb had not loaded.
   expect(stderr).toBe("");
   const card = { bytes: 300 * 2 ** 20, usb: true, removable: true, readOnly: false };
@@ -34,22 +34,22 @@ test("a pulled card is found through drivelist and repaired as /dev/sda", async 
     { target: "/dev/sda", usbTarget: `${reader.usb}/0`, mountpoints: [], ...card },
     { target: "/dev/sdb", usbTarget: `${empty.usb}/0`, hasCard: false },
   ]);
-  expect(await bench.must("cardmend list")).toMatch(/sdb.*no card/);
+  expect(await machine.must("cardmend list")).toMatch(/sdb.*no card/);
 
-  expect((await bench.json(`repair ${drives[0].target} --yes`)).status).toBe(1);
-  expect(await bench.mount("/dev/sda")).toBe("");
+  expect((await machine.json(`repair ${drives[0].target} --yes`)).status).toBe(1);
+  expect(await machine.mount("/dev/sda")).toBe("");
   await expectPhotosOfPulledCard();
 });
 
 test("the guided flow offers to unmount a card, repairs it, and says that it can go", async () => {
-  const reader = await bench.plug({}, { image: bench.save(pulledCard("fat32-synced")) });
+  const reader = await machine.plug({}, { image: machine.save(pulledCard("fat32-synced")) });
   const device = await reader.device(1);
-  expect(await bench.mount(device)).toContain(WARNING);
-  await bench.must("mkfifo /run/keys");
-  const guided = bench.start(
+  expect(await machine.mount(device)).toContain(WARNING);
+  await machine.must("mkfifo /run/keys");
+  const guided = machine.start(
     "env TERM=xterm script -qefc 'stty cols 80 rows 50; cardmend' screen <>/run/keys",
   );
-  const screen = () => stripVTControlCharacters(bench.read("screen"));
+  const screen = () => stripVTControlCharacters(machine.read("screen"));
   for (const [question, keys] of [
     ["Which card?", "\\r"],
     ["mounted at /mnt. Unmount it?", "y\\r"],
@@ -60,11 +60,11 @@ test("the guided flow offers to unmount a card, repairs it, and says that it can
     ["What next?", "n\\r"],
   ]) {
     await guided.until(() => screen().includes(question));
-    await bench.must(`printf '${keys}' >/run/keys`);
+    await machine.must(`printf '${keys}' >/run/keys`);
   }
   expect((await guided.ended).status).toBe(1);
   expect(screen()).toContain("It is safe to remove the card.");
-  expect(await bench.mount(device)).toBe("");
+  expect(await machine.mount(device)).toBe("");
 });
 
 test.each([
@@ -82,15 +82,15 @@ test.each([
   "the kernel mounts and fills an exFAT card repaired of %s, and no file suffers",
   async (name) => {
     const card = damagedCard(damageNamed(name, "exfat"), "exfat");
-    const path = bench.save(card.image);
+    const path = machine.save(card.image);
     expect((await runCli(["repair", path, "--yes"])).code).toBe(1);
-    const complaints = await bench.must(`mount -t exfat -o loop ${path} /mnt
+    const complaints = await machine.must(`mount -t exfat -o loop ${path} /mnt
     trap 'umount /mnt' EXIT
     cat /dev/zero >/mnt/FILL.BIN || test -s /mnt/FILL.BIN
     cp -r /mnt ${name}
     dmesg | grep FAT-fs || true`);
     expect(complaints).toBe("");
-    expect(losses(card, readTree(bench.pathOf(name)))).toEqual([]);
+    expect(losses(card, readTree(machine.pathOf(name)))).toEqual([]);
     expect((await runCli(["audit", path])).code).toBe(0);
   },
 );
@@ -98,11 +98,11 @@ test.each([
 describe.each(ROUTES)("by the %s route", (route) => {
   test("both slots of a reader are audited, repaired and undone", async () => {
     const cards = [damaged("fat1-zeroed"), damaged("loop", { sectorBytes: 4096, seed: 2 })];
-    const images = cards.map((card) => bench.save(card.image));
-    const reader = await bench.plug({ image: images[0] }, { image: images[1], sectorSize: 4096 });
+    const images = cards.map((card) => machine.save(card.image));
+    const reader = await machine.plug({ image: images[0] }, { image: images[1], sectorSize: 4096 });
     const targets = [await reader.target(route, 0), await reader.target(route, 1)];
 
-    const audit = await bench.json(`audit ${targets.join(" ")}`);
+    const audit = await machine.json(`audit ${targets.join(" ")}`);
     expect([audit.status, ...audit.reports.map(({ status }) => status)]).toEqual([
       4,
       "damaged",
@@ -110,98 +110,98 @@ describe.each(ROUTES)("by the %s route", (route) => {
     ]);
     for (const [lun, card] of cards.entries()) {
       expect(holds(images[lun], card.image)).toBe(true);
-      expect(await bench.json(`repair ${targets[lun]} --yes`)).toMatchObject({ status: 1 });
+      expect(await machine.json(`repair ${targets[lun]} --yes`)).toMatchObject({ status: 1 });
       const repaired = readFileSync(images[lun]);
       expect(fsck(repaired, "fat32")).toMatchObject({ status: 0 });
       expect(losses(card, readFiles(repaired))).toEqual([]);
     }
     for (const [lun, card] of cards.entries()) {
-      await bench.must(`cardmend undo ${targets[lun]} --yes; test -b /dev/sda -a -b /dev/sdb`);
+      await machine.must(`cardmend undo ${targets[lun]} --yes; test -b /dev/sda -a -b /dev/sdb`);
       expect(holds(images[lun], card.image)).toBe(true);
     }
   });
 
   test("a locked card is audited but not repaired, and an empty slot says so", async () => {
     const { image } = damaged("free-count");
-    const reader = await bench.plug({ image: bench.save(image), locked: true }, {});
+    const reader = await machine.plug({ image: machine.save(image), locked: true }, {});
     const [locked, empty] = [await reader.target(route, 0), await reader.target(route, 1)];
-    const { reports } = await bench.json(`audit ${locked} ${empty}`);
+    const { reports } = await machine.json(`audit ${locked} ${empty}`);
     expect(reports).toMatchObject([{ status: "damaged" }, { error: { code: "no-card" } }]);
     const refusal = { status: 8, report: { error: { code: "write-protected" } } };
-    expect(await bench.json(`repair ${locked} --yes`)).toMatchObject(refusal);
-    await bench.must("test -b /dev/sda");
+    expect(await machine.json(`repair ${locked} --yes`)).toMatchObject(refusal);
+    await machine.must("test -b /dev/sda");
   });
 
   const pulled = route === "raw" ? "exfat-midwrite" : "fat32-midwrite";
   test(`a mounted ${pulled} is refused, then unmounted, and mounts cleanly once repaired`, async () => {
-    const reader = await bench.plug({ image: bench.save(pulledCard(pulled)) });
+    const reader = await machine.plug({ image: machine.save(pulledCard(pulled)) });
     const target = await reader.target(route);
-    expect(await bench.mount("/dev/sda")).toContain(WARNING);
+    expect(await machine.mount("/dev/sda")).toContain(WARNING);
 
     const refusal = { status: 8, report: { error: { code: "mounted" } } };
-    expect(await bench.json(`repair ${target} --yes`)).toMatchObject(refusal);
-    await bench.must("mountpoint /mnt; test -b /dev/sda1");
+    expect(await machine.json(`repair ${target} --yes`)).toMatchObject(refusal);
+    await machine.must("mountpoint /mnt; test -b /dev/sda1");
 
-    const { status, stdout } = await bench.run(`cardmend repair ${target} --yes --unmount`);
+    const { status, stdout } = await machine.run(`cardmend repair ${target} --yes --unmount`);
     expect([status, stdout]).toEqual([1, expect.stringContaining("safe to remove")]);
-    await bench.must(`if mountpoint /mnt; then false; fi; ${until("test -b /dev/sda1")}`);
-    expect(await bench.mount("/dev/sda")).toBe("");
+    await machine.must(`if mountpoint /mnt; then false; fi; ${until("test -b /dev/sda1")}`);
+    expect(await machine.mount("/dev/sda")).toBe("");
     await expectPhotosOfPulledCard();
   });
 });
 
 test("a mounted card is audited by its mount point, and no journal is put on it", async () => {
   const { image } = cameraCard("fat32", { table: "mbr" });
-  const reader = await bench.plug({}, { image: bench.save(image) });
+  const reader = await machine.plug({}, { image: machine.save(image) });
   const device = await reader.device(1);
-  await bench.mount(device);
-  const audit = await bench.run(`cardmend audit /mnt ${device}1 ${reader.usb}/0`);
+  await machine.mount(device);
+  const audit = await machine.run(`cardmend audit /mnt ${device}1 ${reader.usb}/0`);
   expect(audit.stdout.replace(/\s+/g, " ")).toMatch(/mounted.*normal/);
   // The empty slot is refused too: the reader is never detached while any slot is mounted.
   expect([audit.status, audit.stdout + audit.stderr]).toEqual([8, expect.stringContaining("/mnt")]);
 
-  const { report } = await bench.json("repair /mnt --yes --unmount --journal /mnt/new");
+  const { report } = await machine.json("repair /mnt --yes --unmount --journal /mnt/new");
   expect(report.error?.code).toBe("journal-on-card");
-  await bench.must("mountpoint /mnt; test ! -e /mnt/new");
+  await machine.must("mountpoint /mnt; test ! -e /mnt/new");
 });
 
 test("a USB disk that the system uses is neither offered nor written", async () => {
   const { image } = damaged("free-count", { table: "mbr" });
-  const path = bench.save(image);
-  const reader = await bench.plug({ image: path });
-  await bench.must("mount -o ro /dev/sda1 /boot");
+  const path = machine.save(image);
+  const reader = await machine.plug({ image: path });
+  await machine.must("mount -o ro /dev/sda1 /boot");
   try {
     const row = { target: "/dev/sda", notOffered: { code: "system-disk" } };
-    expect((await bench.json("list --all")).report).toMatchObject([row]);
+    expect((await machine.json("list --all")).report).toMatchObject([row]);
     for (const target of ["/dev/sda", reader.usb]) {
-      const { report } = await bench.json(`repair ${target} --yes --unmount`);
+      const { report } = await machine.json(`repair ${target} --yes --unmount`);
       expect(report.error.code).toBe("system-disk");
     }
   } finally {
-    await bench.must("umount /boot");
+    await machine.must("umount /boot");
   }
   expect(holds(path, image)).toBe(true);
 });
 
 test("without permission, both routes advise sudo", async () => {
-  const reader = await bench.plug({ image: bench.save(cameraCard("fat16").image) });
+  const reader = await machine.plug({ image: machine.save(cameraCard("fat16").image) });
   // Still able to read the checkout, wherever that is, but not the devices.
   const cardmend = "setpriv --bounding-set=-all --regid 2 --clear-groups cardmend";
-  const { status, stdout } = await bench.run(`chown 1:1 /dev/sda /dev/bus/usb/*/*
+  const { status, stdout } = await machine.run(`chown 1:1 /dev/sda /dev/bus/usb/*/*
     ${cardmend} audit /dev/sda ${reader.usb} --json`);
   expect([status, stdout.match(/no-permission.*sudo/g)?.length]).toEqual([8, 2]);
 
   // The kernel's descriptors show a reader that may not be opened, once it has no disk either.
-  const listed = await bench.must(`set -- /sys/bus/usb/drivers/usb-storage/*:*
+  const listed = await machine.must(`set -- /sys/bus/usb/drivers/usb-storage/*:*
     echo "\${1##*/}" >/sys/bus/usb/drivers/usb-storage/unbind
     ${cardmend} list --json`);
   expect(JSON.parse(listed)).toMatchObject([{ target: reader.usb, route: "usb" }]);
 });
 
 test("an image is refused while a loop device has it mounted", async () => {
-  const path = bench.save(damaged("free-count").image);
-  await bench.must(`cp ${path} '/tmp/my card'; mount -o loop,ro '/tmp/my card' /mnt`);
-  expect((await bench.json("repair '/tmp/my card' --yes")).report.error.code).toBe("mounted");
-  expect(await bench.json("repair /mnt --yes --unmount")).toMatchObject({ status: 1 });
-  await bench.must("fsck.fat -n '/tmp/my card'");
+  const path = machine.save(damaged("free-count").image);
+  await machine.must(`cp ${path} '/tmp/my card'; mount -o loop,ro '/tmp/my card' /mnt`);
+  expect((await machine.json("repair '/tmp/my card' --yes")).report.error.code).toBe("mounted");
+  expect(await machine.json("repair /mnt --yes --unmount")).toMatchObject({ status: 1 });
+  await machine.must("fsck.fat -n '/tmp/my card'");
 });

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { KIB, MIB } from "../../src/base/bytes.js";
 import { isStreamed } from "../../src/device/phase.js";
 import { JournalIndex } from "../../src/journal/journal-index.js";
-import { asMedium, Bench } from "../safety/bench.js";
+import { asMedium, SimulatedCard } from "../safety/simulated-card.js";
 import { buildCard, readFiles, sameBytes } from "../support/cards/index.js";
 
 const SIZE = 40 * MIB;
@@ -21,33 +21,33 @@ function crossLinked() {
   const [original, second] = card.files;
   card.setFirstCluster(second, original.clusters[0]);
   card.setSize(second, SIZE);
-  const bench = Bench.of(card);
+  const simulated = SimulatedCard.of(card);
   const expectBothWhole = () => {
-    const files = readFiles(asMedium(bench.medium).read(0, bench.medium.bytes));
+    const files = readFiles(asMedium(simulated.medium).read(0, simulated.medium.bytes));
     expect(sameBytes(files.get("/A.BIN"), original.bytes)).toBe(true);
     expect(sameBytes(files.get("/B.BIN"), original.bytes)).toBe(true);
   };
-  return { bench, before: bench.medium.clone(), expectBothWhole };
+  return { simulated, before: simulated.medium.clone(), expectBothWhole };
 }
 
 test("a large copy is streamed through the journal, and undone exactly", async () => {
-  const { bench, before, expectBothWhole } = crossLinked();
-  expect((await bench.repair()).status).toBe("repaired");
+  const { simulated, before, expectBothWhole } = crossLinked();
+  expect((await simulated.repair()).status).toBe("repaired");
   expectBothWhole();
-  const index = await JournalIndex.open(bench.journals);
+  const index = await JournalIndex.open(simulated.journals);
   const { phases } = await index.load(index.repairs[0]);
   expect(phases.some(({ writes }) => writes.some(isStreamed))).toBe(true);
-  await bench.undo();
-  expect(bench.medium.equals(before)).toBe(true);
+  await simulated.undo();
+  expect(simulated.medium.equals(before)).toBe(true);
 });
 
 test.for(["repair", "undo"])("a card pulled during a large copy can go on to %s", async (next) => {
-  const { bench, before, expectBothWhole } = crossLinked();
-  await bench.pulledAfter(120, "repair");
+  const { simulated, before, expectBothWhole } = crossLinked();
+  await simulated.pulledAfter(120, "repair");
   if (next === "repair") {
-    expect(await bench.repair()).toMatchObject({ status: "repaired", unfinished: {} });
+    expect(await simulated.repair()).toMatchObject({ status: "repaired", unfinished: {} });
     expectBothWhole();
   }
-  await bench.undo();
-  expect(bench.medium.equals(before)).toBe(true);
+  await simulated.undo();
+  expect(simulated.medium.equals(before)).toBe(true);
 });

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { auditDevice } from "../../src/audit/audit.js";
 import { listHistory, timesRepairedBefore } from "../../src/repair/history.js";
-import { Bench } from "../safety/bench.js";
+import { SimulatedCard } from "../safety/simulated-card.js";
 import { setBootField, setDirty } from "../support/cards/damage/edits.js";
 import { extendedBpb } from "../support/cards/fields.js";
 import { MemoryJournals } from "../support/memory-journal.js";
@@ -11,10 +11,10 @@ function dirtyCard(journals, serial: number, files) {
   const card = photoCard("fat32", { files });
   setBootField(card, extendedBpb(true).serial, serial);
   setDirty(card);
-  return Bench.of(card, journals);
+  return SimulatedCard.of(card, journals);
 }
 
-const timesOf = async ({ journals, medium }: Bench) =>
+const timesOf = async ({ journals, medium }: SimulatedCard) =>
   timesRepairedBefore(journals, (await auditDevice(medium)).volumes);
 
 test("cards with no serial are told apart by their photos", async () => {

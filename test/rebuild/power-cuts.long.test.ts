@@ -2,9 +2,9 @@ import { expect, test } from "vitest";
 import { auditDevice } from "../../src/audit/audit.js";
 import { MIB } from "../../src/base/bytes.js";
 import { wipe } from "../partition/disks.js";
-import { Bench } from "../safety/bench.js";
 import { cutsDuring } from "../safety/cut-states.js";
 import { PowerCuts } from "../safety/power-cuts.js";
+import { SimulatedCard } from "../safety/simulated-card.js";
 import { needTools } from "../support/tools.js";
 import { fill, gptCard, photoCard, photoFiles, pushDown, REACH } from "./dead-cards.js";
 
@@ -46,14 +46,14 @@ test.for([
   needTools(context, "sfdisk");
   const original = gptCard("exfat");
   harm(original);
-  const bench = new Bench(original.clone());
-  const { cuts } = await cutsDuring(bench, original, () => bench.repair());
+  const simulated = new SimulatedCard(original.clone());
+  const { cuts } = await cutsDuring(simulated, original, () => simulated.repair());
   expect(cuts.length).toBeGreaterThan(1);
   for (const { medium, journals } of cuts) {
     expect((await auditDevice(medium)).disk.partitions).toMatchObject([{ offset: MIB }]);
-    const [resumed, undone] = [0, 1].map(() => new Bench(medium.clone(), journals.clone()));
+    const [resumed, undone] = [0, 1].map(() => new SimulatedCard(medium.clone(), journals.clone()));
     await resumed.repair();
-    expect(resumed.medium.equals(bench.medium)).toBe(true);
+    expect(resumed.medium.equals(simulated.medium)).toBe(true);
     await undone.undo();
     expect(undone.medium.equals(original)).toBe(true);
   }

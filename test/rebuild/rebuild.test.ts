@@ -5,7 +5,7 @@ import { MIB } from "../../src/base/bytes.js";
 import { EVERY_FAULT } from "../../src/findings/finding.js";
 import { planRepair } from "../../src/repair/plan.js";
 import { wipe } from "../partition/disks.js";
-import { Bench } from "../safety/bench.js";
+import { SimulatedCard } from "../safety/simulated-card.js";
 import { losses, mountCard, PHOTO_FOLDER, readFiles } from "../support/cards/index.js";
 import { FaultyDevice } from "../support/faulty-device.js";
 import { MemoryDevice } from "../support/memory-device.js";
@@ -41,9 +41,9 @@ describe("a card whose start is gone", () => {
   test("gets its GPT back from the backup", async (context) => {
     needTools(context, "sfdisk");
     const healthy = gptCard("exfat");
-    const bench = new Bench(wipe(healthy.clone(), 1));
-    await bench.repair();
-    expect(bench.medium.equals(healthy)).toBe(true);
+    const simulated = new SimulatedCard(wipe(healthy.clone(), 1));
+    await simulated.repair();
+    expect(simulated.medium.equals(healthy)).toBe(true);
   });
 
   test("gets back boot sectors that were pushed down", async () => {
@@ -75,7 +75,7 @@ describe("a rebuild", () => {
 
   test("writes what leads to the volume last", async () => {
     const card = deadCard("exfat", "DCIM", "erased");
-    const { medium } = Bench.of(card);
+    const { medium } = SimulatedCard.of(card);
     const audit = await auditDevice(medium);
     const { overlay } = await planRepair(medium, audit, EVERY_FAULT);
     const steps = listSectorChanges(overlay.phases, 512, audit.volumes).map(({ step }) => step);
@@ -104,7 +104,7 @@ describe("a rebuild", () => {
   test("reads a card whose start cannot be read, and plans no write", async () => {
     const card = photoCard("exfat", { clusterBytes: 65_536, clusters: 40 });
     const unreadable = (sector: number) => sector * 512 < card.geometry.fatOffsets[0];
-    const device = new FaultyDevice(Bench.of(card).medium, { unreadable });
+    const device = new FaultyDevice(SimulatedCard.of(card).medium, { unreadable });
     const audit = await auditDevice(device);
     expect(audit.volumes[0].contents.fileCount).toBe(6);
     expect((await planRepair(device, audit, EVERY_FAULT)).overlay.phases).toEqual([]);
@@ -130,14 +130,14 @@ describe("the search", () => {
       card.image.length,
       "noise",
     );
-    await refusal(Bench.of(card).medium).toMatchObject({ code: "not-fat" });
+    await refusal(SimulatedCard.of(card).medium).toMatchObject({ code: "not-fat" });
   });
 
   test("refuses a chance fit under which no photo is whole", async () => {
     const card = deadCard("exfat", "DCIM", "zeros", { files: photoFiles(3) });
     expect((await WatchedCard.of(card).audit()).volumes).toHaveLength(1);
     for (const { clusters } of card.files) card.fill(card.clusterOffset(clusters[1]), 2048, 0);
-    await refusal(Bench.of(card).medium).toMatchObject({ code: "not-fat" });
+    await refusal(SimulatedCard.of(card).medium).toMatchObject({ code: "not-fat" });
   });
 
   test("shows progress, and can be cancelled", async () => {
@@ -152,6 +152,6 @@ describe("the search", () => {
     fill(card, card.geometry.offset, REACH["both boot sectors"](card), "zeros");
     card.medium.write(450, Uint8Array.of(0x83));
     expect(mountCard(card.image)).toBeNull();
-    await refusal(Bench.of(card).medium).toMatchObject({ code: "not-fat" });
+    await refusal(SimulatedCard.of(card).medium).toMatchObject({ code: "not-fat" });
   });
 });

@@ -5,7 +5,7 @@ import { auditDevice } from "../../src/audit/audit.js";
 import { MIB } from "../../src/base/bytes.js";
 import { EVERY_FAULT, FIX_GROUPS } from "../../src/findings/finding.js";
 import { partitionedBy, wipe } from "../partition/disks.js";
-import { Bench } from "../safety/bench.js";
+import { SimulatedCard } from "../safety/simulated-card.js";
 import { runTool } from "../support/cards/judges.js";
 import { MemoryDevice } from "../support/memory-device.js";
 import { codesOf, faultsOf, findingsOf } from "../support/proof/expectations.js";
@@ -30,9 +30,9 @@ function volumeAt(offset: number, type, bytes = 8 * MIB) {
 }
 
 async function expectLeftAlone(disk: MemoryDevice, reason: RegExp) {
-  const bench = new Bench(disk);
-  const { status, audit } = await bench.repair();
-  expect([status, bench.opens]).toEqual(["damaged", [false]]);
+  const simulated = new SimulatedCard(disk);
+  const { status, audit } = await simulated.repair();
+  expect([status, simulated.opens]).toEqual(["damaged", [false]]);
   expect(faultsOf(audit)[0]).toMatchObject({
     code: "partition-table-missing",
     repairable: false,
@@ -48,27 +48,27 @@ describe("a lost MBR", () => {
     ["exfat", 2048, "7"],
   ] as const)("is written for %s at sector %i", async ([type, start, partitionType], context) => {
     needTools(context, "sfdisk");
-    const bench = new Bench(volumeAt(start * 512, type));
-    const original = bench.medium.clone();
-    expect((await bench.repair()).status).toBe("repaired");
-    expect(bench.medium.differingSectors(original)).toEqual([0]);
+    const simulated = new SimulatedCard(volumeAt(start * 512, type));
+    const original = simulated.medium.clone();
+    expect((await simulated.repair()).status).toBe("repaired");
+    expect(simulated.medium.differingSectors(original)).toEqual([0]);
     const script = `start=${start}, type=${partitionType}`;
     const { disk } = partitionedBy("sfdisk", ["-q"], script, original.bytes);
-    expect(bench.medium.peek(446, 66)).toEqual(disk.peek(446, 66));
-    await bench.undo();
-    expect(bench.medium.equals(original)).toBe(true);
+    expect(simulated.medium.peek(446, 66)).toEqual(disk.peek(446, 66));
+    await simulated.undo();
+    expect(simulated.medium.equals(original)).toBe(true);
   });
 
   test.for(["fat32", "exfat"])("does not lead to the backup boot sector of %s", async (type) => {
-    const bench = new Bench(wipe(volumeAt(63 * 512, type), 63));
-    const { status, after } = await bench.repair();
+    const simulated = new SimulatedCard(wipe(volumeAt(63 * 512, type), 63));
+    const { status, after } = await simulated.repair();
     expect([status, after.volumes[0].summary.offset]).toEqual(["repaired", 63 * 512]);
   });
 
   test("is written for an empty card", async () => {
     const disk = new MemoryDevice(8 * MIB);
     disk.poke(MIB, photoCard("fat32", { table: "none", files: [], label: "" }).image);
-    expect((await new Bench(disk).repair()).status).toBe("repaired");
+    expect((await new SimulatedCard(disk).repair()).status).toBe("repaired");
   });
 
   test("is not written if it would hide the next volume", async () => {
@@ -101,23 +101,23 @@ describe("a GPT", () => {
     needTools(context, "sfdisk");
     const healthy = gptCard("exfat");
     expect(findingsOf(await auditDevice(healthy))).toEqual([]);
-    const bench = new Bench(healthy.clone());
-    harm(bench.medium);
-    const damaged = bench.medium.clone();
-    const { status, audit } = await bench.repair();
+    const simulated = new SimulatedCard(healthy.clone());
+    harm(simulated.medium);
+    const damaged = simulated.medium.clone();
+    const { status, audit } = await simulated.repair();
     expect([status, codesOf(faultsOf(audit))]).toEqual(["repaired", [code]]);
-    expect(bench.medium.differingSectors(healthy).filter((sector) => sector > 0)).toEqual([]);
-    expect(listedBySfdisk(bench.medium)).toMatchObject({ label: "gpt" });
-    await bench.undo();
-    expect(bench.medium.equals(damaged)).toBe(true);
+    expect(simulated.medium.differingSectors(healthy).filter((sector) => sector > 0)).toEqual([]);
+    expect(listedBySfdisk(simulated.medium)).toMatchObject({ label: "gpt" });
+    await simulated.undo();
+    expect(simulated.medium.equals(damaged)).toBe(true);
   });
 
   test("is restored together with the boot sectors of its volume", async (context) => {
     needTools(context, "sfdisk");
-    const bench = new Bench(gptCard("fat32"));
-    bench.medium.poke(0, new Uint8Array(MIB + 16 * 512));
-    expect((await bench.repair()).status).toBe("repaired");
-    expect(listedBySfdisk(bench.medium)).toMatchObject({
+    const simulated = new SimulatedCard(gptCard("fat32"));
+    simulated.medium.poke(0, new Uint8Array(MIB + 16 * 512));
+    expect((await simulated.repair()).status).toBe("repaired");
+    expect(listedBySfdisk(simulated.medium)).toMatchObject({
       label: "gpt",
       partitions: [{ start: 2048 }],
     });
@@ -143,17 +143,17 @@ describe("a partition type that other systems do not mount", () => {
     async ([label, type, old, right], context) => {
       needTools(context, "sfdisk");
       const script = `label: ${label}\nstart=2048, type=${old}`;
-      const bench = new Bench(partitionedBy("sfdisk", ["-q"], script, 8 * MIB).disk);
-      bench.medium.poke(MIB, photoCard(type, { table: "none" }).image);
-      const { status, audit } = await bench.repair();
+      const simulated = new SimulatedCard(partitionedBy("sfdisk", ["-q"], script, 8 * MIB).disk);
+      simulated.medium.poke(MIB, photoCard(type, { table: "none" }).image);
+      const { status, audit } = await simulated.repair();
       expect(status).toBe("clean");
       expect(findingsOf(audit)[0]).toMatchObject({
         code: "partition-type-wrong",
         repairable: true,
       });
-      const { after } = await bench.repair(TIDY);
+      const { after } = await simulated.repair(TIDY);
       expect(codesOf(findingsOf(after)).filter((code) => code.startsWith("partition"))).toEqual([]);
-      expect(listedBySfdisk(bench.medium).partitions).toMatchObject([{ type: right }]);
+      expect(listedBySfdisk(simulated.medium).partitions).toMatchObject([{ type: right }]);
     },
   );
 });
@@ -163,11 +163,14 @@ test.for(["fat32", "ext4"])(
   async (other, context) => {
     needTools(context, "sfdisk");
     const script = "start=2048, size=4096, type=c\nstart=6144, type=7";
-    const bench = new Bench(partitionedBy("sfdisk", ["-q"], script, 8 * MIB).disk);
-    if (other === "ext4") bench.medium.poke(MIB + 1080, [0x53, 0xef]);
-    else bench.medium.poke(MIB, photoCard("fat32", { table: "none" }).image);
-    bench.medium.poke(3 * MIB, photoCard("exfat", { table: "none" }).image.fill(0, 0, 24 * 512));
-    const { status, after } = await bench.repair();
+    const simulated = new SimulatedCard(partitionedBy("sfdisk", ["-q"], script, 8 * MIB).disk);
+    if (other === "ext4") simulated.medium.poke(MIB + 1080, [0x53, 0xef]);
+    else simulated.medium.poke(MIB, photoCard("fat32", { table: "none" }).image);
+    simulated.medium.poke(
+      3 * MIB,
+      photoCard("exfat", { table: "none" }).image.fill(0, 0, 24 * 512),
+    );
+    const { status, after } = await simulated.repair();
     expect(status).toBe("repaired");
     expect(after.volumes.at(-1).summary).toMatchObject({ partition: 2, type: "exfat" });
   },
@@ -175,13 +178,13 @@ test.for(["fat32", "ext4"])(
 
 describe("another file system", () => {
   async function expectNeverWritten(disk: MemoryDevice) {
-    const bench = new Bench(disk);
-    const outcome = await bench.repair().then(
+    const simulated = new SimulatedCard(disk);
+    const outcome = await simulated.repair().then(
       ({ status }) => status,
       ({ code }) => code,
     );
     expect(["damaged", "not-fat"]).toContain(outcome);
-    expect(bench.opens).toEqual([false]);
+    expect(simulated.opens).toEqual([false]);
   }
 
   test("written over the start is named, and only a rescue reads behind it", async () => {

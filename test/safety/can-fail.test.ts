@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { cardWith } from "./bench.js";
 import { PowerCuts } from "./power-cuts.js";
+import { cardWith } from "./simulated-card.js";
 
 /** The same device with some of its methods replaced. */
 function altered(device, methods) {

@@ -2,7 +2,7 @@ import { crc32 } from "node:zlib";
 import { seededRandom } from "../support/cards/content.js";
 import type { MemoryDevice } from "../support/memory-device.js";
 import type { MemoryJournals } from "../support/memory-journal.js";
-import type { Bench } from "./bench.js";
+import type { SimulatedCard } from "./simulated-card.js";
 
 /** A card and its journals, as a power cut left them. */
 export interface Cut {
@@ -16,23 +16,23 @@ export interface Cut {
 }
 
 /** Runs `work`, and returns each different state that a cut after one of its writes could leave. */
-export async function cutsDuring(bench: Bench, original: MemoryDevice, work) {
+export async function cutsDuring(simulated: SimulatedCard, original: MemoryDevice, work) {
   const random = seededRandom(1);
   const cuts = new Map<string, Cut>();
   let writes = 0;
   const add = (name: string, medium: MemoryDevice, splitsSector = false) => {
     const key = keyOf(medium, original);
     if (cuts.has(key)) return;
-    cuts.set(key, { name, key, medium, journals: bench.journals.clone(), splitsSector });
+    cuts.set(key, { name, key, medium, journals: simulated.journals.clone(), splitsSector });
   };
-  bench.faults.afterWrite = (device) => {
+  simulated.faults.afterWrite = (device) => {
     writes++;
     const outcomes = [...device.outcomesOfCut(() => random(0, 999) / 1000)];
     for (const { name, medium } of outcomes) add(name, medium());
     add(`write ${writes}, within a sector`, device.cutWithinSector(), true);
   };
   await work();
-  bench.faults.afterWrite = undefined;
+  simulated.faults.afterWrite = undefined;
   return { writes, cuts: [...cuts.values()] };
 }
 

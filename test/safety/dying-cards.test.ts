@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { auditDevice } from "../../src/audit/audit.js";
 import { CARD_TYPES, CLIP_FOLDER, readFiles, wholeFiles } from "../support/cards/index.js";
-import { asMedium, Bench, cardWith } from "./bench.js";
+import { asMedium, cardWith, SimulatedCard } from "./simulated-card.js";
 
 const SEVERAL = ["dirty-boot", "short-chain", "lost-chain"];
 const ADVICE = /cardmend rescue.*replace/;
@@ -9,56 +9,56 @@ const MOST_FAILED_READS = 100;
 
 describe.for(CARD_TYPES)("a worn-out %s card", (type) => {
   test("that drops every write is caught, and never called repaired", async () => {
-    const bench = Bench.of(cardWith(type, SEVERAL));
-    bench.faults.drops = () => true;
+    const simulated = SimulatedCard.of(cardWith(type, SEVERAL));
+    simulated.faults.drops = () => true;
     for (let attempt = 0; attempt < 2; attempt++) {
-      await expect(bench.repair()).rejects.toMatchObject({
+      await expect(simulated.repair()).rejects.toMatchObject({
         code: "write-not-kept",
         message: expect.stringMatching(ADVICE),
       });
     }
-    expect(bench.journals.states).not.toContain("repaired");
+    expect(simulated.journals.states).not.toContain("repaired");
   });
 
   test("that drops writes to any one sector is caught there, and is no worse", async () => {
     const card = cardWith(type, SEVERAL);
-    const sound = Bench.of(card);
+    const sound = SimulatedCard.of(card);
     const original = sound.medium.clone();
     await sound.repair();
     const whole = wholeFiles(card, readFiles(card.image));
     for (const worn of sound.medium.differingSectors(original)) {
-      const bench = new Bench(original.clone());
-      bench.faults.drops = (sector) => sector === worn;
-      await expect(bench.repair()).rejects.toThrow(`write to sector ${worn} `);
-      const stillWhole = wholeFiles(card, readFiles(asMedium(bench.medium)));
+      const simulated = new SimulatedCard(original.clone());
+      simulated.faults.drops = (sector) => sector === worn;
+      await expect(simulated.repair()).rejects.toThrow(`write to sector ${worn} `);
+      const stillWhole = wholeFiles(card, readFiles(asMedium(simulated.medium)));
       expect(whole.filter((file) => !stillWhole.includes(file)).map(({ path }) => path)).toEqual(
         [],
       );
-      await bench.undo();
-      expect(bench.medium.equals(original)).toBe(true);
+      await simulated.undo();
+      expect(simulated.medium.equals(original)).toBe(true);
     }
   });
 
   test("that also puts its writes somewhere else is caught by the last check", async () => {
     const card = cardWith(type, ["dirty-boot"]);
-    const bench = Bench.of(card);
-    bench.faults.echoes = () => card.clusterOffset(card.entry(CLIP_FOLDER).clusters[0]) / 512;
-    await expect(bench.repair()).rejects.toMatchObject({ code: "repair-not-confirmed" });
+    const simulated = SimulatedCard.of(card);
+    simulated.faults.echoes = () => card.clusterOffset(card.entry(CLIP_FOLDER).clusters[0]) / 512;
+    await expect(simulated.repair()).rejects.toMatchObject({ code: "repair-not-confirmed" });
   });
 
   /** Audits and repairs a dirty card on which some sectors cannot be read. */
   async function withUnreadable(card, sectors: number[]) {
-    const bench = Bench.of(card);
-    bench.faults.unreadable = (sector) => sectors.includes(sector);
-    const device = await bench.open(false);
+    const simulated = SimulatedCard.of(card);
+    simulated.faults.unreadable = (sector) => sectors.includes(sector);
+    const device = await simulated.open(false);
     const [volume] = (await auditDevice(device)).volumes;
     expect(device.failedReads).toBeLessThan(MOST_FAILED_READS);
     const unreadable = volume.findings.filter(({ code }) => code === "sector-unreadable");
     expect(new Set(unreadable.flatMap((finding) => finding.sectors))).toEqual(new Set(sectors));
 
-    expect(await bench.repair()).toMatchObject({ status: "damaged", bytesWritten: 0 });
-    expect(bench.opens).not.toContain(true);
-    const [healthy] = (await auditDevice(bench.medium)).volumes;
+    expect(await simulated.repair()).toMatchObject({ status: "damaged", bytesWritten: 0 });
+    expect(simulated.opens).not.toContain(true);
+    const [healthy] = (await auditDevice(simulated.medium)).volumes;
     const codesOf = ({ findings }) => findings.map(({ code }) => code);
     const newCodes = codesOf(volume).filter((code) => !codesOf(healthy).includes(code));
     return { volume, healthy, unreadable, newCodes: [...new Set(newCodes)] };

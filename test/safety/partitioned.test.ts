@@ -5,7 +5,7 @@ import { MIB } from "../../src/base/bytes.js";
 import { FileMedium, losses, readFiles } from "../support/cards/index.js";
 import { runCli, scratchFolder } from "../support/run-cli.js";
 import { needTools } from "../support/tools.js";
-import { cardWith } from "./bench.js";
+import { cardWith } from "./simulated-card.js";
 
 const SECTOR = 512;
 const PARTITION_BYTES = 4 * MIB;

@@ -1,8 +1,8 @@
 import { afterAll, describe, expect, test } from "vitest";
 import { FIX_GROUPS } from "../../src/findings/finding.js";
 import { CARD_TYPES, DAMAGE, damagedCard, sequence } from "../support/cards/index.js";
-import { cardWith } from "./bench.js";
 import { PowerCuts } from "./power-cuts.js";
+import { cardWith } from "./simulated-card.js";
 import { overlappingTwins, tangledCard } from "./tangles.js";
 
 /** CARDMEND_CUTS=all tries every recovery for every damage on every format, and more tangles. */

@@ -9,8 +9,8 @@ import {
   wholeFiles,
 } from "../support/cards/index.js";
 import type { MemoryDevice } from "../support/memory-device.js";
-import { asMedium, Bench } from "./bench.js";
 import { type Cut, cutsDuring } from "./cut-states.js";
+import { asMedium, SimulatedCard } from "./simulated-card.js";
 
 /** FAT[0] and FAT[1], which holds a dirty flag, at their widest. */
 const FAT_HEADER_BYTES = 8;
@@ -53,20 +53,20 @@ export class PowerCuts {
       wrap: (device) => device,
       ...options,
     };
-    this.original = Bench.of(card).medium;
+    this.original = SimulatedCard.of(card).medium;
   }
 
   async run() {
     const { original, options } = this;
-    const bench = new Bench(original.clone());
-    bench.wrap = options.wrap;
-    const repair = await cutsDuring(bench, original, () => bench.repair(options.selection));
+    const simulated = new SimulatedCard(original.clone());
+    simulated.wrap = options.wrap;
+    const repair = await cutsDuring(simulated, original, () => simulated.repair(options.selection));
     if (repair.writes === 0) return this;
-    this.repaired = bench.medium.clone();
-    const undo = await cutsDuring(bench, original, () =>
-      bench.undo().catch((error) => this.failures.push(`undo is refused: ${error.code}`)),
+    this.repaired = simulated.medium.clone();
+    const undo = await cutsDuring(simulated, original, () =>
+      simulated.undo().catch((error) => this.failures.push(`undo is refused: ${error.code}`)),
     );
-    if (!bench.medium.equals(original)) this.failures.push("an undo with no cut is not exact");
+    if (!simulated.medium.equals(original)) this.failures.push("an undo with no cut is not exact");
 
     this.baseline = this.describeOriginal();
     for (const [work, { writes, cuts }] of Object.entries({ repair, undo })) {
@@ -93,11 +93,11 @@ export class PowerCuts {
 
   private async withJournal({ medium, journals, splitsSector }: Cut) {
     const faults = [];
-    const undone = new Bench(medium.clone(), journals.clone());
+    const undone = new SimulatedCard(medium.clone(), journals.clone());
     await undone.undo();
     if (!undone.medium.equals(this.original)) faults.push("undo is not exact");
 
-    const resumed = new Bench(medium.clone(), journals.clone());
+    const resumed = new SimulatedCard(medium.clone(), journals.clone());
     const result = await resumed.repair(this.options.selection).catch((error) => {
       // With its only boot sector half written, a card is sent to `undo`.
       if (!splitsSector || error.code !== "repair-unfinished") throw error;
@@ -122,7 +122,7 @@ export class PowerCuts {
     }
     if (mounted && !mounted.dirty) faults.push(...(await this.falseCleanMark(state, problems)));
     if (!this.options.recoveries.includes("elsewhere")) return faults;
-    const elsewhere = new Bench(state.clone());
+    const elsewhere = new SimulatedCard(state.clone());
     const { status } = await elsewhere.repair();
     if (status === "damaged") faults.push("another computer cannot finish the repair");
     const lost = losses(this.card, readFiles(asMedium(elsewhere.medium)));

@@ -7,7 +7,7 @@ import { losses, readFiles, wholeFiles } from "../support/cards/index.js";
 import { MemoryDevice } from "../support/memory-device.js";
 import { runCli, scratchFolder, startCli } from "../support/run-cli.js";
 import { skipUnless } from "../support/tools.js";
-import { asMedium, cardWith } from "./bench.js";
+import { asMedium, cardWith } from "./simulated-card.js";
 
 const PRELOAD = fileURLToPath(new URL("signal-at.cjs", import.meta.url));
 

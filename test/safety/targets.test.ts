@@ -8,7 +8,7 @@ import { losses, readFiles } from "../support/cards/index.js";
 import { MemoryDevice } from "../support/memory-device.js";
 import { runCli, scratchFolder } from "../support/run-cli.js";
 import { needTools } from "../support/tools.js";
-import { cardWith } from "./bench.js";
+import { cardWith } from "./simulated-card.js";
 
 const damaged = (options = {}) => cardWith("fat32", ["dirty-boot", "loop"], options);
 

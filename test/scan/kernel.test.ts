@@ -18,7 +18,7 @@ const lines = fc.integer({ min: 0, max: 24 }).chain((count) => {
 
 describe.for([
   ["SIMD", createSimdKernel(4 * AREA)],
-  ["twin", new ScalarKernel(4 * AREA)],
+  ["scalar", new ScalarKernel(4 * AREA)],
 ])("the %s kernel", ([, kernel]) => {
   const memory = new Uint8Array(kernel.memory);
   const wordsAt = (address: number, count: number) =>
@@ -128,7 +128,7 @@ describe.for([
   });
 });
 
-test("the twin is used only where WebAssembly is missing", () => {
+test("the scalar kernel is used only where WebAssembly is missing", () => {
   expect(createKernel(AREA)).not.toBeInstanceOf(ScalarKernel);
   onTestFinished(() => void vi.unstubAllGlobals());
   vi.stubGlobal("WebAssembly", undefined);

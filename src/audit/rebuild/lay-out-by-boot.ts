@@ -2,13 +2,16 @@ import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import type { FormatName } from "../../fs/common/volume-format.js";
 import { SMALL_CARD_SECTORS, USUAL_STARTS } from "../../partition/usual-starts.js";
 import type { HeapPlace } from "./fit-heaps.js";
-import type { Landmarks } from "./landmarks.js";
 import type { Layout, LayoutRequest } from "./layout.js";
 import { pushedBack, roleOf, type SeenBoot } from "./surviving-boot.js";
+import type { SurvivingStructures } from "./surviving-structures.js";
 import { countChainsIn } from "./table-evidence.js";
 
 /** The data areas that boot sectors describe, where a FAT shows how far in their volume starts. */
-export function heapsOfBoots({ boots, tables }: Landmarks, format: FormatName): HeapPlace[] {
+export function heapsOfBoots(
+  { boots, tables }: SurvivingStructures,
+  format: FormatName,
+): HeapPlace[] {
   return boots
     .filter((boot) => boot.format === format)
     .flatMap((boot) =>
@@ -24,8 +27,8 @@ export function heapsOfBoots({ boots, tables }: Landmarks, format: FormatName): 
 
 /** The first boot sector that describes this data area. */
 export function bootFor(request: LayoutRequest, format: FormatName): SeenBoot | undefined {
-  const { landmarks, heap } = request;
-  return landmarks.boots.find(
+  const { survivors, heap } = request;
+  return survivors.boots.find(
     (boot) =>
       boot.format === format &&
       boot.heap.clusterBytes === heap.clusterBytes &&
@@ -35,14 +38,14 @@ export function bootFor(request: LayoutRequest, format: FormatName): SeenBoot | 
 
 /** Null if the volume is not the card's own: it may be an image in a file, or an older volume. */
 export async function layOutByBoot(request: LayoutRequest, boot: SeenBoot): Promise<Layout | null> {
-  const { region, landmarks, heap, chains } = request;
+  const { region, survivors, heap, chains } = request;
   const start = heap.offset - boot.heap.offset;
   if (start > 0 && (request.isStartKnown || !isPartitionStart(start, boot))) return null;
 
   let tableMatches = 0;
   for (const fatOffset of boot.fatOffsets) {
     const offset = start + fatOffset;
-    if (!landmarks.tables.some((table) => table.offset === offset)) continue;
+    if (!survivors.tables.some((table) => table.offset === offset)) continue;
     tableMatches += 1 + (await countChainsIn(region, { offset, codec: boot.codec }, chains));
   }
   const root = start + boot.rootOffset;
@@ -53,8 +56,8 @@ export async function layOutByBoot(request: LayoutRequest, boot: SeenBoot): Prom
     tableMatches,
     isRootSeen:
       boot.format === "fat"
-        ? landmarks.fatFolderSectors.has(root)
-        : landmarks.exfatRoots.some(({ offset }) => offset === root),
+        ? survivors.fatFolderSectors.has(root)
+        : survivors.exfatRoots.some(({ offset }) => offset === root),
   };
 }
 

@@ -8,8 +8,8 @@ import { namesExfat, readGeometry } from "../../fs/exfat/boot-region.js";
 import { encodeBootRegion } from "../../fs/exfat/rebuild-boot.js";
 import { standardTable } from "../../fs/exfat/upcase.js";
 import { CLUSTER_SIZES, FOLDER_START, type HeapPlace, offsetOfCluster } from "./fit-heaps.js";
-import { type Landmarks, type SeenRoot, UPCASE_TABLE } from "./landmarks.js";
 import { highestBy, type Layout, type LayoutRequest } from "./layout.js";
+import { type SeenRoot, type SurvivingStructures, UPCASE_TABLE } from "./surviving-structures.js";
 import { countChainsIn } from "./table-evidence.js";
 import { type BootGap, chooseStart } from "./volume-start.js";
 
@@ -20,9 +20,9 @@ const BOOT_GAP: BootGap = {
 };
 
 /** For a card with no file to go by: formatters put the root right after the up-case table. */
-export function heapsOfSystemAreas(landmarks: Landmarks): HeapPlace[] {
-  const tables = upcaseTablesIn(landmarks);
-  return landmarks.exfatRoots.flatMap(({ offset, upcase }) =>
+export function heapsOfSystemAreas(survivors: SurvivingStructures): HeapPlace[] {
+  const tables = upcaseTablesIn(survivors);
+  return survivors.exfatRoots.flatMap(({ offset, upcase }) =>
     CLUSTER_SIZES.flatMap((clusterBytes) => {
       const table = offset - roundUp(upcase.size, clusterBytes);
       const heapOffset = table - (upcase.first - FIRST_CLUSTER) * clusterBytes;
@@ -62,10 +62,10 @@ export async function layOutExfat(request: LayoutRequest): Promise<Layout | null
 }
 
 /** An older format may have left a root too. This one leads to its up-case table, or lies first. */
-function findRoot({ landmarks, heap, usedClusters }: LayoutRequest): SeenRoot | undefined {
+function findRoot({ survivors, heap, usedClusters }: LayoutRequest): SeenRoot | undefined {
   const firstUsed = offsetOfCluster(heap, Math.min(...usedClusters));
-  const tables = upcaseTablesIn(landmarks);
-  return landmarks.exfatRoots.find(
+  const tables = upcaseTablesIn(survivors);
+  return survivors.exfatRoots.find(
     ({ offset, upcase }) =>
       offset > heap.offset &&
       (offset - heap.offset) % heap.clusterBytes === 0 &&
@@ -73,7 +73,7 @@ function findRoot({ landmarks, heap, usedClusters }: LayoutRequest): SeenRoot | 
   );
 }
 
-function upcaseTablesIn({ starts }: Landmarks): Set<number> {
+function upcaseTablesIn({ starts }: SurvivingStructures): Set<number> {
   const tables = starts.filter(({ extension }) => extension === UPCASE_TABLE);
   return new Set(tables.map(({ offset }) => offset));
 }
@@ -88,13 +88,13 @@ function clustersMappedBy(bitmapBytes: number, room: number): number | null {
 
 /** The FAT that was seen, or else a place for a new one just before the data area. */
 async function placeFat(
-  { region, landmarks, heap, chains }: LayoutRequest,
+  { region, survivors, heap, chains }: LayoutRequest,
   clusters: number,
 ): Promise<{ offset: number; isSeen: boolean; chains: number }> {
   const { sectorSize } = region.device;
   const needed = roundUp(bytesForEntries(EXFAT_CODEC, clusters + FIRST_CLUSTER), sectorSize);
   const seen = [];
-  for (const { offset, bits } of landmarks.tables) {
+  for (const { offset, bits } of survivors.tables) {
     if (offset >= heap.offset || (bits ?? EXFAT_CODEC.bits) !== EXFAT_CODEC.bits) continue;
     const count = await countChainsIn(region, { offset, codec: EXFAT_CODEC }, chains);
     if (count > 0 || offset + needed <= heap.offset) {
@@ -106,9 +106,9 @@ async function placeFat(
 }
 
 /** After the bitmap and the up-case table, and always before the first file or folder. */
-function usualRoot(heap: Heap, { landmarks, heap: place, usedClusters }: LayoutRequest): number {
+function usualRoot(heap: Heap, { survivors, heap: place, usedClusters }: LayoutRequest): number {
   // The entries of the top folders went with the root, so these are known by their looks alone.
-  const folders = landmarks.starts
+  const folders = survivors.starts
     .filter(({ extension }) => extension === FOLDER_START)
     .map(({ offset }) => FIRST_CLUSTER + (offset - place.offset) / place.clusterBytes)
     .filter((cluster) => Number.isInteger(cluster) && cluster > FIRST_CLUSTER);

@@ -83,8 +83,8 @@ async function describe(
 }
 
 /** Entries start here that have no `.` before them. */
-function startsRoot({ landmarks, heap }: LayoutRequest, offset: number): boolean {
-  const { fatFolderSectors, dotEntries } = landmarks;
+function startsRoot({ survivors, heap }: LayoutRequest, offset: number): boolean {
+  const { fatFolderSectors, dotEntries } = survivors;
   const continues = offset < heap.offset && fatFolderSectors.has(offset - SMALLEST_SECTOR);
   const isSubfolder = dotEntries.some((dot) => dot.offset === offset);
   return fatFolderSectors.has(offset) && !continues && !isSubfolder;
@@ -92,14 +92,14 @@ function startsRoot({ landmarks, heap }: LayoutRequest, offset: number): boolean
 
 /** Nearly always the first cluster. Otherwise, the one that lists a folder whose `..` is the root. */
 function findRootCluster(request: LayoutRequest): number {
-  const { landmarks, heap } = request;
+  const { survivors, heap } = request;
   if (startsRoot(request, heap.offset)) return FIRST_CLUSTER;
   const topFolders = new Set(
-    landmarks.dotEntries
+    survivors.dotEntries
       .filter(({ offset, cluster, parent }) => !parent && offset === offsetOfCluster(heap, cluster))
       .map(({ cluster }) => cluster),
   );
-  for (const { isFolder, firstCluster, entrySector } of landmarks.cluesFor("fat").files) {
+  for (const { isFolder, firstCluster, entrySector } of survivors.cluesFor("fat").files) {
     if (!isFolder || !topFolders.has(firstCluster) || entrySector < heap.offset) continue;
     const cluster = FIRST_CLUSTER + Math.floor((entrySector - heap.offset) / heap.clusterBytes);
     if (startsRoot(request, offsetOfCluster(heap, cluster))) return cluster;

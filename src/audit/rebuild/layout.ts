@@ -1,6 +1,6 @@
 import type { Region } from "../../device/region.js";
 import type { HeapPlace } from "./fit-heaps.js";
-import type { Landmarks } from "./landmarks.js";
+import type { SurvivingStructures } from "./surviving-structures.js";
 import type { Chain } from "./table-evidence.js";
 
 /** A data area that may be the card's, around which a volume is to be laid out. */
@@ -9,7 +9,7 @@ export interface LayoutRequest {
   readonly region: Region;
   /** The volume starts with the region, which is a partition. */
   readonly isStartKnown: boolean;
-  readonly landmarks: Landmarks;
+  readonly survivors: SurvivingStructures;
   readonly heap: HeapPlace;
   /** Those of a few files that start where this data area puts them. */
   readonly chains: readonly Chain[];

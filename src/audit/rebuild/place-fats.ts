@@ -65,12 +65,12 @@ export async function placeFats(request: LayoutRequest, type: FatType): Promise<
 
 /** For each start of what may be a FAT of this type, how many chains it has right. */
 async function findTables(
-  { region, landmarks, heap, chains }: LayoutRequest,
+  { region, survivors, heap, chains }: LayoutRequest,
   type: FatType,
 ): Promise<Map<number, number>> {
   const codec = CODECS[type];
   const chainsAt = new Map<number, number>();
-  for (const { offset, bits } of landmarks.tables) {
+  for (const { offset, bits } of survivors.tables) {
     if (offset >= heap.offset || chainsAt.has(offset)) continue;
     if ((bits ?? codec.bits) !== codec.bits) continue;
     chainsAt.set(offset, await countChainsIn(region, { offset, codec }, chains));
@@ -79,11 +79,11 @@ async function findTables(
 }
 
 /** The sizes that entries before the data area show, that two FATs leave, and the usual ones. */
-function rootSizes({ region, landmarks, heap }: LayoutRequest, tables: number[]): number[] {
+function rootSizes({ region, survivors, heap }: LayoutRequest, tables: number[]): number[] {
   const afterTwoCopies = tables.flatMap((first) =>
     tables.filter((second) => second > first).map((second) => 2 * second - first),
   );
-  const seen = [...landmarks.fatFolderSectors, ...afterTwoCopies].map((at) => heap.offset - at);
+  const seen = [...survivors.fatFolderSectors, ...afterTwoCopies].map((at) => heap.offset - at);
   const usual = USUAL_ROOT_ENTRIES.map((entries) => entries * SLOT_BYTES);
   return [...new Set([...usual, ...seen])].filter(
     (bytes) => bytes > 0 && bytes <= LARGEST_FIXED_ROOT && bytes % region.device.sectorSize === 0,

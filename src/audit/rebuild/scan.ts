@@ -2,7 +2,7 @@ import { GIB, isBlank, KIB, MIB, roundDown } from "../../base/bytes.js";
 import { isCardError, throwIfCancelled } from "../../base/card-error.js";
 import type { Region } from "../../device/region.js";
 import { sdBoundaryOf } from "../../partition/usual-starts.js";
-import { Landmarks } from "./landmarks.js";
+import { SurvivingStructures } from "./surviving-structures.js";
 
 export interface ScanOptions {
   /**
@@ -32,11 +32,11 @@ const CAREFUL_READS = 2;
  * Reads a card from its start, and yields what it has seen at growing intervals, so that the caller
  * can stop once it knows enough. The last yield has `isFinal` set.
  */
-export async function* scanForLandmarks(
+export async function* scanForStructures(
   region: Region,
   { patience, signal, onProgress }: ScanOptions,
-): AsyncGenerator<{ landmarks: Landmarks; isFinal: boolean }> {
-  const landmarks = new Landmarks();
+): AsyncGenerator<{ survivors: SurvivingStructures; isFinal: boolean }> {
+  const survivors = new SurvivingStructures();
   const reader = new ScanReader(region, signal);
   const barren = patience === "long" ? MOST_BYTES : BARREN_BYTES + sdBoundaryOf(region.bytes);
   const chunk = new Uint8Array(CHUNK_BYTES);
@@ -44,22 +44,22 @@ export async function* scanForLandmarks(
   let [nextYield, countAtYield] = [ALWAYS_READ, 0];
 
   for (let offset = 0; offset < region.bytes && dataRead < limit && !reader.hasGivenUp; ) {
-    const countBefore = landmarks.count;
-    const holdsData = landmarks.note(offset, await reader.read(offset, chunk));
+    const countBefore = survivors.count;
+    const holdsData = survivors.note(offset, await reader.read(offset, chunk));
     offset += chunk.length;
     if (holdsData) dataRead += chunk.length;
     else if (offset >= Math.max(ALWAYS_READ, reader.dataAt))
       offset = await reader.skipBlank(offset);
-    if (landmarks.count > countBefore && patience !== "brief") {
+    if (survivors.count > countBefore && patience !== "brief") {
       limit = Math.min(MOST_BYTES, dataRead + barren);
     }
     onProgress?.(Math.min(1, dataRead / limit));
-    if (offset >= nextYield && landmarks.count > countAtYield) {
-      yield { landmarks, isFinal: false };
-      [nextYield, countAtYield] = [offset + Math.max(ALWAYS_READ, dataRead / 2), landmarks.count];
+    if (offset >= nextYield && survivors.count > countAtYield) {
+      yield { survivors, isFinal: false };
+      [nextYield, countAtYield] = [offset + Math.max(ALWAYS_READ, dataRead / 2), survivors.count];
     }
   }
-  yield { landmarks, isFinal: true };
+  yield { survivors, isFinal: true };
 }
 
 /** Takes what it cannot read for blank. */

@@ -4,11 +4,11 @@ import type { Region } from "../../device/region.js";
 import type { FormatName } from "../../fs/common/volume-format.js";
 import { sdBoundaryOf } from "../../partition/usual-starts.js";
 import { fitHeaps, HeapMatcher } from "./fit-heaps.js";
-import type { Landmarks } from "./landmarks.js";
 import { heapsOfBoots } from "./lay-out-by-boot.js";
 import { heapsOfSystemAreas } from "./lay-out-exfat.js";
 import { highestBy } from "./layout.js";
-import { type ScanOptions, scanForLandmarks } from "./scan.js";
+import { type ScanOptions, scanForStructures } from "./scan.js";
+import type { SurvivingStructures } from "./surviving-structures.js";
 import { type Proposal, type Searched, type Weighed, weighHeap } from "./weigh-heap.js";
 
 export interface SearchOptions extends ScanOptions {
@@ -26,25 +26,25 @@ export async function searchVolume(
   options: SearchOptions,
 ): Promise<Weighed | null> {
   const { isStartKnown, signal } = options;
-  for await (const { landmarks, isFinal } of scanForLandmarks(region, options)) {
-    const proposals = propose(landmarks).filter(
+  for await (const { survivors, isFinal } of scanForStructures(region, options)) {
+    const proposals = propose(survivors).filter(
       ({ heap }) => isFinal || heap.matches >= CONVINCING_MATCHES,
     );
-    const found = await choose({ region, isStartKnown, landmarks }, proposals, signal);
+    const found = await choose({ region, isStartKnown, survivors }, proposals, signal);
     if (found) return found;
   }
   return null;
 }
 
 /** Those with the most matches come first. */
-function propose(landmarks: Landmarks): Proposal[] {
+function propose(survivors: SurvivingStructures): Proposal[] {
   const formats: FormatName[] = ["exfat", "fat"];
   const proposals = formats.flatMap((format) => {
-    const clues = landmarks.cluesFor(format);
+    const clues = survivors.cluesFor(format);
     const matcher = new HeapMatcher(clues);
     const heaps = [
-      ...heapsOfBoots(landmarks, format),
-      ...(format === "exfat" ? heapsOfSystemAreas(landmarks) : []),
+      ...heapsOfBoots(survivors, format),
+      ...(format === "exfat" ? heapsOfSystemAreas(survivors) : []),
       ...fitHeaps(clues),
     ];
     const distinct = new Map(heaps.map((heap) => [`${heap.offset} ${heap.clusterBytes}`, heap]));
@@ -67,7 +67,7 @@ async function choose(
   for (const proposal of leaders) {
     throwIfCancelled(signal);
     const weighed = await weighHeap(searched, proposal);
-    const hasEntries = searched.landmarks.cluesFor(proposal.format).files.length > 0;
+    const hasEntries = searched.survivors.cluesFor(proposal.format).files.length > 0;
     if (weighed && isBorneOut(weighed, leaders.length === 1, hasEntries)) borneOut.push(weighed);
   }
   const boundary = sdBoundaryOf(deviceBytes(searched.region.device));

@@ -5,11 +5,11 @@ import type { FormatName } from "../../fs/common/volume-format.js";
 import { kindOfName } from "../../media/registry.js";
 import { validateFile } from "../../media/validate-file.js";
 import { type HeapFit, type HeapMatcher, offsetOfCluster } from "./fit-heaps.js";
-import { type SeenFile, UPCASE_TABLE } from "./landmarks.js";
 import { bootFor, layOutByBoot } from "./lay-out-by-boot.js";
 import { layOutExfat } from "./lay-out-exfat.js";
 import { layOutFat } from "./lay-out-fat.js";
 import type { Layout, LayoutRequest } from "./layout.js";
+import { type SeenFile, UPCASE_TABLE } from "./surviving-structures.js";
 
 /** A data area that the entries of one format suggest. */
 export interface Proposal {
@@ -28,7 +28,7 @@ export interface Weighed extends Layout, Pick<Proposal, "format" | "heap"> {
   readonly isCutShort: boolean;
 }
 
-export type Searched = Pick<LayoutRequest, "region" | "isStartKnown" | "landmarks">;
+export type Searched = Pick<LayoutRequest, "region" | "isStartKnown" | "survivors">;
 
 const SAMPLED_FILES = 6;
 /** The sample stops once it is this large, but has at least one file. */
@@ -38,10 +38,10 @@ const LARGEST_SAMPLED_FILE = 256 * MIB;
 const FILES_PAST_END = 2;
 
 export async function weighHeap(searched: Searched, proposal: Proposal): Promise<Weighed | null> {
-  const { region, landmarks } = searched;
+  const { region, survivors } = searched;
   const { format, heap, matcher } = proposal;
   if (heap.offset <= 0 || heap.offset % region.device.sectorSize !== 0) return null;
-  const { files, dotEntries } = landmarks.cluesFor(format);
+  const { files, dotEntries } = survivors.cluesFor(format);
   const placed = files.filter((file) => matcher.startsInPlace(heap, file));
   const folders = dotEntries.filter((dot) => offsetOfCluster(heap, dot.cluster) === dot.offset);
   const chains = placed

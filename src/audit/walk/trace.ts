@@ -23,14 +23,14 @@ export class Trace {
   follow(table: LinkTable, first: number, clusters: number): boolean {
     this.length = 0;
     let left = clusters;
-    let landmark = 0;
+    let saved = 0;
     for (let start = first; ; ) {
       const last = table.sequential.nextClear(start);
       left -= last + 1 - start;
-      if (left < 0 || last === landmark) return false;
+      if (left < 0 || last === saved) return false;
       this.push(start, last + 1);
-      // Brent's method: a loop comes back to a landmark that moves at each power of two.
-      if ((this.length & (this.length - 1)) === 0) landmark = last;
+      // Brent's method: a loop comes back to a saved cluster that moves at each power of two.
+      if ((this.length & (this.length - 1)) === 0) saved = last;
       start = table.get(last);
       if (start < FIRST_CLUSTER) return start === END && left === 0;
     }

@@ -16,7 +16,7 @@ export class ReportLog {
     this.append(`${safeText(JSON.stringify(report))}\n`);
   }
 
-  /** Opens it each time, so that the log can be moved away or rotated while the bench runs. */
+  /** Opens it each time, so that the log can be moved away or rotated while `watch` runs. */
   private append(text: string): void {
     try {
       const descriptor = openSync(this.file, "a+");

@@ -19,7 +19,7 @@ import type { TableEvidence } from "./table-evidence.js";
 import type { Piece, UnownedFragments } from "./unowned-fragments.js";
 
 /** What the search for any file draws on. */
-export interface Evidence {
+export interface SearchContext {
   readonly context: TableEvidence;
   readonly fragments: UnownedFragments;
   readonly bridges: Bridges;
@@ -41,8 +41,8 @@ const MAX_DETOURS = 500;
 const NEAR_CLUSTERS = 64;
 
 /** Finds the cheapest route as long as the file, or failing that the best shorter one. */
-export function findRoute(evidence: Evidence, entry: Entry): Promise<Route> {
-  return new Search(evidence, entry).run();
+export function findRoute(shared: SearchContext, entry: Entry): Promise<Route> {
+  return new Search(shared, entry).run();
 }
 
 class Search {
@@ -57,16 +57,16 @@ class Search {
   private best: Step | null = null;
 
   constructor(
-    private readonly evidence: Evidence,
+    private readonly shared: SearchContext,
     private readonly entry: Entry,
   ) {
     this.first = entry.first;
-    this.clusters = evidence.context.heap.clustersFor(entry.size);
+    this.clusters = shared.context.heap.clustersFor(entry.size);
   }
 
   async run(): Promise<Route> {
     const { first } = this;
-    const exits = this.evidence.context.heap.has(first) ? [first] : [];
+    const exits = this.shared.context.heap.has(first) ? [first] : [];
     this.goOnFrom({ ...NO_STEP, exits });
     await this.checkEndings();
     let allowance = MAX_DETOURS;
@@ -91,7 +91,7 @@ class Search {
 
   /** A JPEG ends with a marker, which tells its own last cluster from one that merely fits. */
   private async checkEndings(): Promise<void> {
-    const { content, format } = this.evidence.context;
+    const { content, format } = this.shared.context;
     for (const step of this.unchecked.splice(0)) {
       const isJpeg = isJpegName(format.recordOf(this.entry).name);
       const ending = isJpeg
@@ -125,7 +125,7 @@ class Search {
 
   /** Returns whether nothing disputes the link. */
   private followLink(step: Step, at: number | null, exit: number): boolean {
-    const { context, fragments, bridges } = this.evidence;
+    const { context, fragments, bridges } = this.shared;
     const piece = fragments.pieceAt(exit);
     if (context.owned.has(exit) || (at !== null && this.isOthersStart(at, exit))) {
       this.moves.push({ cost: step.cost + COST.sharedFitting, make: () => this.share(step, exit) });
@@ -149,7 +149,7 @@ class Search {
 
   /** Another entry starts at `exit`, and it does not look like the middle of this file. */
   private isOthersStart(at: number, exit: number): boolean {
-    const { fragments, context } = this.evidence;
+    const { fragments, context } = this.shared;
     if (exit === this.first || fragments.nextReserved(exit, exit + 1) !== exit) return false;
     return exit !== at + 1 || context.content.startsSomething(exit);
   }
@@ -161,26 +161,26 @@ class Search {
 
   /** Whether a camera that had written `at` would have gone on at this piece. */
   private isNext(at: number, piece: Piece): boolean {
-    const { context, fragments } = this.evidence;
+    const { context, fragments } = this.shared;
     if (fragments.pieceAfter(at) !== piece) return false;
     return piece.start - context.owned.nextClear(at + 1, piece.start) <= NEAR_CLUSTERS;
   }
 
   private tryNextPiece(step: Step, at: number, doubt: number): void {
-    const piece = this.evidence.fragments.pieceAfter(at);
+    const piece = this.shared.fragments.pieceAfter(at);
     if (!piece || step.exits.includes(piece.start) || !this.mayBeTail(piece)) return;
     if (!this.isNext(at, piece)) return;
     const against = this.evidenceAgainst(piece) + doubt;
     const adjacent = piece.start === at + 1;
     const isRival = (head: Piece): boolean => head !== piece && this.mayBeTail(head);
-    const rivals = this.evidence.tails.fitting(this.clusters - step.placed, at, isRival);
+    const rivals = this.shared.tails.fitting(this.clusters - step.placed, at, isRival);
     if (rivals.length > 0) this.contested.add(piece.start);
     const cost = (adjacent ? COST.adjacentTail : COST.nearTail) + against;
     this.tryPiece(step, piece, cost, adjacent && against === 0 ? "adjacent" : "guess");
   }
 
   private tryFittingTails(step: Step, at: number | null, doubt: number): void {
-    const { context, tails } = this.evidence;
+    const { context, tails } = this.shared;
     const eligible = (head: Piece): boolean =>
       at === null ? !context.owned.has(head.start) : this.mayBeTail(head);
     const heads = tails.fitting(this.clusters - step.placed, at ?? 0, eligible);
@@ -198,12 +198,12 @@ class Search {
   }
 
   private mayBeTail(piece: Piece): boolean {
-    const { owned, content } = this.evidence.context;
+    const { owned, content } = this.shared.context;
     return !piece.startsFile && !owned.has(piece.start) && !content.startsSomething(piece.start);
   }
 
   private evidenceAgainst(piece: Piece): number {
-    return piece.waysIn > 0 || this.evidence.deleted.has(piece.start) ? COST.againstEvidence : 0;
+    return piece.waysIn > 0 || this.shared.deleted.has(piece.start) ? COST.againstEvidence : 0;
   }
 
   private tryPiece(step: Step, piece: Piece, cost: number, footing: Footing): void {
@@ -226,7 +226,7 @@ class Search {
       return;
     }
     const goesOn =
-      count < piece.count || piece.exits.some((exit) => this.evidence.fragments.pieceAt(exit));
+      count < piece.count || piece.exits.some((exit) => this.shared.fragments.pieceAt(exit));
     // A guess needs the length to bear it out.
     if (goesOn && next.guessed) return;
     const closing = goesOn ? COST.leavesTail : COST.missingEnd;
@@ -238,7 +238,7 @@ class Search {
   }
 
   private tryBridge(step: Step, from: number, at: number | null, doubt: number): void {
-    const { bridges } = this.evidence;
+    const { bridges } = this.shared;
     const make = async (): Promise<void> => {
       const wanted = this.clusters - step.placed;
       for (const { runs, cost, into } of await bridges.across({ from, after: at, wanted })) {
@@ -256,7 +256,7 @@ class Search {
 
   /** Follows the chain on through clusters that another file keeps. */
   private share(step: Step, from: number): void {
-    const { context, mended } = this.evidence;
+    const { context, mended } = this.shared;
     const wanted = this.clusters - step.placed;
     const fileData = (run: Run): number =>
       context.structural.nextSet(run.start, endOf(run)) - run.start;

@@ -2,7 +2,7 @@ import { appendRun, clustersIn, endOf, lastCluster, runsInclude } from "../../fs
 import type { Entry } from "../../fs/common/tree.js";
 import type { Run } from "../../scan/bitmap.js";
 import { COST, own, type Route } from "./route.js";
-import type { Evidence } from "./search.js";
+import type { SearchContext } from "./search.js";
 
 /**
  * More unwritten clusters than this are the end of a file, and not a hole between its fragments.
@@ -10,8 +10,8 @@ import type { Evidence } from "./search.js";
 const MAX_HOLE_CLUSTERS = 8;
 
 /** For a file of size zero: all that its first cluster leads to. */
-export async function sizelessRoute(evidence: Evidence, entry: Entry): Promise<Route> {
-  const runs = await new SizelessFile(evidence, entry).trace();
+export async function sizelessRoute(shared: SearchContext, entry: Entry): Promise<Route> {
+  const runs = await new SizelessFile(shared, entry).trace();
   return { parts: own(runs), cost: COST.sizeFromChain, guessed: true };
 }
 
@@ -20,15 +20,15 @@ class SizelessFile {
   private readonly limit: number;
 
   constructor(
-    private readonly evidence: Evidence,
+    private readonly shared: SearchContext,
     private readonly entry: Entry,
   ) {
-    const { format, heap } = evidence.context;
+    const { format, heap } = shared.context;
     this.limit = Math.floor(format.maxFileBytes / heap.clusterBytes);
   }
 
   async trace(): Promise<Run[]> {
-    const { context, fragments } = this.evidence;
+    const { context, fragments } = this.shared;
     const { first, contiguous } = this.entry;
     if (!context.isUnowned(first) || fragments.isBad(first)) return [];
     const isChained = context.allocated.has(first) && !contiguous && context.links.used.has(first);
@@ -39,7 +39,7 @@ class SizelessFile {
 
   /** Takes a stretch, and returns where the file goes on. */
   private async takeFrom(cluster: number): Promise<number | null> {
-    const { context } = this.evidence;
+    const { context } = this.shared;
     const before = clustersIn(this.runs);
     if (before >= this.limit || runsInclude(this.runs, cluster)) return null;
     const next = await (context.allocated.has(cluster)
@@ -49,7 +49,7 @@ class SizelessFile {
   }
 
   private async takeChain(start: number): Promise<number | null> {
-    const { links, allocated, content } = this.evidence.context;
+    const { links, allocated, content } = this.shared.context;
     const inUse = (run: Run): number =>
       allocated.nextClear(run.start, this.openEnd(run)) - run.start;
     const chain = links.follow(start, this.limit - clustersIn(this.runs), inUse);
@@ -67,7 +67,7 @@ class SizelessFile {
 
   /** With no chain, it runs on while the clusters are in use and nothing else starts. */
   private async takeInUse(first: number): Promise<void> {
-    const end = this.evidence.context.allocated.nextClear(
+    const end = this.shared.context.allocated.nextClear(
       first,
       this.openEnd({ start: first, count: this.limit }),
     );
@@ -79,7 +79,7 @@ class SizelessFile {
 
   /** Free clusters are its own only if something shows that the FAT has lost them. */
   private async takeFree(start: number): Promise<number | null> {
-    const { context, fragments } = this.evidence;
+    const { context, fragments } = this.shared;
     const { allocated, content } = context;
     const room = { start, count: this.limit - clustersIn(this.runs) };
     const end = allocated.nextSet(start, this.openEnd(room));
@@ -105,13 +105,13 @@ class SizelessFile {
 
   /** Where a run meets bad space or another file. */
   private openEnd({ start, count }: Run): number {
-    const { context, fragments } = this.evidence;
+    const { context, fragments } = this.shared;
     const end = Math.min(fragments.nextBad(start), start + context.unownedPrefix({ start, count }));
     return fragments.nextReserved(start === this.entry.first ? start + 1 : start, end);
   }
 
   private isLostTail(cluster: number): boolean {
-    const { context, fragments, deleted } = this.evidence;
+    const { context, fragments, deleted } = this.shared;
     return (
       fragments.pieceAt(cluster)?.waysIn === 0 &&
       context.isUnowned(cluster) &&
@@ -120,7 +120,7 @@ class SizelessFile {
   }
 
   private async startsAnother(cluster: number): Promise<boolean> {
-    const { context, deleted } = this.evidence;
+    const { context, deleted } = this.shared;
     await context.content.look(cluster);
     return context.content.startsSomething(cluster) || deleted.has(cluster);
   }

@@ -36,7 +36,7 @@ export class MarkedSpace {
     if (this.latest?.index !== index) {
       const block = await this.data.read(index * BLOCK_BYTES, BLOCK_BYTES);
       this.latest = { index, marks: this.marker(block) };
-      if (!this.seenBlocks.has(index)) this.survey(index, block, this.latest.marks);
+      if (!this.seenBlocks.has(index)) this.noteBlock(index, block, this.latest.marks);
     }
     return this.latest.marks.subarray((position % BLOCK_BYTES) / SMALLEST_SECTOR);
   }
@@ -49,7 +49,7 @@ export class MarkedSpace {
     }
   }
 
-  private survey(index: number, block: Uint8Array, marks: Uint8Array): void {
+  private noteBlock(index: number, block: Uint8Array, marks: Uint8Array): void {
     const { data, findings } = this;
     const position = index * BLOCK_BYTES;
     this.seenBlocks.add(index);

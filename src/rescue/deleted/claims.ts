@@ -4,7 +4,7 @@ import type { EntryRecord } from "../../fs/common/contents.js";
 import { type Place, pathOf } from "../../fs/common/live-tree.js";
 import type { Run } from "../../scan/bitmap.js";
 import { type DeletedSpace, livesOn, placeOf } from "./deleted-space.js";
-import { Evidence, type Opening } from "./evidence.js";
+import { FileBounds, type Opening } from "./file-bounds.js";
 import { chooseStart, possibleStarts } from "./first-cluster.js";
 import type { DeletedEntries } from "./list-deleted.js";
 import { StaleChains } from "./stale-chain.js";
@@ -55,7 +55,7 @@ export async function stakeClaims(
     const standing = isGone ? gone("Its list of files has been written over.") : NOTHING_LOST;
     return { place, entry, standing };
   });
-  const evidence = new Evidence(space);
+  const bounds = new FileBounds(space);
   const chains = new StaleChains(space);
   for (const listing of listings) {
     let expected = listing.cluster + 1;
@@ -69,9 +69,9 @@ export async function stakeClaims(
         continue;
       }
       const starts = possibleStarts(space, entry.firstCluster, expected);
-      const run = { start: await chooseStart(evidence, entry, count, starts, expected), count };
+      const run = { start: await chooseStart(bounds, entry, count, starts, expected), count };
       const standing =
-        whyGone(space, entry, run) ?? (await claimOf(space, evidence, chains, place, entry, run));
+        whyGone(space, entry, run) ?? (await claimOf(space, bounds, chains, place, entry, run));
       items.push({ place, entry, standing });
       if (starts.includes(run.start)) expected = run.start + count;
     }
@@ -94,21 +94,21 @@ function whyGone(space: DeletedSpace, entry: EntryRecord, { start, count }: Run)
 
 async function claimOf(
   space: DeletedSpace,
-  evidence: Evidence,
+  bounds: FileBounds,
   chains: StaleChains,
   place: Place,
   entry: EntryRecord,
   run: Run,
 ): Promise<Claim> {
-  const head = await evidence.headOf(run.start);
-  const opening = await evidence.openingOf(entry, head);
+  const head = await bounds.headOf(run.start);
+  const opening = await bounds.openingOf(entry, head);
   const recorded = await chains.runsOf(entry);
   let doubt: string | null = null;
   if (isBlank(head)) {
     doubt = "Its start is blank: the card may have erased it.";
   } else if (opening === "foreign") {
     doubt = "It does not start as its name says, so may be other data.";
-  } else if (run.start !== entry.firstCluster && !(await evidence.endFits(entry, [run]))) {
+  } else if (run.start !== entry.firstCluster && !(await bounds.endFits(entry, [run]))) {
     doubt = "Its entry lost half of its address, so its start is a guess.";
   } else if (space.type === "exfat" && !recorded && run.count > 1) {
     doubt = "It may have been in pieces, and their record is gone.";

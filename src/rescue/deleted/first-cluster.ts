@@ -1,7 +1,7 @@
 import { isBlank } from "../../base/bytes.js";
 import type { EntryRecord } from "../../fs/common/contents.js";
 import type { DeletedSpace } from "./deleted-space.js";
-import type { Evidence } from "./evidence.js";
+import type { FileBounds } from "./file-bounds.js";
 
 const LOW_WORD_VALUES = 0x10000;
 /** What each sign adds to a candidate's score. One alone of the first two is enough to move it. */
@@ -31,7 +31,7 @@ export function possibleStarts(
 
 /** Picks a file's start by its content. `expected` is where the file listed before it ends. */
 export async function chooseStart(
-  evidence: Evidence,
+  bounds: FileBounds,
   entry: EntryRecord,
   clusterCount: number,
   starts: readonly number[],
@@ -40,14 +40,14 @@ export async function chooseStart(
   if (starts.every((start) => start === entry.firstCluster)) return entry.firstCluster;
   let best = { start: entry.firstCluster, score: 0 };
   for (const start of starts) {
-    const head = await evidence.headOf(start);
+    const head = await bounds.headOf(start);
     if (isBlank(head)) continue;
-    const opening = await evidence.openingOf(entry, head);
+    const opening = await bounds.openingOf(entry, head);
     if (opening === "foreign") continue;
     let score = WEIGHT.hasData;
     if (opening === "fitting") score += WEIGHT.opening;
     if (start === expected) score += WEIGHT.follows;
-    if (await evidence.endFits(entry, [{ start, count: clusterCount }])) score += WEIGHT.end;
+    if (await bounds.endFits(entry, [{ start, count: clusterCount }])) score += WEIGHT.end;
 
     const isStated = start === entry.firstCluster;
     const isBetter = isStated ? score >= best.score : score > best.score && score >= ENOUGH_TO_MOVE;

@@ -10,7 +10,7 @@ import { CHUNK_BYTES } from "../destination.js";
 import { isRecordingName } from "../playable/unfinished.js";
 import { INTACT, type Judgement } from "../result.js";
 import type { Claim, Outcome } from "./claims.js";
-import { JPEG_END } from "./evidence.js";
+import { JPEG_END } from "./file-bounds.js";
 
 const FEWEST_SLACK_BYTES = 4;
 

@@ -56,7 +56,7 @@ export function takePhoto(device: MemoryDevice) {
 }
 
 /** A card in a reader, and a computer's journals. Only flushed writes reach `medium`. */
-export class Bench {
+export class SimulatedCard {
   name = "/dev/card";
   faults: Faults = {};
   /** Whether each open was for writing. */
@@ -70,7 +70,10 @@ export class Bench {
   ) {}
 
   static of(card, journals?: MemoryJournals) {
-    return new Bench(MemoryDevice.fromBytes(card.image, card.geometry.sectorBytes), journals);
+    return new SimulatedCard(
+      MemoryDevice.fromBytes(card.image, card.geometry.sectorBytes),
+      journals,
+    );
   }
 
   async open(write: boolean) {

@@ -25,7 +25,7 @@ export function jsonLines(text: string) {
 }
 
 /** One guest for a whole test file. Each test plugs in readers of its own. */
-export function useBench() {
+export function useGuestMachine() {
   let guest: Awaited<ReturnType<typeof bootGuest>>;
   let images = 0;
 

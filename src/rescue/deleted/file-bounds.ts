@@ -23,7 +23,7 @@ function kindOfHead(head: Uint8Array): MediaKind | undefined {
 }
 
 /** Tells where a deleted file may start and end, from one sector at each place. */
-export class Evidence {
+export class FileBounds {
   private readonly signedKinds = new Map<MediaKind, boolean>();
 
   constructor(private readonly space: DeletedSpace) {}

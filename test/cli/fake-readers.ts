@@ -1,4 +1,4 @@
-/** Runs the picker or `watch` on fake readers: `fake-bench pick|watch IMAGE`. */
+/** Runs the picker or `watch` on fake readers: `fake-readers pick|watch IMAGE`. */
 import { run as watch } from "../../src/cli/commands/watch.js";
 import { guide } from "../../src/cli/guided/guide.js";
 import { pickDrive } from "../../src/cli/guided/pick-drive.js";

@@ -40,7 +40,7 @@ export interface SeenClues extends HeapClues {
 /** The up-case table has an entry and a known start, so it is matched as a file of its own kind. */
 export const UPCASE_TABLE = "UP-CASE TABLE";
 
-/** A card may be full of things that look like landmarks. The first of each kind are enough. */
+/** A card may be full of things that look like its structures. The first of each kind are enough. */
 const MOST = { files: 20_000, starts: 20_000, folders: 4096, systemAreas: 64 } as const;
 /** No geometry is known yet, so any cluster number and size is possible. */
 const ANY_HEAP = new Heap(0, MAX_CLUSTER_BYTES, FAT32_CODEC.bad - FIRST_CLUSTER);
@@ -49,7 +49,7 @@ const EXFAT_FOLDERS = new ExfatFolders();
 const EXFAT_TYPES = new Set<number>(Object.values(TYPE));
 
 /** What can be recognised on a card by its looks alone, one sector at a time. */
-export class Landmarks {
+export class SurvivingStructures {
   readonly boots: SeenBoot[] = [];
   readonly tables: SeenTable[] = [];
   readonly exfatRoots: SeenRoot[] = [];
