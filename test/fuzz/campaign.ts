@@ -2,7 +2,12 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { isCardError } from "../../src/base/card-error.js";
 import { type Card, mountCard, readFiles, wholeFiles } from "../support/cards/index.js";
-import { expectExactUndo, faultMessages, faultsOf } from "../support/proof/expectations.js";
+import {
+  codesOf,
+  expectExactUndo,
+  faultMessages,
+  faultsOf,
+} from "../support/proof/expectations.js";
 import { watchClaims } from "../support/proof/true-claims.js";
 import { WatchedCard } from "../support/proof/watched-card.js";
 
@@ -28,7 +33,7 @@ export function property<Case>(
 
 /**
  * What holds whatever the damage. The card is refused in words, or one repair does all that can be
- * done, writes only inside the partition, keeps each whole file in place, makes no untrue claim,
+ * done, writes only the partition and a lost table, keeps each whole file in place, makes no untrue claim,
  * and can be undone.
  * Returns what was left, and the files as the repair left them.
  */
@@ -52,7 +57,8 @@ export async function expectNoHarm(card: Card) {
   const start = Math.min(offset, first.before.volumes[0].summary.offset);
   const outside = (sector: number) =>
     sector * sectorBytes < start || sector * sectorBytes >= card.image.length;
-  expect(watched.writtenSectors().filter(outside)).toEqual([]);
+  const newTable = codesOf(faultsOf(first.before)).includes("partition-table-missing") ? [0] : [];
+  expect(newTable).toEqual(expect.arrayContaining(watched.writtenSectors().filter(outside)));
   const files = readFiles(image, offset);
   const stillWhole = wholeFiles(card, files);
   expect(whole.filter((file) => !stillWhole.includes(file)).map((file) => file.path)).toEqual([]);

@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { KIB } from "../../src/base/bytes.js";
+import { formatBytes } from "../../src/base/wording.js";
 import { photoName } from "../support/cards/index.js";
 import { touches, withZerosAt } from "../support/dying-card.js";
 import { failingFile } from "../support/failing-file.js";
@@ -142,5 +143,7 @@ test("what ewfacquire could not read is a hole in its E01", async (context) => {
   const holes = report.volumes[0].findings.filter(({ code }) => code === "image-hole");
   const listed = execFileSync("ewfinfo", ["-e", "card.E01"], { cwd, encoding: "utf8" });
   expect(holes[1].path).toBe(`/DCIM/100CANON/${photoName(2)}`);
-  expect(listed).toContain(`sector(s): ${holes[1].sectors[0]} - `);
+  const [first, last] = /sector\(s\): (\d+) - (\d+)/.exec(listed).slice(1).map(Number);
+  expect(holes[0].message).toContain(formatBytes((last - first + 1) * 512));
+  expect(holes[1].sectors[0]).toBe(Math.max(first, inPhoto(2, 0)));
 });
