@@ -1,9 +1,9 @@
 import type { FixGroup } from "../findings/finding.js";
-import type { ImageReport } from "./image.js";
-import type { InspectReport } from "./inspect.js";
+import type { ImageReport } from "./image-report.js";
+import type { InspectReport } from "./inspect-report.js";
 import type { Report } from "./report.js";
-import type { RescueReport } from "./rescue.js";
-import type { VerifyReport } from "./verify.js";
+import type { RescueReport } from "./rescue-report.js";
+import type { VerifyReport } from "./verify-report.js";
 
 export interface OpenOptions {
   /** Takes only this partition, not every FAT volume. */

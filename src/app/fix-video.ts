@@ -2,11 +2,11 @@ import { withInputFile, withNewFile } from "../../drivers/clip-files.js";
 import { CardError } from "../base/card-error.js";
 import {
   makePlayable,
-  type Playable,
   REFERENCE_ADVICE,
   type Reference,
   readReference,
 } from "../fix-video/fix-video.js";
+import type { Playable } from "../fix-video/result.js";
 import type { CallOptions } from "./api.js";
 import { REPORT_SCHEMA } from "./report.js";
 

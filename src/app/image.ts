@@ -3,13 +3,13 @@ import { roundDown } from "../base/bytes.js";
 import { bytesIn } from "../base/extents.js";
 import { formatBytes, formatNumber } from "../base/wording.js";
 import { deviceBytes, holesOf } from "../device/block-device.js";
-import type { IoCounts } from "../device/counting-device.js";
 import { fitMap } from "../device/mapfile.js";
 import { UNREAD } from "../device/sector-map.js";
 import { type CopyOptions, type CopyResult, copyCard } from "../image/image.js";
 import { otherCardError } from "../image/same-card.js";
 import type { Card } from "./card.js";
-import { describeFailure, type Failure } from "./failure.js";
+import { describeFailure } from "./failure.js";
+import type { ImageReport } from "./image-report.js";
 import { REPORT_SCHEMA } from "./report.js";
 
 export type { ImageProgress, ImageStage } from "../image/image.js";
@@ -19,27 +19,6 @@ export interface ImageRequest extends CopyOptions {
   readonly out: string;
   /** Its ddrescue mapfile. The default is the image's name with `.map` added. */
   readonly map?: string;
-}
-
-/** What `image --json` prints. */
-export interface ImageReport {
-  readonly schema: number;
-  readonly target: string;
-  /** `partial` if the card did not give everything; `error` if the copy stopped before its end. */
-  readonly status: "complete" | "partial" | "error";
-  readonly image: string;
-  readonly map: string;
-  readonly resumed: boolean;
-  readonly bytes: number;
-  readonly readBytes: number;
-  readonly unreadBytes: number;
-  /** In this run. */
-  readonly failedReads: number;
-  /** The files and folders that the image lacks a part of, among those that could be listed. */
-  readonly files: readonly { readonly path: string; readonly unreadBytes: number }[];
-  readonly warnings: readonly string[];
-  readonly io: IoCounts;
-  readonly error?: Failure;
 }
 
 /**

@@ -1,13 +1,13 @@
 import type { CallOptions, ImageOptions, OpenCard, OpenOptions, RescueOptions } from "./api.js";
 import { type AuditRequest, auditCard } from "./audit.js";
 import { Card } from "./card.js";
-import type { ImageReport } from "./image.js";
+import type { ImageReport } from "./image-report.js";
 import { inspectCard } from "./inspect.js";
 import { type Control, fractionOf, trackWith } from "./progress.js";
 import { repairCard } from "./repair.js";
-import type { RescueReport } from "./rescue.js";
+import type { RescueReport } from "./rescue-report.js";
 import { undoRepair } from "./undo.js";
-import type { VerifyReport } from "./verify.js";
+import type { VerifyReport } from "./verify-report.js";
 
 export type { Finding, FixGroup } from "../findings/finding.js";
 export type {
@@ -23,7 +23,7 @@ export type {
   VerifyOptions,
 } from "./api.js";
 export { type FixVideoOptions, type FixVideoReport, fixVideo } from "./fix-video.js";
-export type { InspectReport } from "./inspect.js";
+export type { InspectReport } from "./inspect-report.js";
 export { type ListedDrive, type ListOptions, type ListResult, list } from "./list.js";
 export { CardError } from "./public-error.js";
 export type { Report, VolumeReport } from "./report.js";

@@ -1,14 +1,9 @@
-import { type Inspection, inspect, type Questions } from "../inspect/inspection.js";
+import { inspect, type Questions } from "../inspect/inspection.js";
 import { auditCard, type ReadOptions } from "./audit.js";
 import type { Card } from "./card.js";
+import type { InspectReport } from "./inspect-report.js";
 import type { Control } from "./progress.js";
 import { REPORT_SCHEMA } from "./report.js";
-
-/** What `inspect --json` prints. */
-export interface InspectReport extends Inspection {
-  readonly schema: typeof REPORT_SCHEMA;
-  readonly target: string;
-}
 
 export async function inspectCard(
   card: Card,

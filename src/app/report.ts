@@ -1,6 +1,6 @@
 import { type IoCounts, noIo } from "../device/counting-device.js";
 import type { Finding } from "../findings/finding.js";
-import type { VolumeSummary } from "../fs/common/checked-volume.js";
+import type { VolumeSummary } from "../fs/common/volume-summary.js";
 import type { Failure } from "./failure.js";
 import type { VerifyReport } from "./verify-report.js";
 

@@ -10,7 +10,8 @@ import { rescue } from "../rescue/rescue.js";
 import type { RescueResult } from "../rescue/result.js";
 import type { Card } from "./card.js";
 import { withChecker } from "./checker.js";
-import { type RescueReport, rescueReport } from "./rescue-report.js";
+import { rescueReport } from "./make-rescue-report.js";
+import type { RescueReport } from "./rescue-report.js";
 
 export type { RescuedFile } from "../rescue/result.js";
 export type { RescueProgress, RescueReport };

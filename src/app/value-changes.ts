@@ -1,6 +1,7 @@
 import { type Field, type Layout, u16, u32 } from "../base/layout.js";
 import { formatNumber } from "../base/wording.js";
-import type { CheckedVolume, VolumeType } from "../fs/common/checked-volume.js";
+import type { CheckedVolume } from "../fs/common/checked-volume.js";
+import type { VolumeType } from "../fs/common/volume-summary.js";
 import type { ValueChange } from "./report.js";
 
 /** A structure or area of a volume. Its offsets are from the start of the target. */

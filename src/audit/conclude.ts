@@ -1,11 +1,11 @@
 import { CATALOGUE, type FindingCode } from "../findings/catalogue.js";
-import type { VolumeSummary } from "../fs/common/checked-volume.js";
 import type { Contents } from "../fs/common/contents.js";
 import type { Heap } from "../fs/common/heap.js";
 import { type Problem, toFinding } from "../fs/common/problems.js";
 import type { Space } from "../fs/common/space.js";
 import type { CheckRequest } from "../fs/common/volume-format.js";
 import type { VolumeLayout } from "../fs/common/volume-layout.js";
+import type { VolumeSummary } from "../fs/common/volume-summary.js";
 import type { AuditedVolume } from "./audited-volume.js";
 import type { Reading } from "./best-reading.js";
 import { OwnedContents } from "./contents.js";

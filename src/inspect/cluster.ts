@@ -2,36 +2,9 @@ import { isCardError } from "../base/card-error.js";
 import { indexInChain, runsInclude } from "../fs/common/runs.js";
 import type { TableEntry } from "../fs/common/volume-layout.js";
 import type { Run } from "../scan/bitmap.js";
-import { type Condition, faultyPaths, walkFiles } from "./files.js";
-import type { Position, Subject } from "./subject.js";
-
-export interface TableEntryView extends Position {
-  /** Counted from 1. */
-  readonly copy: number;
-  readonly value: number;
-  readonly meaning: TableEntry["meaning"];
-}
-
-export interface OwnerView {
-  /** For one of exFAT's own structures, its name. */
-  readonly path: string;
-  readonly condition: Condition | "system" | "deleted";
-  /** Where in the file this cluster's first byte is. */
-  readonly offsetInFile: number;
-  /** Whether exFAT's NoFatChain flag makes the FAT entry meaningless. */
-  readonly contiguous: boolean;
-}
-
-export interface ClusterView {
-  readonly number: number;
-  /** Entries 0 and 1 of the FAT are `reserved`: they have no cluster. */
-  readonly state: "free" | "used" | "bad" | "reserved";
-  readonly data: Position | null;
-  /** Empty if a copy of the FAT is unreadable there, or lies past the end of the target. */
-  readonly tableEntries: readonly TableEntryView[];
-  /** More than one if files are cross-linked. For a free cluster, the deleted files that had it. */
-  readonly owners: readonly OwnerView[];
-}
+import { faultyPaths, walkFiles } from "./files.js";
+import type { Subject } from "./subject.js";
+import type { ClusterView, OwnerView } from "./views.js";
 
 export async function viewCluster(subject: Subject, cluster: number): Promise<ClusterView> {
   const { volumeLayout, heap } = subject.volume;

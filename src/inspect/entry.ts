@@ -1,11 +1,11 @@
-import type { Finding } from "../findings/finding.js";
 import { ATTRIBUTE } from "../fs/common/attributes.js";
 import type { CardFile, EntryRecord } from "../fs/common/contents.js";
 import type { DeletedFile } from "../rescue/deleted/find-deleted.js";
 import type { Run } from "../scan/bitmap.js";
-import { type Condition, conditionOf, faultyPaths } from "./files.js";
+import { conditionOf, faultyPaths } from "./files.js";
 import { answersTo, findInDeletedFolders, findLive, namesIn } from "./find-path.js";
-import type { Position, Subject } from "./subject.js";
+import type { Subject } from "./subject.js";
+import type { EntryView, ListedEntry, RunView } from "./views.js";
 
 const ATTRIBUTE_BITS = {
   "read-only": ATTRIBUTE.readOnly,
@@ -15,35 +15,6 @@ const ATTRIBUTE_BITS = {
   folder: ATTRIBUTE.folder,
   archive: ATTRIBUTE.archive,
 } as const;
-
-export interface ListedEntry {
-  readonly name: string;
-  readonly isFolder: boolean;
-  readonly condition: Condition | "deleted";
-  /** As a repair would leave it. `entry.size` is what the card says. */
-  readonly size: number;
-  /** Null for the root, and for what has lost its entry. */
-  readonly entry: EntryRecord | null;
-}
-
-export interface RunView extends Run {
-  readonly firstSector: number;
-  readonly sectors: number;
-}
-
-export interface EntryView extends ListedEntry {
-  readonly path: string;
-  readonly attributes: readonly string[];
-  /** Where the entry's first slot is. Not given for a deleted one. */
-  readonly position: Position | null;
-  /** As a repair would leave them. For a deleted file, where its data is thought to be. */
-  readonly runs: readonly RunView[];
-  /** Clusters that continue the file past its size. */
-  readonly tail: readonly RunView[];
-  readonly findings: readonly Finding[];
-  readonly recovery?: Pick<DeletedFile, "state" | "reason">;
-  readonly listing?: readonly ListedEntry[];
-}
 
 /** Finds a path in any case, by long or short names, with either slash. Live files come first. */
 export async function viewPath(subject: Subject, path: string): Promise<EntryView[]> {

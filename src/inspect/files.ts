@@ -1,8 +1,7 @@
 import { isFault } from "../findings/finding.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import type { CardFile, Contents } from "../fs/common/contents.js";
-
-export type Condition = "sound" | "damaged" | "lost";
+import type { Condition } from "./views.js";
 
 export interface JudgedFile {
   readonly file: CardFile;

@@ -3,14 +3,14 @@ import { CardError } from "../base/card-error.js";
 import { formatNumber } from "../base/wording.js";
 import { deviceBytes } from "../device/block-device.js";
 import { isFault } from "../findings/finding.js";
-import type { CheckedVolume, VolumeSummary } from "../fs/common/checked-volume.js";
+import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import { FIRST_CLUSTER } from "../fs/common/heap.js";
-import type { Disk } from "../partition/disk.js";
-import { type ClusterView, viewCluster } from "./cluster.js";
-import { type EntryView, viewPath } from "./entry.js";
-import { type Prediction, predict } from "./predict.js";
-import { type AreaView, type StructureView, viewAreas, viewStructures } from "./structures.js";
+import { viewCluster } from "./cluster.js";
+import { viewPath } from "./entry.js";
+import { predict } from "./predict.js";
+import { viewAreas, viewStructures } from "./structures.js";
 import { Subject } from "./subject.js";
+import type { Inspection, VolumeInspection } from "./views.js";
 
 /** With no question, an inspection shows each volume's layout and boot area. */
 export interface Questions {
@@ -18,26 +18,6 @@ export interface Questions {
   readonly cluster?: number;
   /** The size of a file to place. */
   readonly predictBytes?: number;
-}
-
-/** Plain data, and the `--json` output. Sectors and offsets count from the start of the volume. */
-export interface VolumeInspection extends VolumeSummary {
-  readonly sectorBytes: number;
-  readonly faults: number;
-  readonly areas?: readonly AreaView[];
-  readonly structures?: readonly StructureView[];
-  /** All that the path leads to: a damaged folder, or a deleted file, can repeat a name. */
-  readonly entries?: readonly EntryView[];
-  readonly cluster?: ClusterView;
-  readonly prediction?: Prediction;
-}
-
-export interface Inspection {
-  readonly disk: Pick<Disk, "scheme" | "partitions"> & {
-    readonly bytes: number;
-    readonly sectorBytes: number;
-  };
-  readonly volumes: readonly VolumeInspection[];
 }
 
 /** Answers the questions on each volume of a full audit. It only reads. */

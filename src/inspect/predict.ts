@@ -1,44 +1,15 @@
-import type { VolumeType } from "../fs/common/checked-volume.js";
 import { FIRST_CLUSTER } from "../fs/common/heap.js";
 import { clustersIn } from "../fs/common/runs.js";
+import type { VolumeType } from "../fs/common/volume-summary.js";
 import type { DeletedFile } from "../rescue/deleted/find-deleted.js";
 import { Bitmap, type Run } from "../scan/bitmap.js";
 import { FreeSpace } from "./free-space.js";
 import { allocateLikeLinux, foldHint } from "./linux-allocator.js";
 import type { Subject } from "./subject.js";
+import type { Overwritten, Placement, Prediction } from "./views.js";
 import { WindowsAllocator } from "./windows-allocator.js";
 
 const LARGEST_FAT_FILE = 0xffff_ffff;
-
-export interface Overwritten {
-  readonly path: string;
-  readonly state: DeletedFile["state"];
-  /** How many of its clusters the new file takes, and how many it has. */
-  readonly clusters: number;
-  readonly of: number;
-}
-
-export interface Placement {
-  /** `windows-replugged` is given only where a new mount would start the file elsewhere. */
-  readonly system: "linux" | "windows" | "windows-replugged";
-  /** Whether it rests on a model that has not been checked against the system itself. */
-  readonly model: boolean;
-  /** The cluster that the stored hint stands for there. Null if it plays no part. */
-  readonly hintMeans: number | null;
-  readonly searchFrom: number;
-  readonly runs: readonly Run[];
-  readonly overwrites: readonly Overwritten[];
-}
-
-export interface Prediction {
-  readonly bytes: number;
-  readonly clusters: number;
-  /** The stored number, 0xFFFFFFFF included. Null without a valid FSInfo sector. */
-  readonly hint: number | null;
-  /** Why the file cannot be written at all. There is then no placement. */
-  readonly obstacle: "no-room" | "too-large" | null;
-  readonly placements: readonly Placement[];
-}
 
 type Route = Omit<Placement, "overwrites">;
 

@@ -3,36 +3,7 @@ import { type Layout, raw } from "../base/layout.js";
 import { hexDigits } from "../base/wording.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import type { Structure } from "../fs/common/volume-layout.js";
-
-export interface AreaView {
-  readonly name: string;
-  readonly firstSector: number;
-  readonly sectors: number;
-}
-
-export interface FieldValue {
-  readonly hex: string;
-  /** A number, or text if the bytes are printable ASCII. Otherwise null. */
-  readonly value: number | string | null;
-}
-
-export interface FieldView {
-  /** Null for bytes that belong to no field, which are listed only if the copies differ there. */
-  readonly name: string | null;
-  readonly meaning: string;
-  readonly offset: number;
-  readonly bytes: number;
-  readonly main: FieldValue;
-  readonly backup: FieldValue | null;
-  readonly differs: boolean;
-}
-
-export interface StructureView {
-  readonly name: string;
-  readonly sector: number;
-  readonly backupSector: number | null;
-  readonly fields: readonly FieldView[];
-}
+import type { AreaView, FieldValue, FieldView, StructureView } from "./views.js";
 
 export function viewAreas({ volumeLayout: { areas, sectorBytes } }: CheckedVolume): AreaView[] {
   return areas.map(({ name, offset, bytes }) => ({

@@ -1,14 +1,7 @@
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import type { Contents } from "../fs/common/contents.js";
 import { type DeletedFile, findDeleted } from "../rescue/deleted/find-deleted.js";
-
-/** A byte of a volume, as a hex editor or Sleuth Kit would address it. */
-export interface Position {
-  readonly sector: number;
-  readonly offsetInSector: number;
-  /** From the start of the image or drive. */
-  readonly targetOffset: number;
-}
+import type { Position } from "./views.js";
 
 /** A fully checked volume, and what several questions about it share. */
 export class Subject {

@@ -1,4 +1,5 @@
-import type { ImageProgress, ImageReport, ImageStage } from "../app/image.js";
+import type { ImageProgress, ImageStage } from "../app/image.js";
+import type { ImageReport } from "../app/image-report.js";
 import { extentEnd } from "../base/extents.js";
 import { countOf, formatBytes } from "../base/wording.js";
 import type { MapBlock, SectorState } from "../device/sector-map.js";

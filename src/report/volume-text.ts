@@ -1,5 +1,6 @@
 import { countOf, formatBytes } from "../base/wording.js";
-import type { CheckedVolume, VolumeSummary, VolumeType } from "../fs/common/checked-volume.js";
+import type { CheckedVolume } from "../fs/common/checked-volume.js";
+import type { VolumeSummary, VolumeType } from "../fs/common/volume-summary.js";
 import { describeFindings } from "./findings-text.js";
 import { type Line, toned, wrap } from "./lines.js";
 import { drawMapLine } from "./map-line.js";

@@ -93,7 +93,7 @@ test("the packed package is small and typed, and works without the native addons
   const needed =
     /^package\/(LICENSE|README.md|package.json|schema\/.*|dist\/.*(LICENCES\.txt|\.js|\.json|\.d\.ts|\.cache))$/;
   expect(files.filter((file) => !needed.test(file))).toEqual([]);
-  expect(files.length).toBeLessThan(30);
+  expect(files.length).toBeLessThan(60);
 
   const { project, cardmend } = await installInNewProject("--omit=optional", tarball);
   await expectToRepair(cardmend);

@@ -1,5 +1,6 @@
 import type { Card } from "../../app/card.js";
-import { type ImageProgress, type ImageReport, imageCard } from "../../app/image.js";
+import { type ImageProgress, imageCard } from "../../app/image.js";
+import type { ImageReport } from "../../app/image-report.js";
 import { imageProgressText, imageText } from "../../report/image-text.js";
 import { EXIT, exitCodeOfFailure, usageError } from "../exit-code.js";
 import { LiveView } from "../live-view.js";

@@ -3,26 +3,7 @@ import type { Finding } from "../../findings/finding.js";
 import type { Contents } from "./contents.js";
 import type { Heap } from "./heap.js";
 import type { VolumeLayout } from "./volume-layout.js";
-
-export type VolumeType = "fat12" | "fat16" | "fat32" | "exfat";
-
-/** A volume's figures, as the JSON report gives them. */
-export interface VolumeSummary {
-  readonly partition: number | null;
-  readonly offset: number;
-  readonly type: VolumeType;
-  /** Empty if it has none. */
-  readonly label: string;
-  readonly serial: string;
-  readonly clusterBytes: number;
-  readonly clusters: number;
-  readonly freeClusters: number;
-  readonly firstFree: number | null;
-  /** How many files the folders list. A quick check gives neither this nor the next. */
-  readonly files?: number;
-  /** The card may hold photos that a repair does not bring back, but that carving may. */
-  readonly mayBeMissing?: boolean;
-}
+import type { VolumeSummary } from "./volume-summary.js";
 
 /** What checking one volume learned. Commands see every format through this alone. */
 export interface CheckedVolume {

@@ -1,7 +1,7 @@
 import type { Bitmap } from "../../scan/bitmap.js";
 import { countAll, firstClear } from "../../scan/bulk-bits.js";
-import type { VolumeSummary } from "./checked-volume.js";
 import { FIRST_CLUSTER, type Heap } from "./heap.js";
+import type { VolumeSummary } from "./volume-summary.js";
 
 const PERCENT = 100;
 

@@ -1,6 +1,7 @@
 import type { CheckedVolume } from "../../fs/common/checked-volume.js";
 import type { Contents } from "../../fs/common/contents.js";
-import { type Condition, faultyPaths, walkFiles } from "../../inspect/files.js";
+import { faultyPaths, walkFiles } from "../../inspect/files.js";
+import type { Condition } from "../../inspect/views.js";
 import type { Run } from "../../scan/bitmap.js";
 import type { CardMap, CellState } from "../card-map.js";
 import { safeText } from "../safe-text.js";

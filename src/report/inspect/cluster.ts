@@ -1,7 +1,7 @@
 import { formatNumber, hexNumber } from "../../base/wording.js";
-import type { VolumeType } from "../../fs/common/checked-volume.js";
 import { FAT32_CODEC, masked } from "../../fs/common/entry-codec.js";
-import type { ClusterView, OwnerView, TableEntryView } from "../../inspect/cluster.js";
+import type { VolumeType } from "../../fs/common/volume-summary.js";
+import type { ClusterView, OwnerView, TableEntryView } from "../../inspect/views.js";
 import type { Line } from "../lines.js";
 import { describePosition, heading, labelled } from "./words.js";
 

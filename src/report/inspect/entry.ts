@@ -2,7 +2,7 @@ import { countOf, formatBytes, formatNumber, hexNumber } from "../../base/wordin
 import type { CardTime } from "../../fs/common/card-time.js";
 import type { EntryRecord } from "../../fs/common/contents.js";
 import { clustersIn } from "../../fs/common/runs.js";
-import type { EntryView, ListedEntry, RunView } from "../../inspect/entry.js";
+import type { EntryView, ListedEntry, RunView } from "../../inspect/views.js";
 import { describeFindings } from "../findings-text.js";
 import type { Line } from "../lines.js";
 import {

@@ -1,5 +1,5 @@
 import { countOf, formatBytes, formatNumber } from "../../base/wording.js";
-import type { Inspection, VolumeInspection } from "../../inspect/inspection.js";
+import type { Inspection, VolumeInspection } from "../../inspect/views.js";
 import { clip, type Line, toned, wrap } from "../lines.js";
 import { nameVolume } from "../volume-text.js";
 import { describeCluster } from "./cluster.js";

@@ -1,7 +1,7 @@
 import { countOf, formatNumber } from "../../base/wording.js";
-import type { VolumeSummary, VolumeType } from "../../fs/common/checked-volume.js";
 import { FIRST_CLUSTER } from "../../fs/common/heap.js";
-import type { Overwritten, Placement, Prediction } from "../../inspect/predict.js";
+import type { VolumeSummary, VolumeType } from "../../fs/common/volume-summary.js";
+import type { Overwritten, Placement, Prediction } from "../../inspect/views.js";
 import { WINDOW_CLUSTERS } from "../../inspect/windows-allocator.js";
 import type { Run } from "../../scan/bitmap.js";
 import { type Line, wrap } from "../lines.js";

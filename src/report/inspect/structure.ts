@@ -1,5 +1,5 @@
 import { countOf, formatNumber, hexNumber } from "../../base/wording.js";
-import type { FieldValue, FieldView, StructureView } from "../../inspect/structures.js";
+import type { FieldValue, FieldView, StructureView } from "../../inspect/views.js";
 import { clip, type Line, type Piece, table, toned } from "../lines.js";
 import { heading } from "./words.js";
 

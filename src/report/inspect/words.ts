@@ -1,5 +1,5 @@
 import { formatNumber, hexNumber } from "../../base/wording.js";
-import type { Position } from "../../inspect/subject.js";
+import type { Position } from "../../inspect/views.js";
 import { type Line, table, toned, wrap } from "../lines.js";
 
 export const INDENT = "  ";

@@ -1,8 +1,8 @@
 import type { Region } from "../../device/region.js";
-import type { VolumeType } from "../../fs/common/checked-volume.js";
 import type { CardFile, Contents, EntryRecord } from "../../fs/common/contents.js";
 import type { Heap } from "../../fs/common/heap.js";
 import type { Place } from "../../fs/common/live-tree.js";
+import type { VolumeType } from "../../fs/common/volume-summary.js";
 import type { Bitmap } from "../../scan/bitmap.js";
 
 export type FolderDecoder = Pick<Contents, "decodeFolder" | "classifyCluster" | "linksIn">;

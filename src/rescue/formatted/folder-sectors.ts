@@ -1,8 +1,8 @@
 import { MIB } from "../../base/bytes.js";
 import { ATTRIBUTE } from "../../fs/common/attributes.js";
-import type { VolumeType } from "../../fs/common/checked-volume.js";
 import type { FolderFormat } from "../../fs/common/folder-format.js";
 import { Heap } from "../../fs/common/heap.js";
+import type { VolumeType } from "../../fs/common/volume-summary.js";
 import { ALL_FLAGS, ALLOCATION, TYPE, TYPE_BIT } from "../../fs/exfat/entry-layout.js";
 import { ExfatFolders } from "../../fs/exfat/folders.js";
 import { CASE_FLAG, SHORT_ENTRY } from "../../fs/fat/entry-layout.js";

@@ -1,0 +1,8 @@
+import type { Inspection } from "../inspect/views.js";
+import type { REPORT_SCHEMA } from "./report.js";
+
+/** What `inspect --json` prints. */
+export interface InspectReport extends Inspection {
+  readonly schema: typeof REPORT_SCHEMA;
+  readonly target: string;
+}
