@@ -1,5 +1,5 @@
 import { MIB, viewOf } from "../base/bytes.js";
-import { crc32 } from "../base/crc32.js";
+import { crc32, sectorCrcs } from "../base/crc32.js";
 import type { BlockDevice } from "./block-device.js";
 import { isStreamed, type Phase } from "./phase.js";
 
@@ -121,14 +121,6 @@ export async function bearsOut(
     if (combine(sectorCrcs(bytes, device.sectorSize)) !== digest) return false;
   }
   return true;
-}
-
-function sectorCrcs(bytes: Uint8Array, sectorSize: number): number[] {
-  const crcs: number[] = [];
-  for (let at = 0; at < bytes.length; at += sectorSize) {
-    crcs.push(crc32(bytes.subarray(at, at + sectorSize)));
-  }
-  return crcs;
 }
 
 function combine(crcs: readonly number[]): number {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { rescueReport } from "../../src/app/rescue-report.js";
+import { rescueReport } from "../../src/app/make-rescue-report.js";
 import { noise } from "../media/samples.js";
 import { buildCard } from "../support/cards/index.js";
 import { makeClip } from "../support/media/clips.js";
