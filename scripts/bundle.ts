@@ -1,14 +1,11 @@
 import { chmod, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { type BuildOptions, build, transform } from "esbuild";
-import { COMMANDS_BUNDLE } from "../src/cli/load-commands.js";
+import { type BuildOptions, build } from "esbuild";
+import { bundleCommands } from "./bundle-commands.js";
 import { saveCodeCache } from "./code-cache.js";
 import { LAZY_STRING_WIDTH, writeBundledLicences } from "./lazy-string-width.js";
 
 export const LIBRARY_ENTRY = "src/app/index.ts";
-
-/** Once bundled, the only imports left are those of packages and of Node's own modules. */
-const PACKAGE_IMPORT = /\bimport(?=\(")/g;
 
 const SHARED_OPTIONS: BuildOptions = {
   bundle: true,
@@ -21,7 +18,7 @@ const SHARED_OPTIONS: BuildOptions = {
 
 /**
  * Bundles the program, since Node takes longer to load many small modules than to audit a card. It
- * is CommonJS, which Node starts sooner, and in two parts, so that `--help` reads only a small one.
+ * is CommonJS, which Node starts sooner, and in parts, so that `--help` reads only a small one.
  */
 export async function bundle(outdir: string): Promise<void> {
   await rm(outdir, { recursive: true, force: true });
@@ -31,34 +28,14 @@ export async function bundle(outdir: string): Promise<void> {
     entryPoints: ["src/cli/main.ts"],
     outfile: program,
     format: "cjs",
+    minifyWhitespace: true,
+    minifySyntax: true,
   });
   await chmod(program, 0o755);
   await markModuleType(outdir, "commonjs");
-  await bundleCommands(join(outdir, COMMANDS_BUNDLE));
+  await bundleCommands(outdir, SHARED_OPTIONS);
   await writeBundledLicences(outdir);
   await saveCodeCache(program);
-}
-
-/** As one function, which `src/cli/load-commands.ts` calls. */
-async function bundleCommands(outfile: string): Promise<void> {
-  const { outputFiles } = await build({
-    ...SHARED_OPTIONS,
-    entryPoints: ["src/cli/run-command.ts"],
-    format: "cjs",
-    write: false,
-  });
-  // In a step of its own, minifying keeps the names of functions, which a stack trace shows.
-  const minified = await transform(outputFiles[0].text, { minify: true, target: "node20" });
-  const code = asAscii(minified.code).replaceAll(PACKAGE_IMPORT, "importPackage");
-  await writeFile(outfile, `(function (module, require, importPackage) {\n${code}})\n`);
-}
-
-/** ASCII is read faster than UTF-8. esbuild escapes all but regular expressions and tagged text. */
-function asAscii(code: string): string {
-  return code.replace(
-    /[\u0080-\uffff]/g,
-    (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
 }
 
 export async function bundleLibrary(outdir: string): Promise<void> {

@@ -4,18 +4,41 @@ import { Script } from "node:vm";
 
 type Commands = typeof import("./run-command.js");
 
-/** The bundle of `run-command.ts`, beside the program. `scripts/bundle.ts` makes it. */
-export const COMMANDS_BUNDLE = "commands.js";
-/** The build sets this variable for one audit, to save the code that it compiled. */
-export const SAVE_CODE_CACHE = "CARDMEND_SAVE_CODE_CACHE";
+type Chunks = Record<string, () => unknown>;
 
 /**
- * Compiling the commands takes longer than auditing a card, so the build leaves V8's compiled code
- * beside them. Under another Node than the one that built it, they are compiled as usual.
+ * The bundles beside the program, which `scripts/bundle-commands.ts` makes. The first has what the
+ * audit of a healthy card needs. The second is read only when something else is.
  */
+export const BUNDLES = ["audit", "commands"] as const;
+export const FIRST_CHUNK = "run-command.js";
+/** The build sets this variable to a bundle's name, to save the code that was compiled of it. */
+export const SAVE_CODE_CACHE = "CARDMEND_SAVE_CODE_CACHE";
+
 export function loadCommands(): Commands {
-  const filename = join(__dirname, COMMANDS_BUNDLE);
-  const cache = join(__dirname, `${process.version}-${process.platform}-${process.arch}.cache`);
+  const unread: string[] = [...BUNDLES];
+  const chunks: Chunks = {};
+  const loaded = new Map<string, unknown>();
+
+  function load(name: string): unknown {
+    if (name.startsWith("node:")) return require(name);
+    while (!chunks[name] && unread.length > 0) {
+      Object.assign(chunks, readBundle(unread.shift() ?? "", load));
+    }
+    if (!loaded.has(name)) loaded.set(name, chunks[name]());
+    return loaded.get(name);
+  }
+  return load(FIRST_CHUNK) as Commands;
+}
+
+/**
+ * Compiling a bundle takes longer than auditing a card, so the build leaves V8's compiled code
+ * beside it. Under another Node than the one that built it, it is compiled as usual.
+ */
+function readBundle(bundle: string, load: (name: string) => unknown): Chunks {
+  const filename = join(__dirname, `${bundle}.js`);
+  const { version, platform, arch, env } = process;
+  const cache = join(__dirname, `${bundle}-${version}-${platform}-${arch}.cache`);
   const sourceBytes = statSync(filename).size;
   const cacheBytes = statSync(cache, { throwIfNoEntry: false })?.size ?? 0;
   // Touching fresh memory takes longer than reading the files, so they take turns in one buffer.
@@ -23,13 +46,12 @@ export function loadCommands(): Commands {
   const source = readInto(filename, buffer).toString("latin1");
   const cachedData = cacheBytes > 0 ? readInto(cache, buffer) : undefined;
   const script = new Script(source, { filename, cachedData });
-  if (process.env[SAVE_CODE_CACHE]) {
+  if (env[SAVE_CODE_CACHE] === bundle) {
     process.on("exit", () => writeFileSync(cache, script.createCachedData()));
   }
-  const loaded = { exports: {} };
   // A script has no `import()` of its own.
-  script.runInThisContext()(loaded, require, (name: string) => import(name));
-  return loaded.exports as Commands;
+  const importChunk = async (name: string): Promise<unknown> => load(name);
+  return script.runInThisContext()(load, importChunk, (name: string) => import(name));
 }
 
 function readInto(path: string, buffer: Buffer): Buffer {

@@ -6,6 +6,7 @@ import { expect, test } from "vitest";
 import manifest from "../../package.json" with { type: "json" };
 import { COMMANDS } from "../../src/cli/command-table.js";
 import { helpFor } from "../../src/cli/help.js";
+import { BUNDLES } from "../../src/cli/load-commands.js";
 import { checkCommandLine, splitCommandLine } from "../../src/cli/parse-arguments.js";
 import { textOf } from "../../src/report/lines.js";
 import { runCli, scratchFolder } from "../support/run-cli.js";
@@ -70,22 +71,29 @@ test("with no terminal, the guided flow says what a script should run", async ()
   expect(stderr).toContain("cardmend repair TARGET --yes");
 });
 
-test("the build saves compiled code that V8 accepts, and the program runs without it", () => {
+test("the build saves compiled code that V8 accepts, and a healthy card needs only the first bundle", () => {
   const [built, copy] = [dirname(process.env.CARDMEND_CLI), scratchFolder()];
-  const cache = readdirSync(built).find((name) => name.endsWith(".cache"));
-  const cachedData = readFileSync(join(built, cache));
-  const source = readFileSync(join(built, "commands.js"), "utf8");
-  expect(new Script(source, { cachedData }).cachedDataRejected).toBe(false);
+  const cacheOf = (bundle) => readdirSync(built).find((name) => name.startsWith(`${bundle}-`));
+  for (const bundle of BUNDLES) {
+    const cachedData = readFileSync(join(built, cacheOf(bundle)));
+    const source = readFileSync(join(built, `${bundle}.js`), "utf8");
+    expect(new Script(source, { cachedData }).cachedDataRejected).toBe(false);
+  }
 
-  for (const name of ["cli.js", "commands.js"]) cpSync(join(built, name), join(copy, name));
-  const { path } = cardFile(["dirty-boot"]);
-  const audit = () => spawnSync(process.execPath, [join(copy, "cli.js"), "audit", path]).status;
-  expect(audit()).toBe(4);
-  writeFileSync(join(copy, cache), "not compiled code");
-  expect(audit()).toBe(4);
+  const install = (name) => cpSync(join(built, name), join(copy, name));
+  const audit = ({ path }) =>
+    spawnSync(process.execPath, [join(copy, "cli.js"), "audit", path]).status;
+  const [healthy, damaged] = [cardFile([]), cardFile(["loop"])];
+  for (const name of ["cli.js", "audit.js"]) install(name);
+  expect(audit(healthy)).toBe(0);
   // A broken install must not exit 1, which means "repaired".
-  rmSync(join(copy, "commands.js"));
-  expect(audit()).toBe(8);
+  expect(audit(damaged)).toBe(8);
+  install("commands.js");
+  expect(audit(damaged)).toBe(4);
+  writeFileSync(join(copy, cacheOf("audit")), "not compiled code");
+  expect(audit(damaged)).toBe(4);
+  rmSync(join(copy, "audit.js"));
+  expect(audit(healthy)).toBe(8);
 });
 
 test("--help and a piped audit load no package and no heavy built-in module", async () => {

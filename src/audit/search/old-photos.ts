@@ -2,6 +2,7 @@ import { KIB } from "../../base/bytes.js";
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import { FIRST_CLUSTER } from "../../fs/common/heap.js";
 import { extensionOf, kindOfName, mayStartFile } from "../../media/registry.js";
+import { lengthWithoutZeros } from "../../scan/bulk-bits.js";
 import type { AuditContext } from "../evidence/context.js";
 import type { Walk } from "../walk/walk.js";
 
@@ -34,7 +35,8 @@ export async function looksFormatted(context: AuditContext, walk: Walk): Promise
 
 /** The old volume may have had other clusters, so any sector may start a photo or a folder. */
 function showsPhotos({ format }: AuditContext, bytes: Uint8Array): boolean {
-  for (let at = 0; at < bytes.length; at += SMALLEST_SECTOR) {
+  const end = lengthWithoutZeros(bytes);
+  for (let at = 0; at < end; at += SMALLEST_SECTOR) {
     const sector = bytes.subarray(at, at + SMALLEST_SECTOR);
     if (mayStartFile(bytes, at) && extensionOf(sector)) return true;
     if (sector[0] === 0 || format.classify(sector) === "data") continue;
