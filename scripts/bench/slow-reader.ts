@@ -1,8 +1,9 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import type { BlockDevice } from "../../src/device/block-device.js";
 import { FileMedium } from "../../test/support/cards/index.js";
 
 const REQUEST_MILLISECONDS = 1;
+const TIMER_SLACK_MILLISECONDS = 0.5;
 
 /** A card reader that serves one request at a time, while the computer is free to work. */
 export class SlowReader implements BlockDevice {
@@ -24,7 +25,9 @@ export class SlowReader implements BlockDevice {
     const done = Math.max(this.busyUntil, performance.now()) + duration;
     this.busyUntil = done;
     into.set(this.file.read(sector * this.sectorSize, into.length));
-    // A timer would add up to a millisecond of its own to every request.
+    // A timer may be a millisecond late, and polling takes a core from the job, so each does a part.
+    const sleepable = Math.floor(done - performance.now() - TIMER_SLACK_MILLISECONDS);
+    if (sleepable > 0) await sleep(sleepable);
     while (performance.now() < done) await nextTurn();
   }
 

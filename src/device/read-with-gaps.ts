@@ -1,4 +1,4 @@
-import { roundDown, roundUp } from "../base/bytes.js";
+import { MIB, roundDown, roundUp } from "../base/bytes.js";
 import { isCardError, throwIfCancelled } from "../base/card-error.js";
 import { type Extent, subtractExtents } from "../base/extents.js";
 import type { BlockDevice } from "./block-device.js";
@@ -15,6 +15,8 @@ export interface Effort {
   readonly signal?: AbortSignal;
 }
 
+/** A request costs a reader about a millisecond, which is a quarter of a MiB at full speed. */
+export const REQUEST_BYTES: number = 4 * MIB;
 /** A dying card can take seconds to fail each read, so a request for all passes stops at this. */
 const MAX_FAILED_READS = 48;
 

@@ -35,6 +35,8 @@ export interface OutputFolder {
 /** Failures are `CardError`s, with the code `not-saved` if other files may still be saved. */
 export interface OutputFile extends ByteSource {
   readonly path: string;
+  /** It may use `buffer`, which is long enough, for the result. */
+  read(offset: number, length: number, buffer?: Uint8Array): Promise<Uint8Array>;
   /** What is stepped over reads as zeros. */
   write(offset: number, bytes: Uint8Array): Promise<void>;
   resize(bytes: number): Promise<void>;

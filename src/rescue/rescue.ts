@@ -1,10 +1,12 @@
 import { type CardError, isCardError } from "../base/card-error.js";
 import type { BlockDevice } from "../device/block-device.js";
+import { REQUEST_BYTES } from "../device/read-with-gaps.js";
 import { Region } from "../device/region.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import { type ContentChecker, SAME_THREAD_CHECKER } from "../media/checker.js";
 import { CarvedFiles } from "./carve/carved-files.js";
 import { Carver } from "./carve/carver.js";
+import { BufferPool } from "./copy/buffer-pool.js";
 import { FolderTree } from "./copy/folder-tree.js";
 import { Saver } from "./copy/saver.js";
 import { type Recovered, saveDeletedFiles } from "./deleted/save-deleted.js";
@@ -53,7 +55,8 @@ export async function rescue(
 
   const work = await WorkFolder.open(destination, device, identity, earlierWork);
   const progress = new Progress(plan.totalBytes, options);
-  const context = { target, destination, work, earlier, progress };
+  const buffers = new BufferPool(REQUEST_BYTES);
+  const context = { target, destination, work, earlier, progress, buffers };
   const saver = new Saver(context, options.checker ?? SAME_THREAD_CHECKER);
   let unreadableFreeBytes = 0;
   let stoppedBy: CardError | null = null;

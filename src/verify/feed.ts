@@ -1,4 +1,4 @@
-import type { Effort } from "../device/read-with-gaps.js";
+import { type Effort, REQUEST_BYTES } from "../device/read-with-gaps.js";
 import { BLOCK_BYTES, type CardBytes } from "../fs/common/card-bytes.js";
 import type { FileCheck } from "../media/checker.js";
 import type { Gap } from "./judge.js";
@@ -11,7 +11,8 @@ interface Block {
 
 /** Reads files into two buffers by turns, so that a long clip leaves no garbage behind. */
 export class Feeder {
-  private readonly buffers = [new Uint8Array(BLOCK_BYTES), new Uint8Array(BLOCK_BYTES)];
+  private readonly buffers = [new Uint8Array(REQUEST_BYTES), new Uint8Array(REQUEST_BYTES)];
+  private requests = 0;
 
   constructor(private readonly effort: Effort) {}
 
@@ -22,10 +23,11 @@ export class Feeder {
     advance: (bytes: number) => void,
   ): Promise<Gap | null> {
     let next = this.firstBlock(data);
-    for (let at = 0; at < data.bytes; at += BLOCK_BYTES) {
+    for (let at = 0; at < data.bytes; ) {
       const { bytes, gapAt } = await next;
       advance(at);
-      if (gapAt === null) next = this.blockAt(data, at + BLOCK_BYTES);
+      at += bytes.length;
+      if (gapAt === null) next = this.blockAt(data, at);
       // If the check throws, nothing awaits that read.
       next.catch(() => {});
       await check.push(bytes);
@@ -44,9 +46,9 @@ export class Feeder {
   }
 
   private async blockAt(data: CardBytes, start: number): Promise<Block> {
-    const buffer = this.buffers[(start / BLOCK_BYTES) % this.buffers.length];
+    const buffer = this.buffers[this.requests++ % this.buffers.length];
     let length = 0;
-    for (const { offset, bytes } of data.locate(start, BLOCK_BYTES)) {
+    for (const { offset, bytes } of data.locate(start, REQUEST_BYTES)) {
       const [gap] = await data.region.readAround(
         offset,
         buffer.subarray(length, length + bytes),

@@ -10,18 +10,24 @@ export const BLOCK_BYTES: number = MIB;
 /** Enough for a large JPEG to be measured and then copied with one read of the card. */
 const CACHED_BLOCKS = 32;
 
+interface ReadOptions extends Effort {
+  /** How many blocks one request reads ahead of a caller that goes through them in order. */
+  readonly blocksAhead?: number;
+}
+
 /** Stretches of a card, read as one file. What cannot be read comes back as zeros. */
 export class CardBytes implements ByteSource {
   readonly bytes: number = 0;
   /** Where each extent starts among these bytes. */
   private readonly starts: number[] = [];
   private readonly blocks = new Map<number, Promise<Uint8Array>>();
+  private lastLoad: Promise<unknown> = Promise.resolve();
   private readonly gapsByBlock = new Map<number, Extent[]>();
 
   constructor(
     readonly region: Region,
     readonly extents: readonly Extent[],
-    private readonly effort?: Effort,
+    private readonly options: ReadOptions = {},
   ) {
     for (const extent of extents) {
       this.starts.push(this.bytes);
@@ -81,37 +87,67 @@ export class CardBytes implements ByteSource {
   }
 
   private blockAt(index: number): Promise<Uint8Array> {
-    const block = this.fetch(index);
-    // The card reads ahead while this block is searched or saved.
-    const isInOrder = this.blocks.has(index - 1);
-    if (isInOrder && (index + 1) * BLOCK_BYTES < this.bytes) this.fetch(index + 1).catch(() => {});
+    const block = this.blocks.get(index) ?? this.fetch(index, 1);
+    this.keep(index, block);
+    if (this.blocks.has(index - 1)) this.readAhead(index);
     return block;
   }
 
-  private fetch(index: number): Promise<Uint8Array> {
-    const block = this.blocks.get(index) ?? this.load(index);
+  /** The card reads ahead while a block is searched or saved. */
+  private readAhead(index: number): void {
+    const { blocksAhead = 1 } = this.options;
+    let first = index + 1;
+    while (this.blocks.has(first)) first++;
+    if (first > index + blocksAhead) return;
+    const isWanted = (block: number): boolean =>
+      block * BLOCK_BYTES < this.bytes && !this.blocks.has(block);
+    let count = 0;
+    while (count < blocksAhead && isWanted(first + count)) count++;
+    if (count > 0) void this.fetch(first, count);
+  }
+
+  /** Reads some blocks in one request, and gives the first. */
+  private fetch(first: number, count: number): Promise<Uint8Array> {
+    // Each request waits for the one before, since a failure there changes how the card is read.
+    const loading = this.lastLoad.then(() => this.load(first, count));
+    this.lastLoad = loading.catch(() => {});
+    const blocks = Array.from({ length: count }, async (_, index) =>
+      (await loading).subarray(index * BLOCK_BYTES, (index + 1) * BLOCK_BYTES),
+    );
+    for (const [index, block] of blocks.entries()) {
+      block.catch(() => {});
+      this.keep(first + index, block);
+    }
+    return blocks[0];
+  }
+
+  private keep(index: number, block: Promise<Uint8Array>): void {
     // A map keeps its order of insertion, so its first key is the one used longest ago.
     this.blocks.delete(index);
     this.blocks.set(index, block);
     const [oldest] = this.blocks.keys();
-    if (this.blocks.size > CACHED_BLOCKS) this.blocks.delete(oldest);
-    return block;
+    if (this.blocks.size > CACHED_BLOCKS + 2 * (this.options.blocksAhead ?? 0)) {
+      this.blocks.delete(oldest);
+    }
   }
 
-  private async load(index: number): Promise<Uint8Array> {
-    const start = index * BLOCK_BYTES;
-    const block = new Uint8Array(Math.min(BLOCK_BYTES, this.bytes - start));
+  private async load(first: number, count: number): Promise<Uint8Array> {
+    const start = first * BLOCK_BYTES;
+    const blocks = new Uint8Array(Math.min(count * BLOCK_BYTES, this.bytes - start));
     const gaps: Extent[] = [];
     let at = 0;
-    for (const { offset, bytes } of this.locate(start, block.length)) {
-      const part = block.subarray(at, at + bytes);
-      for (const gap of await this.region.readAround(offset, part, this.effort)) {
+    for (const { offset, bytes } of this.locate(start, blocks.length)) {
+      const part = blocks.subarray(at, at + bytes);
+      for (const gap of await this.region.readAround(offset, part, this.options)) {
         gaps.push({ offset: start + at + gap.offset - offset, bytes: gap.bytes });
       }
       at += bytes;
     }
-    if (gaps.length > 0) this.gapsByBlock.set(index, gaps);
-    else this.gapsByBlock.delete(index);
-    return block;
+    // `gapsIn` cuts them to the stretch that it is asked about.
+    for (let index = first; index < first + count; index++) {
+      if (gaps.length > 0) this.gapsByBlock.set(index, gaps);
+      else this.gapsByBlock.delete(index);
+    }
+    return blocks;
   }
 }

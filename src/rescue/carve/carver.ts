@@ -1,6 +1,7 @@
 import { MIB, roundDown, roundUp } from "../../base/bytes.js";
 import { bytesIn, type Extent, extentEnd, subtractExtents } from "../../base/extents.js";
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
+import { REQUEST_BYTES } from "../../device/read-with-gaps.js";
 import { BLOCK_BYTES, CardBytes } from "../../fs/common/card-bytes.js";
 import { keyOf } from "../copy/copy-job.js";
 import type { Saver } from "../copy/saver.js";
@@ -31,7 +32,8 @@ export class Carver {
     const { target, progress, work } = saver.context;
     const { findings } = files;
     const { signal } = progress;
-    const data = new CardBytes(target, files.free, { pass: "copy", signal });
+    const blocksAhead = REQUEST_BYTES / BLOCK_BYTES;
+    const data = new CardBytes(target, files.free, { pass: "copy", signal, blocksAhead });
     const doneBefore = Math.max(progress.doneBytes, progress.totalBytes - data.bytes);
     let notedAt = (await this.takeOver(findings, key)) ?? 0;
 

@@ -2,12 +2,13 @@ import { MIB } from "../../base/bytes.js";
 import { throwIfCancelled } from "../../base/card-error.js";
 import { bytesIn } from "../../base/extents.js";
 import { formatBytes } from "../../base/wording.js";
-import type { ByteSource } from "../../media/byte-source.js";
 import type { ContentChecker } from "../../media/checker.js";
 import type { FileVerdict } from "../../media/media-kind.js";
-import { CHUNK_BYTES, type OutputFile } from "../destination.js";
+import type { OutputFile } from "../destination.js";
 import type { Judgement } from "../result.js";
+import { BufferedCopy } from "./buffered-copy.js";
 import { type CopyJob, type Naming, sizeOfCopy } from "./copy-job.js";
+import type { RescueContext } from "./part-copy.js";
 
 /** A copy up to this size is checked and named even after a cancellation: that takes no time. */
 const QUICK_BYTES = 32 * MIB;
@@ -23,12 +24,20 @@ export async function inspectCopy(
   copy: OutputFile,
   unreadableBytes: number,
   checker: ContentChecker,
-  signal: AbortSignal | undefined,
+  { buffers, progress }: Pick<RescueContext, "buffers" | "progress">,
 ): Promise<Naming | null> {
   await copy.resize(sizeOfCopy(job));
-  if (unreadableBytes === 0) return job.decide(copy, await check(job.name, copy, checker, signal));
-  const naming = await job.decide(copy, HAS_HOLES);
-  return naming && { ...naming, ...unreadableJudgement(job, unreadableBytes) };
+  if (unreadableBytes > 0) {
+    const naming = await job.decide(copy, HAS_HOLES);
+    return naming && { ...naming, ...unreadableJudgement(job, unreadableBytes) };
+  }
+  const buffer = buffers.take();
+  try {
+    const source = new BufferedCopy(copy, buffer);
+    return await job.decide(source, await check(job.name, source, checker, progress.signal));
+  } finally {
+    buffers.giveBack(buffer);
+  }
 }
 
 export function unreadableJudgement(job: CopyJob, unreadableBytes: number): Judgement {
@@ -42,15 +51,17 @@ export function unreadableJudgement(job: CopyJob, unreadableBytes: number): Judg
 
 async function check(
   name: string,
-  copy: ByteSource,
+  copy: BufferedCopy,
   checker: ContentChecker,
   signal: AbortSignal | undefined,
 ): Promise<FileVerdict> {
+  let piece = await copy.load(0);
   const fileCheck = await checker.open(name, copy);
   try {
-    for (let offset = 0; offset < copy.bytes; offset += CHUNK_BYTES) {
+    for (let offset = 0; piece.length > 0; piece = await copy.load(offset)) {
       if (copy.bytes - offset > QUICK_BYTES) throwIfCancelled(signal);
-      await fileCheck.push(await copy.read(offset, CHUNK_BYTES));
+      await fileCheck.push(piece);
+      offset += piece.length;
     }
   } catch (error) {
     await fileCheck.finish();

@@ -1,18 +1,18 @@
-import { MIB } from "../../base/bytes.js";
+import { MIB, roundUp } from "../../base/bytes.js";
 import { CardError, throwIfCancelled } from "../../base/card-error.js";
 import { bytesIn, type Extent, extentEnd, subtractExtents } from "../../base/extents.js";
 import { joinExtents, shiftExtents } from "../../device/extent-lists.js";
 import type { Pass } from "../../device/read-passes.js";
+import { REQUEST_BYTES } from "../../device/read-with-gaps.js";
 import type { Region } from "../../device/region.js";
 import { CardBytes } from "../../fs/common/card-bytes.js";
 import { CHUNK_BYTES, type Destination, type OutputFile } from "../destination.js";
 import type { Progress } from "../progress.js";
 import type { EarlierState } from "../resume/earlier-state.js";
 import type { WorkFolder } from "../resume/work-folder.js";
+import type { BufferPool } from "./buffer-pool.js";
 import type { Chunk, CopyJob } from "./copy-job.js";
 
-/** A request costs a reader about a millisecond, which is a quarter of a MiB at full speed. */
-const REQUEST_BYTES = 4 * MIB;
 /** A run that is killed reads no more than this of a file again. */
 const NOTE_EVERY_BYTES = 64 * MIB;
 
@@ -24,6 +24,8 @@ export interface RescueContext {
   readonly work: WorkFolder;
   readonly earlier: EarlierState;
   readonly progress: Progress;
+  /** Each of `REQUEST_BYTES`. */
+  readonly buffers: BufferPool;
 }
 
 /** A copy in the work folder, which is filled in one pass or in several. */
@@ -34,6 +36,8 @@ export class PartCopy {
   private file: Promise<OutputFile> | null = null;
   private path: string | null = null;
   private isSampled = false;
+  /** The card is read while the chunk before is being written, even that of the file before. */
+  private writing: Promise<void> = Promise.resolve();
 
   constructor(
     public job: CopyJob,
@@ -65,40 +69,49 @@ export class PartCopy {
     return this.file;
   }
 
-  /** Makes one pass over what is missing. False if the job was called off. */
-  async fill(pass: Pass): Promise<boolean> {
+  /**
+   * Makes one pass over what is missing. After `complete` the last write may still be under way:
+   * `missing` is right only once `stored` has resolved.
+   */
+  async fill(pass: Pass): Promise<"complete" | "incomplete" | "called-off"> {
     const { job } = this;
-    const { target, progress } = this.context;
+    const { target, progress, buffers } = this.context;
     const layout = new CardBytes(target, job.extents);
-    const isSupplied = pass === "copy" && job.read !== undefined;
-    // The card is read while the chunk before is being written.
-    let writing: Promise<void> = Promise.resolve();
+    const supply = pass === "copy" ? job.read : undefined;
     let unnotedBytes = 0;
-    try {
-      for (const stretch of chunksOf(this.missing, isSupplied ? CHUNK_BYTES : REQUEST_BYTES)) {
-        const chunk = await (isSupplied ? job.read?.(stretch) : this.read(layout, stretch, pass));
-        if (!chunk) return false;
-        await writing;
-        const gained = stretch.bytes - bytesIn(chunk.gaps);
-        unnotedBytes += gained;
-        if (unnotedBytes > NOTE_EVERY_BYTES) {
-          await this.note();
-          unnotedBytes = gained;
-        }
-        if (gained > 0) writing = this.store(layout, stretch, chunk);
-        writing.catch(() => {});
-        await this.advance(gained);
+    let hasGaps = false;
+    for (const stretch of chunksOf(this.missing, supply ? CHUNK_BYTES : REQUEST_BYTES)) {
+      const buffer = buffers.take();
+      const chunk = await (supply ? supply(stretch) : this.read(layout, stretch, pass, buffer));
+      await this.writing;
+      if (!chunk) return "called-off";
+      const gained = stretch.bytes - bytesIn(chunk.gaps);
+      hasGaps ||= gained < stretch.bytes;
+      unnotedBytes += gained;
+      if (unnotedBytes > NOTE_EVERY_BYTES) {
+        await this.note();
+        unnotedBytes = gained;
       }
-    } finally {
-      await writing;
+      const stored = gained > 0 ? this.store(layout, stretch, chunk) : this.writing;
+      this.writing = stored.then(() => buffers.giveBack(buffer));
+      this.writing.catch(() => {});
+      await this.advance(gained);
     }
     throwIfCancelled(progress.signal);
-    return true;
+    if (!hasGaps) return "complete";
+    await this.writing;
+    return "incomplete";
+  }
+
+  stored(): Promise<void> {
+    return this.writing;
   }
 
   /** Notes how far the copy is, for a later run, and closes it. */
   async putAside(): Promise<void> {
     try {
+      // A write that failed has been reported, and its stretch is still missing.
+      await this.writing.catch(() => {});
       await this.note();
     } finally {
       await this.close();
@@ -106,6 +119,7 @@ export class PartCopy {
   }
 
   async close(): Promise<void> {
+    await this.writing.catch(() => {});
     const file = await this.file?.catch(() => null);
     this.file = null;
     await file?.close();
@@ -130,18 +144,28 @@ export class PartCopy {
     return file;
   }
 
-  private async read(layout: CardBytes, stretch: Extent, pass: Pass): Promise<Chunk> {
+  private async read(
+    layout: CardBytes,
+    stretch: Extent,
+    pass: Pass,
+    buffer: Uint8Array,
+  ): Promise<Chunk> {
     const { target, progress } = this.context;
-    const bytes = new Uint8Array(stretch.bytes);
+    const { sectorSize } = target.device;
     const gaps: Extent[] = [];
     let at = 0;
     for (const { offset, bytes: length } of layout.locate(stretch.offset, stretch.bytes)) {
-      const into = bytes.subarray(at, at + length);
+      // Reading on to the end of the sector spares a copy of the whole chunk.
+      const slack = {
+        offset: offset + length,
+        bytes: roundUp(offset + length, sectorSize) - (offset + length),
+      };
+      const into = buffer.subarray(at, at + length + slack.bytes);
       const failed = await target.readAround(offset, into, { pass, signal: progress.signal });
-      gaps.push(...shiftExtents(failed, stretch.offset + at - offset));
+      gaps.push(...shiftExtents(subtractExtents(failed, [slack]), stretch.offset + at - offset));
       at += length;
     }
-    return { bytes, gaps };
+    return { bytes: buffer.subarray(0, stretch.bytes), gaps };
   }
 
   private async store(layout: CardBytes, stretch: Extent, { bytes, gaps }: Chunk): Promise<void> {

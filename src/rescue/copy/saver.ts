@@ -133,12 +133,13 @@ export class Saver {
 
   private async makePass(copy: PartCopy, pass: Pass): Promise<boolean> {
     try {
-      if (!(await copy.fill(pass))) {
+      const outcome = await copy.fill(pass);
+      if (outcome === "called-off") {
         this.waiting.delete(copy.job.key);
         await copy.discard();
         return false;
       }
-      if (copy.missing.length > 0) {
+      if (outcome === "incomplete") {
         await copy.putAside();
         await this.context.work.saveMap();
         return true;
@@ -167,7 +168,8 @@ export class Saver {
 
   private async finish(copy: PartCopy, turn: Promise<void> | undefined): Promise<void> {
     const { job } = copy;
-    const { work, progress } = this.context;
+    const { work } = this.context;
+    await copy.stored();
     const unreadableBytes = bytesIn(copy.missing);
     if (unreadableBytes > 0 && unreadableBytes === bytesIn(job.extents)) {
       const judgement = unreadableJudgement(job, unreadableBytes);
@@ -176,7 +178,7 @@ export class Saver {
       return this.list(job.key, file);
     }
     const part = await copy.open();
-    const naming = await inspectCopy(job, part, unreadableBytes, this.checker, progress.signal);
+    const naming = await inspectCopy(job, part, unreadableBytes, this.checker, this.context);
     if (!naming) {
       this.held.set(job.key, copy);
       return copy.putAside();
