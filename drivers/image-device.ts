@@ -1,8 +1,8 @@
 import { fdatasync, fstatSync, read, readSync, write } from "node:fs";
+import { lastAtOrBefore } from "../src/base/binary-search.js";
 import { CardError } from "../src/base/card-error.js";
 import { SMALLEST_SECTOR } from "../src/base/sectors.js";
 import type { BlockDevice } from "../src/device/block-device.js";
-import { lastAtOrBefore } from "../src/device/sector-map.js";
 import type { Cleanup } from "./cleanups.js";
 import { codeOf, reasonOf } from "./target-errors.js";
 import { requireOpenForWriting, requireWholeSectors } from "./transfer-checks.js";

@@ -1,9 +1,10 @@
 import { existsSync, readSync } from "node:fs";
 import { inflateSync } from "node:zlib";
+import { lastAtOrBefore } from "../src/base/binary-search.js";
 import { CardError } from "../src/base/card-error.js";
 import type { Extent } from "../src/base/extents.js";
 import { type BlockDevice, deviceBytes } from "../src/device/block-device.js";
-import { lastAtOrBefore, SectorMap } from "../src/device/sector-map.js";
+import { SectorMap } from "../src/device/sector-map.js";
 import {
   badEvidence,
   CHECKSUM_BYTES,

@@ -5,8 +5,8 @@ import { MIB } from "../src/base/bytes.js";
 import { CardError } from "../src/base/card-error.js";
 import { crc32 } from "../src/base/crc32.js";
 import type { Extent } from "../src/base/extents.js";
+import { joinExtents } from "../src/base/extents.js";
 import { SMALLEST_SECTOR } from "../src/base/sectors.js";
-import { joinExtents } from "../src/device/extent-lists.js";
 import { handOver, syncFolder } from "./host-files.js";
 import { reasonOf } from "./target-errors.js";
 

@@ -1,6 +1,6 @@
 import { concatBytes } from "../base/bytes.js";
+import { joinExtents } from "../base/extents.js";
 import { formatNumber } from "../base/wording.js";
-import { joinExtents } from "../device/extent-lists.js";
 import { type HeldWrite, isStreamed, type Phase, type StreamedWrite } from "../device/phase.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import type { SectorChange } from "./report.js";

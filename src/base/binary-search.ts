@@ -9,3 +9,12 @@ export function firstIndexWhere(length: number, test: (index: number) => boolean
   }
   return low;
 }
+
+/** In values that are in order, the index of the last that is not above `wanted`, or else 0. */
+export function lastAtOrBefore(
+  count: number,
+  valueAt: (index: number) => number,
+  wanted: number,
+): number {
+  return Math.max(0, firstIndexWhere(count, (index) => valueAt(index) > wanted) - 1);
+}

@@ -1,7 +1,6 @@
 import { CardError } from "../base/card-error.js";
-import { type Extent, extentEnd } from "../base/extents.js";
+import { type Extent, extentEnd, joinExtents, shiftExtents } from "../base/extents.js";
 import { type BlockDevice, deviceBytes, holesOf } from "./block-device.js";
-import { joinExtents, shiftExtents } from "./extent-lists.js";
 import { type Effort, readBytes, readWithGaps, sectorsAround } from "./read-with-gaps.js";
 
 /**

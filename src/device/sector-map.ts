@@ -1,3 +1,4 @@
+import { lastAtOrBefore } from "../base/binary-search.js";
 import { type Extent, extentEnd } from "../base/extents.js";
 
 /**
@@ -84,20 +85,4 @@ export class SectorMap {
   private indexAt(offset: number): number {
     return lastAtOrBefore(this.list.length, (index) => this.list[index].offset, offset);
   }
-}
-
-/** In values that are in order, the index of the last that is not above `wanted`, or else 0. */
-export function lastAtOrBefore(
-  count: number,
-  valueAt: (index: number) => number,
-  wanted: number,
-): number {
-  let low = 0;
-  let high = count - 1;
-  while (low < high) {
-    const middle = Math.ceil((low + high) / 2);
-    if (valueAt(middle) <= wanted) low = middle;
-    else high = middle - 1;
-  }
-  return low;
 }

@@ -1,6 +1,5 @@
 import { roundDown, roundUp } from "../base/bytes.js";
-import { type Extent, extentEnd } from "../base/extents.js";
-import { joinExtents } from "../device/extent-lists.js";
+import { type Extent, extentEnd, joinExtents } from "../base/extents.js";
 import { CAREFUL_BYTES } from "../device/read-history.js";
 
 /**

@@ -1,8 +1,8 @@
 import { auditDevice } from "../audit/audit.js";
 import { MIB } from "../base/bytes.js";
 import type { Extent } from "../base/extents.js";
+import { joinExtents, shiftExtents } from "../base/extents.js";
 import { type BlockDevice, deviceBytes } from "../device/block-device.js";
-import { joinExtents, shiftExtents } from "../device/extent-lists.js";
 import { UNREAD } from "../device/sector-map.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import { listLiveTree, pathOf } from "../fs/common/live-tree.js";

@@ -1,8 +1,7 @@
 import { isFilledWith, sameBytes } from "../base/bytes.js";
 import { throwIfCancelled } from "../base/card-error.js";
-import { type Extent, subtractExtents } from "../base/extents.js";
+import { type Extent, joinExtents, subtractExtents } from "../base/extents.js";
 import type { BlockDevice } from "../device/block-device.js";
-import { joinExtents } from "../device/extent-lists.js";
 import { formatMapfile } from "../device/mapfile.js";
 import { historyOf, type ReadHistory } from "../device/read-history.js";
 import { type Pass, readPass } from "../device/read-passes.js";

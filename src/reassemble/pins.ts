@@ -1,4 +1,4 @@
-import { appendRun, endOf } from "../fs/common/runs.js";
+import { appendRun, endOf, trimmed } from "../fs/common/runs.js";
 import type { Run } from "../scan/bitmap.js";
 
 /** Clusters whose place in a file is known. A file's pins are in order, and may leave gaps. */
@@ -30,7 +30,7 @@ export function pinsOf(runs: readonly Run[], index = 0): Pin[] {
     appendPin(pins, { index: next, start, count });
     next += count;
   }
-  return pins;
+  return trimmed(pins);
 }
 
 /** The chain that the pins make, up to their first gap. */
@@ -42,14 +42,15 @@ export function chainOf(pins: readonly Pin[]): Run[] {
     appendRun(runs, pin.start, pin.count);
     next += pin.count;
   }
-  return runs;
+  return trimmed(runs);
 }
 
 /** What the pins say of the file's clusters from `from` up to `to`. */
 export function pinsWithin(pins: readonly Pin[], from: number, to: number): Pin[] {
-  return pins.flatMap((pin) => {
+  const within = pins.flatMap((pin) => {
     const index = Math.max(from, pin.index);
     const count = Math.min(to, indexAfter(pin)) - index;
     return count > 0 ? [{ index, start: pin.start + index - pin.index, count }] : [];
   });
+  return trimmed(within);
 }

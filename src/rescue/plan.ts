@@ -1,7 +1,6 @@
 import type { HeapPlace } from "../audit/rebuild/fit-heaps.js";
-import { bytesIn, type Extent } from "../base/extents.js";
+import { bytesIn, type Extent, shiftExtents } from "../base/extents.js";
 import type { BlockDevice } from "../device/block-device.js";
-import { shiftExtents } from "../device/extent-lists.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import { extentsOfRuns } from "../fs/common/run-extents.js";
 import { freeSpaceOf } from "./carve/free-space.js";

@@ -125,7 +125,7 @@ describe("when it cannot go on", () => {
     expect([[...saved.keys()], refused]).toEqual([["/A", "/C"], 1]);
   });
 
-  test("a cancellation stops it", async () => {
+  test("a cancellation stops it, and keeps what had been read in full", async () => {
     const controller = new AbortController();
     const destination = memoryDestination((path) => path.endsWith("-B.part") && controller.abort());
     const { saved, stoppedBy } = await rescued(
@@ -133,7 +133,7 @@ describe("when it cannot go on", () => {
       { signal: controller.signal },
       destination,
     );
-    expect([[...saved.keys()], stoppedBy.code]).toEqual([["/A"], "cancelled"]);
+    expect([[...saved.keys()], stoppedBy.code]).toEqual([["/A", "/B"], "cancelled"]);
   });
 });
 

@@ -123,9 +123,9 @@ test("an empty folder is begun, and a finished one is refused", async () => {
 });
 
 describe("carving", () => {
-  const card = buildCard({ type: "fat12", clusterBytes: 32_768, clusters: 200, files: [] });
+  const card = buildCard({ type: "fat12", clusterBytes: 32_768, clusters: 800, files: [] });
   const photos = sequence(0, 6).map((seed) => makePhoto({ seed, bytes: 90_000 }));
-  const sectorOf = (at: number) => card.clusterOffset(10 + 30 * at) / 512;
+  const sectorOf = (at: number) => card.clusterOffset(10 + 150 * at) / 512;
   for (const [at, photo] of photos.entries()) card.image.set(photo, sectorOf(at) * 512);
   const expected = photos.map(digest);
 

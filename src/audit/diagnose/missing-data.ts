@@ -1,6 +1,5 @@
-import { bytesIn, type Extent } from "../../base/extents.js";
+import { bytesIn, type Extent, joinExtents } from "../../base/extents.js";
 import { countOf, formatBytes, formatNumber } from "../../base/wording.js";
-import { joinExtents } from "../../device/extent-lists.js";
 import type { CardReader, Unreadable } from "../../fs/common/card-reader.js";
 import { groupBy } from "../../fs/common/group-by.js";
 import { addProblem, type Problem } from "../../fs/common/problems.js";

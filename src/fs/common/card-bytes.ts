@@ -1,9 +1,8 @@
+import { lastAtOrBefore } from "../../base/binary-search.js";
 import { concatBytes, MIB } from "../../base/bytes.js";
-import { bytesIn, type Extent, extentEnd } from "../../base/extents.js";
-import { joinExtents } from "../../device/extent-lists.js";
+import { bytesIn, type Extent, extentEnd, joinExtents } from "../../base/extents.js";
 import type { Effort } from "../../device/read-with-gaps.js";
 import type { Region } from "../../device/region.js";
-import { lastAtOrBefore } from "../../device/sector-map.js";
 import type { ByteSource } from "../../media/byte-source.js";
 
 export const BLOCK_BYTES: number = MIB;

@@ -1,3 +1,4 @@
+import { firstIndexWhere } from "../../base/binary-search.js";
 import type { Run } from "../../scan/bitmap.js";
 
 export function clustersIn(runs: readonly Run[]): number {
@@ -44,7 +45,12 @@ export function joinRuns(...chains: readonly (readonly Run[])[]): Run[] {
   for (const chain of chains) {
     for (const run of chain) appendRun(joined, run.start, run.count);
   }
-  return joined;
+  return trimmed(joined);
+}
+
+/** A list that grew by `push` has room for 16 more, which adds up when each file keeps a few. */
+export function trimmed<Item>(list: readonly Item[]): Item[] {
+  return list.slice();
 }
 
 export function runsOf(clusters: Iterable<number>): Run[] {
@@ -69,12 +75,5 @@ export function splitRuns(runs: readonly Run[], count: number): [Run[], Run[]] {
 
 /** The index of the first run that starts at or after `cluster`, among runs sorted by start. */
 export function indexFrom(sorted: readonly Run[], cluster: number): number {
-  let low = 0;
-  let high = sorted.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (sorted[middle].start < cluster) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+  return firstIndexWhere(sorted.length, (index) => sorted[index].start >= cluster);
 }

@@ -1,3 +1,4 @@
+import { firstIndexWhere } from "../../base/binary-search.js";
 import type { Coding } from "./coding.js";
 
 /** Samples of one coding, with their places in the file. */
@@ -53,13 +54,6 @@ export class SampleList {
 
   /** The first sample that ends after `offset`, or `count`. */
   firstAfter(offset: number): number {
-    let low = 0;
-    let high = this.count;
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (this.endOf(middle) > offset) high = middle;
-      else low = middle + 1;
-    }
-    return low;
+    return firstIndexWhere(this.count, (index) => this.endOf(index) > offset);
   }
 }

@@ -1,4 +1,4 @@
-import { endOf } from "../../fs/common/runs.js";
+import { endOf, trimmed } from "../../fs/common/runs.js";
 import type { JpegValidator } from "../../media/jpeg/validator.js";
 import type { Seam } from "../../media/media-kind.js";
 import { appendPin, indexAfter, type Pin, pinsWithin } from "../pins.js";
@@ -110,6 +110,6 @@ export function pinsOfPath(path: PicturePath): Pin[] {
   const pins: Pin[] = [];
   for (const run of runs.reverse()) appendPin(pins, run);
   const picture = path.pictureIndex ?? Number.POSITIVE_INFINITY;
-  if (!path.hasHeaderJump) return pins;
+  if (!path.hasHeaderJump) return trimmed(pins);
   return [...pinsWithin(pins, 0, 1), ...pinsWithin(pins, picture, Number.POSITIVE_INFINITY)];
 }

@@ -1,5 +1,5 @@
 import type { Extent } from "../../base/extents.js";
-import { joinExtents } from "../../device/extent-lists.js";
+import { joinExtents } from "../../base/extents.js";
 import type { RecordOf } from "../resume/earlier-state.js";
 import type { FileStart } from "../resume/log-records.js";
 

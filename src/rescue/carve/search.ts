@@ -1,8 +1,7 @@
 import { KIB, MIB, roundUp } from "../../base/bytes.js";
 import { throwIfCancelled } from "../../base/card-error.js";
-import { type Extent, extentEnd } from "../../base/extents.js";
+import { type Extent, extentEnd, shiftExtents } from "../../base/extents.js";
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
-import { shiftExtents } from "../../device/extent-lists.js";
 import type { CardBytes } from "../../fs/common/card-bytes.js";
 import { isSound, type Measure, sourceFrom } from "../../media/byte-source.js";
 import { type FoundFile, findFile, findIntruder } from "../../media/find-file.js";

@@ -1,6 +1,5 @@
-import { bytesIn, type Extent, extentEnd } from "../../base/extents.js";
+import { bytesIn, type Extent, extentEnd, shiftExtents } from "../../base/extents.js";
 import { formatBytes } from "../../base/wording.js";
-import { shiftExtents } from "../../device/extent-lists.js";
 import type { CheckedVolume } from "../../fs/common/checked-volume.js";
 import type { EntryRecord } from "../../fs/common/contents.js";
 import { extentsOfRuns } from "../../fs/common/run-extents.js";

@@ -1,7 +1,13 @@
 import { MIB, roundUp } from "../../base/bytes.js";
 import { CardError, throwIfCancelled } from "../../base/card-error.js";
-import { bytesIn, type Extent, extentEnd, subtractExtents } from "../../base/extents.js";
-import { joinExtents, shiftExtents } from "../../device/extent-lists.js";
+import {
+  bytesIn,
+  type Extent,
+  extentEnd,
+  joinExtents,
+  shiftExtents,
+  subtractExtents,
+} from "../../base/extents.js";
 import type { Pass } from "../../device/read-passes.js";
 import { REQUEST_BYTES } from "../../device/read-with-gaps.js";
 import type { Region } from "../../device/region.js";
