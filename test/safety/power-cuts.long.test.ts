@@ -41,7 +41,9 @@ describe("a cut after any write is safe", () => {
   );
   test.for(cases)("$what.name on $type", ({ what, type, index }) => {
     const recoveries = RECOVERIES_IN_TURN[index % RECOVERIES_IN_TURN.length];
-    return expectEveryCutSafe(damagedCard(what, type), IS_CAMPAIGN ? {} : { recoveries });
+    // Photos that decode and noise lead to different fixes, so the kinds of damage take them in turn.
+    const card = damagedCard(what, type, { decodes: index % 2 === 0 });
+    return expectEveryCutSafe(card, IS_CAMPAIGN ? {} : { recoveries });
   });
 });
 
