@@ -1,7 +1,10 @@
+import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { auditDevice } from "../../src/audit/audit.js";
 import { CountingDevice } from "../../src/device/counting-device.js";
 import type { Card, CardSpec } from "../../test/support/cards/index.js";
+import { runTool } from "../../test/support/cards/judges.js";
+import { makeClip } from "../../test/support/media/clips.js";
 import { makePhoto } from "../../test/support/media/photos.js";
 import { cardmend } from "../built-program.js";
 import { printTable, type Row } from "../markdown-table.js";
@@ -10,6 +13,8 @@ import { peakMebibytes, verdict } from "./measure.js";
 import { SlowReader } from "./slow-reader.js";
 
 const MEMORY_TARGET = 400;
+const COPY_MEMORY_TARGET = 256;
+const CROSS_LINK_BYTES = 600 * MIB;
 const DISTINCT_PHOTOS = 16;
 
 function zeroFats(card: Card): void {
@@ -36,6 +41,39 @@ function clipWithoutSize(): BenchCard {
   );
 }
 
+/** Two entries that lead to one clip, so that a repair must copy all of it. */
+function crossLinkedClip(): BenchCard {
+  const spec = (): CardSpec => {
+    const content = makeClip({ seed: 1, bytes: CROSS_LINK_BYTES });
+    const files = [
+      { path: "/DCIM/A.MP4", content },
+      { path: "/DCIM/B.MP4", size: 0 },
+    ];
+    return { type: "fat32", clusterBytes: 32 * KIB, clusters: 70_000, files };
+  };
+  return builtCard("cross-linked clip", spec, (card) => {
+    const [clip, other] = card.files;
+    card.setFirstCluster(other, clip.clusters[0]);
+    card.setSize(other, clip.size);
+  });
+}
+
+/** The copy is made only when it is written, so this repairs a copy of the card. */
+function copyRow(): Row {
+  const [card, journal] = [join(CACHE, "repaired.img"), join(CACHE, "journals")];
+  runTool("cp", ["--sparse=always", crossLinkedClip().path, card]);
+  const peak = peakMebibytes({ command: cardmend("repair", card, "--yes", "--journal", journal) });
+  if (runTool("fsck.fat", ["-n", card]).status !== 0) throw new Error("The repair left a fault.");
+  for (const made of [card, journal]) rmSync(made, { recursive: true });
+  const met = peak <= COPY_MEMORY_TARGET;
+  return [
+    "FAT32, a cross-link of 600 MiB, repaired",
+    "",
+    "",
+    `${peak} MiB (${verdict(`${COPY_MEMORY_TARGET} MiB`, met)})`,
+  ];
+}
+
 async function row(name: string, { path }: BenchCard): Promise<Row> {
   const device = new CountingDevice(new SlowReader(path, Number.POSITIVE_INFINITY));
   await auditDevice(device);
@@ -53,18 +91,19 @@ async function row(name: string, { path }: BenchCard): Promise<Row> {
     name,
     device.io.reads,
     device.io.bytesRead,
-    verdict(`${peak} MiB`, peak <= MEMORY_TARGET),
+    `${peak} MiB (${verdict(`${MEMORY_TARGET} MiB`, peak <= MEMORY_TARGET)})`,
   ];
 }
 
 export async function benchDamaged(): Promise<void> {
   printTable(
     "Damaged cards: what an audit reads, and the memory of a planned repair",
-    ["card", "requests", "bytes read", `peak memory (${MEMORY_TARGET} MiB)`],
+    ["card", "requests", "bytes read", "peak memory"],
     [
       await row("FAT32, both FATs zeroed, 20,000 photos", photosWithoutFats(20_000, 4 * KIB)),
       await row("FAT32, both FATs zeroed, 200,000 photos", photosWithoutFats(200_000, KIB / 2)),
       await row("exFAT, a file of 12 GB whose size is 0", clipWithoutSize()),
+      copyRow(),
     ],
   );
 }

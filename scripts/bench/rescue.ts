@@ -2,10 +2,13 @@ import { readdirSync, rmSync, truncateSync } from "node:fs";
 import { join } from "node:path";
 import { OutputFolder } from "../../drivers/output-folder.js";
 import { withChecker } from "../../src/app/checker.js";
-import { auditDevice } from "../../src/audit/audit.js";
+import { type Audit, auditDevice } from "../../src/audit/audit.js";
 import { roundUp } from "../../src/base/bytes.js";
+import type { BlockDevice } from "../../src/device/block-device.js";
 import { CountingDevice } from "../../src/device/counting-device.js";
+import type { ContentChecker } from "../../src/media/checker.js";
 import { rescue } from "../../src/rescue/rescue.js";
+import { verify } from "../../src/verify/verify.js";
 import { runTool } from "../../test/support/cards/judges.js";
 import { cardmend } from "../built-program.js";
 import { printTable, type Row } from "../markdown-table.js";
@@ -71,35 +74,58 @@ function benchCarving(formatted: string, bytes: number, runs: number): void {
   );
 }
 
+type Job = (
+  card: BlockDevice,
+  volumes: Audit["volumes"],
+  checker: ContentChecker,
+) => Promise<unknown>;
+
+function rescuing(carve: boolean): Job {
+  return async (card, volumes, checker) => {
+    const { stoppedBy } = await rescue(card, volumes, new OutputFolder(OUT), { carve, checker });
+    if (stoppedBy) throw stoppedBy;
+  };
+}
+
+const JOBS = {
+  verify: (card, volumes, checker) => verify(card, volumes, { checker }),
+  rescue: rescuing(false),
+  "rescue --carve": rescuing(true),
+} satisfies Record<string, Job>;
+
 /** `bytesNeeded` is what the job cannot do without reading. */
 async function readerRow(
+  job: keyof typeof JOBS,
   path: string,
-  carve: boolean,
   bytesNeeded: number,
   runs: number,
 ): Promise<Row> {
   const samples = [];
   for (let run = 0; run < runs; run++) {
     rmSync(OUT, { recursive: true, force: true });
-    const card = new CountingDevice(new SlowReader(path, BYTES_PER_MILLISECOND));
+    const reader = new SlowReader(path, BYTES_PER_MILLISECOND);
+    const card = new CountingDevice(reader);
     const start = performance.now();
     const { volumes } = await auditDevice(card);
-    const { stoppedBy } = await withChecker((checker) =>
-      rescue(card, volumes, new OutputFolder(OUT), { carve, checker }),
-    );
-    samples.push({ time: performance.now() - start, ...card.io });
+    await withChecker((checker) => JOBS[job](card, volumes, checker));
+    samples.push({ time: performance.now() - start, busy: reader.busyTime, ...card.io });
     await card.close();
-    if (stoppedBy) throw stoppedBy;
   }
-  const [{ bytesRead, reads }] = samples;
+  const [{ bytesRead, reads, busy }] = samples;
   const time = median(samples.map((sample) => sample.time));
   const floor = bytesNeeded / BYTES_PER_MILLISECOND;
   const result = verdict(ratio(time / floor), time / floor <= TIME_TARGET);
-  const job = carve ? "rescue --carve" : "rescue";
-  return [job, bytesNeeded, bytesRead, reads, milliseconds(time), result];
+  return [
+    job,
+    ratio(bytesRead / bytesNeeded),
+    reads,
+    milliseconds(time),
+    milliseconds(busy),
+    result,
+  ];
 }
 
-/** Carving against PhotoRec, and both kinds of rescue against the speed of a fast reader. */
+/** Carving against PhotoRec, and `verify` and both kinds of rescue against the speed of a fast reader. */
 export async function benchRescue(runs: number): Promise<void> {
   const { path, bytes } = photoCard();
   const formatted = join(CACHE, "formatted.img");
@@ -111,18 +137,19 @@ export async function benchRescue(runs: number): Promise<void> {
   mustRun("mkfs.exfat", formatted);
   benchCarving(formatted, bytes, fewRuns);
   printTable(
-    "`rescue` through a reader of 250 MB/s and 1 ms a request",
+    "Through a reader of 250 MB/s and 1 ms a request",
     [
       "command",
-      "bytes needed",
-      "bytes read",
+      "read / needed",
       "requests",
       "time",
+      "reader busy",
       `/ at 250 MB/s (${TIME_TARGET}x)`,
     ],
     [
-      await readerRow(path, false, bytes, fewRuns),
-      await readerRow(formatted, true, cardBytes, fewRuns),
+      await readerRow("verify", path, bytes, fewRuns),
+      await readerRow("rescue", path, bytes, fewRuns),
+      await readerRow("rescue --carve", formatted, cardBytes, fewRuns),
     ],
   );
   for (const made of [OUT, formatted]) rmSync(made, { recursive: true });

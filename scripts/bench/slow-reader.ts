@@ -1,6 +1,6 @@
+import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import type { BlockDevice } from "../../src/device/block-device.js";
-import { FileMedium } from "../../test/support/cards/index.js";
 
 const REQUEST_MILLISECONDS = 1;
 const TIMER_SLACK_MILLISECONDS = 0.5;
@@ -9,22 +9,25 @@ const TIMER_SLACK_MILLISECONDS = 0.5;
 export class SlowReader implements BlockDevice {
   readonly sectorSize = 512;
   readonly sectorCount: number;
-  private readonly file: FileMedium;
+  /** How long it has spent serving requests, in milliseconds. */
+  busyTime = 0;
+  private readonly file: number;
   private busyUntil = 0;
 
   constructor(
     path: string,
     private readonly bytesPerMillisecond: number,
   ) {
-    this.file = new FileMedium(path);
-    this.sectorCount = Math.floor(this.file.length / this.sectorSize);
+    this.file = openSync(path, "r");
+    this.sectorCount = Math.floor(fstatSync(this.file).size / this.sectorSize);
   }
 
   async read(sector: number, into: Uint8Array): Promise<void> {
     const duration = REQUEST_MILLISECONDS + into.length / this.bytesPerMillisecond;
     const done = Math.max(this.busyUntil, performance.now()) + duration;
     this.busyUntil = done;
-    into.set(this.file.read(sector * this.sectorSize, into.length));
+    this.busyTime += duration;
+    readSync(this.file, into, 0, into.length, sector * this.sectorSize);
     // A timer may be a millisecond late, and polling takes a core from the job, so each does a part.
     const sleepable = Math.floor(done - performance.now() - TIMER_SLACK_MILLISECONDS);
     if (sleepable > 0) await sleep(sleepable);
@@ -38,6 +41,6 @@ export class SlowReader implements BlockDevice {
   async flush(): Promise<void> {}
 
   async close(): Promise<void> {
-    this.file.close();
+    closeSync(this.file);
   }
 }
