@@ -43,6 +43,8 @@ test("a formatted card gives its photos back under their names, and is not writt
   expect(steps).toEqual(["Get back deleted photos", "Nothing more"]);
   expect(photosIn("recovered-photos/DELETED")).toBe(photos.length);
   expect(stdout).not.toContain("Repaired");
+  expect(stdout).toContain("Deleted files: 25 intact.");
+  expect(stdout).not.toMatch(/IMG_0001|: none\./);
 });
 
 test("a dying card is copied first, and the photo that it loses is named", async () => {

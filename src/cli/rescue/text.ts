@@ -16,17 +16,23 @@ const STATE_COLUMNS = Math.max(...Object.keys(TONES).map((state) => state.length
 const INDENT = "  ";
 const REASON_INDENT = " ".repeat(INDENT.length + STATE_COLUMNS + INDENT.length);
 
-/** Lists every deleted file, and of the others those that need a look. The totals come last. */
+/** A few deleted files are named, so that the one that is wanted can be seen. More would bury the rest. */
+const MAX_INTACT_LISTED = 10;
+
+/** Lists the files that need a look. The totals come last. */
 export function rescueText(report: RescueReport, options: RescueOptions, width: number): Line[] {
   const { live, deleted, carved, playable } = groupsOf(report);
   const section = (title: string, files: readonly RescuedFile[]): Line[] =>
     files.length === 0
       ? []
       : [[toned("strong", title)], ...files.flatMap((file) => fileLines(file, width)), ""];
+  const listsAllDeleted = deleted.filter((file) => !needsALook(file)).length <= MAX_INTACT_LISTED;
   const sentences = [...rescueTotals(report, options), ...conclusion(report, options)];
   return [
     ...section("Files to look at", live.filter(needsALook)),
-    ...section("Deleted files", deleted),
+    ...(listsAllDeleted
+      ? section("Deleted files", deleted)
+      : section("Deleted files to look at", deleted.filter(needsALook))),
     ...section("Found in the free space, and not whole or not certain", carved.filter(needsALook)),
     ...section("Playable copies", playable),
     ...sentences.flatMap((text) => wrap(text, width)),
@@ -38,11 +44,16 @@ export function rescueTotals(report: RescueReport, options: RescueOptions): stri
   const { live, deleted, carved, playable } = groupsOf(report);
   const hasVolume = report.volumes.length > 0;
   // A rescue that stopped may not have come to a search, so cannot say that it found nothing.
+  // Beside files that were got back, "none" would read as bad news.
+  const hasRecovered = deleted.length > 0 || carved.length > 0;
   const total = (title: string, files: readonly RescuedFile[], asked?: boolean): string[] =>
-    files.length > 0 || (asked && !report.error) ? [`${title}: ${tally(files)}`] : [];
+    files.length > 0 || (asked && !report.error && !hasRecovered)
+      ? [`${title}: ${tally(files)}`]
+      : [];
+  const liveTotal = live.length > 0 || !hasRecovered ? [`Files: ${tally(live)}`] : [];
   return [
     ...report.warnings,
-    hasVolume ? `Files: ${tally(live)}` : "No FAT or exFAT volume was found.",
+    ...(hasVolume ? liveTotal : ["No FAT or exFAT volume was found."]),
     ...total("Deleted files", deleted, options.deleted && hasVolume),
     ...total("Found in the free space", carved, options.carve),
     ...total("Playable copies", playable),
@@ -82,7 +93,7 @@ function tally(files: readonly RescuedFile[]): string {
 }
 
 function conclusion(report: RescueReport, options: RescueOptions): string[] {
-  const { deleted, carve, unfinishedOnly } = options;
+  const { carve, unfinishedOnly } = options;
   const saved = `${countOf(report.savedFiles, "file")} (${formatBytes(report.savedBytes)})`;
   const verb = report.error ? "The rescue is NOT complete. It saved" : "Saved";
   const lines = [`${verb} ${saved} in ${report.out}. Nothing was written to the card.`];
@@ -102,8 +113,10 @@ function conclusion(report: RescueReport, options: RescueOptions): string[] {
     !unfinishedOnly &&
     (report.savedFiles === 0 || lostSome || report.warnings.length > 0)
   ) {
-    const flags = deleted ? "--carve" : "--deleted --carve";
-    lines.push(`If photos are missing, or the card was formatted, run this again with ${flags}.`);
+    lines.push(
+      "If photos are missing, or the card was formatted, `cardmend rescue --deleted --carve` " +
+        "searches for them.",
+    );
   }
   return lines;
 }
