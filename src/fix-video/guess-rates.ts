@@ -20,8 +20,9 @@ function nearest<T>(choices: readonly T[], error: (choice: T) => number): T {
 const SAMPLE_RATES = [48_000, 44_100];
 /** 48 kHz gives 200 at the highest frame rate. Less is not sound, but chance. */
 const LEAST_PACE = 180;
+const NTSC_RATES = [24, 30, 60, 120, 240];
 const FRAME_RATES: readonly FrameRate[] = [
-  ...[24, 30, 60, 120, 240].map((rate) => ({ timescale: rate * 1000, duration: 1001 })),
+  ...NTSC_RATES.map((rate) => ({ timescale: rate * 1000, duration: 1001 })),
   ...[15, 24, 25, 30, 48, 50, 60, 100, 120].map((rate) => ({
     timescale: rate * 1000,
     duration: 1000,
@@ -33,6 +34,27 @@ export function guessFrameRate(frames: readonly Frame[]): FrameRate {
   const pace = soundPace(frames);
   const perSecond = pace >= LEAST_PACE ? SAMPLE_RATES[0] / pace : ASSUMED_FRAMES_PER_SECOND;
   return nearest(FRAME_RATES, ({ timescale, duration }) => timescale / duration - perSecond);
+}
+
+/** Closer than the 4% between 24 and 25, or between either and a mix-up of 44.1 and 48 kHz. */
+const PACE_TOLERANCE = 0.02;
+/** What nearly all cameras offer. */
+const CAMERA_RATES = [24, 25, 30, 50, 60, 100, 120, 240];
+
+/** The camera's frame rate that keeps pace with the sound, if one clearly does and `assumed` does not. */
+export function rateBySound(
+  frames: readonly Frame[],
+  sampleRate: number,
+  assumed: FrameRate,
+): FrameRate | null {
+  const perSecond = sampleRate / soundPace(frames);
+  const fits = (rate: number): boolean => Math.abs(perSecond / rate - 1) <= PACE_TOLERANCE;
+  const assumedPerSecond = assumed.timescale / assumed.duration;
+  const rate = CAMERA_RATES.find(fits);
+  if (rate === undefined || fits(assumedPerSecond)) return null;
+  // A camera that records 29.97 records 59.94 and 23.976 too.
+  const isNtsc = !Number.isInteger(assumedPerSecond) && NTSC_RATES.includes(rate);
+  return { timescale: rate * 1000, duration: isNtsc ? 1001 : 1000 };
 }
 
 /** AAC frames do not state their rate, so it is the one that keeps pace with the picture. */

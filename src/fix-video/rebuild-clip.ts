@@ -84,6 +84,7 @@ async function planClip(source: ByteSource, given: Reference | null): Promise<Pl
     return {
       reference: own.reference,
       knownTimes: own.video.times.toSorted((a, b) => a - b),
+      wasFinished: own.isFinished,
       summary,
     };
   }

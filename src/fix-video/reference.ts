@@ -2,7 +2,7 @@ import { MIB } from "../base/bytes.js";
 import type { ByteSource } from "../media/byte-source.js";
 import { MARKER, MARKER_PREFIX } from "../media/jpeg/markers.js";
 import { LARGE_HEADER_BYTES } from "../media/mp4/box.js";
-import { type Movie, type Track, videoTrackOf } from "../media/mp4/movie.js";
+import { isFragmented, type Movie, type Track, videoTrackOf } from "../media/mp4/movie.js";
 import { startsPhoto } from "../media/mp4/recognise.js";
 import { firstBox, readBox, readMovie, readTopLevel } from "../media/mp4/top-level.js";
 import { box, uint32s } from "../media/mp4/write-box.js";
@@ -47,7 +47,7 @@ export async function readReference(source: ByteSource, name: string): Promise<R
 export async function readIndexed(
   source: ByteSource,
   name: string,
-): Promise<{ reference: Reference; video: Track } | null> {
+): Promise<{ reference: Reference; video: Track; isFinished: boolean } | null> {
   if (startsPhoto(await source.read(0, LARGE_HEADER_BYTES))) return null;
   const top = await readTopLevel(source);
   const movie = (await readMovie(source, top))?.movie;
@@ -77,7 +77,12 @@ export async function readIndexed(
       padsFrames: video.coding.kind === "jpeg" && !endsPicture,
     }),
   };
-  return { reference, video };
+  const isFinished = !isFragmented(movie) && movie.tracks.every((one) => liesWithin(one, source));
+  return { reference, video, isFinished };
+}
+
+function liesWithin({ offsets, sizes }: Track, source: ByteSource): boolean {
+  return sizes.every((size, index) => offsets[index] + size <= source.bytes);
 }
 
 const USUAL_LENGTH_BYTES = 4;

@@ -26,7 +26,8 @@ export const NOTHING_LOST = {
 export function noFramesError(): CardError {
   return new CardError(
     "no-frames",
-    "No picture or sound that could be played was found in it. If it came from a damaged card, " +
+    "Nothing that cardmend can rebuild was found in it. It knows H.264, HEVC and Motion JPEG " +
+      "clips, but not ProRes, raw video or others. If the file came from a damaged card, " +
       "`cardmend rescue --carve` may find the rest of the recording there.",
   );
 }

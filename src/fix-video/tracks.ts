@@ -2,7 +2,8 @@ import { AAC_FRAME_SAMPLES } from "../media/aac/config.js";
 import { secondsOf, type WrittenTrack } from "../media/mp4/write-movie.js";
 import type { FrameRate } from "../media/nal/syntax.js";
 import type { Collector } from "./collector.js";
-import { guessAacFormat, guessFrameRate } from "./guess-rates.js";
+import { framesBeforeBreak } from "./first-break.js";
+import { guessAacFormat, guessFrameRate, rateBySound } from "./guess-rates.js";
 import type { StreamSummary } from "./probe.js";
 import type { Reference } from "./reference.js";
 import { videoTrack } from "./timeline.js";
@@ -11,6 +12,8 @@ export interface Plan {
   readonly reference: Reference;
   /** When the frames that the recording's own index lists are shown, in order. */
   readonly knownTimes: readonly number[];
+  /** Whether that index is complete, and all that it lists is there. */
+  readonly wasFinished?: boolean;
   readonly summary: StreamSummary;
 }
 
@@ -20,7 +23,11 @@ const NOTE = {
   otherSound: "Its sound is in a form that cannot be rebuilt, and was left out.",
   unknownSound: "If it had sound, that takes a finished clip from the same camera to rebuild.",
   outOfStep:
-    "The sound and the picture differ in length. The reference may have another frame rate.",
+    "The sound and the picture differ in length. The reference may have another frame rate, " +
+    "or other sound settings.",
+  hadIndex:
+    "The recording already had an index of all its frames. If neither it nor the copy plays, " +
+    "try another player.",
 };
 /** Sound is written up to two chunks ahead of the picture, or behind it. */
 const STEP_TOLERANCE = { seconds: 0.3, chunks: 2, share: 0.03 };
@@ -43,19 +50,45 @@ export function buildTracks(
   if (!collector.frames.some(({ isKept }) => isKept))
     return { tracks: sounds, notes: [NOTE.noPicture] };
   const [sound] = sounds;
-  const samplesPerTick =
-    sound && (collector.pcm.tracks.length > 0 ? 1 : AAC_FRAME_SAMPLES / Number(sound.durations));
-  const video = videoTrack({ ...reference.video, timescale: rate.timescale }, collector.frames, {
-    frameDuration: rate.duration,
-    knownTimes,
-    ticksPerSample: sound ? rate.timescale / sound.format.timescale / samplesPerTick : 0,
-  });
+  const hasPcm = collector.pcm.tracks.length > 0;
+  const samplesPerTick = sound && (hasPcm ? 1 : AAC_FRAME_SAMPLES / Number(sound.durations));
+  const sampleRate = sound ? sound.format.timescale * samplesPerTick : 0;
+  const videoAt = ({ timescale, duration }: FrameRate): WrittenTrack =>
+    videoTrack({ ...reference.video, timescale }, collector.frames, {
+      frameDuration: duration,
+      knownTimes,
+      ticksPerSample: sound ? timescale / sampleRate : 0,
+    });
+  let video = videoAt(rate);
+  const beforeBreak = framesBeforeBreak(collector.frames, hasPcm);
 
+  // Damage puts the two out of step too, and then says nothing of the reference.
+  if (sound && beforeBreak === null && !areInStep(video, sound)) {
+    // PCM is no clock, as a reference with other channels or another depth gives it a wrong length.
+    const mayRetime = !hasPcm && knownTimes.length === 0 && reference.sounds.length > 0;
+    const paced = mayRetime ? rateBySound(collector.frames, sampleRate, rate) : null;
+    if (paced) video = videoAt(paced);
+    notes.push(paced ? retimedNote(paced) : NOTE.outOfStep);
+  }
   if (reference.hasOtherSound) notes.push(NOTE.otherSound);
   else if (!sound && plan.summary.gapBytes > 0 && !reference.interleaving.isBare)
     notes.push(NOTE.unknownSound);
-  if (sound && !areInStep(video, sound)) notes.push(NOTE.outOfStep);
+  if (beforeBreak !== null) notes.push(breakNote((beforeBreak * rate.duration) / rate.timescale));
+  else if (plan.wasFinished && knownTimes.length === collector.frames.length)
+    notes.push(NOTE.hadIndex);
   return { tracks: [video, ...sounds], notes };
+}
+
+function retimedNote({ timescale, duration }: FrameRate): string {
+  const perSecond = Math.round(timescale / duration);
+  return `The reference has another frame rate. Going by the sound, the copy has ${perSecond} frames a second.`;
+}
+
+function breakNote(seconds: number): string {
+  return (
+    `The recording breaks off at about ${seconds.toFixed(1)} seconds. Watch what comes after: ` +
+    "it may be left over from an older clip."
+  );
 }
 
 function areInStep(video: WrittenTrack, sound: WrittenTrack): boolean {

@@ -159,3 +159,24 @@ test("a rebuilt clip plays and seeks in Chromium", async (context) => {
     hasSound: true,
   });
 });
+
+test.for([
+  ["60000/1001", "30000/1001"],
+  ["25", "50"],
+])("a recording at %s with a reference at %s is timed by its sound", async ([own, other]) => {
+  const options = (rate: string) => `${H264} -x264-params scenecut=0 -bf 0 -r ${rate} -c:a aac`;
+  const like = record("a.mp4", options(other), { seconds: 0.5 });
+  const { path, bytes } = record("a.mp4", options(own));
+  const { copy, notes } = await rebuild(cutOff(bytes, 0.9).bytes, like.bytes);
+  const [original, rebuilt] = [path, saved("a.mp4", copy)].map((file) => packetsOf(file, "v:0"));
+  expect(rebuilt[40].time - rebuilt[0].time).toBeCloseTo(original[40].time - original[0].time, 4);
+  expect(notes).toEqual([expect.stringMatching(/another frame rate\. Going by the sound/)]);
+});
+
+test("an older clip that seems to count on from one with PCM is pointed out", async () => {
+  const options = `${HEVC} -c:a pcm_s16le`;
+  const [own, older] = [2, 1.5].map((seconds) => record("a.mov", options, { seconds }).bytes);
+  const leftOver = cutOff(older, 1).bytes.subarray(older.length / 2);
+  const { notes } = await rebuild(Buffer.concat([cutOff(own, 0.45).bytes, leftOver]), older);
+  expect(notes).toEqual([expect.stringMatching(/older clip/)]);
+});

@@ -151,3 +151,40 @@ test("the command saves a copy, never overwrites, and leaves nothing when it fai
   expect([code, stdout]).toEqual([0, expect.stringMatching(/frames,\swith\ssound/)]);
   expect(readFileSync(out).equals((await rebuild(recording, like)).copy)).toBe(true);
 });
+
+test.for([0, 0xff])("a last frame whose end is filled with %i is left out", async (filling) => {
+  const [{ offsets, sizes }] = tracksOf(clip);
+  const written = recording.subarray(0, offsets[30] + sizes[30] - 200);
+  const blank = new Uint8Array(8192).fill(filling);
+  const { frames, copy } = await rebuild(concatBytes([written, blank]), like);
+  expect(frames).toBe(30);
+  expect(await verdictOf("a.mp4", copy)).toMatchObject({ state: "whole" });
+});
+
+test.for([
+  ["a message", [6, ...noise(40)]],
+  ["a parameter set", [0x68, 0xff, ...new Uint8Array(38), 0xe3]],
+] as const)(
+  "other data that reads as %s does not become part of the next frame",
+  async ([, unit]) => {
+    const [{ offsets, sizes }] = tracksOf(clip);
+    const lookalike = Uint8Array.of(9, 9, 0, 0, 0, unit.length, ...unit);
+    const at = offsets[25];
+    const file = concatBytes([recording.subarray(0, at), lookalike, recording.subarray(at)]);
+    const { copy } = await rebuild(file, like);
+    expect(tracksOf(copy)[0].sizes[25]).toBe(sizes[25]);
+  },
+);
+
+test("an older clip after the cut is pointed out, and not blamed on the reference", async () => {
+  const [{ offsets }] = tracksOf(clip);
+  const older = makeClip({ seed: 4, bytes: 200_000, index: "none" }).subarray(30_000);
+  const { notes } = await rebuild(concatBytes([recording.subarray(0, offsets[50]), older]), like);
+  expect(notes).toEqual([expect.stringMatching(/breaks off at about 2\.0 seconds.*older clip/)]);
+});
+
+test("a clip that was finished all along is said to be", async () => {
+  expect((await rebuild(like)).notes).toEqual([expect.stringMatching(/already had an index/)]);
+  const first = makeClip({ seed: 1, bytes: 20_000, index: "first" });
+  expect((await rebuild(first.subarray(0, -5))).notes).toEqual([]);
+});

@@ -7,6 +7,7 @@ import { type Coding, isNalCoding, shallowCopy } from "../samples/coding.js";
 import { findJpegFrame } from "./jpeg-frame.js";
 import {
   type FrameStart,
+  hasFalseOpening,
   hasSoundSlices,
   type NalFrame,
   readFrame,
@@ -107,6 +108,7 @@ export class FrameFinder {
     const isLeap = bytes > SIZE_LEAP * this.largest && this.frames > 0;
     if (isLeap && !(continues && (isBoundary || isExpected || slice.isKey))) return null;
     if (!isBoundary && !isTiny && !hasSoundStart(window, start)) return null;
+    if (!isBoundary && hasFalseOpening(window, start)) return null;
 
     const frame = readFrame(window, start);
     const isLinked = frame.isChain || this.leadsOn(frame, around);

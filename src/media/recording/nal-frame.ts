@@ -1,4 +1,4 @@
-import { ERASED_BYTE, MIB } from "../../base/bytes.js";
+import { ERASED_BYTE, isBlank, MIB } from "../../base/bytes.js";
 import { u32be } from "../../base/layout.js";
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import { hasRecoveryPoint, REFERENCE_MASK } from "../nal/h264-slice.js";
@@ -152,13 +152,34 @@ function isLikelySuffix(window: StreamWindow, codec: NalCodec, unit: Unit): bool
   return last === STOP_BYTE || last === undefined;
 }
 
+/** Whether blank space that goes on past the frame has taken more of its end than padding would. */
+function runsIntoBlank(window: StreamWindow, { slices }: NalFrame): boolean {
+  const { start, end } = slices[slices.length - 1];
+  const tailBytes = MAX_PADDING_BYTES + 1;
+  if (end - start <= tailBytes || !isBlank(window.view(end - tailBytes, tailBytes))) return false;
+  return isBlank(window.view(end - tailBytes, 2 * tailBytes));
+}
+
+/**
+ * Uncompressed sound can read as a unit whose length happens to lead to the real frame. A true
+ * parameter set is escaped. A maker's message may not be, but ends with its stop bit.
+ */
+export function hasFalseOpening(window: StreamWindow, start: FrameStart): boolean {
+  const { codec } = start.parameters;
+  const unit = readUnit(window, start.offset, codec);
+  if (unit?.role !== "prefix" || unit.end - unit.start <= MAX_DELIMITER_BYTES) return false;
+  const padded = bytesOf(window, unit);
+  const bytes = padded.subarray(0, padded.findLastIndex((byte) => byte !== 0) + 1);
+  return setKindOf(codec, unit.head[0]) ? findForbidden(bytes) >= 0 : bytes.at(-1) !== STOP_BYTE;
+}
+
 /** A thorough test reads every byte. Otherwise only blank sectors are looked for. */
 export function hasSoundSlices(
   window: StreamWindow,
   frame: NalFrame,
   isThorough: boolean,
 ): boolean {
-  if (frame.end > window.end) return false;
+  if (frame.end > window.end || runsIntoBlank(window, frame)) return false;
   return frame.slices.every((unit) => {
     const bytes = bytesOf(window, unit);
     if (hasBlankRun(bytes, SMALLEST_SECTOR)) return false;

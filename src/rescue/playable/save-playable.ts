@@ -21,7 +21,8 @@ const NO_REFERENCE =
 const REFUSALS: Partial<Record<ErrorCode, string>> = {
   "needs-reference": NO_REFERENCE,
   "reference-mismatch": NO_REFERENCE,
-  "no-frames": "It has no whole frame, so no playable copy could be made.",
+  "no-frames":
+    "It has no whole frame of H.264, HEVC or Motion JPEG, so no playable copy could be made.",
   "not-a-recording": "",
   "not-saved": "A playable copy would be too large for this disk.",
 };
