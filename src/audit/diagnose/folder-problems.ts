@@ -53,7 +53,8 @@ function endMarkProblems(
   }
   const isStale = (slot: number): boolean => slot > endSlot && !format.isUnused(bytes, slot);
   if (!slotsOutside(live, slotCount).some(isStale)) return [];
-  const code = format.strictEndMark ? "entry-damaged" : "entries-stale";
+  // A repair must not show Linux a folder of garbage that it did not see before.
+  const code = format.strictEndMark || folder.lost ? "entry-damaged" : "entries-stale";
   const detail = "has old entries after its end mark, which own no data";
   return [problemAt(folder.path, code, detail, certain("Mark them as deleted.", action))];
 }

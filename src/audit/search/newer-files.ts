@@ -1,4 +1,4 @@
-import { MIB } from "../../base/bytes.js";
+import { KIB, MIB } from "../../base/bytes.js";
 import { FIRST_CLUSTER } from "../../fs/common/heap.js";
 import { kindOfName } from "../../media/registry.js";
 import { describeFile } from "../../media/validate-file.js";
@@ -14,6 +14,9 @@ import { CLIP_EXTENSIONS } from "./recordings.js";
 
 /** How far past the last cluster in use the next file is looked for. */
 const LOOK_AHEAD_BYTES = 64 * MIB;
+/** The rest of the block has gone back too, so up to this much may be blank before the newer data. */
+const LARGEST_BLOCK_BYTES = 16 * MIB;
+const SAMPLE_STRIDE_BYTES = 256 * KIB;
 const READS_PER_DATE = 64;
 const HOUR = 3_600_000;
 /** Entries are in local time. So are photos, but clips are often in UTC. */
@@ -29,8 +32,8 @@ export class NewerFiles {
   ) {}
 
   /**
-   * Whether data goes on without a break from the last cluster in use to a newer file that no entry
-   * names. The first `unplaced` such files may belong to the entries that have no cluster.
+   * Whether data goes on from the last cluster in use to a newer file that no entry names.
+   * The first `unplaced` such files may belong to the entries that have no cluster.
    */
   async followTheListed(unplaced: number): Promise<boolean> {
     const { context, walk } = this;
@@ -40,9 +43,14 @@ export class NewerFiles {
     const start = this.endOfUsedSpace();
     const end = Math.min(heap.end, start + heap.clustersFor(LOOK_AHEAD_BYTES));
     let unlisted = 0;
+    let dataAhead = 0;
     for (let at = start; at < end; at++) {
       const { kind, extension } = await content.look(at);
-      if (kind === "blank") return false;
+      if (kind === "blank" && at > dataAhead) {
+        dataAhead = await this.dataAfterBlank(at, end);
+        if (dataAhead === end) return false;
+        at = Math.max(at, dataAhead - heap.clustersFor(SAMPLE_STRIDE_BYTES));
+      }
       if (!extension || listed.has(at) || deleted.has(at)) continue;
       if (++unlisted > unplaced) return this.startsAt(at);
     }
@@ -59,6 +67,17 @@ export class NewerFiles {
     this.newestEntry ??= this.findNewestEntry();
     const isClip = CLIP_EXTENSIONS.includes(context.content.at(cluster).extension ?? "");
     return taken >= this.newestEntry - (isClip ? LEEWAY.clip : LEEWAY.photo);
+  }
+
+  /** The first sample after a blank cluster that holds data, or `end` if none is near. */
+  private async dataAfterBlank(blank: number, end: number): Promise<number> {
+    const { heap, content } = this.context;
+    const stride = heap.clustersFor(SAMPLE_STRIDE_BYTES);
+    const limit = Math.min(end, blank + heap.clustersFor(LARGEST_BLOCK_BYTES));
+    for (let at = blank + stride; at < limit; at += stride) {
+      if ((await content.look(at)).kind !== "blank") return at;
+    }
+    return end;
   }
 
   private findNewestEntry(): number {
