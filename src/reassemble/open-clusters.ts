@@ -66,6 +66,15 @@ export class OpenClusters {
     return recognise(await this.headOf(cluster)) !== null;
   }
 
+  /** Where the wanted files before this cluster start, the nearest first. */
+  firstsBefore(cluster: number, most: number): number[] {
+    const found: number[] = [];
+    for (let at = previousSet(this.firsts, cluster); at >= 0; at = previousSet(this.firsts, at)) {
+      if (found.push(at) === most) break;
+    }
+    return found;
+  }
+
   async headOf(cluster: number): Promise<Uint8Array> {
     return (await this.reader.read(cluster)).subarray(0, SIGNATURE_BYTES);
   }

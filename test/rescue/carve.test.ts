@@ -15,6 +15,8 @@ import {
 } from "../media/samples.js";
 import { buildCard, CARD_TYPES, sequence } from "../support/cards/index.js";
 import { FaultyDevice } from "../support/faulty-device.js";
+import { segment } from "../support/media/jpeg-writer.js";
+import { makePhoto } from "../support/media/photos.js";
 import { MemoryDevice } from "../support/memory-device.js";
 import { digest, digestsOf, memoryDestination, rescued } from "./support.js";
 
@@ -103,6 +105,31 @@ test("files in pieces round other lost files are joined, one inside another too"
     ["uncertain", digest(raw)],
     ...intact(c),
   ]);
+});
+
+/** Its header takes three clusters, and is as long as that of any other of these. */
+function longHeaded(seed: number) {
+  const bytes = makePhoto({ seed, width: 160, height: 160 });
+  const exifEnd = 4 + bytes.readUInt16BE(4);
+  const notes = segment(0xe5, noise(5000, seed));
+  return Buffer.concat([bytes.subarray(0, exifEnd), notes, bytes.subarray(exifEnd)]);
+}
+
+test.for([0, 8])(
+  "a header that meets another photo's picture is not intact, %i clusters after that one's start",
+  async (distance) => {
+    const [a, b, after] = [1, 2, 3].map(longHeaded);
+    const starts = [a.subarray(0, CLUSTER), noise(distance * CLUSTER), b.subarray(0, CLUSTER)];
+    const files = await carved(layOut(...starts, a.subarray(CLUSTER), b.subarray(CLUSTER), after));
+    expect(files.map(([state]) => state)).toEqual(["uncertain", "uncertain", "intact"]);
+    expect(files[2]).toEqual(intact(after)[0]);
+  },
+);
+
+test("a photo that breaks off in its header is joined to its picture", async () => {
+  const [broken, between] = [longHeaded(1), photo(0)];
+  const image = layOut(broken.subarray(0, CLUSTER), between, broken.subarray(CLUSTER));
+  expect(await carved(image)).toEqual([["uncertain", digest(broken)], ...intact(between)]);
 });
 
 test("what is left of a half-overwritten photo is saved as partial", async () => {

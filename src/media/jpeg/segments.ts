@@ -40,3 +40,10 @@ export async function* headerSegments(source: ByteSource): AsyncGenerator<Segmen
     at = segment.offset + segment.bytes;
   }
 }
+
+/** Whether the header runs into other data before it reaches a picture. */
+export async function headerBreaksOff(source: ByteSource): Promise<boolean> {
+  let end = MARKER_BYTES;
+  for await (const { offset, bytes } of headerSegments(source)) end = offset + bytes;
+  return (await readSegment(source, end)) === null;
+}

@@ -3,6 +3,8 @@ import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import { endOf } from "../../fs/common/runs.js";
 import { MARKER, MARKER_BYTES, MARKER_PREFIX } from "../../media/jpeg/markers.js";
 import { endOfJpegFile } from "../../media/jpeg/measure.js";
+import { startsJpegFile } from "../../media/jpeg/recognise.js";
+import { headerBreaksOff } from "../../media/jpeg/segments.js";
 import { likelyChain } from "../likely-chain.js";
 import type { OpenClusters } from "../open-clusters.js";
 import { indexAfter } from "../pins.js";
@@ -14,6 +16,8 @@ import type { Trace } from "./trace.js";
 const MAX_PICTURE_SPACING = 64 * KIB;
 /** How far past its pictures a photo's trailer is looked for. */
 const MAX_TRAILER_BYTES = 64 * MIB;
+/** How many other files a camera may be writing at the same time as a photo. */
+const MAX_FILES_IN_TURNS = 3;
 
 /** Whether a photo ends where it would in one piece. If so, what fails within it was written over. */
 export async function endsInPlace(
@@ -87,9 +91,27 @@ async function needsSize(
   path: PicturePath,
   bytes: number,
 ): Promise<boolean> {
-  // A file that starts just before may have broken off in its header, and its picture may be this.
-  const isCrowded = open.firsts.hasAny(Math.max(0, first - (path.pictureIndex ?? 0)), first);
-  return isCrowded || mayHaveTrailer(open, endOf(path.run) - 1, bytes);
+  if (await mayHaveOthersPicture(open, first, path.pictureIndex ?? 0)) return true;
+  return mayHaveTrailer(open, endOf(path.run) - 1, bytes);
+}
+
+/**
+ * One camera's headers are often of one length, and nothing in them can be tested. So if an earlier
+ * photo broke off in its header, the clusters after this one's first may be that photo's.
+ */
+async function mayHaveOthersPicture(
+  open: OpenClusters,
+  first: number,
+  pictureIndex: number,
+): Promise<boolean> {
+  if (pictureIndex === 0) return false;
+  for (const start of open.firstsBefore(first, MAX_FILES_IN_TURNS)) {
+    if (first - start <= pictureIndex) return true;
+    if (!open.isFree(start) || !startsJpegFile(await open.headOf(start))) continue;
+    const inOnePiece = open.reader.sourceOf([{ start, count: open.heap.end - start }]);
+    if (await headerBreaksOff(inOnePiece)) return true;
+  }
+  return false;
 }
 
 /** Whether data goes on past a photo's end, and past its last sector, which may hold anything. */

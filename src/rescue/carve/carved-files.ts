@@ -86,6 +86,8 @@ export class CarvedFiles {
     const joined = await this.reassemble(rest.filter(({ shape }) => shape !== "unbounded"));
     for (const start of rest) {
       const file = joined.get(start);
+      // A header alone shows nothing.
+      if (start.shape === "header" && !file) continue;
       const isNamed = this.recoveredAt.has(start.offset);
       const extents = file?.extents ?? this.extentsOf(start);
       if (isNamed && (file?.content !== "whole" || this.wasRecovered(extents))) continue;

@@ -53,8 +53,7 @@ export class Carver {
       },
     });
     search.position = notedAt;
-    const last = findings.starts.at(-1);
-    if (last && last.shape !== "sound" && notedAt < data.bytes) await search.reopen(last);
+    if (notedAt < data.bytes) await search.reopen();
     try {
       await search.run({ offset: 0, bytes: data.bytes });
     } catch (error) {

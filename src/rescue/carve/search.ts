@@ -5,6 +5,7 @@ import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import type { CardBytes } from "../../fs/common/card-bytes.js";
 import { isSound, type Measure, sourceFrom } from "../../media/byte-source.js";
 import { type FoundFile, findFile, findIntruder } from "../../media/find-file.js";
+import { startsExifJpeg } from "../../media/jpeg/recognise.js";
 import { SIGNATURE_BYTES } from "../../media/registry.js";
 import type { Chunk } from "../copy/copy-job.js";
 import type { FileStart } from "../resume/log-records.js";
@@ -41,6 +42,8 @@ export class Search {
   position = 0;
   private readonly space: MarkedSpace;
   private open: OpenFile | null = null;
+  /** A photo has broken off in its header since the last complete file. */
+  private hasLooseHeader = false;
 
   constructor(
     private readonly data: CardBytes,
@@ -51,10 +54,15 @@ export class Search {
   }
 
   /** Goes on with the file that an earlier run was in the middle of. */
-  async reopen({ offset, bytes }: FileStart): Promise<void> {
-    const position = this.data.positionOf(offset);
+  async reopen(): Promise<void> {
+    const { starts } = this.findings;
+    const unsound = starts.slice(starts.findLastIndex(({ shape }) => shape === "sound") + 1);
+    this.hasLooseHeader = unsound.some(({ shape }) => shape === "header");
+    const last = unsound.findLast(({ shape }) => shape !== "header");
+    if (!last) return;
+    const position = this.data.positionOf(last.offset);
     const found = await this.findAt(position, false);
-    if (found) this.open = { ...found, position, dataEnd: position + bytes };
+    if (found) this.open = { ...found, position, dataEnd: position + last.bytes };
   }
 
   /** Looks for files that start in this stretch. They may reach beyond it. */
@@ -100,6 +108,7 @@ export class Search {
     const withinAnother =
       open !== null && open.extension !== "JPG" && position < open.position + open.measure.bytes;
     const found = await this.findAt(position, withinAnother);
+    if (!found) await this.noteLooseHeader(position);
     if (!found || (withinAnother && isPartOf(open, position, found))) {
       if (open) open.dataEnd = position + SMALLEST_SECTOR;
       return position + SMALLEST_SECTOR;
@@ -117,12 +126,24 @@ export class Search {
 
     const offset = this.space.offsetOf(position);
     const start: FileStart = { offset, extension, bytes: measure.bytes, shape: "sound" };
-    if (isComplete && (await this.hooks.save(start, (part) => this.read(position, found, part)))) {
+    // The picture that this header leads to may be the one that the loose header lacks.
+    const isInDoubt = this.hasLooseHeader && extension === "JPG";
+    if (isComplete) this.hasLooseHeader = false;
+    const read = (part: Extent): Promise<Chunk | null> => this.read(position, found, part);
+    if (isComplete && !isInDoubt && (await this.hooks.save(start, read))) {
       this.findings.addStart(start);
       return end;
     }
     this.open = { ...found, position, dataEnd: dataStart };
     return dataStart;
+  }
+
+  /** Records a camera's photo whose header leads to no picture, so that one can be looked for. */
+  private async noteLooseHeader(position: number): Promise<void> {
+    if (!startsExifJpeg(await this.data.read(position, SIGNATURE_BYTES))) return;
+    const offset = this.space.offsetOf(position);
+    this.findings.addStart({ offset, extension: "JPG", bytes: SMALLEST_SECTOR, shape: "header" });
+    this.hasLooseHeader = true;
   }
 
   /** The copy is decoded later, on another thread. A cancelled read gives zeros, so nothing that was made of it may be kept. */

@@ -10,11 +10,14 @@ export interface FileStart {
   readonly extension: string;
   /** Its length if `shape` is `sound`. Otherwise the most that can be its own. */
   readonly bytes: number;
-  /** `sound` is complete in its structure, and no other file starts inside it. */
+  /**
+   * `sound` is complete in its structure, and no other file starts inside it. `header` is the start
+   * of a photo that breaks off before its picture.
+   */
   readonly shape: (typeof SHAPES)[number];
 }
 
-const SHAPES = ["sound", "intruded", "broken", "unbounded"] as const;
+const SHAPES = ["sound", "intruded", "broken", "unbounded", "header"] as const;
 
 /** One line of a rescue's log. A later record with the same key replaces an earlier one. */
 export type LogRecord =
