@@ -83,6 +83,42 @@ describe.each(CARD_TYPES)("on %s", (type) => {
   });
 });
 
+describe("data that cannot be decoded", () => {
+  const contents = { "/Notes.bin": noise(40_100), "/Sensor.nef": rawFile("NIKON", 40_100) };
+
+  /** What is said of a deleted file after another, with no entry, was written from this cluster on. */
+  async function stateAfter(path: string, cluster: number, other: Uint8Array, options = {}) {
+    const files = [deletedFile(path, contents[path]), { path: "/LIVE.JPG", content: photo(0) }];
+    const card = buildCard({ type: "fat12", files });
+    const { clusters } = card.entry(path);
+    card.image.set(padded(other, 512), card.clusterOffset(clusters.at(cluster)));
+    const result = await rescued(card.image, { ...DELETED, ...options });
+    return result.files.find(({ kind }) => kind !== "file").state;
+  }
+
+  describe.each(Object.keys(contents))("in %s", (path) => {
+    test("is intact if nothing shows another file", async () => {
+      expect(await stateAfter(path, 30, Buffer.alloc(0))).toBe("intact");
+    });
+
+    test.for([
+      ["ends in it", noise(1300, 7)],
+      ["starts in it", photo(1)],
+    ] as const)("is uncertain if another file %s", async ([, other]) => {
+      expect(await stateAfter(path, 30, other)).toBe("uncertain");
+    });
+
+    test("is uncertain if another file runs over its end", async () => {
+      expect(await stateAfter(path, -3, noise(2048, 7))).toBe("uncertain");
+    });
+  });
+
+  test("in a carved raw is uncertain if another file ends in it", async () => {
+    const options = { deleted: false, carve: true };
+    expect(await stateAfter("/Sensor.nef", 30, noise(1300, 7), options)).toBe("uncertain");
+  });
+});
+
 test("exFAT's old chain leads through a deleted file's pieces, in any order", async () => {
   const content = noise(9000);
   const files = [deletedFile("/Pieces.bin", content, { placement: "backwards" })];

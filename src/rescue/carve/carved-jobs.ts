@@ -1,11 +1,13 @@
 import { bytesIn, type Extent } from "../../base/extents.js";
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import type { FileVerdict } from "../../media/media-kind.js";
+import { kindOfExtension } from "../../media/registry.js";
 import type { CarvedFile } from "../../reassemble/carved.js";
 import { isCertain } from "../../reassemble/placement.js";
 import { type CopyJob, faultIn, isProven, keyOf, withRemark } from "../copy/copy-job.js";
 import { timesIn } from "../copy/file-times.js";
 import type { FolderTree } from "../copy/folder-tree.js";
+import { FOREIGN_END, holdsForeignEnd } from "../foreign-end.js";
 import { isRecordingName } from "../playable/unfinished.js";
 import { INTACT, type Judgement } from "../result.js";
 import type { FileStart } from "../resume/log-records.js";
@@ -52,8 +54,12 @@ export function carvedJob(
     extents,
     folder: () => tree.folderFor(null),
     async decide(copy, verdict) {
-      const judgement = judge(verdict);
+      let judgement = judge(verdict);
       if (!judgement) return null;
+      if (judgement.state === "intact" && !isProven(verdict)) {
+        const measure = await kindOfExtension(extension)?.measure?.(copy, { decode: false });
+        if (await holdsForeignEnd(copy, measure?.payload ?? [])) judgement = FOREIGN_END;
+      }
       const shown = judgement.state === "partial" ? withRemark(name, "partial") : name;
       return { ...judgement, name: shown, times: await timesIn(copy) };
     },

@@ -2,6 +2,8 @@ import { isBlank } from "../../base/bytes.js";
 import { throwIfCancelled } from "../../base/card-error.js";
 import type { EntryRecord } from "../../fs/common/contents.js";
 import { type Place, pathOf } from "../../fs/common/live-tree.js";
+import { kindOfName } from "../../media/registry.js";
+import { JPEG_KIND } from "../../media/still-kinds.js";
 import type { Run } from "../../scan/bitmap.js";
 import { type DeletedSpace, livesOn, placeOf } from "./deleted-space.js";
 import { FileBounds, type Opening } from "./file-bounds.js";
@@ -55,7 +57,7 @@ export async function stakeClaims(
     const standing = isGone ? gone("Its list of files has been written over.") : NOTHING_LOST;
     return { place, entry, standing };
   });
-  const bounds = new FileBounds(space);
+  const bounds = new FileBounds(space, listings);
   const chains = new StaleChains(space);
   for (const listing of listings) {
     let expected = listing.cluster + 1;
@@ -103,6 +105,8 @@ async function claimOf(
   const head = await bounds.headOf(run.start);
   const opening = await bounds.openingOf(entry, head);
   const recorded = await chains.runsOf(entry);
+  // Decoding a picture shows far more than its last sector can.
+  const isPicture = opening === "fitting" && kindOfName(entry.name) === JPEG_KIND;
   let doubt: string | null = null;
   if (isBlank(head)) {
     doubt = "Its start is blank: the card may have erased it.";
@@ -112,6 +116,8 @@ async function claimOf(
     doubt = "Its entry lost half of its address, so its start is a guess.";
   } else if (space.type === "exfat" && !recorded && run.count > 1) {
     doubt = "It may have been in pieces, and their record is gone.";
+  } else if (!isPicture && (await bounds.runsOn(entry, recorded ?? [run]))) {
+    doubt = "Its data does not stop where its entry says, so may be another file's.";
   }
   return { ...run, entry, path: pathOf(place), opening, recorded, doubt };
 }

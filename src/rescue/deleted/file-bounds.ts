@@ -6,7 +6,7 @@ import type { MediaKind } from "../../media/media-kind.js";
 import { kindOfName, recognise, recogniseBare } from "../../media/registry.js";
 import { JPEG_KIND } from "../../media/still-kinds.js";
 import type { Run } from "../../scan/bitmap.js";
-import type { DeletedSpace } from "./deleted-space.js";
+import type { DeletedSpace, Listing } from "./deleted-space.js";
 
 /**
  * How a cluster suits a file's name: it starts such a file, it does not though it should, or the
@@ -17,6 +17,18 @@ export type Opening = "fitting" | "foreign" | "silent";
 export const JPEG_END = "\xff\xd9";
 const END_BYTES = 4;
 const LIVE_SAMPLES = 3;
+const SLACK_SAMPLES = 8;
+
+/** A file's last sector, cut where its size says. */
+interface LastSector {
+  readonly data: Uint8Array;
+  readonly slack: Uint8Array;
+}
+
+function stopsAtZeros({ data, slack }: LastSector): boolean {
+  const hasData = !isFilledWith(data.subarray(-END_BYTES), 0);
+  return hasData && slack.length >= END_BYTES && isFilledWith(slack, 0);
+}
 
 function kindOfHead(head: Uint8Array): MediaKind | undefined {
   return (recognise(head) ?? recogniseBare(head))?.kind;
@@ -26,7 +38,13 @@ function kindOfHead(head: Uint8Array): MediaKind | undefined {
 export class FileBounds {
   private readonly signedKinds = new Map<MediaKind, boolean>();
 
-  constructor(private readonly space: DeletedSpace) {}
+  private zeroesSlack: boolean | undefined;
+
+  /** `listings` show, with the live files, how this card's writer ends a file. */
+  constructor(
+    private readonly space: DeletedSpace,
+    private readonly listings: readonly Listing[],
+  ) {}
 
   headOf(cluster: number): Promise<Uint8Array> {
     return this.space.region.peek(this.space.heap.offsetOf(cluster), SMALLEST_SECTOR);
@@ -41,16 +59,46 @@ export class FileBounds {
 
   /** Whether data stops just where the size says: most systems zero the rest of the sector. */
   async endFits(entry: EntryRecord, runs: readonly Run[]): Promise<boolean> {
-    const { region, heap } = this.space;
-    if (clustersIn(runs) < heap.clustersFor(entry.size)) return false;
-    const used = ((entry.size - 1) % SMALLEST_SECTOR) + 1;
-    const lastSector = roundUp(entry.size, SMALLEST_SECTOR) - SMALLEST_SECTOR;
-    const sector = await region.peek(heap.offsetWithin(runs, lastSector), SMALLEST_SECTOR);
+    const end = await this.endOf(entry.size, runs);
+    if (!end) return false;
     const isJpeg = kindOfName(entry.name) === JPEG_KIND;
-    if (isJpeg && hasAscii(sector, used - JPEG_END.length, JPEG_END)) return true;
-    const lastBytes = sector.subarray(Math.max(0, used - END_BYTES), used);
-    const slack = sector.subarray(used);
-    return slack.length >= END_BYTES && isFilledWith(slack, 0) && !isFilledWith(lastBytes, 0);
+    if (isJpeg && hasAscii(end.data, end.data.length - JPEG_END.length, JPEG_END)) return true;
+    return stopsAtZeros(end);
+  }
+
+  /** Whether data goes on past the size, on a card whose other files are followed by zeros. */
+  async runsOn(entry: EntryRecord, runs: readonly Run[]): Promise<boolean> {
+    const end = await this.endOf(entry.size, runs);
+    if (!end || isBlank(end.slack) || end.slack.length === 0) return false;
+    this.zeroesSlack ??= await this.anyStopsAtZeros();
+    return this.zeroesSlack;
+  }
+
+  private async anyStopsAtZeros(): Promise<boolean> {
+    const { heap, liveByStart } = this.space;
+    const live = [...liveByStart.values()].filter(({ isFolder }) => !isFolder);
+    const deleted = this.listings
+      .flatMap(({ entries }) => entries.filter(({ isFolder }) => !isFolder))
+      .map(({ size, firstCluster }) => ({
+        size,
+        runs: [{ start: firstCluster, count: heap.clustersFor(size) }],
+      }));
+    const samples = [...live.slice(0, SLACK_SAMPLES), ...deleted.slice(-SLACK_SAMPLES)];
+    for (const { size, runs } of samples) {
+      const end = await this.endOf(size, runs);
+      if (end && stopsAtZeros(end)) return true;
+    }
+    return false;
+  }
+
+  /** Null if these clusters do not reach that far, or lie outside the volume. */
+  private async endOf(size: number, runs: readonly Run[]): Promise<LastSector | null> {
+    const { region, heap } = this.space;
+    if (size === 0 || clustersIn(runs) < heap.clustersFor(size)) return null;
+    if (!runs.every(({ start, count }) => heap.has(start) && heap.has(start + count - 1))) return null;
+    const start = roundUp(size, SMALLEST_SECTOR) - SMALLEST_SECTOR;
+    const sector = await region.peek(heap.offsetWithin(runs, start), SMALLEST_SECTOR);
+    return { data: sector.subarray(0, size - start), slack: sector.subarray(size - start) };
   }
 
   /** Some recorders encrypt their files. If the live ones have no signature, its lack says nothing. */

@@ -7,6 +7,7 @@ import { kindOfName } from "../../media/registry.js";
 import { JPEG_KIND } from "../../media/still-kinds.js";
 import { faultIn, isProven } from "../copy/copy-job.js";
 import { CHUNK_BYTES } from "../destination.js";
+import { FOREIGN_END, holdsForeignEnd } from "../foreign-end.js";
 import { isRecordingName } from "../playable/unfinished.js";
 import { INTACT, type Judgement } from "../result.js";
 import type { Claim, Outcome } from "./claims.js";
@@ -34,7 +35,10 @@ export async function judgeDeleted(
   copy: ByteSource,
   verdict: FileVerdict,
 ): Promise<Judgement> {
-  if (state === "overwritten" || claim.opening === "silent") return { state, reason };
+  if (state === "overwritten") return { state, reason };
+  if (claim.opening === "silent") {
+    return state === "intact" ? judgeUnchecked(copy, verdict) : { state, reason };
+  }
   const { name } = claim.entry;
   const kind = kindOfName(name);
   const measure =
@@ -44,8 +48,18 @@ export async function judgeDeleted(
   if (!measure) return { state, reason };
   if (isSound(measure) && (await endsInOlderFile(name, copy, measure.bytes))) return LATER_FILE;
   if (kind !== JPEG_KIND && (await hasIntruder(copy, measure))) return INTRUDED;
+  const mayHideData = state === "intact" && !isProven(verdict);
+  if (mayHideData && (await holdsForeignEnd(copy, measure.payload))) return FOREIGN_END;
   // A picture that decodes settles a doubt about its start, but not a guess between pieces.
   return isProven(verdict) && reason === claim.doubt ? INTACT : { state, reason };
+}
+
+/** With no check of its own, a file can still show where another one starts or ends. */
+async function judgeUnchecked(copy: ByteSource, verdict: FileVerdict): Promise<Judgement> {
+  if (isProven(verdict)) return INTACT;
+  const payload = [{ offset: 0, bytes: copy.bytes }];
+  if (await hasIntruder(copy, { verdict: "complete", bytes: copy.bytes, payload })) return INTRUDED;
+  return (await holdsForeignEnd(copy, payload)) ? FOREIGN_END : INTACT;
 }
 
 /**
