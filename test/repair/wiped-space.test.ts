@@ -51,6 +51,17 @@ function expectExactCopies(card: Card, files: ReadonlyMap<string, Uint8Array>) {
   expect(lacking.map(({ path }) => path)).toEqual([]);
 }
 
+test.for([0xff, 0x5a])(
+  "a wiped FAT is searched though its other copy is filled with %i",
+  async (value) => {
+    const card = photoCard("fat32");
+    wipeRecord(card);
+    card.fill(card.geometry.fatOffsets[1], 2048, value);
+    wipeFolder(card, PHOTO_FOLDER, CLUSTER);
+    expectExactCopies(card, (await proveRepair(card)).files);
+  },
+);
+
 describe.for(["fat32", "exfat"] as const)("%s with a wiped record of used space", (type) => {
   test.for([512, CLUSTER])(
     "and %i bytes of the photo folder gets each photo back",

@@ -144,6 +144,16 @@ export class Links {
     }
   }
 
+  /** The blocks that are all free in each copy that holds no garbage there. */
+  *blankBesideGarbage(): Generator<Run> {
+    for (const block of this.differingBlocks()) {
+      const [start, end] = this.clustersOf(block);
+      const isSilent = (table: LinkTable, copy: number): boolean =>
+        this.isJunk(copy, start) || !table.used.hasAny(start, end);
+      if (this.tables.every(isSilent)) yield { start, count: end - start };
+    }
+  }
+
   /** From now on these clusters are loose: still in use, but with no word on whose they are. */
   distrust({ start, count }: Run): void {
     if (!this.distrusted) this.sequential = this.sequential.clone();

@@ -24,7 +24,8 @@ export function findWipedSpace(
   firstClusters: Iterable<number>,
   { startIsLost }: VolumeSigns,
 ): Bitmap | null {
-  const { heap, allocated, owned } = context;
+  const { heap, owned } = context;
+  const allocated = believedMarks(context);
   const unmarked = difference(owned, allocated) ?? new Bitmap(heap.end);
   for (const first of firstClusters) {
     if (heap.has(first) && !allocated.has(first)) unmarked.add(first);
@@ -36,7 +37,7 @@ export function findWipedSpace(
     let end = endOf(sector);
     if (!allocated.hasAny(sector.start, end)) {
       end = allocated.nextSet(end);
-      wiped.addRange(startOfFreeSectors(context, sector), end);
+      wiped.addRange(startOfFreeSectors(context, allocated, sector), end);
     } else if (isNoise(context, sector)) {
       wiped.addRuns([sector]);
     }
@@ -58,7 +59,8 @@ export function findUncountedSpace(
   context: AuditContext,
   { countedFree }: VolumeSigns,
 ): Bitmap | null {
-  const { heap, allocated } = context;
+  const { heap } = context;
+  const allocated = believedMarks(context);
   const free = heap.clusterCount - allocated.countRange(FIRST_CLUSTER, heap.end);
   if (countedFree === null || countedFree >= free) return null;
   const blank = new Bitmap(heap.end);
@@ -70,6 +72,15 @@ export function findUncountedSpace(
   return blank;
 }
 
+/** Garbage in one copy of the FAT marks the folders as used, which would hide that the other is wiped. */
+function believedMarks({ allocated, separateAllocation, links }: AuditContext): Bitmap {
+  const blank = separateAllocation ? [] : [...links.blankBesideGarbage()];
+  if (blank.length === 0) return allocated;
+  const marks = allocated.clone();
+  marks.removeRuns(blank);
+  return marks;
+}
+
 /** The clusters whose marks share a sector of the record with this one's. */
 function sectorAround({ heap, separateAllocation }: AuditContext, cluster: number): Run {
   const clusters = separateAllocation ? BITMAP_SECTOR_CLUSTERS : BLOCK_ENTRIES;
@@ -79,11 +90,11 @@ function sectorAround({ heap, separateAllocation }: AuditContext, cluster: numbe
   return { start, count: Math.min(heap.end, nominal + clusters) - start };
 }
 
-function startOfFreeSectors(context: AuditContext, sector: Run): number {
+function startOfFreeSectors(context: AuditContext, allocated: Bitmap, sector: Run): number {
   let { start } = sector;
   while (start > FIRST_CLUSTER) {
     const before = sectorAround(context, start - 1);
-    if (context.allocated.hasAnyOf([before])) break;
+    if (allocated.hasAnyOf([before])) break;
     start = before.start;
   }
   return start;
