@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { createJpegValidator } from "../../src/media/jpeg/validator.js";
 import { seededRandom } from "../support/cards/content.js";
 import { makeClip } from "../support/media/clips.js";
 import { makePhoto } from "../support/media/photos.js";
@@ -13,6 +14,23 @@ function turns(seed: number, most: number) {
   return () => random(2, most);
 }
 
+/** The next frame of a burst: it differs in every cluster, but each holds the same blocks. */
+function nextFrame(bytes: Buffer, clusterBytes: number) {
+  const frame = Buffer.from(bytes);
+  const isWhole = () => {
+    const validator = createJpegValidator();
+    return validator.push(frame) && validator.finish().state === "whole";
+  };
+  for (let start = clusterBytes / 2; start < frame.length; start += clusterBytes) {
+    for (let at = start; at < frame.length; at++) {
+      frame[at] ^= 1;
+      if (isWhole()) break;
+      frame[at] ^= 1;
+    }
+  }
+  return frame;
+}
+
 describe.for(["undelete", "carve"] as const)("%s", (way) => {
   test.for([{}, { restartInterval: 20 }])(
     "three photos of one camera in turns, %o",
@@ -23,6 +41,19 @@ describe.for(["undelete", "carve"] as const)("%s", (way) => {
       expect(outcomes(layout.files, await layout[way]())).toEqual(Array(3).fill("checked"));
     },
   );
+
+  test("a photo that the next frame of its burst would complete too is a guess", async () => {
+    const layout = new Layout(4096);
+    const bytes = photo(1);
+    const head = layout.take(3);
+    const rest = layout.heap.clustersFor(bytes.length) - head.length;
+    layout.place("OTHER.JPG", photo(2));
+    const [burstTail, tail] = [layout.take(rest), layout.take(rest)];
+    const file = layout.place("A.JPG", bytes, [...head, ...tail]);
+    layout.write(burstTail[0], nextFrame(bytes, 4096).subarray(head.length * 4096));
+    const results = await layout[way]();
+    expect(results[layout.files.indexOf(file)]).toMatchObject({ basis: "guess", content: "whole" });
+  });
 
   test("a raw gets what its JPEG leaves, and that is a guess if nothing in it can be decoded", async () => {
     const layout = new Layout(4096);

@@ -37,6 +37,8 @@ export interface PicturePath {
   /** Its last run, and the path that ends just before that. */
   readonly run: Pin;
   readonly before: PicturePath | null;
+  /** The path less its last cluster. It keeps no shorter one of its own, to save memory. */
+  readonly shorter: PicturePath | null;
   /** Has been given all of the path, and is only ever forked. */
   readonly validator: JpegValidator;
   /** The index of the cluster in which the coded picture begins, once it has. */
@@ -56,6 +58,7 @@ export function startPath(first: number, validator: JpegValidator): PicturePath 
   return {
     run: { index: 0, start: first, count: 1 },
     before: null,
+    shorter: null,
     validator,
     pictureIndex: validator.picture ? 0 : null,
     roughness: null,
@@ -86,6 +89,7 @@ export function extendPath(
   return {
     run: isAdjacent ? { ...run, count: run.count + 1 } : { index, start: cluster, count: 1 },
     before: isAdjacent ? path.before : path,
+    shorter: { ...path, shorter: null },
     validator,
     pictureIndex: path.pictureIndex ?? (validator.picture ? index : null),
     roughness,

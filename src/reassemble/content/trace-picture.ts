@@ -23,6 +23,8 @@ const PROBE_BYTES = 2 * KIB;
 const DECODING = { perCluster: 6, extra: 64 };
 /** A search is given up after this many scans in a row that led no further. */
 const MAX_FRUITLESS_SCANS = 6;
+/** A burst's other frames are looked for this many times as far as a jump went, within these bounds. */
+const RIVAL_REACH = { perCluster: 2, least: 8, most: 128 };
 /**
  * The order in which moves are made, lowest first. It is by the move alone and not by the path to
  * it, so that a dead end sends the search back to the most doubtful join, wherever that is.
@@ -75,18 +77,61 @@ class PictureSearch {
     private readonly open: OpenClusters,
     private readonly file: WantedFile,
     private readonly effort: Effort,
+    /** It looks only for a second reading that is beyond doubt too. */
+    private readonly seeksRival = false,
   ) {}
 
   async run(): Promise<Trace | null> {
     const validator = createJpegValidator({ seams: true });
     if (!validator.push(await this.open.reader.read(this.file.first))) return null;
     await this.follow(startPath(this.file.first, validator));
+    await this.makeMoves();
+    return this.found ?? (this.effort.isLast ? (this.doubtful ?? this.goodStart()) : null);
+  }
+
+  private async makeMoves(): Promise<void> {
     while (!this.found && this.decoded < DECODING.extra + DECODING.perCluster * this.deepest) {
       const move = this.moves.pop();
       if (!move) break;
       await move.make();
     }
-    return this.found ?? (this.effort.isLast ? (this.doubtful ?? this.goodStart()) : null);
+  }
+
+  /**
+   * The frames of a burst look alike at every join, and now and then their blocks add up too. So a
+   * jump proves nothing if another one would also have led to the photo's end.
+   */
+  private async hasRival(path: PicturePath): Promise<boolean> {
+    const { open, file } = this;
+    for (let piece = path; piece.before; piece = piece.before) {
+      const last = endOf(piece.before.run) - 1;
+      if (piece.before.pictureIndex === null || open.isStated(file, last, piece.run.start))
+        continue;
+      const span = RIVAL_REACH.perCluster * Math.abs(piece.run.start - last);
+      const clusters = Math.min(RIVAL_REACH.most, Math.max(RIVAL_REACH.least, span));
+      const search = new PictureSearch(
+        open,
+        file,
+        { ...this.effort, clusters, isWide: false },
+        true,
+      );
+      if (await search.findsOtherWay(piece.before, piece.run.start)) return true;
+    }
+    return false;
+  }
+
+  /** Whether the photo also adds up without the jump from the end of `path` to `target`. */
+  private async findsOtherWay(path: PicturePath, target: number): Promise<boolean> {
+    const { open, effort } = this;
+    const last = endOf(path.run) - 1;
+    // The piece may have ended a cluster sooner, and the next begun a cluster earlier.
+    if (path.shorter && target - 1 !== last && open.isFree(target - 1)) {
+      const sooner = await this.tryCluster(path.shorter, target - 1, ROUGHNESS.doubtfulJump);
+      if (sooner) this.offer(sooner);
+    }
+    await this.scan(path, open.candidates(last, effort), [target]);
+    await this.makeMoves();
+    return this.found !== null;
   }
 
   private async follow(path: PicturePath): Promise<void> {
@@ -114,6 +159,7 @@ class PictureSearch {
     const isBlind = best && workDone(best) === workDone(path);
     if (effort.clusters === 0 || isBlind) return;
     const fits = best && (best.roughness ?? 0) <= ROUGHNESS.rough;
+    if (fits && this.seeksRival) return;
     const cost = fits ? ORDER.scanAgain + 1 - share(best?.roughness ?? null) : ORDER.scanAtBreak;
     this.moves.push({ cost, make: () => this.scan(path, open.candidates(last, effort), expected) });
   }
@@ -125,9 +171,10 @@ class PictureSearch {
     tried: readonly number[],
   ): Promise<void> {
     if (this.fruitlessScans++ >= MAX_FRUITLESS_SCANS) return;
+    const mostRoughness = this.seeksRival ? ROUGHNESS.doubtfulJump : ROUGHNESS.broken;
     for (let item = await candidates.next(); !item.done; item = await candidates.next()) {
       if (tried.includes(item.value)) continue;
-      const next = await this.tryCluster(path, item.value, ROUGHNESS.broken);
+      const next = await this.tryCluster(path, item.value, mostRoughness);
       if (!next || workDone(next) === workDone(path)) continue;
       this.offer(next);
       // A better one may lie further on.
@@ -157,6 +204,7 @@ class PictureSearch {
   }
 
   private offer(path: PicturePath): void {
+    if (this.seeksRival && path.roughJoins > 0) return;
     const roughness = path.roughness ?? 0;
     let order: number = roughness > ROUGHNESS.rough ? ORDER.followRough : ORDER.follow;
     if (roughness > ROUGHNESS.broken && path.before && path.run.count === 1) {
@@ -181,8 +229,12 @@ class PictureSearch {
 
   private async finish(path: PicturePath, end: number): Promise<void> {
     const { trace, isLikely } = await judgePicture(this.open, this.file, path, end);
-    if (isLikely) this.found = trace;
-    else this.doubtful ??= trace;
+    if (!isLikely || (this.seeksRival && !trace.isProven)) {
+      this.doubtful ??= trace;
+      return;
+    }
+    const isDisputed = trace.isProven && !this.seeksRival && (await this.hasRival(path));
+    this.found = isDisputed ? { ...trace, isProven: false } : trace;
   }
 
   private goodStart(): Trace | null {
