@@ -95,7 +95,8 @@ export class FileBounds {
   private async endOf(size: number, runs: readonly Run[]): Promise<LastSector | null> {
     const { region, heap } = this.space;
     if (size === 0 || clustersIn(runs) < heap.clustersFor(size)) return null;
-    if (!runs.every(({ start, count }) => heap.has(start) && heap.has(start + count - 1))) return null;
+    if (!runs.every(({ start, count }) => heap.has(start) && heap.has(start + count - 1)))
+      return null;
     const start = roundUp(size, SMALLEST_SECTOR) - SMALLEST_SECTOR;
     const sector = await region.peek(heap.offsetWithin(runs, start), SMALLEST_SECTOR);
     return { data: sector.subarray(0, size - start), slack: sector.subarray(size - start) };
