@@ -45,12 +45,14 @@ describe.for(["undelete", "carve"] as const)("%s", (way) => {
   test("a photo that the next frame of its burst would complete too is a guess", async () => {
     const layout = new Layout(4096);
     const bytes = photo(1);
-    const head = layout.take(3);
-    const rest = layout.heap.clustersFor(bytes.length) - head.length;
+    const head = layout.take(2);
     layout.place("OTHER.JPG", photo(2));
-    const [burstTail, tail] = [layout.take(rest), layout.take(rest)];
-    const file = layout.place("A.JPG", bytes, [...head, ...tail]);
-    layout.write(burstTail[0], nextFrame(bytes, 4096).subarray(head.length * 4096));
+    layout.write(layout.take(2)[0], nextFrame(bytes, 4096).subarray(2 * 4096, 4 * 4096));
+    layout.next += 2;
+    const middle = layout.take(2);
+    layout.next += 2;
+    const tail = layout.take(layout.heap.clustersFor(bytes.length) - 4);
+    const file = layout.place("A.JPG", bytes, [...head, ...middle, ...tail]);
     const results = await layout[way]();
     expect(results[layout.files.indexOf(file)]).toMatchObject({ basis: "guess", content: "whole" });
   });

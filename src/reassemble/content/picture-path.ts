@@ -117,3 +117,15 @@ export function pinsOfPath(path: PicturePath): Pin[] {
   if (!path.hasHeaderJump) return trimmed(pins);
   return [...pinsWithin(pins, 0, 1), ...pinsWithin(pins, picture, Number.POSITIVE_INFINITY)];
 }
+
+/** Null if the path does not have this cluster, or ends with it. */
+export function clusterAfter(path: PicturePath, cluster: number): number | null {
+  let nextStart: number | null = null;
+  for (let part: PicturePath | null = path; part; part = part.before) {
+    const end = endOf(part.run);
+    if (cluster >= part.run.start && cluster < end)
+      return cluster + 1 < end ? cluster + 1 : nextStart;
+    nextStart = part.run.start;
+  }
+  return null;
+}

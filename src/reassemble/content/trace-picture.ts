@@ -1,12 +1,14 @@
 import { KIB } from "../../base/bytes.js";
 import { endOf } from "../../fs/common/runs.js";
 import { createJpegValidator } from "../../media/jpeg/validator.js";
+import type { Run } from "../../scan/bitmap.js";
 import { CheapestFirst } from "../cheapest-first.js";
 import type { OpenClusters } from "../open-clusters.js";
 import { indexAfter, pinsWithin } from "../pins.js";
 import type { WantedFile } from "../placement.js";
 import { endsInPlace, judgePicture, lacksFurtherPictures } from "./picture-end.js";
 import {
+  clusterAfter,
   extendPath,
   type PicturePath,
   pathIncludes,
@@ -23,8 +25,9 @@ const PROBE_BYTES = 2 * KIB;
 const DECODING = { perCluster: 6, extra: 64 };
 /** A search is given up after this many scans in a row that led no further. */
 const MAX_FRUITLESS_SCANS = 6;
+const MAX_FRUITLESS_RIVAL_SCANS = 1;
 /** A burst's other frames are looked for this many times as far as a jump went, within these bounds. */
-const RIVAL_REACH = { perCluster: 2, least: 8, most: 128 };
+const RIVAL_REACH = { perCluster: 2, least: 4, most: 128 };
 /**
  * The order in which moves are made, lowest first. It is by the move alone and not by the path to
  * it, so that a dead end sends the search back to the most doubtful join, wherever that is.
@@ -77,9 +80,13 @@ class PictureSearch {
     private readonly open: OpenClusters,
     private readonly file: WantedFile,
     private readonly effort: Effort,
-    /** It looks only for a second reading that is beyond doubt too. */
-    private readonly seeksRival = false,
+    /** Given a reading that adds up, it looks only for a second one that is beyond doubt too. */
+    private readonly firstReading: PicturePath | null = null,
   ) {}
+
+  private get seeksRival(): boolean {
+    return this.firstReading !== null;
+  }
 
   async run(): Promise<Trace | null> {
     const validator = createJpegValidator({ seams: true });
@@ -113,23 +120,28 @@ class PictureSearch {
         open,
         file,
         { ...this.effort, clusters, isWide: false },
-        true,
+        path,
       );
-      if (await search.findsOtherWay(piece.before, piece.run.start)) return true;
+      if (await search.findsOtherWay(piece.before, piece.run, path)) return true;
     }
     return false;
   }
 
-  /** Whether the photo also adds up without the jump from the end of `path` to `target`. */
-  private async findsOtherWay(path: PicturePath, target: number): Promise<boolean> {
+  /** Whether the photo also adds up if `path` does not jump to `piece`, as it does in `whole`. */
+  private async findsOtherWay(path: PicturePath, piece: Run, whole: PicturePath): Promise<boolean> {
     const { open, effort } = this;
+    const target = piece.start;
     const last = endOf(path.run) - 1;
     // The piece may have ended a cluster sooner, and the next begun a cluster earlier.
     if (path.shorter && target - 1 !== last && open.isFree(target - 1)) {
       const sooner = await this.tryCluster(path.shorter, target - 1, ROUGHNESS.doubtfulJump);
       if (sooner) this.offer(sooner);
     }
-    await this.scan(path, open.candidates(last, effort), [target]);
+    // An end mark at the very byte that the size gives proves the last piece.
+    const isProvenLast = piece === whole.run && this.file.size === whole.validator.end;
+    // The first search has turned down what lies before the piece.
+    const later = outside(whole, open.candidates(endOf(piece) - 1, effort));
+    if (!isProvenLast) await this.scan(path, later, []);
     await this.makeMoves();
     return this.found !== null;
   }
@@ -143,7 +155,9 @@ class PictureSearch {
     }
     this.noteProgress(path);
     const last = endOf(path.run) - 1;
-    const expected = await open.expectedAfter(file, last);
+    // A rival that has met the first reading again can only go on as that does.
+    const known = this.firstReading && clusterAfter(this.firstReading, last);
+    const expected = known ? [known] : await open.expectedAfter(file, last);
     // A photo's further pictures look like files of their own.
     if (mainEnd !== null && open.isFree(last + 1) && !expected.includes(last + 1))
       expected.push(last + 1);
@@ -170,8 +184,9 @@ class PictureSearch {
     candidates: AsyncIterator<number>,
     tried: readonly number[],
   ): Promise<void> {
-    if (this.fruitlessScans++ >= MAX_FRUITLESS_SCANS) return;
-    const mostRoughness = this.seeksRival ? ROUGHNESS.doubtfulJump : ROUGHNESS.broken;
+    const mostScans = this.seeksRival ? MAX_FRUITLESS_RIVAL_SCANS : MAX_FRUITLESS_SCANS;
+    if (this.fruitlessScans++ >= mostScans) return;
+    const mostRoughness = this.seeksRival ? ROUGHNESS.smooth : ROUGHNESS.broken;
     for (let item = await candidates.next(); !item.done; item = await candidates.next()) {
       if (tried.includes(item.value)) continue;
       const next = await this.tryCluster(path, item.value, mostRoughness);
@@ -204,7 +219,8 @@ class PictureSearch {
   }
 
   private offer(path: PicturePath): void {
-    if (this.seeksRival && path.roughJoins > 0) return;
+    const isBlind = path.blindJumpAt !== null && path.blindJumpAt !== path.run.index;
+    if (this.seeksRival && (path.roughJoins > 0 || isBlind)) return;
     const roughness = path.roughness ?? 0;
     let order: number = roughness > ROUGHNESS.rough ? ORDER.followRough : ORDER.follow;
     if (roughness > ROUGHNESS.broken && path.before && path.run.count === 1) {
@@ -250,6 +266,13 @@ class PictureSearch {
       isCutShort: true,
     };
   }
+}
+
+async function* outside(
+  path: PicturePath,
+  clusters: AsyncIterable<number>,
+): AsyncGenerator<number> {
+  for await (const cluster of clusters) if (!pathIncludes(path, cluster)) yield cluster;
 }
 
 /** It grows with every cluster in which there is something to test. */
