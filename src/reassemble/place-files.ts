@@ -2,6 +2,7 @@ import { groupBy } from "../fs/common/group-by.js";
 import { clustersIn, joinRuns, lastCluster, splitRuns } from "../fs/common/runs.js";
 import type { Entry } from "../fs/common/tree.js";
 import { Bitmap } from "../scan/bitmap.js";
+import { withinBudget } from "./cluster-reader.js";
 import type { Trace } from "./content/trace.js";
 import { traceFiles } from "./content/trace-files.js";
 import { completeTraces } from "./fill-gaps.js";
@@ -14,6 +15,7 @@ import { placeLeft } from "./remains.js";
 import { routeByTables, type TroubledFiles } from "./tables/route-by-tables.js";
 import type { TableEvidence } from "./tables/table-evidence.js";
 import { UnownedFragments } from "./tables/unowned-fragments.js";
+import { placeUnderGarbage } from "./under-garbage.js";
 import { lostStarts, spaceOf, wantedEntries, withoutNames } from "./volume-files.js";
 
 export type { JudgedRoute };
@@ -68,6 +70,15 @@ export async function placeFiles(
     const entry = named.get(file);
     if (entry) give(entry, placement);
     proven.addRuns(placement.runs);
+    context.claim(placement.runs);
+  }
+
+  for (const [file, entry] of named) {
+    if (routes.has(entry)) continue;
+    const placement = await withinBudget(placeUnderGarbage(context, open, file));
+    if (!placement) continue;
+    give(entry, placement);
+    open.free.removeRuns(placement.runs);
     context.claim(placement.runs);
   }
 

@@ -1,5 +1,6 @@
 import { describe, expect, onTestFinished, test } from "vitest";
 import { BUDGETS } from "../../src/fs/common/limits.js";
+import { seededRandom } from "../support/cards/content.js";
 import { eraseEntry, touchAllUnder } from "../support/cards/damage/edits.js";
 import { ATTRIBUTE, put, SET, SHORT, SLOT } from "../support/cards/fields.js";
 import {
@@ -12,6 +13,7 @@ import {
   sameBytes,
   sequence,
 } from "../support/cards/index.js";
+import { makeRaw } from "../support/media/raws.js";
 import {
   codesOf,
   expectFsckClean,
@@ -50,6 +52,19 @@ function expectExactCopies(card: Card, files: ReadonlyMap<string, Uint8Array>) {
   const lacking = card.files.filter(({ bytes }) => !held.some((one) => sameBytes(one, bytes)));
   expect(lacking.map(({ path }) => path)).toEqual([]);
 }
+
+test("a raw in one piece is not cut up along noise in an erased FAT", async () => {
+  const files = [1, 2].map((seed) => ({
+    path: `/DSC_000${seed}.NEF`,
+    content: makeRaw({ seed, bytes: 90_100, coding: "plain" }),
+  }));
+  const card = buildCard({ type: "fat16", files });
+  wipeRecord(card, 0xff);
+  const random = seededRandom(1);
+  for (const cluster of sequence(2, 400))
+    card.link(cluster, random(0, 3) ? 0xffff : random(2, 400));
+  expectExactCopies(card, (await proveRepair(card)).files);
+});
 
 test.for([0xff, 0x5a])(
   "a wiped FAT is searched though its other copy is filled with %i",
