@@ -4,7 +4,7 @@ import { build } from "esbuild";
 import { beforeAll, expect, test } from "vitest";
 import { readFiles } from "../support/cards/index.js";
 import { readTree } from "../support/cards/judges.js";
-import { runCli } from "../support/run-cli.js";
+import { runCli, scratchFolder } from "../support/run-cli.js";
 import { cardFile } from "./card-files.js";
 import { inTerminal } from "./tmux.js";
 
@@ -72,6 +72,26 @@ test("unticking every fix writes nothing, and NO_COLOR is obeyed", async (contex
   await terminal.answer("What next?", ...STOP);
   expect(await terminal.exitCode()).toBe(4);
   expect(isUnchanged()).toBe(true);
+});
+
+test("a repair that was declined can still be chosen", async (context) => {
+  const { path } = cardFile(["free-count"]);
+  const terminal = inTerminal(context, [path]);
+  await terminal.answer("Repair the card (recommended)", "Enter");
+  await terminal.answer("Fix free space", "Space", "Enter");
+  await terminal.answer("Check that every photo opens (recommended)", "r", "Enter");
+  await terminal.answer("Fix free space", "Enter");
+  await terminal.answer("Repair the card?", "Enter");
+  await terminal.answer("Check that every photo opens (recommended)", ...STOP);
+  expect(await terminal.exitCode()).toBe(1);
+});
+
+test("a search for unfinished clips does not say that the card has no files", async (context) => {
+  const terminal = inTerminal(context, ["demo", "card-full"], { env: { TMPDIR: scratchFolder() } });
+  await terminal.answer("Repair the card (recommended)", "a", "Enter");
+  await terminal.answer("Into which folder", "Enter");
+  await terminal.see("No unfinished recording");
+  expect(terminal.screen()).not.toContain("Files: none");
 });
 
 test.for([

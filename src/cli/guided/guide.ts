@@ -34,6 +34,7 @@ async function guideOn(card: Card, guidance: Guidance): Promise<number> {
     const step = await guidance.ask.pick(question, choices);
     if (step === "stop") break;
     situation.taken.add(step);
+    situation.undone.delete(step);
     code |= await taker.take(step);
   }
   if (taker.writing === "none") say("Nothing was written to the card.");
@@ -47,7 +48,8 @@ async function check(
   card: Card,
   guidance: Guidance,
 ): Promise<{ checked: CheckedCard | null; situation: Situation }> {
-  const known = { obstacle: await clearTheWay(card, guidance), taken: new Set<Step>() };
+  const obstacle = await clearTheWay(card, guidance);
+  const known = { obstacle, taken: new Set<Step>(), undone: new Set<Step>() };
   try {
     const checked = await checkForRepair(card, requestOf(guidance.invocation));
     const { report } = checked;

@@ -36,6 +36,8 @@ export interface Situation {
   isFailing: boolean;
   /** The steps that have been taken, whatever came of them. */
   readonly taken: Set<Step>;
+  /** Those of them that were declined or failed. They stay on offer, but are not urged again. */
+  readonly undone: Set<Step>;
   hasUnfinishedClip: boolean;
 }
 
@@ -47,7 +49,9 @@ interface Advice {
 /** The steps on offer, with the recommended one first, and the reason for that one. */
 export function nextSteps(situation: Situation): { reason: string; choices: Choice<Step>[] } {
   const offered = (Object.keys(STEPS) as Step[]).filter((step) => isOffered(step, situation));
-  const advice = [...adviceFor(situation)].find(({ step }) => offered.includes(step));
+  const advice = [...adviceFor(situation)].find(
+    ({ step }) => offered.includes(step) && !situation.taken.has(step),
+  );
   const first = advice?.step ?? "stop";
   const choices = [first, ...offered.filter((step) => step !== first)].map((value) => {
     const [short, description] = STEPS[value];
@@ -61,8 +65,9 @@ export function nextSteps(situation: Situation): { reason: string; choices: Choi
   return { reason: advice?.reason ?? "", choices };
 }
 
-function isOffered(step: Step, { report, obstacle, isInterrupted, taken }: Situation): boolean {
-  if (taken.has(step)) return false;
+function isOffered(step: Step, situation: Situation): boolean {
+  const { report, obstacle, isInterrupted, taken, undone } = situation;
+  if (taken.has(step) && !undone.has(step)) return false;
   if (!report) return ["undelete", "image", "stop"].includes(step);
   if (step !== "repair") return true;
   return !obstacle && (isInterrupted || findingsOf(report).some(({ repairable }) => repairable));

@@ -86,6 +86,10 @@ export class StepTaker {
       if (written) {
         this.writing = "done";
         print(describeResult(card, report, invocation.options, textWidth()));
+      } else {
+        situation.undone.add("repair");
+        // A second try plans from the card as it is then.
+        this.checked = null;
       }
       situation.report = report;
       this.audit = audit;
@@ -125,6 +129,7 @@ export class StepTaker {
       rescueTo(source, path, { ...kind, signal }),
     );
     this.hasCopyFailed = code !== EXIT.clean;
+    if (this.hasCopyFailed) situation.undone.add(step);
     return code;
   }
 
@@ -147,13 +152,15 @@ export class StepTaker {
     // A reader that is driven over USB can be open only once.
     await this.close();
     const destination = { question: "Into which file?", usual: join(saveIn, "card-copy.img") };
-    return copyOff(ask, destination, async (path) => {
+    const code = await copyOff(ask, destination, async (path) => {
       try {
         return await imageTo(this.card, path, invocation);
       } finally {
         await this.close();
       }
     });
+    if (code & EXIT.couldNotRun) this.situation.undone.add("image");
+    return code;
   }
 
   private async currentAudit(): Promise<Audit> {

@@ -50,7 +50,9 @@ export function rescueTotals(report: RescueReport, options: RescueOptions): stri
     files.length > 0 || (asked && !report.error && !hasRecovered)
       ? [`${title}: ${tally(files)}`]
       : [];
-  const liveTotal = live.length > 0 || !hasRecovered ? [`Files: ${tally(live)}`] : [];
+  // A search for unfinished clips passes over the other files, so does not know that there are none.
+  const isEmptyCard = !hasRecovered && !options.unfinishedOnly;
+  const liveTotal = live.length > 0 || isEmptyCard ? [`Files: ${tally(live)}`] : [];
   return [
     ...report.warnings,
     ...(hasVolume ? liveTotal : ["No FAT or exFAT volume was found."]),
