@@ -6,7 +6,7 @@ import { parseMovie } from "../../src/media/mp4/movie.js";
 import { openFollower } from "../../src/media/recording/follower.js";
 import { launchBrowser } from "../support/browser.js";
 import { makeClip } from "../support/media/clips.js";
-import { cutOff, rebuild, referenceOf } from "../support/media/clips-cut.js";
+import { cutOff, noise, overwritten, rebuild, referenceOf } from "../support/media/clips-cut.js";
 import { decodeClip, encodeClip, packetsOf, soundOf } from "../support/media/clips-ffmpeg.js";
 import { scratchFolder } from "../support/run-cli.js";
 import { needTools } from "../support/tools.js";
@@ -179,4 +179,20 @@ test("an older clip that seems to count on from one with PCM is pointed out", as
   const leftOver = cutOff(older, 1).bytes.subarray(older.length / 2);
   const { notes } = await rebuild(Buffer.concat([cutOff(own, 0.45).bytes, leftOver]), older);
   expect(notes).toEqual([expect.stringMatching(/older clip/)]);
+});
+
+test.for([
+  "prores_ks -profile:v hq",
+  "prores_ks -flags +ildct -mbs_per_slice 2",
+  "prores_ks -profile:v 4444 -pix_fmt yuva444p10le",
+  "prores_aw",
+])("%s is whole, and is not with a hole or other data inside a frame", async (encoder) => {
+  const { path, bytes } = record("a.mov", `-c:v ${encoder} -an`, { size: "498x274", seconds: 0.1 });
+  expect(await verdictOf("a.mov", bytes)).toMatchObject({ state: "whole", depth: "structure" });
+  const inFrame = packetsOf(path, "v:0")[1].end - 8192;
+  for (const filling of [new Uint8Array(4096), new Uint8Array(4096).fill(0xff), noise(4096)]) {
+    const verdict = await verdictOf("a.mov", overwritten(bytes, inFrame, filling));
+    expect(verdict.state).toBe("damaged");
+  }
+  await fuzzFile("a.mov", bytes, 20);
 });

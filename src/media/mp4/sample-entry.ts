@@ -24,6 +24,7 @@ const VISUAL_ENTRY_BYTES = 78;
 /** Canon's raw entry has four bytes more, and then a box that names what its sample is. */
 const CANON_KIND_OFFSET = VISUAL_ENTRY_BYTES + 8;
 const DENSE_FORMATS = ["CRAW", "mp4v", "s263", "av01", "vp09"];
+const PRORES_FORMATS = ["apco", "apcs", "apcn", "apch", "ap4h", "ap4x"];
 const MPEG4_JPEG = 0x6c;
 
 function pictureCoding({ type, body }: Box): Coding {
@@ -33,6 +34,7 @@ function pictureCoding({ type, body }: Box): Coding {
     (type === "CRAW" && hasAscii(body, CANON_KIND_OFFSET, "JPEG")) ||
     unlessMalformed(() => readDecoder(findBox(children, "esds")))?.objectType === MPEG4_JPEG;
   if (isJpeg) return { kind: "jpeg" };
+  if (PRORES_FORMATS.includes(type)) return { kind: "prores" };
 
   const isEncrypted = type === "encv";
   const avc = findBox(children, "avcC");

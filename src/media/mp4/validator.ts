@@ -14,6 +14,8 @@ import { isFragmented, MAX_INDEX_BYTES, type Movie } from "./movie.js";
 import { boxFileExtension, startsPhoto } from "./recognise.js";
 import { firstBox, readBox, readMovie, readTopLevel, type TopLevel } from "./top-level.js";
 
+const UNDECODED_PICTURES = ["h264", "hevc", "prores", "picture"] as const;
+
 type Outcome = Expectation["ifShort"];
 
 const CUT_OFF: Outcome = { state: "unfinished", reason: CLIP_REASON.cutOff };
@@ -38,7 +40,7 @@ export async function openBoxValidator(source: ByteSource): Promise<Validator | 
 
 function depthOf(series: readonly SampleSeries[]): Verdict["depth"] {
   const kinds = new Set(series.map(({ coding }) => coding.kind));
-  const hasUndecoded = kinds.has("h264") || kinds.has("hevc") || kinds.has("picture");
+  const hasUndecoded = UNDECODED_PICTURES.some((kind) => kinds.has(kind));
   return kinds.has("jpeg") && !hasUndecoded ? "data" : "structure";
 }
 

@@ -1,13 +1,16 @@
-import { concatBytes, isBlank, KIB } from "../../base/bytes.js";
+import { concatBytes, isBlank, KIB, MIB } from "../../base/bytes.js";
 import type { AacConfig } from "../aac/config.js";
 import { MAX_AAC_FRAME_BYTES, readAacFrame } from "../aac/frame.js";
 import { BlankCheck } from "./blank-runs.js";
 import { type Coding, type SampleCheck, shallowCopy } from "./coding.js";
 import { JpegCheck } from "./jpeg-check.js";
 import { NalCheck } from "./nal-check.js";
+import { ProResCheck } from "./prores-check.js";
 
 const LEAST_AAC_BYTES = 4;
 const DENSE_BLANK_BYTES = 4 * KIB;
+/** A frame is held in memory. The largest, at 8K, come to about half of this. */
+const MAX_PRORES_BYTES = 64 * MIB;
 
 /** Null if nothing can be said of such a sample. */
 export function checkFor(coding: Coding, bytes: number): SampleCheck | null {
@@ -17,6 +20,8 @@ export function checkFor(coding: Coding, bytes: number): SampleCheck | null {
       return new NalCheck(coding, bytes);
     case "jpeg":
       return new JpegCheck();
+    case "prores":
+      return bytes <= MAX_PRORES_BYTES ? new ProResCheck() : new BlankCheck(bytes);
     case "aac":
       // Phones call mono sound stereo, and some list its configuration as a first sample.
       if (bytes < LEAST_AAC_BYTES || bytes > MAX_AAC_FRAME_BYTES) return null;

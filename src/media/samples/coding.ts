@@ -12,6 +12,7 @@ export interface NalCoding {
 export type Coding =
   | NalCoding
   | { readonly kind: "jpeg" }
+  | { readonly kind: "prores" }
   | { readonly kind: "aac"; readonly config: AacConfig }
   /** A sample frame is one sample of every channel. */
   | { readonly kind: "pcm"; readonly frameBytes: number }
