@@ -10,7 +10,7 @@ import { type JudgedRoute, judgeRoute, routeOf } from "./judge-route.js";
 import { statedAfter } from "./likely-chain.js";
 import { OpenClusters } from "./open-clusters.js";
 import { chainOf } from "./pins.js";
-import type { Placement, ReassembleOptions, WantedFile } from "./placement.js";
+import { isCertain, type Placement, type ReassembleOptions, type WantedFile } from "./placement.js";
 import { placeLeft } from "./remains.js";
 import { routeByTables, type TroubledFiles } from "./tables/route-by-tables.js";
 import type { TableEvidence } from "./tables/table-evidence.js";
@@ -101,6 +101,18 @@ export async function placeFiles(
   for (const [entry, route] of await routeByTables(context, unproven, deleted)) {
     routes.set(entry, await judgeRoute(context, open, entry, route, proven));
     open.free.removeRuns(route.parts);
+  }
+
+  // The tables offer nothing where the way on is blocked, but the file's start is still there.
+  const stranded = [...named].flatMap(([file, entry]) =>
+    routes.get(entry)?.parts.length === 0 && context.isUnowned(file.first) ? [file] : [],
+  );
+  for (const [file, placement] of await placeLeft(open, stranded, traces)) {
+    const entry = named.get(file);
+    const kept = claimUnowned(context, placement);
+    if (entry && kept.runs.length > 0)
+      give(entry, isCertain(kept) ? { ...kept, basis: "guess" } : kept);
+    open.free.removeRuns(kept.runs);
   }
 
   const found = nameless.flatMap((file) => (adopted.has(file) ? [] : (placements.get(file) ?? [])));

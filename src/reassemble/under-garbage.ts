@@ -9,7 +9,7 @@ const FEWEST_JUMPS = 8;
 
 /**
  * Places a photo or clip in one piece although the FAT holds garbage there, if it is whole that way
- * and ends where its size says. A route along that garbage would cut it up.
+ * and decodes or ends where its size says. A route along that garbage would cut it up.
  */
 export async function placeUnderGarbage(
   context: TableEvidence,
@@ -23,9 +23,10 @@ export async function placeUnderGarbage(
     context.unownedPrefix(run) === run.count &&
     !open.firsts.hasAny(first + 1, first + run.count);
   if (!isClear || jumpsIn(context, run) < FEWEST_JUMPS) return null;
-  if (context.unownedChain(first, run.count) || !(await endFits(open, [run], size))) return null;
+  if (context.unownedChain(first, run.count)) return null;
   const { content, isDecoded } = await checkContent(open, name, [run], size);
   if (content !== "whole") return null;
+  if (!isDecoded && !(await endFits(open, [run], size))) return null;
   return { runs: [run], bytes: size, basis: isDecoded ? "checked" : "guess", content, rival: null };
 }
 

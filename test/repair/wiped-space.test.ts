@@ -66,6 +66,30 @@ test("a raw in one piece is not cut up along noise in an erased FAT", async () =
   expectExactCopies(card, (await proveRepair(card)).files);
 });
 
+test("raws that were written in turns keep their starts when the FAT is wiped", async () => {
+  const files = [1, 2].map((seed) => ({
+    path: `/DSC_000${seed}.NEF`,
+    content: makeRaw({ seed, bytes: 20_100, coding: "plain" }),
+  }));
+  const card = buildCard({ type: "fat16", files });
+  const [base] = card.files[0].clusters;
+  const pieces = [
+    [...sequence(base, 20), ...sequence(base + 40, 20)],
+    [...sequence(base + 20, 20), ...sequence(base + 60, 20)],
+  ];
+  for (const [at, file] of card.files.entries()) {
+    card.writeClusters(pieces[at], file.bytes);
+    card.setFirstCluster(file, pieces[at][0]);
+    card.touch(file, "forfeit");
+  }
+  wipeRecord(card);
+  const repaired = (await proveRepair(card)).files;
+  for (const { path, content } of files) {
+    const start = content.subarray(0, 20 * 512);
+    expect(sameBytes(repaired.get(path).subarray(0, start.length), start), path).toBe(true);
+  }
+});
+
 test.for([0xff, 0x5a])(
   "a wiped FAT is searched though its other copy is filled with %i",
   async (value) => {
