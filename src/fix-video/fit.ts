@@ -37,14 +37,20 @@ export function misfit(probe: Probe, reference: Reference): string | null {
   if (!tried.first || followed(tried) < LEAST_SHARE * followed(summary)) {
     return "the recording's frames do not read with its settings";
   }
-  if (!own && !hasFittingKey(probe, tried)) {
+  if (!own && keysFit(probe, tried) === false) {
     return `the recording's picture does not decode as ${theirs.width}x${theirs.height} with its settings`;
   }
   return soundMisfit(summary, tried, reference);
 }
 
-/** One is enough, as another may be damaged. */
-function hasFittingKey(probe: Probe, { keys }: StreamSummary): boolean {
+/** Whether the picture was shown to have the reference's settings, which is more than no misfit. */
+export function isFitProven(probe: Probe, reference: Reference): boolean {
+  if (ownSize(probe)) return true;
+  return keysFit(probe, scanWith(probe, scanSettingsOf(reference))) === true;
+}
+
+/** One is enough, as another may be damaged. Null for a kind of picture that is not read. */
+function keysFit(probe: Probe, { keys }: StreamSummary): boolean | null {
   let isRefuted = false;
   for (const { parameters, slices } of keys) {
     const units = slices.slice(0, 2).map(({ start, end }) => probedBytes(probe, start, end));
@@ -52,7 +58,7 @@ function hasFittingKey(probe: Probe, { keys }: StreamSummary): boolean {
     if (fits) return true;
     isRefuted ||= fits === false;
   }
-  return !isRefuted;
+  return isRefuted ? false : null;
 }
 
 function ownSize(probe: Probe): PictureSize | undefined {
@@ -84,8 +90,8 @@ function soundMisfit(
 }
 
 /**
- * The candidate that fits the recording, or null. Of several with different settings, the one whose
- * key frame is nearest in size wins, and otherwise the earlier.
+ * The candidate that fits the recording, or null. Of several with different settings, one that is
+ * proven to fit wins, then the one whose key frame is nearest in size, and otherwise the earlier.
  */
 export async function chooseReference(
   source: ByteSource,
@@ -100,7 +106,13 @@ export async function chooseReference(
   const distance = ({ firstFrameBytes }: Reference): number =>
     first ? Math.abs(Math.log((firstFrameBytes + 1) / (first.end - first.offset))) : 0;
   const nearest = distinct.toSorted((a, b) => distance(a) - distance(b));
-  return nearest.find((candidate) => misfit(probe, candidate) === null) ?? null;
+  let unproven: Reference | null = null;
+  for (const candidate of nearest) {
+    if (misfit(probe, candidate) !== null) continue;
+    if (isFitProven(probe, candidate)) return candidate;
+    unproven ??= candidate;
+  }
+  return unproven;
 }
 
 /** The entries themselves differ from clip to clip, as they may state its bit rate. */

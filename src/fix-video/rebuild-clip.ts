@@ -10,7 +10,7 @@ import { Scanner } from "../media/recording/scanner.js";
 import { isNalCoding } from "../media/samples/coding.js";
 import { Collector } from "./collector.js";
 import { type CopyOptions, copyThrough, type Write } from "./copy.js";
-import { holdsAacOf, misfit } from "./fit.js";
+import { holdsAacOf, isFitProven, misfit } from "./fit.js";
 import { ownParameters, ownReference, pictureSettings } from "./own-settings.js";
 import { type Probe, probeRecording } from "./probe.js";
 import { type Reference, readIndexed, scanSettingsOf } from "./reference.js";
@@ -89,7 +89,8 @@ async function planClip(source: ByteSource, given: Reference | null): Promise<Pl
     };
   }
   const reference = given ? fitted(probe, given) : ownReference(probe);
-  if (reference) return { reference, knownTimes: [], summary };
+  const isUnproven = given !== null && !isFitProven(probe, given);
+  if (reference) return { reference, knownTimes: [], summary, isUnproven };
   throw new CardError(
     "needs-reference",
     `The recording does not hold its own settings. ${REFERENCE_ADVICE}`,

@@ -14,6 +14,8 @@ export interface Plan {
   readonly knownTimes: readonly number[];
   /** Whether that index is complete, and all that it lists is there. */
   readonly wasFinished?: boolean;
+  /** Whether the reference was taken on trust, as the picture is of a kind that is not read. */
+  readonly isUnproven?: boolean;
   readonly summary: StreamSummary;
 }
 
@@ -25,6 +27,9 @@ const NOTE = {
   outOfStep:
     "The sound and the picture differ in length. The reference may have another frame rate, " +
     "or other sound settings.",
+  unproven:
+    "With this kind of picture, cardmend cannot check that the reference has the same settings. " +
+    "Watch the copy: if it is garbled, give `cardmend fix-video` another clip with --like.",
   hadIndex:
     "The recording already had an index of all its frames. If neither it nor the copy plays, " +
     "try another player.",
@@ -70,6 +75,7 @@ export function buildTracks(
     if (paced) video = videoAt(paced);
     notes.push(paced ? retimedNote(paced) : NOTE.outOfStep);
   }
+  if (plan.isUnproven) notes.push(NOTE.unproven);
   if (reference.hasOtherSound) notes.push(NOTE.otherSound);
   else if (!sound && plan.summary.gapBytes > 0 && !reference.interleaving.isBare)
     notes.push(NOTE.unknownSound);

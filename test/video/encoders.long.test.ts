@@ -1,7 +1,8 @@
 import { join } from "node:path";
 import { beforeEach, expect, test } from "vitest";
 import { MIB } from "../../src/base/bytes.js";
-import { makePlayable } from "../../src/fix-video/fix-video.js";
+import { chooseReference, makePlayable } from "../../src/fix-video/fix-video.js";
+import { sourceOfBytes } from "../../src/media/byte-source.js";
 import { parseMovie } from "../../src/media/mp4/movie.js";
 import { openFollower } from "../../src/media/recording/follower.js";
 import { launchBrowser } from "../support/browser.js";
@@ -89,6 +90,7 @@ test.for([
   ["CABAC", H264],
   ["CAVLC", `${H264} -coder 0`],
   ["HEVC", HEVC],
+  ["HEVC in 4:2:2", `${HEVC} -pix_fmt yuv422p10le`],
 ])("%s: a reference of another size, or with other sound, is refused", async ([, video]) => {
   const short = { seconds: 0.3 };
   const own = record("a.mp4", `${video} -c:a aac`, short).bytes;
@@ -195,4 +197,25 @@ test.for([
     expect(verdict.state).toBe("damaged");
   }
   await fuzzFile("a.mov", bytes, 20);
+});
+
+test.for([
+  "-pix_fmt yuv422p10le -preset slow -x265-params log-level=none:tu-intra-depth=4:tskip=1:crf=12",
+  "-pix_fmt yuv422p -preset medium -x265-params log-level=none:ctu=16:slices=2",
+  "-pix_fmt yuv422p12le -preset ultrafast -x265-params log-level=none",
+  "-pix_fmt yuv420p12le -preset medium -x265-params log-level=none",
+])("HEVC with %s is proven to fit its reference", async (options) => {
+  const { bytes } = record("a.mp4", `-c:v libx265 ${options} -an`, { seconds: 0.15 });
+  expect((await rebuild(cutOff(bytes, 1).bytes, bytes)).notes).toEqual([]);
+});
+
+test("a reference that cannot be checked is said to be so, and is the last choice", async () => {
+  const [full, usual] = ["yuv444p", "yuv420p"].map(
+    (format) => record("a.mp4", `${H264} -pix_fmt ${format} -an`, { seconds: 0.3 }).bytes,
+  );
+  const recording = cutOff(usual, 0.9).bytes;
+  expect((await rebuild(recording, full)).notes).toEqual([expect.stringMatching(/cannot check/)]);
+  const right = { ...(await referenceOf(usual)), firstFrameBytes: 1 };
+  const candidates = [await referenceOf(full), right];
+  expect(await chooseReference(sourceOfBytes(recording), candidates)).toBe(right);
 });

@@ -33,7 +33,9 @@ interface BlockSizes {
 export const MAX_ID = { sequence: 15, picture: 63 } as const;
 const PROFILE_BITS = 88;
 const PROFILE_MASK = 0x1f;
-const LAST_PLAIN_PROFILE = 3;
+const RANGE_PROFILE = 4;
+/** Where `general_max_422chroma_constraint_flag` is among a profile's bits. */
+const HALF_CHROMA_FLAG = 47;
 const TRANSFORM_LOG2 = { least: 2, most: 5 };
 const LEVEL_BITS = 8;
 const MAX_SUB_LAYERS = 8;
@@ -47,8 +49,8 @@ export function readHevcSequence(bits: BitReader): HevcSequence | null {
   bits.skip(4); // the video parameter set's id
   const subLayers = bits.read(3);
   bits.skip(1); // temporal nesting
-  const profile = bits.peek(BYTE_BITS) & PROFILE_MASK;
-  skipProfiles(bits, subLayers);
+  const hasPlainProfile = readIsPlainProfile(bits);
+  skipLayerProfiles(bits, subLayers);
   const id = bits.code();
   const chromaFormat = bits.code();
   const hasColourPlanes = chromaFormat === CHROMA.full && bits.flag();
@@ -67,7 +69,7 @@ export function readHevcSequence(bits: BitReader): HevcSequence | null {
   if (bits.flag() && bits.flag()) skipScalingLists(bits);
   bits.skip(1); // asymmetric partitions
   const hasSampleOffsets = bits.flag();
-  const isPlain = bits.peek(1) === 0 && profile <= LAST_PLAIN_PROFILE;
+  const isPlain = bits.peek(1) === 0 && hasPlainProfile;
   if (bits.overran || id > MAX_ID.sequence || treeLog2 > MAX_TREE_LOG2) return null;
   if (
     mostTransformLog2 > TRANSFORM_LOG2.most ||
@@ -102,8 +104,16 @@ export function readHevcSequence(bits: BitReader): HevcSequence | null {
   return isPlausible(sequence) ? sequence : null;
 }
 
-function skipProfiles(bits: BitReader, subLayers: number): void {
-  bits.skip(PROFILE_BITS + LEVEL_BITS);
+/** Of the range extensions' profiles, those up to 4:2:2 in colour have none of their tools. */
+function readIsPlainProfile(bits: BitReader): boolean {
+  const profile = bits.read(BYTE_BITS) & PROFILE_MASK;
+  bits.skip(HALF_CHROMA_FLAG - BYTE_BITS);
+  const isAtMostHalfChroma = bits.flag();
+  bits.skip(PROFILE_BITS - HALF_CHROMA_FLAG - 1 + LEVEL_BITS);
+  return profile < RANGE_PROFILE || (profile === RANGE_PROFILE && isAtMostHalfChroma);
+}
+
+function skipLayerProfiles(bits: BitReader, subLayers: number): void {
   if (subLayers === 0) return;
   let later = 0;
   for (let layer = 0; layer < subLayers; layer++) {

@@ -21,7 +21,8 @@ export function walkTreeBlocks(bits: BitReader, slice: Slice, set: HevcPictureSe
   const [columns, rows] = [sequence.columns, sequence.rows].map(
     (side, axis) => tiles?.firstSides[axis] ?? Math.floor(side / (tiles?.counts[axis] ?? 1)),
   );
-  if (!slice.restarts || sequence.chromaFormat !== CHROMA.quarter) return null;
+  const { chromaFormat } = sequence;
+  if (!slice.restarts || chromaFormat === CHROMA.none || chromaFormat === CHROMA.full) return null;
   if (!blocks.isPlain || !set.tools.isPlain) return null;
 
   const { quantiser, offsetPlanes } = readRestOfHeader(bits, sequence, set);

@@ -1,7 +1,8 @@
-// The coding tree of an intra picture in 4:2:0: H.265, 7.3.8.4 to 7.3.8.10.
+// The coding tree of an intra picture in 4:2:0 or 4:2:2: H.265, 7.3.8.4 to 7.3.8.10.
 
 import type { HevcPictureSet } from "../hevc-picture-set.js";
 import type { HevcSequence } from "../hevc-sequence.js";
+import { CHROMA } from "../syntax.js";
 import type { Cabac } from "./cabac.js";
 import { Grid } from "./grid.js";
 import { CONTEXT } from "./hevc-contexts.js";
@@ -9,6 +10,11 @@ import { SCAN, skipResidual } from "./hevc-residual.js";
 
 const MODE = { planar: 0, flat: 1, horizontal: 10, vertical: 26, diagonal: 34, restBits: 5 };
 const CHROMA_MODES = [MODE.planar, MODE.vertical, MODE.horizontal, MODE.flat];
+/** In 4:2:2 the colour planes are squeezed sideways, which turns each direction: H.265, table 8-3. */
+const SQUEEZED_MODES = [
+  0, 1, 2, 2, 2, 2, 3, 5, 7, 8, 10, 11, 13, 15, 16, 18, 19, 20, 21, 22, 23, 23, 24, 24, 25, 25, 26,
+  27, 27, 28, 28, 29, 29, 30, 31,
+];
 const SMALLEST_LOG2 = 2;
 const QUANTISER_PREFIX = 5;
 const QUARTERS = [0, 1, 2, 3];
@@ -43,6 +49,8 @@ export class CodingTreeWalker {
   /** Of each 4x4 block. */
   private readonly sizes: Grid;
   private readonly modes: Grid;
+  /** In 4:2:2, each block of colour is two squares, one above the other. */
+  private readonly hasTallChroma: boolean;
   private needsQuantiser = false;
   private unit = { isLossless: false, modes: [0], chromaMode: 0 };
 
@@ -54,6 +62,7 @@ export class CodingTreeWalker {
     const [columns, rows] = [sequence.columns, sequence.rows].map(
       (count) => count << (sequence.blocks.treeLog2 - SMALLEST_LOG2),
     );
+    this.hasTallChroma = sequence.chromaFormat === CHROMA.half;
     this.sizes = new Grid(columns, rows);
     this.modes = new Grid(columns, rows);
   }
@@ -86,7 +95,8 @@ export class CodingTreeWalker {
     const flags = parts.map(() => cabac.bin(CONTEXT.usesLikelyMode) === 1);
     const modes = parts.map((part, index) => this.readMode(part, flags[index]));
     const named = cabac.bin(CONTEXT.chromaMode) ? CHROMA_MODES[cabac.bypass(2)] : null;
-    const chromaMode = named === modes[0] ? MODE.diagonal : (named ?? modes[0]);
+    const mode = named === modes[0] ? MODE.diagonal : (named ?? modes[0]);
+    const chromaMode = this.hasTallChroma ? SQUEEZED_MODES[mode] : mode;
     this.unit = { isLossless, modes, chromaMode };
     this.skipTransforms(square, 0, 0, [1, 1], modes[0]);
   }
@@ -101,7 +111,7 @@ export class CodingTreeWalker {
     return mode;
   }
 
-  /** `index` is which quarter of its parent it is, and `parent` whether that has blue and red. */
+  /** `index` is which quarter of its parent it is, and `parent` that one's coded squares of blue and red. */
   private skipTransforms(
     square: Square,
     depth: number,
@@ -118,9 +128,10 @@ export class CodingTreeWalker {
     const splits = mustSplit || (maySplit && cabac.bin(CONTEXT.splitsTransform + 5 - log2) === 1);
     // Four of the smallest blocks share one of each colour, which follows the last of them.
     const isSmallest = log2 === SMALLEST_LOG2;
-    const chroma = isSmallest
-      ? parent
-      : parent.map((has) => has && cabac.bin(CONTEXT.hasChroma + depth));
+    const hasTwoFlags = this.hasTallChroma && (!splits || log2 === SMALLEST_LOG2 + 1);
+    const readFlag = (): number => cabac.bin(CONTEXT.hasChroma + depth);
+    const readSquares = (): number => readFlag() + (hasTwoFlags ? readFlag() : 0);
+    const chroma = isSmallest ? parent : parent.map((squares) => squares && readSquares());
     if (splits) {
       for (const quarter of QUARTERS) {
         const own = isQuartered && depth === 0 ? unit.modes[quarter] : mode;
@@ -129,11 +140,12 @@ export class CodingTreeWalker {
       return;
     }
     const hasLuma = cabac.bin(CONTEXT.hasLuma + (depth === 0 ? 1 : 0));
-    if (this.needsQuantiser && (hasLuma || chroma.includes(1))) this.skipQuantiserStep();
+    const chromaSquares = chroma[0] + chroma[1];
+    if (this.needsQuantiser && (hasLuma || chromaSquares > 0)) this.skipQuantiserStep();
     if (hasLuma) this.skipBlock(log2, true, mode);
     if (isSmallest && index < 3) return;
-    for (const has of chroma)
-      if (has) this.skipBlock(Math.max(log2 - 1, SMALLEST_LOG2), false, unit.chromaMode);
+    for (let count = 0; count < chromaSquares; count++)
+      this.skipBlock(Math.max(log2 - 1, SMALLEST_LOG2), false, unit.chromaMode);
   }
 
   private skipQuantiserStep(): void {
