@@ -159,6 +159,22 @@ test("a recording with no index is saved up to its last data", async () => {
   expect(ends).toContain(saved);
 });
 
+test.for([
+  [15, "intact"],
+  [16, "uncertain"],
+] as const)(
+  "an AVCHD clip of %i units is %s, as only 16 fill a cluster",
+  async ([units, state]) => {
+    const clip = Buffer.alloc(units * 32 * 192, 0xaa);
+    const [programTable, padding] = [0x47400010, 0x471fff10];
+    for (const packet of sequence(0, units * 32)) {
+      clip.writeUInt32BE(packet * 1000, packet * 192);
+      clip.writeUInt32BE(packet === 0 ? programTable : padding, packet * 192 + 4);
+    }
+    expect(await carved(layOut(clip, noise(4000)))).toEqual([[state, digest(clip)]]);
+  },
+);
+
 test("an RW2 runs to the next file", async () => {
   const expected = [["uncertain", digest(rw2File())], ...intact(photo(0))];
   expect(await carved(layOut(rw2File(), photo(0)))).toEqual(expected);

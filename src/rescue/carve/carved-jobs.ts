@@ -1,5 +1,7 @@
+import { KIB } from "../../base/bytes.js";
 import { bytesIn, type Extent } from "../../base/extents.js";
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
+import type { ByteSource } from "../../media/byte-source.js";
 import type { FileVerdict } from "../../media/media-kind.js";
 import { kindOfExtension } from "../../media/registry.js";
 import type { CarvedFile } from "../../reassemble/carved.js";
@@ -13,6 +15,8 @@ import { INTACT, type Judgement } from "../result.js";
 import type { FileStart } from "../resume/log-records.js";
 
 const NAME_DIGITS = 10;
+/** Camcorders format their cards with clusters of at least this size. */
+const SMALLEST_CLIP_CLUSTER = 32 * KIB;
 
 const NOT_CHECKED: Judgement = {
   state: "uncertain",
@@ -27,6 +31,10 @@ const INTRUDED: Judgement = {
   reason: "Another file has been written over part of it.",
 };
 const BROKEN: Judgement = { state: "partial", reason: "Its end is missing." };
+const MAY_GO_ON: Judgement = {
+  state: "uncertain",
+  reason: "It may be only the first piece of a longer clip. Play it to its end.",
+};
 const UNBOUNDED: Judgement = {
   state: "uncertain",
   reason: "It does not record its length, so the copy may have other data after its end.",
@@ -57,13 +65,20 @@ export function carvedJob(
       let judgement = judge(verdict);
       if (!judgement) return null;
       if (judgement.state === "intact" && !isProven(verdict)) {
-        const measure = await kindOfExtension(extension)?.measure?.(copy, { decode: false });
-        if (await holdsForeignEnd(copy, measure?.payload ?? [])) judgement = FOREIGN_END;
+        judgement = await judgeUndecoded(extension, copy);
       }
       const shown = judgement.state === "partial" ? withRemark(name, "partial") : name;
       return { ...judgement, name: shown, times: await timesIn(copy) };
     },
   };
+}
+
+/** Its structure holds, which does not show that all its data is there, and is its own. */
+async function judgeUndecoded(extension: string, copy: ByteSource): Promise<Judgement> {
+  // Nothing records an AVCHD clip's length, so its first piece passes for all of it.
+  if (extension === "MTS" && copy.bytes % SMALLEST_CLIP_CLUSTER === 0) return MAY_GO_ON;
+  const measure = await kindOfExtension(extension)?.measure?.(copy, { decode: false });
+  return (await holdsForeignEnd(copy, measure?.payload ?? [])) ? FOREIGN_END : INTACT;
 }
 
 /** For a file that is saved just as it lies in the free space. */
