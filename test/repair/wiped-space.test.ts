@@ -90,6 +90,18 @@ test("raws that were written in turns keep their starts when the FAT is wiped", 
   }
 });
 
+test("a FAT sector that holds a reader's USB command is searched as wiped", async () => {
+  const card = photoCard("fat32");
+  const command = Buffer.from("5553424308c0418a0010000000000a2a00000020200000080000", "hex");
+  for (const offset of card.geometry.fatOffsets) {
+    card.image.copyWithin(offset + 512, offset, offset + 3584);
+    card.fill(offset, 512, 0);
+    card.image.set(command, offset);
+  }
+  wipeFolder(card, PHOTO_FOLDER, CLUSTER);
+  expectExactCopies(card, (await proveRepair(card)).files);
+});
+
 test.for([0xff, 0x5a])(
   "a wiped FAT is searched though its other copy is filled with %i",
   async (value) => {

@@ -5,6 +5,7 @@ import { endOf } from "../../fs/common/runs.js";
 import { BLOCK_ENTRIES } from "../../fs/common/table-scan.js";
 import { Bitmap, type Run } from "../../scan/bitmap.js";
 import { difference } from "../../scan/bulk-bits.js";
+import { INVALID } from "../../scan/link-table.js";
 import type { AuditContext } from "./context.js";
 import type { VolumeSigns } from "./volume-signs.js";
 
@@ -13,6 +14,8 @@ import type { VolumeSigns } from "./volume-signs.js";
 
 /** Files leave a few separate stretches without an owner. Only noise leaves this many in a sector. */
 const NOISE_STRETCHES = 32;
+/** A faulty reader stores its USB command in place of a sector, and that fills this many entries. */
+const MOST_SCRAPS = 21;
 const BITMAP_SECTOR_CLUSTERS = SMALLEST_SECTOR * BYTE_BITS;
 
 /**
@@ -72,13 +75,29 @@ export function findUncountedSpace(
   return blank;
 }
 
-/** Garbage in one copy of the FAT marks the folders as used, which would hide that the other is wiped. */
-function believedMarks({ allocated, separateAllocation, links }: AuditContext): Bitmap {
-  const blank = separateAllocation ? [] : [...links.blankBesideGarbage()];
+/** Garbage in the FAT marks the folders as used, which would hide that their sector is wiped. */
+function believedMarks(context: AuditContext): Bitmap {
+  const { allocated, separateAllocation, links } = context;
+  if (separateAllocation) return allocated;
+  const blank = [...links.blankBesideGarbage(), ...blankButForScraps(context)];
   if (blank.length === 0) return allocated;
   const marks = allocated.clone();
   marks.removeRuns(blank);
   return marks;
+}
+
+/** The sectors that hold a few entries that make no chain, and of which some mean nothing. */
+function* blankButForScraps(context: AuditContext): Generator<Run> {
+  const { heap, allocated, links } = context;
+  for (let at = allocated.nextSet(FIRST_CLUSTER); at < heap.end; ) {
+    const sector = sectorAround(context, at);
+    const end = endOf(sector);
+    if (!links.sequential.hasAny(at, end) && allocated.countRange(at, end) <= MOST_SCRAPS) {
+      while (at < end && !links.stated(at).includes(INVALID)) at = allocated.nextSet(at + 1, end);
+      if (at < end) yield sector;
+    }
+    at = allocated.nextSet(end);
+  }
 }
 
 /** The clusters whose marks share a sector of the record with this one's. */
