@@ -219,3 +219,18 @@ test("a reference that cannot be checked is said to be so, and is the last choic
   const candidates = [await referenceOf(full), right];
   expect(await chooseReference(sourceOfBytes(recording), candidates)).toBe(right);
 });
+
+const CONSTANT_RATE = "-b:v 10M -minrate 10M -maxrate 10M -bufsize 1M";
+
+test.for([
+  ["a.avi", `${H264} ${CONSTANT_RATE} -nal-hrd cbr`],
+  ["a.mp4", `-c:v mpeg4 ${CONSTANT_RATE}`],
+  ["a.mp4", `-c:v mpeg2video ${CONSTANT_RATE}`],
+  ["a.mov", "-c:v rawvideo -pix_fmt rgb24"],
+])("%s with %s is whole, blank as its frames are", async ([name, options]) => {
+  const { bytes } = record(name, `-vf drawbox=c=black:t=fill ${options} -an`, {
+    seconds: 0.2,
+    size: "640x480",
+  });
+  expect(await verdictOf(name, bytes)).toMatchObject({ state: "whole" });
+});

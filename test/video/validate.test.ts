@@ -7,6 +7,7 @@ import { SampleMap } from "../../src/media/mp4/sample-map.js";
 import { box, fullBox, uint16s, uint32s } from "../../src/media/mp4/write-box.js";
 import { visualEntry } from "../../src/media/mp4/write-entries.js";
 import { ChunkList, uprightGeometry, writeMovie } from "../../src/media/mp4/write-movie.js";
+import { DenseCheck } from "../../src/media/samples/dense-check.js";
 import { describeFile, openFileValidator } from "../../src/media/validate-file.js";
 import { CLIP_TAKEN, makeClip } from "../support/media/clips.js";
 import { makeWav, noise, overwritten } from "../support/media/clips-cut.js";
@@ -161,4 +162,17 @@ test("a clip gives its date, and Motion JPEG its first frame", async () => {
   expect(await describeFile(sourceOfBytes(clip))).toMatchObject({ taken: CLIP_TAKEN + 1000 });
   const { preview } = await describeFile(sourceOfBytes(FILES["jpeg.mov"]));
   expect(await verdictOf("a.jpg", preview)).toMatchObject({ state: "whole" });
+});
+
+test("filler is no blank stretch, wherever a piece ends, but a hole before it is", () => {
+  const filler = [0, 0, 1, 0x0c, ...new Uint8Array(100).fill(0xff)];
+  const frame = Uint8Array.of(...noise(100), ...filler);
+  const holed = overwritten(frame, 10, new Uint8Array(60).fill(0xff));
+  for (let seam = 90; seam < 115; seam++) {
+    const passes = (bytes: Uint8Array) => {
+      const check = new DenseCheck(50);
+      return check.push(bytes.subarray(0, seam)) && check.push(bytes.subarray(seam));
+    };
+    expect([passes(frame), passes(holed)]).toEqual([true, false]);
+  }
 });

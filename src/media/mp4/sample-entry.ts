@@ -26,21 +26,29 @@ const CANON_KIND_OFFSET = VISUAL_ENTRY_BYTES + 8;
 const DENSE_FORMATS = ["CRAW", "mp4v", "s263", "av01", "vp09"];
 const PRORES_FORMATS = ["apco", "apcs", "apcn", "apch", "ap4h", "ap4x"];
 const MPEG4_JPEG = 0x6c;
+/** MPEG-2 keeps its bit rate constant with zeros. */
+const MPEG2_VIDEO = { first: 0x60, last: 0x65 };
+/** In bare pixels, a black frame is all zeros. */
+const BARE_PIXELS = "raw ";
 
 function pictureCoding({ type, body }: Box): Coding {
   const children = body.subarray(VISUAL_ENTRY_BYTES);
+  const objectType = unlessMalformed(() => readDecoder(findBox(children, "esds")))?.objectType ?? 0;
   const isJpeg =
     type === "jpeg" ||
     (type === "CRAW" && hasAscii(body, CANON_KIND_OFFSET, "JPEG")) ||
-    unlessMalformed(() => readDecoder(findBox(children, "esds")))?.objectType === MPEG4_JPEG;
+    objectType === MPEG4_JPEG;
   if (isJpeg) return { kind: "jpeg" };
   if (PRORES_FORMATS.includes(type)) return { kind: "prores" };
+  if (type === BARE_PIXELS) return OTHER;
 
   const isEncrypted = type === "encv";
   const avc = findBox(children, "avcC");
   const hevc = findBox(children, "hvcC");
   const coding = unlessMalformed(() => (avc ? avcCoding(avc) : hevc && hevcCoding(hevc)));
-  return coding && !isEncrypted ? coding : { kind: "picture", dense: DENSE_FORMATS.includes(type) };
+  const isMpeg2 = objectType >= MPEG2_VIDEO.first && objectType <= MPEG2_VIDEO.last;
+  const dense = DENSE_FORMATS.includes(type) && !isMpeg2;
+  return coding && !isEncrypted ? coding : { kind: "picture", dense };
 }
 
 const LENGTH_SIZE_OFFSET = { avc: 4, hevc: 21 };

@@ -3,6 +3,7 @@ import type { AacConfig } from "../aac/config.js";
 import { MAX_AAC_FRAME_BYTES, readAacFrame } from "../aac/frame.js";
 import { BlankCheck } from "./blank-runs.js";
 import { type Coding, type SampleCheck, shallowCopy } from "./coding.js";
+import { DenseCheck } from "./dense-check.js";
 import { JpegCheck } from "./jpeg-check.js";
 import { NalCheck } from "./nal-check.js";
 import { ProResCheck } from "./prores-check.js";
@@ -27,7 +28,9 @@ export function checkFor(coding: Coding, bytes: number): SampleCheck | null {
       if (bytes < LEAST_AAC_BYTES || bytes > MAX_AAC_FRAME_BYTES) return null;
       return new AacCheck({ ...coding.config, channels: 0 });
     case "picture":
-      return new BlankCheck(coding.dense ? Math.min(bytes, DENSE_BLANK_BYTES) : bytes);
+      return coding.dense
+        ? new DenseCheck(Math.min(bytes, DENSE_BLANK_BYTES))
+        : new BlankCheck(bytes);
     default:
       return null;
   }
