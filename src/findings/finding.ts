@@ -27,6 +27,8 @@ export interface Finding {
   readonly expected?: number;
   /** How much of the file the fix cuts off, because nothing on the card fits it. */
   readonly bytesLost?: number;
+  /** The data past the file's end that the fix saves apart, unless it is asked to grow the file. */
+  readonly tailBytes?: number;
   /** Sectors of the device that could not be read. */
   readonly sectors?: readonly number[];
 }

@@ -82,6 +82,7 @@ const SIGNATURES = [
     "EVF2\r\n\x81\0",
   ]),
   container("a JPEG photo", GIVE_CARD, [0, "\xff\xd8\xff"]),
+  container("a video clip, or a HEIF or CR3 photo", GIVE_CARD, [0, "\0\0\0"], [4, "ftyp"]),
   signature("a LUKS encrypted volume", UNLOCK, [0, "LUKS\xba\xbe"]),
   signature("an APFS volume", ON_MAC, [32, "NXSB"]),
   signature("an HFS+ volume", ON_MAC, [1024, "H+\0\x04"]),

@@ -28,6 +28,8 @@ test("with no terminal the demo shows the damage, and how to go on", async () =>
 test("the unattended demo repairs its card, and the journal beside it undoes that", async () => {
   const { stdout, image } = await runDemo("--yes");
   expect(stdout).toContain("Repaired:");
+  // The clip's content shows how far it goes, so there is no tail to ask about.
+  expect(stdout).not.toContain("Where should the data");
   expect((await runCli(["audit", image])).code).toBe(0);
   const journal = join(dirname(image), "journal");
   expect((await runCli(["undo", image, "--yes", "--journal", journal])).code).toBe(0);

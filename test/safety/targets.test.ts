@@ -144,12 +144,14 @@ describe("what is not a card is named, with the next step", () => {
     write("e01", marked(MIB, { 0: "EVF\t\r\n\xff\0" }));
     write("hfs", marked(MIB, { 1024: "H+\0\x04" }));
     write("apfs", marked(MIB, { 32: "NXSB" }));
+    write("clip", marked(MIB, { 0: "\0\0\0\x18ftypmp42" }));
     write("blank", Buffer.alloc(MIB));
     write("empty");
     mkdirSync(join(folder, "folder"));
     await expectNamed(place, {
       gz: /gzip.*Unpack/,
       "tiny-gz": /gzip.*Unpack/,
+      clip: /video clip.*Give the card itself/,
       dmg: /dmg.*hdiutil/,
       e01: /E01.*ewfexport/,
       hfs: /HFS\+.*Mac/,

@@ -60,7 +60,11 @@ export class FileCase {
     return {
       code,
       detail: `${path} ${detail}.`,
-      facts: { path, ...(bytesLost > 0 && { bytesLost }) },
+      facts: {
+        path,
+        ...(bytesLost > 0 && { bytesLost }),
+        ...(this.tail && { tailBytes: this.bytesIn(this.tail.runs) }),
+      },
       fix: {
         description: this.describeFix(code),
         certainty: this.certainty,

@@ -63,7 +63,7 @@ function choiceFor(offer: Offer, findings: readonly Finding[]): Choice<Offer>[] 
 }
 
 async function offerToGrow(ask: Asker, chosen: readonly Finding[]): Promise<boolean> {
-  const recordings = chosen.filter(({ code }) => code === "chain-long");
+  const recordings = chosen.filter(({ tailBytes }) => tailBytes !== undefined);
   if (recordings.length === 0) return false;
   const which =
     recordings.length === 1

@@ -14,7 +14,10 @@ export interface Problem<Action> {
   readonly code: FindingCode;
   /** A sentence on what is wrong here. The catalogue adds what that means. */
   readonly detail: string;
-  readonly facts?: Pick<Finding, "path" | "stored" | "expected" | "bytesLost" | "sectors">;
+  readonly facts?: Pick<
+    Finding,
+    "path" | "stored" | "expected" | "bytesLost" | "tailBytes" | "sectors"
+  >;
   readonly fix?: Fix<Action>;
   /** Why a fault cannot be repaired. */
   readonly obstacle?: string;
