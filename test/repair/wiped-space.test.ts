@@ -13,6 +13,7 @@ import {
   sameBytes,
   sequence,
 } from "../support/cards/index.js";
+import { makePhoto } from "../support/media/photos.js";
 import { makeRaw } from "../support/media/raws.js";
 import {
   codesOf,
@@ -66,28 +67,20 @@ test("a raw in one piece is not cut up along noise in an erased FAT", async () =
   expectExactCopies(card, (await proveRepair(card)).files);
 });
 
-test("raws that were written in turns keep their starts when the FAT is wiped", async () => {
-  const files = [1, 2].map((seed) => ({
-    path: `/DSC_000${seed}.NEF`,
-    content: makeRaw({ seed, bytes: 20_100, coding: "plain" }),
-  }));
-  const card = buildCard({ type: "fat16", files });
-  const [base] = card.files[0].clusters;
-  const pieces = [
-    [...sequence(base, 20), ...sequence(base + 40, 20)],
-    [...sequence(base + 20, 20), ...sequence(base + 60, 20)],
+test("a raw with another file's start in its way keeps its own when the FAT is wiped", async () => {
+  const content = makeRaw({ seed: 1, bytes: 20_100, coding: "plain" });
+  const files = [
+    { path: "/A.NEF", content },
+    { path: "/B.JPG", content: makePhoto({ seed: 1, bytes: 5000 }) },
+    { path: "/C.NEF", content },
   ];
-  for (const [at, file] of card.files.entries()) {
-    card.writeClusters(pieces[at], file.bytes);
-    card.setFirstCluster(file, pieces[at][0]);
-    card.touch(file, "forfeit");
-  }
+  const card = buildCard({ type: "fat16", files });
+  const [base] = card.touch(card.entry("/A.NEF"), "forfeit").clusters;
+  card.writeClusters([base + 20], makePhoto({ seed: 2, bytes: 3000 }).subarray(0, 512));
   wipeRecord(card);
-  const repaired = (await proveRepair(card)).files;
-  for (const { path, content } of files) {
-    const start = content.subarray(0, 20 * 512);
-    expect(sameBytes(repaired.get(path).subarray(0, start.length), start), path).toBe(true);
-  }
+  const repaired = (await proveRepair(card)).files.get("/A.NEF");
+  const startBytes = 20 * 512;
+  expect(sameBytes(repaired.subarray(0, startBytes), content.subarray(0, startBytes))).toBe(true);
 });
 
 test("a FAT sector that holds a reader's USB command is searched as wiped", async () => {
