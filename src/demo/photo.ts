@@ -1,8 +1,9 @@
 import { asciiBytes, concatBytes } from "../base/bytes.js";
+import { exifWith } from "./exif.js";
 
 const MARKER = {
   startOfImage: 0xd8,
-  jfif: 0xe0,
+  exif: 0xe1,
   comment: 0xfe,
   quantisation: 0xdb,
   frame: 0xc0,
@@ -26,18 +27,22 @@ const END_OF_BLOCK = "0";
 
 /**
  * A real JPEG, so that a rescued one opens: a sunset of flat 8x8 blocks, with the sun further right
- * as `time` runs from 0 to 1. Comments pad it to about `bytes`.
+ * as `time` runs from 0 to 1. It is its own thumbnail, and comments pad it to about `bytes`.
  */
 export function drawPhoto(time: number, bytes: number): Uint8Array {
   const padding = asciiBytes("".padEnd(PADDING_PER_COMMENT, `sunset ${time} `));
   const comment = segment(MARKER.comment, padding);
   const comments = new Array(Math.floor(bytes / PADDING_PER_COMMENT)).fill(comment);
+  const exif = segment(MARKER.exif, exifWith(drawPicture(time, [])));
+  return drawPicture(time, [exif, ...comments]);
+}
+
+function drawPicture(time: number, headers: readonly Uint8Array[]): Uint8Array {
   const size = [BLOCKS_HIGH, BLOCKS_WIDE].flatMap((blocks) => bigEndian(blocks * BLOCK_SIDE));
   const sampling = COMPONENTS.flatMap((id) => [id, 0x11, 0]);
   return concatBytes([
     Uint8Array.of(MARKER_PREFIX, MARKER.startOfImage),
-    segment(MARKER.jfif, asciiBytes("JFIF\0\x01\x01\0\0\x01\0\x01\0\0")),
-    ...comments,
+    ...headers,
     // Dividing by 8 makes a block's first coefficient its level.
     segment(MARKER.quantisation, [0, ...new Array(BLOCK_SIDE ** 2).fill(BLOCK_SIDE)]),
     segment(MARKER.frame, [8, ...size, COMPONENTS.length, ...sampling]),
