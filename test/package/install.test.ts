@@ -1,5 +1,5 @@
 import { execFile } from "node:child_process";
-import { cpSync, existsSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -43,7 +43,8 @@ beforeAll(async () => {
   await succeed(source, "git", "add", "-A");
   const author = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"];
   await succeed(source, "git", ...author, "-c", "commit.gpgsign=false", "commit", "-qm", "Source");
-  symlinkSync(resolve("node_modules"), join(source, "node_modules"));
+  // Through a link to this folder, npm would pack a bundled package without its own dependencies.
+  cpSync("node_modules", join(source, "node_modules"), { recursive: true, verbatimSymlinks: true });
   await succeed(source, "npm", "pack");
   tarball = join(source, `cardmend-${manifest.version}.tgz`);
   return () => rmSync(source, { recursive: true, force: true });
@@ -89,6 +90,7 @@ test("the packed package is small and typed, and works without the native addons
   const listed = (await succeed(".", "tar", "-tf", tarball)).trim().split("\n");
   const isBundled = (file: string) => /^package\/node_modules\/(yauzl|pend)\//.test(file);
   expect(listed).toContain("package/node_modules/yauzl/index.js");
+  expect(listed).toContain("package/node_modules/pend/index.js");
   const files = listed.filter((file) => !isBundled(file));
   const needed =
     /^package\/(LICENSE|README.md|package.json|schema\/.*|dist\/.*(LICENCES\.txt|\.js|\.json|\.d\.ts|\.cache))$/;
