@@ -20,33 +20,39 @@ const TELLING_SOUND_BYTES = 256;
 /** Private tracks do not come to this much without any sound among them. */
 const SOUND_DUE_BYTES = 64 * KIB;
 
-/** Why a reference's settings are not the recording's, to follow "because". Null if they fit. */
-export function misfit(probe: Probe, reference: Reference): string | null {
+export interface Fit {
+  /** Why a reference's settings are not the recording's, to follow "because". Null if they fit. */
+  readonly misfit: string | null;
+  /** Whether the picture was shown to have those settings, which is more than no misfit. */
+  readonly isProven: boolean;
+}
+
+function refused(misfit: string): Fit {
+  return { misfit, isProven: false };
+}
+
+export function judgeFit(probe: Probe, reference: Reference): Fit {
   const { summary } = probe;
   const { kind } = reference.video.coding;
   if (summary.codec && summary.codec !== kind) {
-    return `it is ${CODEC_NAMES[kind]} and the recording is ${CODEC_NAMES[summary.codec]}`;
+    return refused(`it is ${CODEC_NAMES[kind]} and the recording is ${CODEC_NAMES[summary.codec]}`);
   }
   const own = ownSize(probe);
   const theirs = pictureSizeOf(reference.video.entry);
+  const theirSize = `${theirs.width}x${theirs.height}`;
   if (own && !isNearSize(own, theirs)) {
-    return `it is ${theirs.width}x${theirs.height} and the recording is ${own.width}x${own.height}`;
+    return refused(`it is ${theirSize} and the recording is ${own.width}x${own.height}`);
   }
   const tried = scanWith(probe, scanSettingsOf(reference));
   const followed = ({ frames, breaks }: StreamSummary): number => frames - breaks;
   if (!tried.first || followed(tried) < LEAST_SHARE * followed(summary)) {
-    return "the recording's frames do not read with its settings";
+    return refused("the recording's frames do not read with its settings");
   }
-  if (!own && keysFit(probe, tried) === false) {
-    return `the recording's picture does not decode as ${theirs.width}x${theirs.height} with its settings`;
+  const pictureFits = own ? true : keysFit(probe, tried);
+  if (pictureFits === false) {
+    return refused(`the recording's picture does not decode as ${theirSize} with its settings`);
   }
-  return soundMisfit(summary, tried, reference);
-}
-
-/** Whether the picture was shown to have the reference's settings, which is more than no misfit. */
-export function isFitProven(probe: Probe, reference: Reference): boolean {
-  if (ownSize(probe)) return true;
-  return keysFit(probe, scanWith(probe, scanSettingsOf(reference))) === true;
+  return { misfit: soundMisfit(summary, tried, reference), isProven: pictureFits === true };
 }
 
 /** One is enough, as another may be damaged. Null for a kind of picture that is not read. */
@@ -108,8 +114,9 @@ export async function chooseReference(
   const nearest = distinct.toSorted((a, b) => distance(a) - distance(b));
   let unproven: Reference | null = null;
   for (const candidate of nearest) {
-    if (misfit(probe, candidate) !== null) continue;
-    if (isFitProven(probe, candidate)) return candidate;
+    const { misfit, isProven } = judgeFit(probe, candidate);
+    if (misfit !== null) continue;
+    if (isProven) return candidate;
     unproven ??= candidate;
   }
   return unproven;

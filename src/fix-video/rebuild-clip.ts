@@ -10,7 +10,7 @@ import { Scanner } from "../media/recording/scanner.js";
 import { isNalCoding } from "../media/samples/coding.js";
 import { Collector } from "./collector.js";
 import { type CopyOptions, copyThrough, type Write } from "./copy.js";
-import { holdsAacOf, isFitProven, misfit } from "./fit.js";
+import { holdsAacOf, judgeFit } from "./fit.js";
 import { ownParameters, ownReference, pictureSettings } from "./own-settings.js";
 import { type Probe, probeRecording } from "./probe.js";
 import { type Reference, readIndexed, scanSettingsOf } from "./reference.js";
@@ -88,23 +88,28 @@ async function planClip(source: ByteSource, given: Reference | null): Promise<Pl
       summary,
     };
   }
-  const reference = given ? fitted(probe, given) : ownReference(probe);
-  const isUnproven = given !== null && !isFitProven(probe, given);
-  if (reference) return { reference, knownTimes: [], summary, isUnproven };
+  if (given) return planWithReference(probe, given);
+  const reference = ownReference(probe);
+  if (reference) return { reference, knownTimes: [], summary };
   throw new CardError(
     "needs-reference",
     `The recording does not hold its own settings. ${REFERENCE_ADVICE}`,
   );
 }
 
-function fitted(probe: Probe, reference: Reference): Reference {
-  const reason = misfit(probe, reference);
-  if (reason) {
+function planWithReference(probe: Probe, given: Reference): Plan {
+  const { misfit, isProven } = judgeFit(probe, given);
+  if (misfit) {
     throw new CardError(
       "reference-mismatch",
-      `${reference.name} cannot serve as the reference, because ${reason}. ${REFERENCE_ADVICE}`,
+      `${given.name} cannot serve as the reference, because ${misfit}. ${REFERENCE_ADVICE}`,
     );
   }
+  const reference = withOwnParameters(probe, given);
+  return { reference, knownTimes: [], summary: probe.summary, isUnproven: !isProven };
+}
+
+function withOwnParameters(probe: Probe, reference: Reference): Reference {
   const parameters = ownParameters(probe);
   const { coding, entry } = reference.video;
   if (!parameters || !isNalCoding(coding)) return reference;
