@@ -2,6 +2,7 @@ import { describeFailure } from "../app/failure.js";
 import { emptyReport } from "../app/report.js";
 import { type CommandName, DEFAULT_COMMAND } from "./command-table.js";
 import { exitCodeOfFailure } from "./exit-code.js";
+import { limitHeapGrowthOfLongJob } from "./heap-growth.js";
 import { listenForInterrupt } from "./interrupt.js";
 import type { CommandModule } from "./options.js";
 import { print, printJson } from "./output.js";
@@ -31,6 +32,7 @@ export async function runCommand(line: CommandLine): Promise<number> {
   try {
     const options = checkCommandLine(line);
     const signal = listenForInterrupt();
+    limitHeapGrowthOfLongJob();
     const command = await LOADERS[line.name]();
     return (await command.run({ operands: line.operands, options, signal })) | checkOutput();
   } catch (error) {

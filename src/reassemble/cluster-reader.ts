@@ -9,7 +9,8 @@ import type { ClusterSpace, ReassembleOptions } from "./placement.js";
 
 /** A request costs a card reader about a millisecond, and this much data about five more. */
 const BLOCK_BYTES = 512 * KIB;
-const CACHE_BYTES = 64 * MIB;
+/** A search that only goes forwards needs little. The cache grows once it has proved too small. */
+const CACHE_BYTES = { atFirst: 8 * MIB, most: 64 * MIB };
 
 /** Ends the search, which then goes on with what it has. */
 class BudgetSpent extends Error {}
@@ -32,6 +33,9 @@ export class ClusterReader {
   private readonly perBlock: number;
   /** A map keeps its order of insertion, so its first key is the one used longest ago. */
   private readonly blocks = new Map<number, Uint8Array>();
+  /** The dropped blocks that the largest cache would still hold, oldest first. */
+  private readonly dropped = new Set<number>();
+  private cacheBytes: number = CACHE_BYTES.atFirst;
   /** How many clusters have been asked for. */
   asked = 0;
   private latest = -1;
@@ -59,13 +63,7 @@ export class ClusterReader {
     const { clusterBytes } = this.heap;
     const number = Math.floor((cluster - FIRST_CLUSTER) / perBlock);
     const block = blocks.get(number) ?? (await this.load(number));
-    if (number !== this.latest) {
-      this.latest = number;
-      blocks.delete(number);
-      blocks.set(number, block);
-      const [oldest] = blocks.keys();
-      if (blocks.size > Math.max(2, CACHE_BYTES / (perBlock * clusterBytes))) blocks.delete(oldest);
-    }
+    if (number !== this.latest) this.keep(number, block);
     const at = ((cluster - FIRST_CLUSTER) % perBlock) * clusterBytes;
     return block.subarray(at, at + clusterBytes);
   }
@@ -90,6 +88,22 @@ export class ClusterReader {
       return parts.length === 1 ? parts[0] : concatBytes(parts);
     };
     return { bytes, read };
+  }
+
+  private keep(number: number, block: Uint8Array): void {
+    const { blocks, dropped } = this;
+    const blocksIn = (bytes: number): number =>
+      Math.max(2, bytes / (this.perBlock * this.heap.clusterBytes));
+    if (dropped.delete(number)) this.cacheBytes = CACHE_BYTES.most;
+    this.latest = number;
+    blocks.delete(number);
+    blocks.set(number, block);
+    if (blocks.size <= blocksIn(this.cacheBytes)) return;
+    const [oldest] = blocks.keys();
+    blocks.delete(oldest);
+    dropped.add(oldest);
+    const [longestGone] = dropped;
+    if (blocks.size + dropped.size > blocksIn(CACHE_BYTES.most)) dropped.delete(longestGone);
   }
 
   private async load(number: number): Promise<Uint8Array> {
