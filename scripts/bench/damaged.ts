@@ -3,13 +3,12 @@ import { join } from "node:path";
 import { auditDevice } from "../../src/audit/audit.js";
 import { CountingDevice } from "../../src/device/counting-device.js";
 import type { Card, CardSpec } from "../../test/support/cards/index.js";
-import { runTool } from "../../test/support/cards/judges.js";
 import { makeClip } from "../../test/support/media/clips.js";
 import { makePhoto } from "../../test/support/media/photos.js";
 import { cardmend } from "../built-program.js";
 import { printTable, type Row } from "../markdown-table.js";
 import { type BenchCard, builtCard, CACHE, KIB, MIB, photos } from "./cards.js";
-import { peakMebibytes, verdict } from "./measure.js";
+import { memoryAgainst, mustRun, peakMebibytes } from "./measure.js";
 import { SlowReader } from "./slow-reader.js";
 
 const MEMORY_TARGET = 400;
@@ -61,16 +60,15 @@ function crossLinkedClip(): BenchCard {
 /** The copy is made only when it is written, so this repairs a copy of the card. */
 function copyRow(): Row {
   const [card, journal] = [join(CACHE, "repaired.img"), join(CACHE, "journals")];
-  runTool("cp", ["--sparse=always", crossLinkedClip().path, card]);
+  mustRun("cp", "--sparse=always", crossLinkedClip().path, card);
   const peak = peakMebibytes({ command: cardmend("repair", card, "--yes", "--journal", journal) });
-  if (runTool("fsck.fat", ["-n", card]).status !== 0) throw new Error("The repair left a fault.");
+  mustRun("fsck.fat", "-n", card);
   for (const made of [card, journal]) rmSync(made, { recursive: true });
-  const met = peak <= COPY_MEMORY_TARGET;
   return [
     "FAT32, a cross-link of 600 MiB, repaired",
     "",
     "",
-    `${peak} MiB (${verdict(`${COPY_MEMORY_TARGET} MiB`, met)})`,
+    memoryAgainst(COPY_MEMORY_TARGET, peak),
   ];
 }
 
@@ -87,12 +85,7 @@ async function row(name: string, { path }: BenchCard): Promise<Row> {
     join(CACHE, "journals"),
   );
   const peak = peakMebibytes({ command });
-  return [
-    name,
-    device.io.reads,
-    device.io.bytesRead,
-    `${peak} MiB (${verdict(`${MEMORY_TARGET} MiB`, peak <= MEMORY_TARGET)})`,
-  ];
+  return [name, device.io.reads, device.io.bytesRead, memoryAgainst(MEMORY_TARGET, peak)];
 }
 
 export async function benchDamaged(): Promise<void> {

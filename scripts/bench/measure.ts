@@ -48,3 +48,13 @@ export function ratio(value: number): string {
 export function verdict(target: string, met: boolean): string {
   return `${target}: ${met ? "met" : "MISSED"}`;
 }
+
+export function memoryAgainst(target: number, peak: number): string {
+  return `${peak} MiB (${verdict(`${target} MiB`, peak <= target)})`;
+}
+
+/** For a step that prepares or judges a run. Its failure stops the benchmark. */
+export function mustRun(tool: string, ...args: string[]): void {
+  const { status, output } = runTool(tool, args);
+  if (status !== 0) throw new Error(output);
+}

@@ -9,7 +9,6 @@ import { CountingDevice } from "../../src/device/counting-device.js";
 import type { ContentChecker } from "../../src/media/checker.js";
 import { rescue } from "../../src/rescue/rescue.js";
 import { verify } from "../../src/verify/verify.js";
-import { runTool } from "../../test/support/cards/judges.js";
 import { cardmend } from "../built-program.js";
 import { printTable, type Row } from "../markdown-table.js";
 import { CACHE, MIB } from "./cards.js";
@@ -17,6 +16,7 @@ import {
   type Contender,
   median,
   milliseconds,
+  mustRun,
   peakMebibytes,
   race,
   ratio,
@@ -32,11 +32,6 @@ const MOST_RUNS = 3;
 /** Leaves room for the unused ends of the photos' last clusters. */
 const SLACK = 1.25;
 const OUT = join(CACHE, "rescued");
-
-function mustRun(tool: string, ...args: string[]): void {
-  const { status, output } = runTool(tool, args);
-  if (status !== 0) throw new Error(output);
-}
 
 /** Each run begins by removing the files of the one before, which is timed for both alike. */
 function intoEmptyFolder(command: readonly string[]): Contender {

@@ -6,7 +6,7 @@ import { makePhoto } from "../../test/support/media/photos.js";
 import { cardmend } from "../built-program.js";
 import { printTable } from "../markdown-table.js";
 import { type BenchCard, builtCard, CACHE, KIB, MIB, photos } from "./cards.js";
-import { milliseconds, peakMebibytes, race, ratio, verdict } from "./measure.js";
+import { memoryAgainst, milliseconds, peakMebibytes, race, ratio, verdict } from "./measure.js";
 
 const TARGET_RATIO = 2;
 const TARGET_MEBIBYTES = 200;
@@ -73,8 +73,6 @@ export function benchVerify(runs: number): void {
   const peer = { command: ["jpeginfo", "-c", ...files] };
   const [ourTime, peerTime, clipTime] = race([ours, peer, oursOnClip], runs);
   const speed = (total: number, time: number): string => `${Math.round(total / time / 1000)} MB/s`;
-  const memory = (peak: number): string =>
-    `${peak} MiB (${verdict(`${TARGET_MEBIBYTES} MiB`, peak <= TARGET_MEBIBYTES)})`;
   const gain = peerTime / ourTime;
   printTable(
     `Checking content: ${count} JPEGs`,
@@ -86,14 +84,14 @@ export function benchVerify(runs: number): void {
         milliseconds(ourTime),
         speed(bytes, ourTime),
         `${ratio(gain)} (${verdict(`${TARGET_RATIO}x`, gain >= TARGET_RATIO)})`,
-        memory(peakMebibytes(ours)),
+        memoryAgainst(TARGET_MEBIBYTES, peakMebibytes(ours)),
       ],
       [
         "cardmend verify, one clip of 512 MiB",
         milliseconds(clipTime),
         speed(CLIP_BYTES, clipTime),
         "",
-        memory(peakMebibytes(oursOnClip)),
+        memoryAgainst(TARGET_MEBIBYTES, peakMebibytes(oursOnClip)),
       ],
     ],
   );

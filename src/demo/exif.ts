@@ -1,6 +1,7 @@
 import { asciiBytes, concatBytes } from "../base/bytes.js";
-import { encode, u16, u32 } from "../base/layout.js";
+import { encode } from "../base/layout.js";
 import {
+  LITTLE_ENDIAN,
   NEXT_DIRECTORY_BYTES,
   TAG,
   TAG_BYTES,
@@ -10,7 +11,6 @@ import {
 
 const TYPE = { short: 3, long: 4 };
 const UPRIGHT = 1;
-const TAG_FIELDS = { id: u16(0), type: u16(2), count: u32(4), value: u32(8) };
 
 interface Tag {
   readonly id: number;
@@ -42,10 +42,10 @@ function directoryBytes(tags: readonly Tag[]): number {
 
 function directory(tags: readonly Tag[], next: number): Uint8Array {
   const bytes = new Uint8Array(directoryBytes(tags));
-  u16(0).set(bytes, tags.length);
+  LITTLE_ENDIAN.short.set(bytes, tags.length);
   for (const [index, tag] of tags.entries()) {
-    encode(TAG_FIELDS, { ...tag, count: 1 }, bytes, TAG_COUNT_BYTES + index * TAG_BYTES);
+    encode(LITTLE_ENDIAN.tag, { ...tag, count: 1 }, bytes, TAG_COUNT_BYTES + index * TAG_BYTES);
   }
-  u32(bytes.length - NEXT_DIRECTORY_BYTES).set(bytes, next);
+  LITTLE_ENDIAN.long.set(bytes.subarray(-NEXT_DIRECTORY_BYTES), next);
   return bytes;
 }

@@ -1,7 +1,6 @@
 import { auditDevice } from "../audit/audit.js";
 import { MIB } from "../base/bytes.js";
-import type { Extent } from "../base/extents.js";
-import { joinExtents, shiftExtents } from "../base/extents.js";
+import { type Extent, joinExtents, shiftExtents } from "../base/extents.js";
 import { type BlockDevice, deviceBytes } from "../device/block-device.js";
 import { UNREAD } from "../device/sector-map.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";

@@ -1,6 +1,7 @@
 import { concatBytes, KIB, MIB } from "../base/bytes.js";
 import { throwIfCancelled } from "../base/card-error.js";
 import { extentEnd } from "../base/extents.js";
+import { keepAsNewest } from "../base/recently-used.js";
 import { FIRST_CLUSTER, type Heap } from "../fs/common/heap.js";
 import { indexFrom } from "../fs/common/runs.js";
 import type { ByteSource } from "../media/byte-source.js";
@@ -31,7 +32,6 @@ export class ClusterReader {
   /** Among the clusters read so far. They are given as zeros. */
   readonly unreadable: Bitmap;
   private readonly perBlock: number;
-  /** A map keeps its order of insertion, so its first key is the one used longest ago. */
   private readonly blocks = new Map<number, Uint8Array>();
   /** The dropped blocks that the largest cache would still hold, oldest first. */
   private readonly dropped = new Set<number>();
@@ -96,11 +96,8 @@ export class ClusterReader {
       Math.max(2, bytes / (this.perBlock * this.heap.clusterBytes));
     if (dropped.delete(number)) this.cacheBytes = CACHE_BYTES.most;
     this.latest = number;
-    blocks.delete(number);
-    blocks.set(number, block);
-    if (blocks.size <= blocksIn(this.cacheBytes)) return;
-    const [oldest] = blocks.keys();
-    blocks.delete(oldest);
+    const oldest = keepAsNewest(blocks, number, block, blocksIn(this.cacheBytes));
+    if (oldest === null) return;
     dropped.add(oldest);
     const [longestGone] = dropped;
     if (blocks.size + dropped.size > blocksIn(CACHE_BYTES.most)) dropped.delete(longestGone);

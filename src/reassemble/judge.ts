@@ -1,13 +1,10 @@
-import { isFilledWith, roundDown } from "../base/bytes.js";
 import { SMALLEST_SECTOR } from "../base/sectors.js";
 import { lastCluster } from "../fs/common/runs.js";
 import { validateFile } from "../media/validate-file.js";
 import type { Run } from "../scan/bitmap.js";
+import { readLastSector, stopsAtZeros } from "./last-sector.js";
 import type { OpenClusters } from "./open-clusters.js";
 import type { ContentState } from "./placement.js";
-
-/** The data before a file's end, and the zeros after it, that it takes to show the end. */
-const END_BYTES = 4;
 
 /** What the content says of one reading of a file. */
 export interface ContentVerdict {
@@ -29,19 +26,15 @@ export async function checkContent(
   return { content: state, isDecoded: state === "whole" && depth === "data" };
 }
 
-/** Whether data stops just where the size says: most systems zero the rest of the last sector. */
+/** Whether the data in these clusters stops just where the size says. */
 export async function endFits(
   { reader, heap }: OpenClusters,
   runs: readonly Run[],
   bytes: number,
 ): Promise<boolean> {
   if (bytes === 0 || heap.bytesIn(runs) < bytes) return false;
-  const start = roundDown(bytes - 1, SMALLEST_SECTOR);
-  const sector = await reader.sourceOf(runs).read(start, SMALLEST_SECTOR);
-  const used = bytes - start;
-  const slack = sector.subarray(used);
-  const lastBytes = sector.subarray(Math.max(0, used - END_BYTES), used);
-  return slack.length >= END_BYTES && isFilledWith(slack, 0) && !isFilledWith(lastBytes, 0);
+  const source = reader.sourceOf(runs);
+  return stopsAtZeros(await readLastSector(bytes, (at) => source.read(at, SMALLEST_SECTOR)));
 }
 
 /** Whether no data that could be this file's lies right after its last cluster. */

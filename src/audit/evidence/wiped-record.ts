@@ -24,11 +24,11 @@ const BITMAP_SECTOR_CLUSTERS = SMALLEST_SECTOR * BYTE_BITS;
  */
 export function findWipedSpace(
   context: AuditContext,
+  allocated: Bitmap,
   firstClusters: Iterable<number>,
   { startIsLost }: VolumeSigns,
 ): Bitmap | null {
   const { heap, owned } = context;
-  const allocated = believedMarks(context);
   const unmarked = difference(owned, allocated) ?? new Bitmap(heap.end);
   for (const first of firstClusters) {
     if (heap.has(first) && !allocated.has(first)) unmarked.add(first);
@@ -60,10 +60,10 @@ export function findWipedSpace(
 /** All sectors of the record that are blank, if the counter says that some of them should not be. */
 export function findUncountedSpace(
   context: AuditContext,
+  allocated: Bitmap,
   { countedFree }: VolumeSigns,
 ): Bitmap | null {
   const { heap } = context;
-  const allocated = believedMarks(context);
   const free = heap.clusterCount - allocated.countRange(FIRST_CLUSTER, heap.end);
   if (countedFree === null || countedFree >= free) return null;
   const blank = new Bitmap(heap.end);
@@ -75,8 +75,11 @@ export function findUncountedSpace(
   return blank;
 }
 
-/** Garbage in the FAT marks the folders as used, which would hide that their sector is wiped. */
-function believedMarks(context: AuditContext): Bitmap {
+/**
+ * The `allocated` that the searches above take. It leaves out garbage in the FAT, which marks the
+ * folders as used and so would hide that their sector is wiped.
+ */
+export function believedMarks(context: AuditContext): Bitmap {
   const { allocated, separateAllocation, links } = context;
   if (separateAllocation) return allocated;
   const blank = [...links.blankBesideGarbage(), ...blankButForScraps(context)];

@@ -6,7 +6,7 @@ import { difference } from "../../scan/bulk-bits.js";
 import type { AuditContext } from "../evidence/context.js";
 import { deletedByFirst } from "../evidence/deleted-entries.js";
 import type { VolumeSigns } from "../evidence/volume-signs.js";
-import { findUncountedSpace, findWipedSpace } from "../evidence/wiped-record.js";
+import { believedMarks, findUncountedSpace, findWipedSpace } from "../evidence/wiped-record.js";
 import { adoptLostFolders } from "../walk/lost-folders.js";
 import type { Walk } from "../walk/walk.js";
 import { hasBlankFolder, hasLostEntries } from "./folder-damage.js";
@@ -42,9 +42,10 @@ export async function searchWipedSpace(
 ): Promise<WipedSpace | null> {
   const firsts = [...walk.claims.troubled].map(({ first }) => first);
   const isDamaged = hasLostEntries(context, walk) || context.reader.holes.length > 0;
+  const marks = believedMarks(context);
   const clusters =
-    findWipedSpace(context, firsts, signs) ??
-    (isDamaged ? findUncountedSpace(context, signs) : null);
+    findWipedSpace(context, marks, firsts, signs) ??
+    (isDamaged ? findUncountedSpace(context, marks, signs) : null);
   if (!clusters) return searchIfOutdated(context, walk, unplaced);
   const tookFolders =
     clusters.has(FIRST_CLUSTER) || walk.folders.some(({ first }) => clusters.has(first));

@@ -1,6 +1,7 @@
 import { lastAtOrBefore } from "../../base/binary-search.js";
 import { concatBytes, MIB } from "../../base/bytes.js";
 import { bytesIn, type Extent, extentEnd, joinExtents } from "../../base/extents.js";
+import { keepAsNewest } from "../../base/recently-used.js";
 import type { Effort } from "../../device/read-with-gaps.js";
 import type { Region } from "../../device/region.js";
 import type { ByteSource } from "../../media/byte-source.js";
@@ -121,13 +122,7 @@ export class CardBytes implements ByteSource {
   }
 
   private keep(index: number, block: Promise<Uint8Array>): void {
-    // A map keeps its order of insertion, so its first key is the one used longest ago.
-    this.blocks.delete(index);
-    this.blocks.set(index, block);
-    const [oldest] = this.blocks.keys();
-    if (this.blocks.size > CACHED_BLOCKS + 2 * (this.options.blocksAhead ?? 0)) {
-      this.blocks.delete(oldest);
-    }
+    keepAsNewest(this.blocks, index, block, CACHED_BLOCKS + 2 * (this.options.blocksAhead ?? 0));
   }
 
   private async load(first: number, count: number): Promise<Uint8Array> {

@@ -59,7 +59,7 @@ export interface TiffLayout {
   readonly tag: Readonly<Record<"id" | "type" | "count" | "value", Field<number>>>;
 }
 
-const LITTLE_ENDIAN = declareTiff(u16, u32);
+export const LITTLE_ENDIAN: TiffLayout = declareTiff(u16, u32);
 const BIG_ENDIAN = declareTiff(u16be, u32be);
 
 export function tiffLayoutOf(header: Uint8Array): TiffLayout | null {

@@ -1,5 +1,4 @@
-import type { Extent } from "../../base/extents.js";
-import { joinExtents } from "../../base/extents.js";
+import { type Extent, joinExtents } from "../../base/extents.js";
 import type { RecordOf } from "../resume/earlier-state.js";
 import type { FileStart } from "../resume/log-records.js";
 

@@ -1,10 +1,11 @@
-import { hasAscii, isBlank, isFilledWith, roundUp } from "../../base/bytes.js";
+import { hasAscii, isBlank } from "../../base/bytes.js";
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import type { EntryRecord } from "../../fs/common/contents.js";
 import { clustersIn } from "../../fs/common/runs.js";
 import type { MediaKind } from "../../media/media-kind.js";
 import { kindOfName, recognise, recogniseBare } from "../../media/registry.js";
 import { JPEG_KIND } from "../../media/still-kinds.js";
+import { type LastSector, readLastSector, stopsAtZeros } from "../../reassemble/last-sector.js";
 import type { Run } from "../../scan/bitmap.js";
 import type { DeletedSpace, Listing } from "./deleted-space.js";
 
@@ -15,20 +16,8 @@ import type { DeletedSpace, Listing } from "./deleted-space.js";
 export type Opening = "fitting" | "foreign" | "silent";
 
 export const JPEG_END = "\xff\xd9";
-const END_BYTES = 4;
 const LIVE_SAMPLES = 3;
 const SLACK_SAMPLES = 8;
-
-/** A file's last sector, cut where its size says. */
-interface LastSector {
-  readonly data: Uint8Array;
-  readonly slack: Uint8Array;
-}
-
-function stopsAtZeros({ data, slack }: LastSector): boolean {
-  const hasData = !isFilledWith(data.subarray(-END_BYTES), 0);
-  return hasData && slack.length >= END_BYTES && isFilledWith(slack, 0);
-}
 
 function kindOfHead(head: Uint8Array): MediaKind | undefined {
   return (recognise(head) ?? recogniseBare(head))?.kind;
@@ -57,7 +46,7 @@ export class FileBounds {
     return isBlank(head) || (await this.isSignedHere(kind)) ? "foreign" : "silent";
   }
 
-  /** Whether data stops just where the size says: most systems zero the rest of the sector. */
+  /** Whether data stops just where the size says. */
   async endFits(entry: EntryRecord, runs: readonly Run[]): Promise<boolean> {
     const end = await this.endOf(entry.size, runs);
     if (!end) return false;
@@ -97,9 +86,7 @@ export class FileBounds {
     if (size === 0 || clustersIn(runs) < heap.clustersFor(size)) return null;
     if (!runs.every(({ start, count }) => heap.has(start) && heap.has(start + count - 1)))
       return null;
-    const start = roundUp(size, SMALLEST_SECTOR) - SMALLEST_SECTOR;
-    const sector = await region.peek(heap.offsetWithin(runs, start), SMALLEST_SECTOR);
-    return { data: sector.subarray(0, size - start), slack: sector.subarray(size - start) };
+    return readLastSector(size, (at) => region.peek(heap.offsetWithin(runs, at), SMALLEST_SECTOR));
   }
 
   /** Some recorders encrypt their files. If the live ones have no signature, its lack says nothing. */

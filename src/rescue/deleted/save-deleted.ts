@@ -1,5 +1,4 @@
-import type { Extent } from "../../base/extents.js";
-import { shiftExtents } from "../../base/extents.js";
+import { type Extent, shiftExtents } from "../../base/extents.js";
 import { pathOf } from "../../fs/common/live-tree.js";
 import { extentsOfRuns } from "../../fs/common/run-extents.js";
 import { type CopyJob, faultIn, keyOf, sizeOfCopy, withRemark } from "../copy/copy-job.js";
