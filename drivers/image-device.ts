@@ -1,5 +1,6 @@
 import { fdatasync, fstatSync, read, readSync, write } from "node:fs";
 import { lastAtOrBefore } from "../src/base/binary-search.js";
+import { MIB } from "../src/base/bytes.js";
 import { CardError } from "../src/base/card-error.js";
 import { SMALLEST_SECTOR } from "../src/base/sectors.js";
 import type { BlockDevice } from "../src/device/block-device.js";
@@ -11,6 +12,10 @@ import { requireOpenForWriting, requireWholeSectors } from "./transfer-checks.js
 const SLOW_READ_MS = 5;
 /** Reads from the cache block, so they pause this often, to let progress and Ctrl-C through. */
 const LONGEST_BLOCK_MS = 20;
+/** Handing a read to another thread takes as long as reading about half this much from the cache. */
+const LARGE_READ_BYTES = MIB;
+/** Starting the other threads takes longer still, so a small job does without them. */
+const BYTES_BEFORE_THREADS = 16 * MIB;
 
 type Callback = (error: Error | null, count?: number) => void;
 
@@ -30,6 +35,8 @@ export class ImageDevice implements BlockDevice {
   private closed = false;
   private isSlow = false;
   private longestRead = 0;
+  private bytesRead = 0;
+  private readsOnThreads = 0;
   private lastPause = Date.now();
 
   constructor(
@@ -102,7 +109,6 @@ export class ImageDevice implements BlockDevice {
     return { file: parts[index].file, position: offset - parts[index].offset, length };
   }
 
-  /** Handing a read to another thread takes longer than a read from the cache. */
   private async readSome(into: Uint8Array, offset: number): Promise<number> {
     if (Date.now() - this.lastPause >= LONGEST_BLOCK_MS) {
       await new Promise((resume) => setImmediate(resume));
@@ -113,9 +119,11 @@ export class ImageDevice implements BlockDevice {
     // A read that fails may be the first of many slow ones, which must not keep Ctrl-C waiting.
     const wasSlow = this.isSlow;
     this.isSlow = true;
-    const count = wasSlow
-      ? await called((back) => read(file, into, 0, length, position, back))
-      : readSync(file, into, 0, length, position);
+    const count =
+      wasSlow || this.isWorthAThread(length)
+        ? await this.readOnThread(file, into.subarray(0, length), position)
+        : readSync(file, into, 0, length, position);
+    this.bytesRead += count;
     // Some file systems give a little at a time. From one that has given more at once, a short
     // read means that the rest failed, and asking for the rest would only fail again.
     const isCutShort = count > 0 && count < length && count < this.longestRead;
@@ -123,6 +131,21 @@ export class ImageDevice implements BlockDevice {
     this.longestRead = Math.max(this.longestRead, count);
     this.isSlow = Date.now() - start > SLOW_READ_MS;
     return count;
+  }
+
+  /** Of large reads that overlap, one goes to another core while this one does the next. */
+  private isWorthAThread(length: number): boolean {
+    const isLarge = length >= LARGE_READ_BYTES && this.bytesRead >= BYTES_BEFORE_THREADS;
+    return isLarge && this.readsOnThreads === 0;
+  }
+
+  private async readOnThread(file: number, into: Uint8Array, position: number): Promise<number> {
+    this.readsOnThreads++;
+    try {
+      return await called((back) => read(file, into, 0, into.length, position, back));
+    } finally {
+      this.readsOnThreads--;
+    }
   }
 
   private async perform(what: string, action: () => Promise<void>): Promise<void> {

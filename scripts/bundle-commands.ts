@@ -3,9 +3,14 @@ import { basename, join } from "node:path";
 import { type BuildOptions, build, type Metafile, transform } from "esbuild";
 import { BUNDLES, FIRST_CHUNK } from "../src/cli/load-commands.js";
 
-const ENTRY = "src/cli/run-command.ts";
-/** With all that they import, these are what the audit of a healthy card runs. */
-const HEALTHY_AUDIT = [ENTRY, "src/cli/commands/audit.ts", "src/media/mp4/measure.ts"];
+const ENTRY = "src/cli/main.ts";
+/** With all that they import, these are what `--help` and the audit of a healthy card run. */
+const HEALTHY_AUDIT = [
+  ENTRY,
+  "src/cli/help.ts",
+  "src/cli/commands/audit.ts",
+  "src/media/mp4/measure.ts",
+];
 
 const STATIC_IMPORT = /^import (?:\{([^}]*)\} from )?"(?:\.\/)?([^"]*)";$/gm;
 const CHUNK_IMPORT = /\bimport\("\.\/([^"]*)"\)/g;

@@ -18,14 +18,14 @@ const SHARED_OPTIONS: BuildOptions = {
 
 /**
  * Bundles the program, since Node takes longer to load many small modules than to audit a card. It
- * is CommonJS, which Node starts sooner, and in parts, so that `--help` reads only a small one.
+ * is CommonJS, which Node starts sooner, and in parts, so that most runs read only the first.
  */
 export async function bundle(outdir: string): Promise<void> {
   await rm(outdir, { recursive: true, force: true });
   const program = join(outdir, "cli.js");
   await build({
     ...SHARED_OPTIONS,
-    entryPoints: ["src/cli/main.ts"],
+    entryPoints: ["src/cli/start.ts"],
     outfile: program,
     format: "cjs",
     minifyWhitespace: true,

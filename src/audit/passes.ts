@@ -1,4 +1,4 @@
-import { difference } from "../scan/bulk-bits.js";
+import { sameBits } from "../scan/bulk-bits.js";
 import type { AuditContext } from "./evidence/context.js";
 import type { VolumeSigns } from "./evidence/volume-signs.js";
 import { Ownership } from "./route/ownership.js";
@@ -56,5 +56,5 @@ function showsTrouble(
   const oddEntries = claims.troubled.size + rejected.size + dangling.size;
   const openFiles = unplaced.length + unindexed.length + partlyValid.length;
   if (startIsLost || oddEntries + openFiles + reader.holes.length > 0) return true;
-  return difference(allocated, owned) !== null || difference(owned, allocated) !== null;
+  return !sameBits(allocated, owned);
 }

@@ -2,20 +2,20 @@ import { closeSync, openSync, readSync, statSync, writeFileSync } from "node:fs"
 import { join } from "node:path";
 import { Script } from "node:vm";
 
-type Commands = typeof import("./run-command.js");
+type Main = typeof import("./main.js");
 
 type Chunks = Record<string, () => unknown>;
 
 /**
- * The bundles beside the program, which `scripts/bundle-commands.ts` makes. The first has what the
- * audit of a healthy card needs. The second is read only when something else is.
+ * The bundles beside the program, which `scripts/bundle-commands.ts` makes. The first has the help,
+ * and what the audit of a healthy card needs. The second is read only when something else is.
  */
 export const BUNDLES = ["audit", "commands"] as const;
-export const FIRST_CHUNK = "run-command.js";
+export const FIRST_CHUNK = "main.js";
 /** The build sets this variable to a bundle's name, to save the code that was compiled of it. */
 export const SAVE_CODE_CACHE = "CARDMEND_SAVE_CODE_CACHE";
 
-export function loadCommands(): Commands {
+export function loadMain(): Main {
   const unread: string[] = [...BUNDLES];
   const chunks: Chunks = {};
   const loaded = new Map<string, unknown>();
@@ -28,7 +28,7 @@ export function loadCommands(): Commands {
     if (!loaded.has(name)) loaded.set(name, chunks[name]());
     return loaded.get(name);
   }
-  return load(FIRST_CHUNK) as Commands;
+  return load(FIRST_CHUNK) as Main;
 }
 
 /**

@@ -51,6 +51,17 @@ export function difference(a: Bitmap, b: Bitmap): Bitmap | null {
   return result;
 }
 
+/** The two are of the same size. */
+export function sameBits(a: Bitmap, b: Bitmap): boolean {
+  const kernel = sharedKernel();
+  for (let word = 0; word < a.words.length; word += CHUNK_WORDS) {
+    const bytes = load(kernel, a.words, word, LEFT);
+    load(kernel, b.words, word, RIGHT);
+    if (kernel.firstDifference(LEFT, RIGHT, bytes) < bytes) return false;
+  }
+  return true;
+}
+
 /** As `bitmap.nextClear(from)`, for a bit that may be millions away. */
 export function firstClear(bitmap: Bitmap, from: number): number {
   const firstWord = Math.ceil(from / WORD_BITS);

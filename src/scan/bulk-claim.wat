@@ -17,8 +17,6 @@
   (import "host" "rowContiguous" (global $rowContiguous i32))
 
   (global $firstCluster i32 (i32.const 2))
-  ;; Eight bytes of a bitmap hold at least this many bits from any bit of the first byte on.
-  (global $window i32 (i32.const 56))
   ;; How many of its clusters `flipFile` did not come to.
   (global $unflipped (mut i32) (i32.const 0))
 
@@ -53,17 +51,19 @@
       (i64.const 0)))
     (i32.const 0))
 
-  ;; Flips a file's bits in `owned`, a run or a window at a time, and says whether the file ends
+  ;; Flips a file's bits in `owned`, a run or a 64-bit word at a time, and says whether the file ends
   ;; properly after `left` clusters. With a `guard` of all ones, it stops before a bit that is set,
   ;; so a chain that loops runs into itself.
   (func $flipFile
     (param $start i32) (param $left i32) (param $contiguous i32) (param $guard i64) (result i32)
-    (local $byte i32) (local $shift i64) (local $run i32) (local $count i32)
+    (local $byte i32) (local $shift i64) (local $inWord i32) (local $run i32) (local $count i32)
     (local $bits i64) (local $held i64)
     (block $unsound (loop $piece
-      (local.set $byte (i32.shr_u (local.get $start) (i32.const 3)))
-      (local.set $shift (i64.extend_i32_u (i32.and (local.get $start) (i32.const 7))))
-      ;; The length of the run from here, which is exact if it is within the window.
+      (br_if $unsound (i32.eqz (local.get $left)))
+      (local.set $byte (i32.shl (i32.shr_u (local.get $start) (i32.const 6)) (i32.const 3)))
+      (local.set $shift (i64.extend_i32_u (i32.and (local.get $start) (i32.const 63))))
+      (local.set $inWord (i32.sub (i32.const 64) (i32.wrap_i64 (local.get $shift))))
+      ;; The length of the run from here, which is exact if it ends within the word.
       (local.set $run (select
         (local.get $left)
         (i32.add (i32.const 1) (i32.wrap_i64 (i64.ctz (i64.xor (i64.const -1) (i64.shr_u
@@ -71,11 +71,11 @@
           (local.get $shift))))))
         (local.get $contiguous)))
       (local.set $count
-        (select (local.get $run) (global.get $window) (i32.le_u (local.get $run) (global.get $window))))
+        (select (local.get $run) (local.get $inWord) (i32.le_u (local.get $run) (local.get $inWord))))
       (br_if $unsound (i32.gt_u (local.get $count) (local.get $left)))
 
       (local.set $bits (i64.shl
-        (i64.sub (i64.shl (i64.const 1) (i64.extend_i32_u (local.get $count))) (i64.const 1))
+        (i64.shr_u (i64.const -1) (i64.extend_i32_u (i32.sub (i32.const 64) (local.get $count))))
         (local.get $shift)))
       (local.set $byte (i32.add (global.get $owned) (local.get $byte)))
       (local.set $held (i64.load (local.get $byte)))
@@ -84,7 +84,7 @@
       (i64.store (local.get $byte) (i64.xor (local.get $held) (local.get $bits)))
       (local.set $left (i32.sub (local.get $left) (local.get $count)))
       (local.set $start (i32.add (local.get $start) (local.get $count)))
-      (br_if $piece (i32.gt_u (local.get $run) (global.get $window)))
+      (br_if $piece (i32.gt_u (local.get $run) (local.get $inWord)))
       (if (local.get $contiguous) (then (return (i32.const 1))))
 
       (local.set $start (call $jumpAt (i32.sub (local.get $start) (i32.const 1))))

@@ -11,6 +11,7 @@
     (local $end i32) (local $out i32) (local $freeBits i32) (local $nextBits i32)
     (local $jumpBits i32) (local $lanes i32)
     (local $mask v128) (local $next v128) (local $zero v128) (local $four v128)
+    (local $eight v128) (local $sixteen v128) (local $elsewhere v128)
     (local $a v128) (local $b v128) (local $c v128) (local $d v128)
     (local $nextB v128) (local $nextC v128) (local $nextD v128)
 
@@ -18,62 +19,76 @@
     (local.set $out (local.get $jumps))
     (local.set $mask (i32x4.splat (local.get $entryMask)))
     (local.set $four (i32x4.splat (i32.const 4)))
+    (local.set $eight (i32x4.splat (i32.const 8)))
+    (local.set $sixteen (i32x4.splat (i32.const 16)))
     (local.set $next
       (i32x4.add (i32x4.splat (local.get $firstCluster)) (v128.const i32x4 1 2 3 4)))
 
     ;; Sixteen entries a turn: their comparisons narrow to one vector, and that to 16 bits.
-    (block $done (loop $sixteen
+    (block $done (loop $turn
       (br_if $done (i32.ge_u (local.get $entries) (local.get $end)))
       (local.set $a (v128.and (v128.load (local.get $entries)) (local.get $mask)))
       (local.set $b (v128.and (v128.load offset=16 (local.get $entries)) (local.get $mask)))
       (local.set $c (v128.and (v128.load offset=32 (local.get $entries)) (local.get $mask)))
       (local.set $d (v128.and (v128.load offset=48 (local.get $entries)) (local.get $mask)))
       (local.set $nextB (i32x4.add (local.get $next) (local.get $four)))
-      (local.set $nextC (i32x4.add (local.get $nextB) (local.get $four)))
-      (local.set $nextD (i32x4.add (local.get $nextC) (local.get $four)))
+      (local.set $nextC (i32x4.add (local.get $next) (local.get $eight)))
+      (local.set $nextD (i32x4.add (local.get $nextB) (local.get $eight)))
 
-      (local.set $freeBits (i8x16.bitmask (i8x16.narrow_i16x8_s
-        (i16x8.narrow_i32x4_s
-          (i32x4.eq (local.get $a) (local.get $zero)) (i32x4.eq (local.get $b) (local.get $zero)))
-        (i16x8.narrow_i32x4_s
-          (i32x4.eq (local.get $c) (local.get $zero)) (i32x4.eq (local.get $d) (local.get $zero))))))
-      (local.set $nextBits (i8x16.bitmask (i8x16.narrow_i16x8_s
-        (i16x8.narrow_i32x4_s
-          (i32x4.eq (local.get $a) (local.get $next)) (i32x4.eq (local.get $b) (local.get $nextB)))
-        (i16x8.narrow_i32x4_s
-          (i32x4.eq (local.get $c) (local.get $nextC)) (i32x4.eq (local.get $d) (local.get $nextD))))))
-      (i32.store16 (local.get $used) (i32.xor (local.get $freeBits) (i32.const 0xffff)))
-      (i32.store16 (local.get $sequential) (local.get $nextBits))
+      (block $sorted
+        ;; Within a photo every entry links to the next, and there is nothing to sort.
+        (local.set $elsewhere (v128.or
+          (v128.or
+            (v128.xor (local.get $a) (local.get $next)) (v128.xor (local.get $b) (local.get $nextB)))
+          (v128.or
+            (v128.xor (local.get $c) (local.get $nextC)) (v128.xor (local.get $d) (local.get $nextD)))))
+        (if (i32.eqz (v128.any_true (local.get $elsewhere))) (then
+          (i32.store16 (local.get $used) (i32.const 0xffff))
+          (i32.store16 (local.get $sequential) (i32.const 0xffff))
+          (br $sorted)))
 
-      ;; Pack the other entries together without a branch for each, which random tables would miss.
-      (local.set $jumpBits
-        (i32.xor (i32.or (local.get $freeBits) (local.get $nextBits)) (i32.const 0xffff)))
-      (if (local.get $jumpBits) (then
-        (local.set $lanes (i32.and (i32.shl (local.get $jumpBits) (i32.const 4)) (i32.const 0xf0)))
-        (v128.store (local.get $out) (i8x16.swizzle (local.get $a) (v128.load (local.get $lanes))))
-        (local.set $out
-          (i32.add (local.get $out) (i32.shl (i32.popcnt (local.get $lanes)) (i32.const 2))))
+        (local.set $freeBits (i8x16.bitmask (i8x16.narrow_i16x8_s
+          (i16x8.narrow_i32x4_s
+            (i32x4.eq (local.get $a) (local.get $zero)) (i32x4.eq (local.get $b) (local.get $zero)))
+          (i16x8.narrow_i32x4_s
+            (i32x4.eq (local.get $c) (local.get $zero)) (i32x4.eq (local.get $d) (local.get $zero))))))
+        (local.set $nextBits (i8x16.bitmask (i8x16.narrow_i16x8_s
+          (i16x8.narrow_i32x4_s
+            (i32x4.eq (local.get $a) (local.get $next)) (i32x4.eq (local.get $b) (local.get $nextB)))
+          (i16x8.narrow_i32x4_s
+            (i32x4.eq (local.get $c) (local.get $nextC)) (i32x4.eq (local.get $d) (local.get $nextD))))))
+        (i32.store16 (local.get $used) (i32.xor (local.get $freeBits) (i32.const 0xffff)))
+        (i32.store16 (local.get $sequential) (local.get $nextBits))
 
-        (local.set $lanes (i32.and (local.get $jumpBits) (i32.const 0xf0)))
-        (v128.store (local.get $out) (i8x16.swizzle (local.get $b) (v128.load (local.get $lanes))))
-        (local.set $out
-          (i32.add (local.get $out) (i32.shl (i32.popcnt (local.get $lanes)) (i32.const 2))))
+        ;; Pack the other entries together without a branch for each, which random tables would miss.
+        (local.set $jumpBits
+          (i32.xor (i32.or (local.get $freeBits) (local.get $nextBits)) (i32.const 0xffff)))
+        (if (local.get $jumpBits) (then
+          (local.set $lanes (i32.and (i32.shl (local.get $jumpBits) (i32.const 4)) (i32.const 0xf0)))
+          (v128.store (local.get $out) (i8x16.swizzle (local.get $a) (v128.load (local.get $lanes))))
+          (local.set $out
+            (i32.add (local.get $out) (i32.shl (i32.popcnt (local.get $lanes)) (i32.const 2))))
 
-        (local.set $lanes (i32.and (i32.shr_u (local.get $jumpBits) (i32.const 4)) (i32.const 0xf0)))
-        (v128.store (local.get $out) (i8x16.swizzle (local.get $c) (v128.load (local.get $lanes))))
-        (local.set $out
-          (i32.add (local.get $out) (i32.shl (i32.popcnt (local.get $lanes)) (i32.const 2))))
+          (local.set $lanes (i32.and (local.get $jumpBits) (i32.const 0xf0)))
+          (v128.store (local.get $out) (i8x16.swizzle (local.get $b) (v128.load (local.get $lanes))))
+          (local.set $out
+            (i32.add (local.get $out) (i32.shl (i32.popcnt (local.get $lanes)) (i32.const 2))))
 
-        (local.set $lanes (i32.and (i32.shr_u (local.get $jumpBits) (i32.const 8)) (i32.const 0xf0)))
-        (v128.store (local.get $out) (i8x16.swizzle (local.get $d) (v128.load (local.get $lanes))))
-        (local.set $out
-          (i32.add (local.get $out) (i32.shl (i32.popcnt (local.get $lanes)) (i32.const 2))))))
+          (local.set $lanes (i32.and (i32.shr_u (local.get $jumpBits) (i32.const 4)) (i32.const 0xf0)))
+          (v128.store (local.get $out) (i8x16.swizzle (local.get $c) (v128.load (local.get $lanes))))
+          (local.set $out
+            (i32.add (local.get $out) (i32.shl (i32.popcnt (local.get $lanes)) (i32.const 2))))
 
-      (local.set $next (i32x4.add (local.get $nextD) (local.get $four)))
+          (local.set $lanes (i32.and (i32.shr_u (local.get $jumpBits) (i32.const 8)) (i32.const 0xf0)))
+          (v128.store (local.get $out) (i8x16.swizzle (local.get $d) (v128.load (local.get $lanes))))
+          (local.set $out
+            (i32.add (local.get $out) (i32.shl (i32.popcnt (local.get $lanes)) (i32.const 2)))))))
+
+      (local.set $next (i32x4.add (local.get $next) (local.get $sixteen)))
       (local.set $entries (i32.add (local.get $entries) (i32.const 64)))
       (local.set $used (i32.add (local.get $used) (i32.const 2)))
       (local.set $sequential (i32.add (local.get $sequential) (i32.const 2)))
-      (br $sixteen)))
+      (br $turn)))
 
     (i32.shr_u (i32.sub (local.get $out) (local.get $jumps)) (i32.const 2)))
 

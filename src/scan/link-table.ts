@@ -110,6 +110,8 @@ export class LinkTable {
     const isDense = this.jumpCount > DENSE_JUMPS_PER_WORD * this.used.words.length;
     this.rankShift = isDense ? 0 : SPARSE_RANK_SHIFT;
     kernel.countRanks(used, sequential, this.jumpCount, this.rankShift, ranks);
+    // The walk reads each word before it sets it. A fresh page that is read first is mapped twice.
+    this.owned.words.fill(0, 0, this.usedEnd / WORD_BITS);
   }
 
   /** The next cluster, or FREE, END, BAD or INVALID. */

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { endingOf } from "../../src/fs/common/extension-tag.js";
 import { Heap } from "../../src/fs/common/heap.js";
 import { Folder } from "../../src/fs/common/tree.js";
 import { ExfatFolders } from "../../src/fs/exfat/folders.js";
@@ -8,7 +9,8 @@ import { FatFolders } from "../../src/fs/fat/folders.js";
 import { putName } from "../support/cards/exfat-entries.js";
 import { buildCard, photoName, sequence } from "../support/cards/index.js";
 
-const PHOTOS = 6;
+/** More than one group of exFAT's checksums, which are worked out eight at a time. */
+const PHOTOS = 11;
 const files = sequence(1, PHOTOS).map((n) => ({ path: `/DCIM/${photoName(n)}`, size: 700 * n }));
 
 const file = fc.nat(PHOTOS - 1);
@@ -32,6 +34,8 @@ const NAMES = [
   "É",
   "IMG_0001.JPG",
   "img_0002.jpg",
+  "MVI_0007.MP4",
+  "mvi_0008.mov",
   "FIFTEEN_LETTERS",
 ];
 const renaming = fc.record({ file, name: fc.constantFrom(...NAMES) });
@@ -68,6 +72,7 @@ test.for(["fat16", "fat32", "exfat"] as const)(
     const original = Uint8Array.from(card.readClusters(home));
     const length = card.files[PHOTOS - 1].slots.at(-1) + 32 - card.slotOffset(home, 0);
     const verdicts = new Set<boolean>();
+    const endingVerdicts = new Set<string>();
 
     const check = (edits, slotsCut) => {
       card.writeClusters(home, original);
@@ -83,11 +88,17 @@ test.for(["fat16", "fat32", "exfat"] as const)(
       expect(format.findFlaws({ folder, all, live: all })).toEqual([]);
       expect(folder.endSlot).toBe(folder.slotCount);
       const seen = all.map((one) => [one.kind, one.doubtful, one.first, one.size, one.contiguous]);
-      const passed = sequence(0, plain.count).map((n) => {
-        const { first, size, contiguous } = plain.at(n);
+      const passed = sequence(0, plain.places.count).map((n) => {
+        const { first, size, contiguous } = plain.places.at(n);
         return ["file", false, first, size, contiguous];
       });
       expect(passed).toEqual(seen);
+      // A folder is passed over in the look for unclosed clips only if the look would find nothing.
+      for (const extension of ["JPG", "MP4", "MOV"]) {
+        const mayHaveOne = (plain.endings & endingOf(extension)) !== 0;
+        endingVerdicts.add(`${extension} ${mayHaveOne}`);
+        if (!mayHaveOne) expect(format.glanceAtFiles(folder.bytes, 0, [extension])).toEqual([]);
+      }
       // The walk asks whether such a file is a folder that has lost its mark.
       expect(all.filter(({ first, size }) => first > 0 && size === 0)).toEqual([]);
     };
@@ -96,5 +107,6 @@ test.for(["fat16", "fat32", "exfat"] as const)(
       seed: 1,
     });
     expect(verdicts).toEqual(new Set([true, false]));
+    expect([...endingVerdicts]).toEqual(expect.arrayContaining(["MP4 true", "MP4 false"]));
   },
 );

@@ -26,10 +26,11 @@ export function slotProblems(ownership: Ownership, folder: Folder): Problem<Chan
 }
 
 function endMarkProblems(
-  { context: { format, structural }, walk }: Ownership,
+  { context, walk }: Ownership,
   folder: Folder,
   live: readonly Entry[],
 ): Problem<Change>[] {
+  const { format } = context;
   const { endSlot, slotCount, bytes } = folder;
   if (endSlot === slotCount) return [];
   const action = change((edits) => edits.editorOf(folder).removeEndMarks());
@@ -44,7 +45,7 @@ function endMarkProblems(
   }
   // Linux reads on past an end mark, and goes round in circles if it finds a folder that it is in.
   const leadsToFolder = (entry: Entry): boolean =>
-    entry.slot > endSlot && entry.kind === "folder" && structural.has(entry.first);
+    entry.slot > endSlot && entry.kind === "folder" && context.structural.has(entry.first);
   if (walk.list(folder).all.some((entry) => walk.rejected.has(entry) && leadsToFolder(entry))) {
     const detail = "has an old entry after its end mark that leads to another folder";
     return [

@@ -10,11 +10,8 @@ import { Links } from "./links.js";
 /** What the passes of an audit share: the evidence, and who has been given which clusters. */
 export class AuditContext {
   readonly links: Links;
-  readonly content: Content;
   /** Given to a file or folder for good. */
   readonly owned: Bitmap;
-  /** The part of `owned` that holds folders and the format's own tables. */
-  readonly structural: Bitmap;
   /** exFAT keeps what is in use apart from the FAT, whose other entries mean nothing. */
   separateAllocation: Bitmap | null = null;
   /** The clusters that hold it. */
@@ -22,6 +19,9 @@ export class AuditContext {
   /** Space that was searched because its record is wiped. It may be in use, whatever its marks. */
   searched: Bitmap | null = null;
   private scratch: Uint8Array | undefined;
+  private readonly structuralRuns: Run[] = [];
+  private structuralBits: Bitmap | undefined;
+  private contentSeen: Content | undefined;
 
   constructor(
     readonly reader: CardReader,
@@ -31,9 +31,22 @@ export class AuditContext {
     readonly watcher: ReadWatcher,
   ) {
     this.links = new Links(scan);
-    this.content = new Content(reader.region, heap, format, watcher);
     this.owned = scan.tables[0].owned;
-    this.structural = new Bitmap(heap.end);
+  }
+
+  /** Made on demand, since a healthy card has no use for its three bitmaps. */
+  get content(): Content {
+    this.contentSeen ??= new Content(this.reader.region, this.heap, this.format, this.watcher);
+    return this.contentSeen;
+  }
+
+  /** The part of `owned` that holds folders and the format's own tables. Also made on demand. */
+  get structural(): Bitmap {
+    if (!this.structuralBits) {
+      this.structuralBits = new Bitmap(this.heap.end);
+      this.structuralBits.addRuns(this.structuralRuns.splice(0));
+    }
+    return this.structuralBits;
   }
 
   /** A buffer of one cluster, for one reader at a time. */
@@ -82,6 +95,7 @@ export class AuditContext {
 
   claimStructure(runs: readonly Run[]): void {
     this.claim(runs);
-    this.structural.addRuns(runs);
+    if (this.structuralBits) this.structuralBits.addRuns(runs);
+    else for (const run of runs) this.structuralRuns.push({ ...run });
   }
 }

@@ -1,4 +1,5 @@
 import { KIB } from "../../base/bytes.js";
+import { endingOf } from "../../fs/common/extension-tag.js";
 import type { FileGlance } from "../../fs/common/folder-format.js";
 import type { Entry, Folder } from "../../fs/common/tree.js";
 import { isSound } from "../../media/byte-source.js";
@@ -19,6 +20,7 @@ export interface OpenFiles {
 }
 
 export const CLIP_EXTENSIONS: readonly string[] = ["MP4", "MOV", "LRV", "AVI", "WAV"];
+const CLIP_ENDINGS = CLIP_EXTENSIONS.reduce((endings, name) => endings | endingOf(name), 0);
 /** Every audit does this, so it reads only the folders that were made last, up to this many bytes. */
 const FOLDER_BYTES = 512 * KIB;
 /** A camera may write a clip and its proxy at once, and its clock may be unset. */
@@ -74,6 +76,7 @@ function candidatesIn({ format }: AuditContext, walk: Walk): Candidate[] {
     // The newest entries of a long folder are at its end.
     const from = Math.max(0, folder.bytes.length - left);
     left -= folder.bytes.length;
+    if ((folder.endings & CLIP_ENDINGS) === 0) continue;
     for (const glance of format.glanceAtFiles(folder.bytes, from, CLIP_EXTENSIONS)) {
       candidates.push({ ...glance, folder });
     }

@@ -3,6 +3,7 @@ import type { Extent } from "../../base/extents.js";
 import { LIMITS, requireWithin } from "../../fs/common/limits.js";
 import { appendRun, runsOf } from "../../fs/common/runs.js";
 import { type Entry, Folder, type Listing, pathIn } from "../../fs/common/tree.js";
+import { ALL_ONES } from "../../scan/bitmap.js";
 import { FilePlaces } from "../../scan/file-places.js";
 import type { AuditContext } from "../evidence/context.js";
 import { Batch, batchOf, decoderOf, isPlainFile } from "./batch.js";
@@ -94,11 +95,12 @@ export class Walk {
     const { format } = this.context;
     // The root's names can be checked only once the format has its tables.
     const plain = known === 0 && !folder.isRoot ? format.fastCheck(folder.bytes) : null;
+    folder.endings = plain?.endings ?? ALL_ONES;
     if (plain) {
-      folder.entryCount = plain.count;
-      this.fileCount += plain.count;
+      folder.entryCount = plain.places.count;
+      this.fileCount += plain.places.count;
       this.flawless.add(folder);
-      this.batches.push(new Batch(plain, () => folder.list(format)));
+      this.batches.push(new Batch(plain.places, () => folder.list(format)));
     } else {
       this.flawless.delete(folder);
       this.sortEntries(folder, known);

@@ -9,19 +9,29 @@ const PARTS = {
 } as const;
 const FIRST_YEAR = 1980;
 const HIGHEST = { month: 12, hour: 23, minute: 59, twoSeconds: 29, hundredths: 199 } as const;
-const BOUNDED = ["month", "hour", "minute", "twoSeconds"] as const;
 const PER_SECOND = 100;
 
 /** 1 January 1980, the earliest that can be stored, stands for a time that is not known. */
 const UNKNOWN_STAMP: number = (1 << PARTS.month[0]) | (1 << PARTS.day[0]);
 
-function partOf(stamp: number, part: keyof typeof PARTS): number {
-  return (stamp >>> PARTS[part][0]) & ((1 << PARTS[part][1]) - 1);
+function partOf(stamp: number, part: readonly [lowestBit: number, width: number]): number {
+  return (stamp >>> part[0]) & ((1 << part[1]) - 1);
 }
 
 export function isRealTime(stamp: number): boolean {
-  if (partOf(stamp, "month") === 0 || partOf(stamp, "day") === 0) return false;
-  return BOUNDED.every((part) => partOf(stamp, part) <= HIGHEST[part]);
+  const month = partOf(stamp, PARTS.month);
+  return (
+    month > 0 &&
+    month <= HIGHEST.month &&
+    partOf(stamp, PARTS.day) > 0 &&
+    partOf(stamp, PARTS.hour) <= HIGHEST.hour &&
+    partOf(stamp, PARTS.minute) <= HIGHEST.minute &&
+    partOf(stamp, PARTS.twoSeconds) <= HIGHEST.twoSeconds
+  );
+}
+
+function twoDigits(value: number): string {
+  return value < 10 ? `0${value}` : `${value}`;
 }
 
 /** Null if the stamp is unset or is no time. */
@@ -32,11 +42,13 @@ export function decodeTime(
 ): CardTime | null {
   if (!isRealTime(stamp)) return null;
   const extra = hundredths <= HIGHEST.hundredths ? hundredths : 0;
-  const pad = (value: number): string => String(value).padStart(2, "0");
-  const seconds = 2 * partOf(stamp, "twoSeconds") + Math.floor(extra / PER_SECOND);
-  const date = [FIRST_YEAR + partOf(stamp, "year"), partOf(stamp, "month"), partOf(stamp, "day")];
-  const time = [partOf(stamp, "hour"), partOf(stamp, "minute"), seconds];
-  const local = `${date.map(pad).join("-")}T${time.map(pad).join(":")}.${pad(extra % PER_SECOND)}0`;
+  const year = FIRST_YEAR + partOf(stamp, PARTS.year);
+  const month = twoDigits(partOf(stamp, PARTS.month));
+  const day = twoDigits(partOf(stamp, PARTS.day));
+  const hour = twoDigits(partOf(stamp, PARTS.hour));
+  const minute = twoDigits(partOf(stamp, PARTS.minute));
+  const second = twoDigits(2 * partOf(stamp, PARTS.twoSeconds) + Math.floor(extra / PER_SECOND));
+  const local = `${year}-${month}-${day}T${hour}:${minute}:${second}.${twoDigits(extra % PER_SECOND)}0`;
   return { local, utcOffsetMinutes };
 }
 

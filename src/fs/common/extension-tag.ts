@@ -20,6 +20,11 @@ export function tagsOf(extensions: readonly string[]): number[] {
   );
 }
 
+/** One of 32 bits, chosen by the last letter, and the same for a capital. */
+export function endingOf(name: string): number {
+  return 1 << name.charCodeAt(name.length - 1);
+}
+
 export function extensionOfTag(tag: number): string {
   const letters = [2 * BYTE_BITS, BYTE_BITS, 0].map((shift) => (tag >>> shift) & BYTE_MASK);
   return String.fromCharCode(

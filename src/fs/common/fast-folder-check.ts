@@ -2,6 +2,7 @@ import { KIB, MIB } from "../../base/bytes.js";
 import { FilePlaces, ROW } from "../../scan/file-places.js";
 import { createMemory, instantiate, withWasm } from "../../scan/wasm.js";
 import { BINARY } from "./fast-folder-check.generated.js";
+import type { PlainFolder } from "./folder-format.js";
 import { HASH_FACTOR } from "./repeats.js";
 import { END_MARK, SLOT_BYTES } from "./slots.js";
 
@@ -12,7 +13,8 @@ const MAX_SLOTS = MAX_FOLDER_BYTES / SLOT_BYTES;
 const HASH_BYTES_PER_SLOT = 2 * Int32Array.BYTES_PER_ELEMENT;
 
 const FORBIDDEN_AT = 0;
-const CAPITALS_AT = KIB;
+const SCRATCH_AT = KIB;
+const CAPITALS_AT = SCRATCH_AT + KIB;
 const SLOTS_AT = CAPITALS_AT + 128 * KIB;
 const ROWS_AT = SLOTS_AT + MAX_FOLDER_BYTES;
 const HASHES_AT = ROWS_AT + MAX_SLOTS * ROW.rowBytes;
@@ -31,6 +33,7 @@ interface Loops {
   startFolder(hashBytes: number): void;
   fastCheck(start: number, end: number, ...limits: number[]): number;
   endOfRows(): number;
+  endings(): number;
 }
 
 /**
@@ -49,14 +52,13 @@ export class FastFolderCheck {
   static onDemand(loop: FastCheckLoop): () => FastFolderCheck | null {
     let fastCheck: FastFolderCheck | null | undefined;
     return () => {
-      if (fastCheck === undefined) fastCheck = FastFolderCheck.create(loop);
+      if (fastCheck === undefined) fastCheck = withWasm(() => FastFolderCheck.create(loop));
       return fastCheck;
     };
   }
 
-  private static create({ binary, constants, forbidden }: FastCheckLoop): FastFolderCheck | null {
-    const memory = withWasm(() => createMemory(MEMORY_BYTES));
-    if (!memory) return null;
+  private static create({ binary, constants, forbidden }: FastCheckLoop): FastFolderCheck {
+    const memory = createMemory(MEMORY_BYTES);
     const list = instantiate<Omit<Loops, "fastCheck">>(BINARY, {
       memory,
       rows: ROWS_AT,
@@ -66,6 +68,7 @@ export class FastFolderCheck {
     const { fastCheck } = instantiate<Pick<Loops, "fastCheck">>(binary, {
       memory,
       forbidden: FORBIDDEN_AT,
+      scratch: SCRATCH_AT,
       capitals: CAPITALS_AT,
       slotBytes: SLOT_BYTES,
       endMark: END_MARK,
@@ -85,13 +88,14 @@ export class FastFolderCheck {
     this.capitals = capitals;
   }
 
-  fastCheck(slots: Uint8Array, ...limits: number[]): FilePlaces | null {
+  fastCheck(slots: Uint8Array, ...limits: number[]): PlainFolder | null {
     if (slots.length > MAX_FOLDER_BYTES) return null;
     const { memory, loops } = this;
     const slotCount = Math.max(1, slots.length / SLOT_BYTES);
     memory.set(slots, SLOTS_AT);
     loops.startFolder(2 ** Math.ceil(Math.log2(slotCount)) * HASH_BYTES_PER_SLOT);
     if (!loops.fastCheck(SLOTS_AT, SLOTS_AT + slots.length, ...limits)) return null;
-    return new FilePlaces(memory.slice(ROWS_AT, loops.endOfRows()));
+    const places = new FilePlaces(memory.slice(ROWS_AT, loops.endOfRows()));
+    return { places, endings: loops.endings() };
   }
 }

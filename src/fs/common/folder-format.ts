@@ -42,6 +42,13 @@ export interface FileGlance extends FilePlace {
   readonly modified: number;
 }
 
+/** A folder that lists only files, with no flaw in their entries. */
+export interface PlainFolder {
+  readonly places: FilePlaces;
+  /** See `Folder.endings`. */
+  readonly endings: number;
+}
+
 /** All that the shared walk and mending need to know about a format's folders. */
 export interface FolderFormat {
   readonly maxFileBytes: number;
@@ -62,7 +69,7 @@ export interface FolderFormat {
    * A short cut for a subfolder as cameras write it: its files, if it lists nothing else and
    * `findFlaws` would find nothing. Null sends it the long way. This is the hot loop of the walk.
    */
-  fastCheck(bytes: Uint8Array): FilePlaces | null;
+  fastCheck(bytes: Uint8Array): PlainFolder | null;
   /** The files from byte `from` on that are empty, are not all valid, or have one of `extensions`. */
   glanceAtFiles(bytes: Uint8Array, from: number, extensions: readonly string[]): FileGlance[];
   /** Everything in the folder that may own clusters. */

@@ -30,8 +30,23 @@ export interface TableScan {
 /** Copies are compared in blocks of this many entries: one 512-byte sector of FAT32. */
 export const BLOCK_ENTRIES = 128;
 const BLOCK_BYTES = BLOCK_ENTRIES * WORD_BYTES;
-/** Holds all of a FAT12 or FAT16, so those never straddle chunks. */
-const CHUNK_BYTES = MIB;
+const SMALL_TABLE_BYTES = 16 * MIB;
+const LARGE_TABLE_BYTES = 128 * MIB;
+
+/** How a FAT is read. With two buffers for each copy, one is read into while the other is scanned. */
+interface Buffering {
+  readonly chunkBytes: number;
+  readonly buffers: number;
+}
+
+/**
+ * Fresh memory takes longer to touch than a small FAT takes to scan. The smallest chunk holds all
+ * of a FAT12 or FAT16, so those never straddle chunks.
+ */
+function bufferingFor(tableBytes: number): Buffering {
+  if (tableBytes < SMALL_TABLE_BYTES) return { chunkBytes: Math.min(MIB, tableBytes), buffers: 1 };
+  return { chunkBytes: tableBytes < LARGE_TABLE_BYTES ? MIB : 2 * MIB, buffers: 2 };
+}
 
 /**
  * A chunk as one copy of the FAT has it. The gaps, where it could not be read, are within `bytes`.
@@ -58,6 +73,7 @@ class TableScanner {
   private readonly kernel: Kernel;
   private readonly chunkEntries: number;
   private readonly bufferBytes: number;
+  private readonly buffers: number;
   private readonly tables: LinkTable[];
   private readonly headers: [number, number][];
   private differing: Bitmap | null = null;
@@ -66,10 +82,12 @@ class TableScanner {
     private readonly reader: CardReader,
     private readonly place: TablePlace,
   ) {
-    this.bufferBytes = Math.min(CHUNK_BYTES, roundUp(place.end * WORD_BYTES, PAGE_BYTES));
+    const { chunkBytes, buffers } = bufferingFor(roundUp(place.end * WORD_BYTES, PAGE_BYTES));
+    this.bufferBytes = chunkBytes;
+    this.buffers = buffers;
     this.chunkEntries = this.bufferBytes / WORD_BYTES;
-    // The copies are compared in the first table's inbox. One more buffer is for the read ahead.
-    const inboxBytes = (place.copies.length + 1) * this.bufferBytes;
+    // The copies are compared in the first table's inbox.
+    const inboxBytes = place.copies.length * this.buffers * this.bufferBytes;
     const shared = new LinkTable(place.end, place.codec, inboxBytes);
     this.kernel = shared.memory.kernel;
     this.tables = place.copies.map(() => shared);
@@ -79,11 +97,12 @@ class TableScanner {
   async scan(onProgress: (fraction: number) => void): Promise<TableScan> {
     const { place } = this;
     const chunks = Math.ceil(place.end / this.chunkEntries);
-    let ahead: Promise<ChunkCopy> | null = this.read(0, 0);
-    for (let chunk = 0; ahead; chunk++) {
-      const others = place.copies.slice(1).map((_, index) => this.read(chunk, index + 1));
-      this.fillGaps(chunk, await Promise.all([ahead, ...others]));
-      ahead = chunk + 1 < chunks ? this.read(chunk + 1, 0) : null;
+    const readCopies = (chunk: number): Promise<ChunkCopy[]> =>
+      Promise.all(place.copies.map((_, copy) => this.read(chunk, copy)));
+    let ahead: Promise<ChunkCopy[]> | null = null;
+    for (let chunk = 0; chunk < chunks; chunk++) {
+      this.fillGaps(chunk, await (ahead ?? readCopies(chunk)));
+      ahead = this.buffers > 1 && chunk + 1 < chunks ? readCopies(chunk + 1) : null;
       this.scanChunk(chunk);
       onProgress((chunk + 1) / chunks);
     }
@@ -92,7 +111,7 @@ class TableScanner {
   }
 
   private addressOf(chunk: number, copy: number): number {
-    const buffer = copy === 0 ? chunk % 2 : copy + 1;
+    const buffer = copy * this.buffers + (chunk % this.buffers);
     return this.tables[0].memory.inbox + buffer * this.bufferBytes;
   }
 

@@ -1,5 +1,5 @@
 import type { Extent } from "../../base/extents.js";
-import type { Run } from "../../scan/bitmap.js";
+import { ALL_ONES, type Run } from "../../scan/bitmap.js";
 import type { FilePlace } from "../../scan/file-places.js";
 import type { Heap } from "./heap.js";
 import type { Span } from "./slots.js";
@@ -38,6 +38,11 @@ export class Folder {
   bytes: Uint8Array = new Uint8Array(0);
   /** How many entries it lists, the doubtful ones too. */
   entryCount = 0;
+  /**
+   * Has the `endingOf` each of its files' names, and perhaps more. It has every bit if a file may
+   * be empty or not all valid. With it, a look for unclosed clips passes over a folder of photos.
+   */
+  endings: number = ALL_ONES;
   /** Null for the root, and for a lost folder whose parent is unknown. */
   parent: Folder | null = null;
   entry: Entry | null = null;

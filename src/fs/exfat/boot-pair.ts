@@ -22,7 +22,7 @@ export class BootPair {
     readonly main: Uint8Array,
     readonly backup: Uint8Array,
   ) {
-    this.right = sealed(chosen.bytes);
+    this.right = chosen.isSealed ? chosen.bytes.slice() : sealed(chosen.bytes);
     // The backup's flags and percentage are out of date by definition.
     const isMainThere = namesExfat(main);
     this.flags = isMainThere ? BOOT.flags.get(main) : 0;

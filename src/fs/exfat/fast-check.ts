@@ -1,6 +1,6 @@
-import type { FilePlaces } from "../../scan/file-places.js";
 import { ATTRIBUTE } from "../common/attributes.js";
 import { type FastCheckLoop, FastFolderCheck } from "../common/fast-folder-check.js";
+import type { PlainFolder } from "../common/folder-format.js";
 import { DOT, FORBIDDEN_IN_NAMES } from "../common/names.js";
 import { SLOT_BYTES } from "../common/slots.js";
 import {
@@ -40,7 +40,6 @@ const LOOP: FastCheckLoop = {
     dot: DOT,
     secondariesAt: PRIMARY.secondaries.offset,
     checksumAt: PRIMARY.checksum.offset,
-    afterChecksumAt: PRIMARY.checksum.offset + PRIMARY.checksum.size,
     attributesAt: FILE.attributes.offset,
     streamAt: STREAM_AT,
     flagsAt: STREAM_AT + STREAM.flags.offset,
@@ -57,7 +56,7 @@ const LOOP: FastCheckLoop = {
 const getFastFolderCheck = FastFolderCheck.onDemand(LOOP);
 
 /** See `FolderFormat.fastCheck`. */
-export function fastCheckFolder(bytes: Uint8Array, capitals: Uint16Array): FilePlaces | null {
+export function fastCheckFolder(bytes: Uint8Array, capitals: Uint16Array): PlainFolder | null {
   const fastCheck = getFastFolderCheck();
   fastCheck?.useCapitals(capitals);
   return fastCheck?.fastCheck(bytes) ?? null;

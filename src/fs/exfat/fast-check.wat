@@ -2,10 +2,11 @@
 ;; and one slot of name. Names that end in "At" are offsets within a set. fast-check.ts supplies them.
 (module
   (import "host" "memory" (memory 1))
-  (import "host" "addFile" (func $addFile (param i32 i32 f64 i32) (result i32)))
+  (import "host" "addFile" (func $addFile (param i32 i32 f64 i32 i32) (result i32)))
   (import "host" "forbidden" (global $forbidden i32))
   (import "host" "forbiddenEnd" (global $forbiddenEnd i32))
   (import "host" "capitals" (global $capitals i32))
+  (import "host" "scratch" (global $waiting i32))
   (import "host" "hashFactor" (global $hashFactor i32))
   (import "host" "slotBytes" (global $slotBytes i32))
   (import "host" "setBytes" (global $setBytes i32))
@@ -22,7 +23,6 @@
   (import "host" "dot" (global $dot i32))
   (import "host" "secondariesAt" (global $secondariesAt i32))
   (import "host" "checksumAt" (global $checksumAt i32))
-  (import "host" "afterChecksumAt" (global $afterChecksumAt i32))
   (import "host" "attributesAt" (global $attributesAt i32))
   (import "host" "streamAt" (global $streamAt i32))
   (import "host" "flagsAt" (global $flagsAt i32))
@@ -34,10 +34,15 @@
   (import "host" "nameAt" (global $nameAt i32))
   (import "host" "lettersAt" (global $lettersAt i32))
 
+  ;; Checksums are worked out for eight sets at a time. Their addresses are gathered at `waiting`.
+  (global $waitingBytes i32 (i32.const 32))
+
   (func (export "fastCheck") (param $at i32) (param $end i32) (result i32)
-    (local $type i32)
+    (local $type i32) (local $gathered i32)
     (block $unusual (loop $slots
-      (if (i32.ge_u (local.get $at) (local.get $end)) (then (return (i32.const 1))))
+      (if (i32.ge_u (local.get $at) (local.get $end)) (then
+        (if (i32.eqz (local.get $gathered)) (then (return (i32.const 1))))
+        (return (call $areSealed))))
       (local.set $type (i32.load8_u (local.get $at)))
       (br_if $unusual (i32.eq (local.get $type) (global.get $endMark)))
       (if (i32.eqz (i32.and (local.get $type) (global.get $inUse))) (then
@@ -46,12 +51,22 @@
       (br_if $unusual (i32.gt_u (i32.add (local.get $at) (global.get $setBytes)) (local.get $end)))
       (br_if $unusual (i32.eqz (call $isPlainSet (local.get $at))))
       (br_if $unusual (i32.eqz (call $addIfWellNamed (local.get $at))))
+
+      ;; The first set stands in for those that a last group lacks.
+      (if (i32.eqz (local.get $gathered)) (then
+        (v128.store (global.get $waiting) (i32x4.splat (local.get $at)))
+        (v128.store offset=16 (global.get $waiting) (i32x4.splat (local.get $at)))))
+      (i32.store (i32.add (global.get $waiting) (local.get $gathered)) (local.get $at))
+      (local.set $gathered (i32.add (local.get $gathered) (i32.const 4)))
+      (if (i32.eq (local.get $gathered) (global.get $waitingBytes)) (then
+        (br_if $unusual (i32.eqz (call $areSealed)))
+        (local.set $gathered (i32.const 0))))
       (local.set $at (i32.add (local.get $at) (global.get $setBytes)))
       (br $slots)))
     (i32.const 0))
 
   (func $isPlainSet (param $set i32) (result i32)
-    (local $flags i32) (local $size i64) (local $sum i32)
+    (local $flags i32) (local $size i64)
     (block $unusual
       (br_if $unusual (i32.ne (i32.load8_u (local.get $set)) (global.get $fileType)))
       (br_if $unusual (i32.ne
@@ -70,21 +85,12 @@
         (i32.ne (local.get $flags) (global.get $contiguousFlags))))
       (local.set $size (i64.load (i32.add (local.get $set) (global.get $sizeAt))))
       (br_if $unusual (i64.eqz (local.get $size)))
-      (br_if $unusual
-        (i64.ne (local.get $size) (i64.load (i32.add (local.get $set) (global.get $validSizeAt)))))
-
-      (local.set $sum (call $checksum
-        (i32.const 0) (local.get $set) (i32.add (local.get $set) (global.get $checksumAt))))
-      (local.set $sum (call $checksum
-        (local.get $sum)
-        (i32.add (local.get $set) (global.get $afterChecksumAt))
-        (i32.add (local.get $set) (global.get $setBytes))))
       (return
-        (i32.eq (local.get $sum) (i32.load16_u (i32.add (local.get $set) (global.get $checksumAt))))))
+        (i64.eq (local.get $size) (i64.load (i32.add (local.get $set) (global.get $validSizeAt))))))
     (i32.const 0))
 
   (func $addIfWellNamed (param $set i32) (result i32)
-    (local $length i32) (local $at i32) (local $letter i32) (local $capitalAt i32)
+    (local $length i32) (local $at i32) (local $letter i32) (local $capital i32)
     (local $nameHash i32) (local $hash i32)
     (local.set $length (i32.load8_u (i32.add (local.get $set) (global.get $nameLengthAt))))
     (local.set $at (i32.add (local.get $set) (global.get $lettersAt)))
@@ -99,14 +105,20 @@
         (local.set $letter (i32.load16_u (local.get $at)))
         (if (i32.lt_u (local.get $letter) (global.get $forbiddenEnd)) (then
           (br_if $unusual (i32.load8_u (i32.add (global.get $forbidden) (local.get $letter))))))
-        (local.set $capitalAt
-          (i32.add (global.get $capitals) (i32.shl (local.get $letter) (i32.const 1))))
-        (local.set $nameHash (call $checksum
-          (local.get $nameHash) (local.get $capitalAt) (i32.add (local.get $capitalAt) (i32.const 2))))
+        (local.set $capital
+          (i32.load16_u (i32.add (global.get $capitals) (i32.shl (local.get $letter) (i32.const 1)))))
+        ;; exFAT's 16-bit sum turns right by a bit, and adds a byte.
+        (local.set $nameHash (i32.and (i32.const 0xffff) (i32.add
+          (i32.or
+            (i32.shl (local.get $nameHash) (i32.const 15)) (i32.shr_u (local.get $nameHash) (i32.const 1)))
+          (i32.and (local.get $capital) (i32.const 0xff)))))
+        (local.set $nameHash (i32.and (i32.const 0xffff) (i32.add
+          (i32.or
+            (i32.shl (local.get $nameHash) (i32.const 15)) (i32.shr_u (local.get $nameHash) (i32.const 1)))
+          (i32.shr_u (local.get $capital) (i32.const 8)))))
         ;; The format's own hash is the same for too many of a camera's names to find repeats by.
-        (local.set $hash (i32.mul
-          (i32.xor (local.get $hash) (i32.load16_u (local.get $capitalAt)))
-          (global.get $hashFactor)))
+        (local.set $hash
+          (i32.mul (i32.xor (local.get $hash) (local.get $capital)) (global.get $hashFactor)))
         (local.set $at (i32.add (local.get $at) (i32.const 2)))
         (br_if $letters (local.tee $length (i32.sub (local.get $length) (i32.const 1)))))
       (br_if $unusual (i32.ne
@@ -117,17 +129,42 @@
         (f64.convert_i64_u (i64.load (i32.add (local.get $set) (global.get $sizeAt))))
         (i32.eq
           (i32.load8_u (i32.add (local.get $set) (global.get $flagsAt)))
-          (global.get $contiguousFlags)))))
+          (global.get $contiguousFlags))
+        (local.get $letter))))
     (i32.const 0))
 
-  ;; exFAT's 16-bit sum, carried on over one byte or more.
-  (func $checksum (param $sum i32) (param $at i32) (param $end i32) (result i32)
-    (loop $bytes
-      (local.set $sum (i32.and
-        (i32.add
-          (i32.or (i32.shl (local.get $sum) (i32.const 15)) (i32.shr_u (local.get $sum) (i32.const 1)))
-          (i32.load8_u (local.get $at)))
-        (i32.const 0xffff)))
-      (br_if $bytes
-        (i32.lt_u (local.tee $at (i32.add (local.get $at) (i32.const 1))) (local.get $end))))
-    (local.get $sum)))
+  ;; Whether the eight waiting sets have the right checksums. Each step of a sum needs the one before,
+  ;; so the sets go side by side, one to a lane.
+  (func $areSealed (result i32)
+    (local $offset i32) (local $pairs v128) (local $sums v128) (local $stored v128)
+    (loop $twoBytes
+      (local.set $pairs (v128.load16_lane 0
+        (i32.add (i32.load (global.get $waiting)) (local.get $offset)) (local.get $pairs)))
+      (local.set $pairs (v128.load16_lane 1
+        (i32.add (i32.load offset=4 (global.get $waiting)) (local.get $offset)) (local.get $pairs)))
+      (local.set $pairs (v128.load16_lane 2
+        (i32.add (i32.load offset=8 (global.get $waiting)) (local.get $offset)) (local.get $pairs)))
+      (local.set $pairs (v128.load16_lane 3
+        (i32.add (i32.load offset=12 (global.get $waiting)) (local.get $offset)) (local.get $pairs)))
+      (local.set $pairs (v128.load16_lane 4
+        (i32.add (i32.load offset=16 (global.get $waiting)) (local.get $offset)) (local.get $pairs)))
+      (local.set $pairs (v128.load16_lane 5
+        (i32.add (i32.load offset=20 (global.get $waiting)) (local.get $offset)) (local.get $pairs)))
+      (local.set $pairs (v128.load16_lane 6
+        (i32.add (i32.load offset=24 (global.get $waiting)) (local.get $offset)) (local.get $pairs)))
+      (local.set $pairs (v128.load16_lane 7
+        (i32.add (i32.load offset=28 (global.get $waiting)) (local.get $offset)) (local.get $pairs)))
+      (if (i32.eq (local.get $offset) (global.get $checksumAt))
+        (then (local.set $stored (local.get $pairs)))
+        (else
+          (local.set $sums (i16x8.add
+            (v128.or
+              (i16x8.shl (local.get $sums) (i32.const 15)) (i16x8.shr_u (local.get $sums) (i32.const 1)))
+            (v128.and (local.get $pairs) (i16x8.splat (i32.const 0xff)))))
+          (local.set $sums (i16x8.add
+            (v128.or
+              (i16x8.shl (local.get $sums) (i32.const 15)) (i16x8.shr_u (local.get $sums) (i32.const 1)))
+            (i16x8.shr_u (local.get $pairs) (i32.const 8))))))
+      (br_if $twoBytes
+        (i32.lt_u (local.tee $offset (i32.add (local.get $offset) (i32.const 2))) (global.get $setBytes))))
+    (i16x8.all_true (i16x8.eq (local.get $sums) (local.get $stored)))))

@@ -1,12 +1,11 @@
 import { MIB } from "../../base/bytes.js";
 import { encode } from "../../base/layout.js";
 import { hexDigits } from "../../base/wording.js";
-import type { FilePlaces } from "../../scan/file-places.js";
 import { ATTRIBUTE } from "../common/attributes.js";
 import { decodeTime, encodeTime } from "../common/card-time.js";
 import { type ClusterKind, classifySlots } from "../common/classify-slots.js";
 import type { EntryRecord } from "../common/contents.js";
-import type { FileGlance, Flaw, FolderFormat } from "../common/folder-format.js";
+import type { FileGlance, Flaw, FolderFormat, PlainFolder } from "../common/folder-format.js";
 import type { NameSet } from "../common/names.js";
 import { SLOT_BYTES, type Span, slotsIn } from "../common/slots.js";
 import type { Entry, Folder, Listing, Placement } from "../common/tree.js";
@@ -68,7 +67,7 @@ export class ExfatFolders implements FolderFormat {
 
   link(): void {}
 
-  fastCheck(bytes: Uint8Array): FilePlaces | null {
+  fastCheck(bytes: Uint8Array): PlainFolder | null {
     return fastCheckFolder(bytes, this.capitals);
   }
 

@@ -1,6 +1,6 @@
-import type { FilePlaces } from "../../scan/file-places.js";
 import { ATTRIBUTE } from "../common/attributes.js";
 import { type FastCheckLoop, FastFolderCheck } from "../common/fast-folder-check.js";
+import type { PlainFolder } from "../common/folder-format.js";
 import type { Heap } from "../common/heap.js";
 import { SLOT_BYTES } from "../common/slots.js";
 import { DELETED, DOT_NAMES, SHORT_ENTRY, SHORT_NAME } from "./entry-layout.js";
@@ -30,7 +30,7 @@ export function fastCheckFolder(
   bytes: Uint8Array,
   isFat32: boolean,
   heap: Heap,
-): FilePlaces | null {
+): PlainFolder | null {
   const isDot = (at: number): boolean => isDotSlot(bytes, at) && !isLongSlot(bytes, at);
   if (!DOT_NAMES.every((_, slot) => isDot(slot * SLOT_BYTES))) return null;
   const slots = bytes.subarray(DOT_NAMES.length * SLOT_BYTES);

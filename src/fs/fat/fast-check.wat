@@ -2,7 +2,7 @@
 ;; Names that end in "At" are offsets within a slot. fast-check.ts supplies them.
 (module
   (import "host" "memory" (memory 1))
-  (import "host" "addFile" (func $addFile (param i32 i32 f64 i32) (result i32)))
+  (import "host" "addFile" (func $addFile (param i32 i32 f64 i32 i32) (result i32)))
   (import "host" "forbidden" (global $forbidden i32))
   (import "host" "hashFactor" (global $hashFactor i32))
   (import "host" "slotBytes" (global $slotBytes i32))
@@ -48,7 +48,8 @@
           (br_if $letters (i32.lt_u (local.get $index) (global.get $nameBytes))))
 
         (br_if $unusual (i32.eqz (call $addFile
-          (local.get $hash) (local.get $first) (f64.convert_i32_u (local.get $size)) (i32.const 0))))))
+          (local.get $hash) (local.get $first) (f64.convert_i32_u (local.get $size)) (i32.const 0)
+          (local.get $letter))))))
       (local.set $slot (i32.add (local.get $slot) (global.get $slotBytes)))
       (br $slots)))
     (i32.const 0)))

@@ -1,11 +1,10 @@
 import { asciiBytes, concatBytes, GIB, hasAscii, MIB } from "../../base/bytes.js";
 import { encode } from "../../base/layout.js";
-import type { FilePlaces } from "../../scan/file-places.js";
 import { ATTRIBUTE } from "../common/attributes.js";
 import { decodeTime, encodeTime } from "../common/card-time.js";
 import { type ClusterKind, classifySlots } from "../common/classify-slots.js";
 import type { EntryRecord } from "../common/contents.js";
-import type { FileGlance, Flaw, FolderFormat } from "../common/folder-format.js";
+import type { FileGlance, Flaw, FolderFormat, PlainFolder } from "../common/folder-format.js";
 import type { Heap } from "../common/heap.js";
 import type { NameSet } from "../common/names.js";
 import { END_MARK, SLOT_BYTES, type Span } from "../common/slots.js";
@@ -61,7 +60,7 @@ export class FatFolders implements FolderFormat {
     ];
   }
 
-  fastCheck(bytes: Uint8Array): FilePlaces | null {
+  fastCheck(bytes: Uint8Array): PlainFolder | null {
     return fastCheckFolder(bytes, this.isFat32, this.heap);
   }
 
