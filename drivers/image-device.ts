@@ -116,21 +116,31 @@ export class ImageDevice implements BlockDevice {
     }
     const start = Date.now();
     const { file, position, length } = this.place(offset, into.length);
-    // A read that fails may be the first of many slow ones, which must not keep Ctrl-C waiting.
-    const wasSlow = this.isSlow;
-    this.isSlow = true;
-    const count =
-      wasSlow || this.isWorthAThread(length)
-        ? await this.readOnThread(file, into.subarray(0, length), position)
-        : readSync(file, into, 0, length, position);
+    let count: number;
+    try {
+      count =
+        this.isSlow || this.isWorthAThread(length)
+          ? await this.readOnThread(file, into.subarray(0, length), position)
+          : readSync(file, into, 0, length, position);
+      this.requireNotCutShort(count, length);
+    } catch (error) {
+      // A read that fails may be the first of many slow ones, which must not keep Ctrl-C waiting.
+      this.isSlow = true;
+      throw error;
+    }
     this.bytesRead += count;
-    // Some file systems give a little at a time. From one that has given more at once, a short
-    // read means that the rest failed, and asking for the rest would only fail again.
+    this.isSlow = Date.now() - start > SLOW_READ_MS;
+    return count;
+  }
+
+  /**
+   * Some file systems give a little at a time. From one that has given more at once, a short read
+   * means that the rest failed, and asking for the rest would only fail again.
+   */
+  private requireNotCutShort(count: number, length: number): void {
     const isCutShort = count > 0 && count < length && count < this.longestRead;
     if (isCutShort) throw new Error("only a part of it was given");
     this.longestRead = Math.max(this.longestRead, count);
-    this.isSlow = Date.now() - start > SLOW_READ_MS;
-    return count;
   }
 
   /** Of large reads that overlap, one goes to another core while this one does the next. */
