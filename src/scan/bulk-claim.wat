@@ -36,7 +36,8 @@
     (local.set $clusters
       (i32.trunc_sat_f64_u (f64.ceil (f64.div (local.get $size) (global.get $clusterBytes)))))
     (if (i32.eqz (local.get $clusters)) (then (return (i32.eqz (local.get $first)))))
-    (if (i32.eqz (call $isCluster (local.get $first))) (then (return (i32.const 0))))
+    (if (i32.lt_u (local.get $first) (global.get $firstCluster)) (then (return (i32.const 0))))
+    (if (i32.ge_u (local.get $first) (global.get $tableEnd)) (then (return (i32.const 0))))
     (if (i32.gt_u
           (select (local.get $clusters) (i32.const 0) (local.get $contiguous))
           (i32.sub (global.get $tableEnd) (local.get $first)))
@@ -88,41 +89,39 @@
       (if (local.get $contiguous) (then (return (i32.const 1))))
 
       (local.set $start (call $jumpAt (i32.sub (local.get $start) (i32.const 1))))
-      (br_if $piece (call $isCluster (local.get $start)))
+      (br_if $piece (i32.and
+        (i32.ge_u (local.get $start) (global.get $firstCluster))
+        (i32.lt_u (local.get $start) (global.get $tableEnd))))
       (br_if $unsound (local.get $left))
       (br_if $unsound (i32.lt_u (local.get $start) (global.get $lowestEnd)))
       (return (i32.const 1))))
     (global.set $unflipped (local.get $left))
     (i32.const 0))
 
-  (func $isCluster (param $value i32) (result i32)
-    (i32.and
-      (i32.ge_u (local.get $value) (global.get $firstCluster))
-      (i32.lt_u (local.get $value) (global.get $tableEnd))))
-
-  ;; The entry of a cluster that does not link to the next: 0 if it is free.
+  ;; The entry of a cluster that does not link to the next: 0 if it is free. It calls nothing, since
+  ;; V8 does not inline WebAssembly and a fragmented card comes here a million times.
   (func $jumpAt (param $cluster i32) (result i32)
-    (local $word i32) (local $before i32) (local $group i32) (local $bits i32) (local $rank i32)
+    (local $word i32) (local $group i32) (local $bits i32) (local $rank i32) (local $groupStart i32)
     ;; Where in a bitmap the 32-bit word with the cluster's bit starts.
     (local.set $word (i32.shl (i32.shr_u (local.get $cluster) (i32.const 5)) (i32.const 2)))
     ;; The cluster's own bit goes to the top, with those of the clusters before it below.
-    (local.set $bits
-      (i32.shl (call $jumpBits (local.get $word)) (i32.xor (local.get $cluster) (i32.const 31))))
+    (local.set $bits (i32.shl
+      (i32.xor
+        (i32.load (i32.add (global.get $used) (local.get $word)))
+        (i32.load (i32.add (global.get $sequential) (local.get $word))))
+      (i32.xor (local.get $cluster) (i32.const 31))))
     (if (i32.ge_s (local.get $bits) (i32.const 0)) (then (return (i32.const 0))))
     (local.set $group
       (i32.and (i32.shr_u (local.get $word) (global.get $rankShift)) (i32.const -4)))
     (local.set $rank (i32.add
       (i32.load (i32.add (global.get $ranks) (local.get $group)))
       (i32.sub (i32.popcnt (local.get $bits)) (i32.const 1))))
-    (local.set $before (i32.shl (local.get $group) (global.get $rankShift)))
+    (local.set $groupStart (i32.shl (local.get $group) (global.get $rankShift)))
     (block $done (loop $earlier
-      (br_if $done (i32.eq (local.get $before) (local.get $word)))
-      (local.set $rank (i32.add (local.get $rank) (i32.popcnt (call $jumpBits (local.get $before)))))
-      (local.set $before (i32.add (local.get $before) (i32.const 4)))
+      (br_if $done (i32.eq (local.get $word) (local.get $groupStart)))
+      (local.set $word (i32.sub (local.get $word) (i32.const 4)))
+      (local.set $rank (i32.add (local.get $rank) (i32.popcnt (i32.xor
+        (i32.load (i32.add (global.get $used) (local.get $word)))
+        (i32.load (i32.add (global.get $sequential) (local.get $word)))))))
       (br $earlier)))
-    (i32.load (i32.add (global.get $jumps) (i32.shl (local.get $rank) (i32.const 2)))))
-
-  (func $jumpBits (param $offset i32) (result i32)
-    (i32.xor
-      (i32.load (i32.add (global.get $used) (local.get $offset)))
-      (i32.load (i32.add (global.get $sequential) (local.get $offset))))))
+    (i32.load (i32.add (global.get $jumps) (i32.shl (local.get $rank) (i32.const 2))))))

@@ -6,6 +6,7 @@ import {
   difference,
   firstClear,
   lengthWithoutZeros,
+  sameBits,
   union,
 } from "../../src/scan/bulk-bits.js";
 import { bitsOf, firstMismatch, SEEDED } from "./tables.js";
@@ -78,6 +79,7 @@ test.for([
       const either = a.model.map((bit, index) => bit || b.model[index]);
 
       const found = difference(a.bitmap, b.bitmap);
+      expect(sameBits(a.bitmap, b.bitmap)).toBe(!found && !difference(b.bitmap, a.bitmap));
       expect(found !== null).toBe(onlyA.includes(true));
       if (found) expect(mismatch(found, onlyA)).toBe(-1);
       expect(mismatch(union(a.bitmap, b.bitmap), either)).toBe(-1);
@@ -92,6 +94,7 @@ test("a lone bit past the first chunk is found", () => {
   const [a, b] = [new Bitmap(2 * CHUNK_BITS + 1), new Bitmap(2 * CHUNK_BITS + 1)];
   a.addRange(0, a.size);
   b.addRange(0, b.size - 1);
+  expect([sameBits(a, b), sameBits(b, a), sameBits(a, a.clone())]).toEqual([false, false, true]);
   expect([...difference(a, b).runs()]).toEqual([{ start: 2 * CHUNK_BITS, count: 1 }]);
   expect(countAll(a)).toBe(a.size);
 });

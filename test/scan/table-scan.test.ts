@@ -16,7 +16,7 @@ import { MemoryDevice } from "../support/memory-device.js";
 import { entriesFrom, firstMismatch, SEEDED, stretches } from "./tables.js";
 
 /** The scan reads this many entries at a time. */
-const CHUNK_ENTRIES = 2 ** 17;
+const CHUNK_ENTRIES = 2 ** 18;
 const SLACK = 40;
 
 /** The marks are spelled out again here, so that a wrong one in a codec shows. */
@@ -174,6 +174,13 @@ test("a table of several chunks, whose copies part only in the second", async ()
   const first = entriesFrom(MIXED, end + SLACK, FAT32);
   const second = first.slice().fill(0, CHUNK_ENTRIES, CHUNK_ENTRIES + 500);
   second[end - 1] = 2;
+  await expectScan(FAT32, [first, second], end);
+});
+
+test("a table so large that it is read ahead", async () => {
+  const end = 17 * CHUNK_ENTRIES + 77;
+  const first = entriesFrom(MIXED, end + SLACK, FAT32);
+  const second = first.slice().fill(0, 16 * CHUNK_ENTRIES - 9, 16 * CHUNK_ENTRIES + 500);
   await expectScan(FAT32, [first, second], end);
 });
 
