@@ -1,7 +1,8 @@
-import { MIB, roundDown, roundUp } from "../base/bytes.js";
+import { KIB, MIB, roundDown, roundUp } from "../base/bytes.js";
 import { isCardError, throwIfCancelled } from "../base/card-error.js";
 import { type Extent, subtractExtents } from "../base/extents.js";
 import type { BlockDevice } from "./block-device.js";
+import type { ReadAhead } from "./read-ahead.js";
 import { CAREFUL_BYTES, historyOf } from "./read-history.js";
 import type { Pass } from "./read-passes.js";
 
@@ -13,10 +14,14 @@ export interface Effort {
    */
   readonly pass?: Pass;
   readonly signal?: AbortSignal;
+  /** Is asked before the card is. */
+  readonly ahead?: ReadAhead;
 }
 
 /** A request costs a reader about a millisecond, which is a quarter of a MiB at full speed. */
 export const REQUEST_BYTES: number = 4 * MIB;
+/** A common reader takes as long over a request as over this much, so a smaller gap is read too. */
+export const GAP_WORTH_READING: number = 128 * KIB;
 /** A dying card can take seconds to fail each read, so a request for all passes stops at this. */
 const MAX_FAILED_READS = 48;
 
@@ -49,7 +54,18 @@ export async function readWithGaps(
   device: BlockDevice,
   offset: number,
   into: Uint8Array,
-  { pass, signal }: Effort = {},
+  effort: Effort = {},
+): Promise<Extent[]> {
+  const taken = effort.ahead ? await effort.ahead.take(offset, into) : 0;
+  if (taken === into.length) return [];
+  return readFromCard(device, offset + taken, into.subarray(taken), effort);
+}
+
+async function readFromCard(
+  device: BlockDevice,
+  offset: number,
+  into: Uint8Array,
+  { pass, signal }: Effort,
 ): Promise<Extent[]> {
   const history = historyOf(device);
   const failureLimit = pass ? Number.POSITIVE_INFINITY : history.failedReads + MAX_FAILED_READS;
@@ -74,7 +90,7 @@ export async function readWithGaps(
 }
 
 /** A sound card is asked once for all that is wanted. Returns whether that was done, and worked. */
-async function readAtOnce(
+export async function readAtOnce(
   device: BlockDevice,
   offset: number,
   into: Uint8Array,

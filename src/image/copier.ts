@@ -1,4 +1,4 @@
-import { isFilledWith, sameBytes } from "../base/bytes.js";
+import { isFilledWith, MIB, sameBytes } from "../base/bytes.js";
 import { throwIfCancelled } from "../base/card-error.js";
 import { type Extent, joinExtents, subtractExtents } from "../base/extents.js";
 import type { BlockDevice } from "../device/block-device.js";
@@ -10,6 +10,8 @@ import type { ImageStore } from "./image-store.js";
 
 /** So a kill costs at most this much reading. */
 const SAVE_EVERY_MS = 2000;
+/** The card is read on while up to this much waits for the disk, which pauses when it syncs. */
+const MAX_WAITING_BYTES = 32 * MIB;
 
 /** These follow the first pass. They fail at most once a block, and twice at the edges. */
 export const RETURN_PASSES: readonly Pass[] = ["back", "sweep", "trim"];
@@ -24,14 +26,17 @@ export interface CopierOptions {
 }
 
 /**
- * Copies stretches of a card to its image, and keeps the map. The next read overlaps the last
- * write, and a saved map never says `read` of anything that is not durably in the image.
+ * Copies stretches of a card to its image, and keeps the map. Reads overlap the writes before
+ * them, and a saved map never says `read` of anything that is not durably in the image.
  */
 export class Copier {
   readonly history: ReadHistory;
   /** Where the image held other data, which was left as it is. These stay unread in the map. */
   kept: Extent[] = [];
-  private writing: { extent: Extent; kept: Promise<Extent[]> } | null = null;
+  /** Oldest first. Each starts when the one before is done, and fails if that does. */
+  private readonly writes: { extent: Extent; kept: Promise<Extent[]> }[] = [];
+  private waitingBytes = 0;
+  private hasWriteFailed = false;
   private saving: Promise<void> = Promise.resolve();
   private savedAt = Date.now();
 
@@ -64,18 +69,18 @@ export class Copier {
         },
       });
     }
-    await this.finishWrite();
+    await this.finishWrites();
   }
 
   /** Call this last, whatever has gone wrong. */
   async save(): Promise<void> {
     // A write or a save that fails is reported by `copy`, or else fails here again.
-    await Promise.allSettled([this.finishWrite(), this.saving]);
+    await Promise.allSettled([this.finishWrites(), this.saving]);
     await this.store.saveMap(formatMapfile(this.history.map));
   }
 
   private async beginSave(): Promise<void> {
-    await this.finishWrite();
+    await this.finishWrites();
     await this.saving;
     this.savedAt = Date.now();
     this.saving = this.store.saveMap(formatMapfile(this.history.map));
@@ -83,23 +88,30 @@ export class Copier {
   }
 
   private async take(offset: number, bytes: Uint8Array): Promise<void> {
-    await this.finishWrite();
-    const kept = this.write(offset, bytes);
-    kept.catch(() => {});
-    this.writing = { extent: { offset, bytes: bytes.length }, kept };
+    await this.finishWrites(this.hasWriteFailed ? 0 : MAX_WAITING_BYTES);
+    const before = this.writes.at(-1)?.kept ?? Promise.resolve();
+    const kept = before.then(() => this.write(offset, bytes));
+    kept.catch(() => {
+      this.hasWriteFailed = true;
+    });
+    this.writes.push({ extent: { offset, bytes: bytes.length }, kept });
+    this.waitingBytes += bytes.length;
   }
 
   /** The pass has marked the bytes as read already, so this takes back what was not stored. */
-  private async finishWrite(): Promise<void> {
-    const { writing, history } = this;
-    if (!writing) return;
-    this.writing = null;
+  private async finishWrites(bytesLeftWaiting = 0): Promise<void> {
+    const { writes, history } = this;
     try {
-      const kept = await writing.kept;
-      for (const extent of kept) history.map.mark(extent, "untried");
-      if (kept.length > 0) this.kept = joinExtents([...this.kept, ...kept]);
+      while (this.waitingBytes > bytesLeftWaiting) {
+        const kept = await writes[0].kept;
+        this.waitingBytes -= writes[0].extent.bytes;
+        writes.shift();
+        for (const extent of kept) history.map.mark(extent, "untried");
+        if (kept.length > 0) this.kept = joinExtents([...this.kept, ...kept]);
+      }
     } catch (error) {
-      history.map.mark(writing.extent, "untried");
+      for (const { extent } of writes.splice(0)) history.map.mark(extent, "untried");
+      this.waitingBytes = 0;
       throw error;
     }
   }

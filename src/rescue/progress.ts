@@ -28,7 +28,7 @@ export class Progress {
   }
 
   /** Reports progress, and lets a cancellation in even when every read is served at once. */
-  async advance(bytes: number, subject: string): Promise<void> {
+  async advance(bytes: number, subject: string, mayStop = true): Promise<void> {
     const { totalBytes } = this;
     this.doneBytes = Math.min(totalBytes, this.doneBytes + Math.max(0, bytes));
     this.watcher.onProgress?.({ doneBytes: this.doneBytes, totalBytes, subject });
@@ -36,6 +36,6 @@ export class Progress {
       await new Promise((resolve) => setTimeout(resolve));
       this.yieldedAt = Date.now();
     }
-    throwIfCancelled(this.signal);
+    if (mayStop) throwIfCancelled(this.signal);
   }
 }

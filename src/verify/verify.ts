@@ -1,6 +1,7 @@
 import { throwIfCancelled } from "../base/card-error.js";
 import { bytesIn } from "../base/extents.js";
 import type { BlockDevice } from "../device/block-device.js";
+import { ReadAhead } from "../device/read-ahead.js";
 import { Region } from "../device/region.js";
 import { CardBytes } from "../fs/common/card-bytes.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
@@ -40,23 +41,30 @@ export async function verify(
   const totalBytes = listed.reduce((sum, { extents }) => sum + bytesIn(extents), 0);
   const judged: Promise<VerifiedFile>[] = new Array(listed.length);
   const descriptions: Description[] = describe ? new Array(listed.length) : [];
-  const feeder = new Feeder({ signal });
+  const ordered = inCardOrder(listed);
+  const toRead = ordered.flatMap(([, file]) => file.extents);
+  const ahead = new ReadAhead(device, toRead, { signal });
+  const feeder = new Feeder({ signal, ahead });
   let doneBytes = 0;
 
-  for (const [index, file] of inCardOrder(listed)) {
-    const advance = (bytes: number): void => {
-      throwIfCancelled(signal);
-      onProgress?.({ doneBytes: doneBytes + bytes, totalBytes, subject: file.path });
-    };
-    const data = new CardBytes(card, file.extents, { signal });
-    if (describe) descriptions[index] = withinAllowance(await describeFile(data), listed.length);
-    const check = await checker.open(file.path, data);
-    const gap = await feeder.feed(check, data, advance);
-    // The next file is read while this one is still being checked.
-    judged[index] = check.finish().then((verdict) => judgeFile(file, verdict, gap));
-    judged[index].catch(() => {});
-    advance(data.bytes);
-    doneBytes += data.bytes;
+  try {
+    for (const [index, file] of ordered) {
+      const advance = (bytes: number): void => {
+        throwIfCancelled(signal);
+        onProgress?.({ doneBytes: doneBytes + bytes, totalBytes, subject: file.path });
+      };
+      const data = new CardBytes(card, file.extents, { signal, ahead });
+      if (describe) descriptions[index] = withinAllowance(await describeFile(data), listed.length);
+      const check = await checker.open(file.path, data);
+      const gap = await feeder.feed(check, data, advance);
+      // The next file is read while this one is still being checked.
+      judged[index] = check.finish().then((verdict) => judgeFile(file, verdict, gap));
+      judged[index].catch(() => {});
+      advance(data.bytes);
+      doneBytes += data.bytes;
+    }
+  } finally {
+    await ahead.stop();
   }
   const files = await Promise.all(judged);
   return { files, descriptions, fake: await findFake(card, listed, files) };

@@ -4,6 +4,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { OutputFolder } from "../../drivers/output-folder.js";
 import { auditDevice } from "../../src/audit/audit.js";
+import { CardError } from "../../src/base/card-error.js";
 import { rescue } from "../../src/rescue/rescue.js";
 import { formatRecord, parseLog } from "../../src/rescue/resume/log-records.js";
 import { noise } from "../media/samples.js";
@@ -98,6 +99,25 @@ test("a rescue that stops in a long file goes on from there, in the same folders
   const again = sectorsRead().filter((at) => at >= firstData && before.has(at) && !audited.has(at));
   // One sector of each file that was begun shows that it is the same card.
   expect(again).toHaveLength(3);
+});
+
+test("where a bad spot makes the card vanish, a resumed run saves the files before it", async () => {
+  const destination = memoryDestination();
+  const fatal = sectorsOf("BIG")[3000];
+  const run = async (options) => {
+    const { device } = watchedCard(image);
+    const { volumes } = await auditDevice(device);
+    let isGone = false;
+    device.onRead = (first, count) => {
+      isGone ||= first <= fatal && fatal < first + count;
+      if (isGone) throw new CardError("device-gone", "The card has gone.");
+    };
+    const { files, stoppedBy } = await rescue(device, volumes, destination, options);
+    expect(stoppedBy.code).toBe("device-gone");
+    return files.map(({ path }) => path);
+  };
+  await run({});
+  expect(await run({ resume: true })).toEqual(["/DCIM/A.BIN", "/DCIM/B.BIN"]);
 });
 
 test("a saved file that has gone since is copied again", async () => {

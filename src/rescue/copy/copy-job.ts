@@ -1,6 +1,7 @@
 import { asciiBytes } from "../../base/bytes.js";
 import { crc32 } from "../../base/crc32.js";
 import { bytesIn, type Extent } from "../../base/extents.js";
+import type { ReadAhead } from "../../device/read-ahead.js";
 import type { ByteSource } from "../../media/byte-source.js";
 import type { FileVerdict } from "../../media/media-kind.js";
 import type { FileTimes, OutputFolder } from "../destination.js";
@@ -29,6 +30,8 @@ export interface CopyJob {
   readonly extents: readonly Extent[];
   /** Zeros to add after them. */
   readonly padding?: number;
+  /** Has been told of `extents`, for the first pass. */
+  readonly ahead?: ReadAhead;
   folder(): Promise<OutputFolder>;
   /**
    * Gives the bytes on the first pass, where the caller is reading the card anyway. Null calls the

@@ -67,7 +67,13 @@ export class PartCopy {
   /** A carved file adds nothing to the progress: the search counts all of the free space. */
   advance(bytes: number): Promise<void> {
     const { origin, name } = this.job;
-    return this.context.progress.advance(origin.kind === "carved" ? 0 : bytes, origin.path ?? name);
+    const gained = origin.kind === "carved" ? 0 : bytes;
+    return this.context.progress.advance(gained, origin.path ?? name, this.mayStop);
+  }
+
+  /** What has been read ahead is saved even after a cancellation. */
+  private get mayStop(): boolean {
+    return !this.job.ahead?.hasMore;
   }
 
   open(): Promise<OutputFile> {
@@ -103,7 +109,7 @@ export class PartCopy {
       this.writing.catch(() => {});
       await this.advance(gained);
     }
-    throwIfCancelled(progress.signal);
+    if (this.mayStop) throwIfCancelled(progress.signal);
     if (!hasGaps) return "complete";
     await this.writing;
     return "incomplete";
@@ -158,6 +164,8 @@ export class PartCopy {
   ): Promise<Chunk> {
     const { target, progress } = this.context;
     const { sectorSize } = target.device;
+    const ahead = pass === "copy" ? this.job.ahead : undefined;
+    const effort = { pass, signal: progress.signal, ahead };
     const gaps: Extent[] = [];
     let at = 0;
     for (const { offset, bytes: length } of layout.locate(stretch.offset, stretch.bytes)) {
@@ -167,7 +175,7 @@ export class PartCopy {
         bytes: roundUp(offset + length, sectorSize) - (offset + length),
       };
       const into = buffer.subarray(at, at + length + slack.bytes);
-      const failed = await target.readAround(offset, into, { pass, signal: progress.signal });
+      const failed = await target.readAround(offset, into, effort);
       gaps.push(...shiftExtents(subtractExtents(failed, [slack]), stretch.offset + at - offset));
       at += length;
     }
@@ -177,9 +185,10 @@ export class PartCopy {
   private async store(layout: CardBytes, stretch: Extent, { bytes, gaps }: Chunk): Promise<void> {
     await (await this.open()).write(stretch.offset, bytes);
     this.missing = joinExtents([...subtractExtents(this.missing, [stretch]), ...gaps]);
-    if (this.isSampled || gaps.length > 0) return;
+    const bytesBeforeGap = gaps.length > 0 ? gaps[0].offset - stretch.offset : stretch.bytes;
+    if (this.isSampled || bytesBeforeGap === 0) return;
     this.isSampled = true;
-    const [first] = layout.locate(stretch.offset, stretch.bytes);
+    const [first] = layout.locate(stretch.offset, bytesBeforeGap);
     await this.context.work.offerSample(first.offset, bytes.subarray(0, first.bytes));
   }
 }

@@ -1,6 +1,7 @@
 import { isBlank } from "../../base/bytes.js";
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import { formatBytes } from "../../base/wording.js";
+import { ReadAhead } from "../../device/read-ahead.js";
 import type { CheckedVolume } from "../../fs/common/checked-volume.js";
 import type { CardFile } from "../../fs/common/contents.js";
 import { type LiveItem, listLiveTree, pathOf } from "../../fs/common/live-tree.js";
@@ -66,6 +67,24 @@ export async function saveLiveFiles(
   tree: FolderTree,
   saver: Saver,
 ): Promise<void> {
+  const { target, earlier, progress } = saver.context;
+  // A bad spot can make a card vanish. A second try must get the files that shared its request.
+  const toRead = earlier.isResumed ? [] : tasks.flatMap(({ data }) => data.extents);
+  const ahead = new ReadAhead(target.device, toRead, { pass: "copy", signal: progress.signal });
+  try {
+    await addJobs(volume, tasks, tree, saver, ahead);
+  } finally {
+    await ahead.stop();
+  }
+}
+
+async function addJobs(
+  volume: CheckedVolume,
+  tasks: readonly LiveTask[],
+  tree: FolderTree,
+  saver: Saver,
+  ahead: ReadAhead,
+): Promise<void> {
   const files = tasks.map(({ item }) => item.file);
   const judge = judgeOfLiveFiles(volume.findings, files);
   for (const task of tasks) {
@@ -86,6 +105,7 @@ export async function saveLiveFiles(
       key,
       origin,
       name,
+      ahead,
       folder: () => tree.folderFor(item.parent),
       decide: async (_, verdict) => ({ name, times, ...judgeTask(task, verdict, judge) }),
     });

@@ -14,8 +14,10 @@ export class EarlierState {
   readonly folders = new Map<string, string>();
   readonly searches: RecordOf<"searched">[] = [];
 
+  private constructor(readonly isResumed: boolean) {}
+
   static async load(destination: Destination, work: EarlierWork | null): Promise<EarlierState> {
-    const state = new EarlierState();
+    const state = new EarlierState(work !== null);
     for (const record of work?.records ?? []) {
       if (record.type === "folder") state.folders.set(record.key, record.path);
       if (record.type === "searched") state.searches.push(record);

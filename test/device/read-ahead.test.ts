@@ -1,0 +1,98 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { ReadAhead } from "../../src/device/read-ahead.js";
+import { Region } from "../../src/device/region.js";
+import { noise } from "../media/samples.js";
+import { watchedCard } from "../rescue/support.js";
+import { sameBytes } from "../support/cards/index.js";
+
+const KIB = 1024;
+const MIB = 1024 * KIB;
+const image = noise(24 * MIB, 1);
+
+/** Reads the extents in pieces of `step`, and says whether each held the card's bytes or a gap's zeros. */
+async function readAll(device, planned, asked, step = 4 * MIB) {
+  const ahead = new ReadAhead(device, planned, {});
+  const region = new Region(device);
+  const gaps = [];
+  for (const { offset, bytes } of asked) {
+    for (let at = offset; at < offset + bytes; at += step) {
+      const into = new Uint8Array(Math.min(step, offset + bytes - at)).fill(0xaa);
+      const expected = new Uint8Array(into.length);
+      expected.set(image.subarray(at, at + into.length));
+      for (const gap of await region.readAround(at, into, { ahead })) {
+        expected.fill(0, gap.offset - at, gap.offset - at + gap.bytes);
+        gaps.push(gap);
+      }
+      expect(sameBytes(into, expected)).toBe(true);
+    }
+  }
+  await ahead.stop();
+  return gaps;
+}
+
+const photos = (count: number, stride: number, bytes: number) =>
+  Array.from({ length: count }, (_, index) => ({ offset: index * stride, bytes }));
+
+test("neighbouring files share requests, and no sector is read twice", async () => {
+  const { device, events, sectorsRead } = watchedCard(image);
+  const files = photos(90, 256 * KIB, 200_001);
+  expect(await readAll(device, files, files)).toEqual([]);
+  expect(events).toHaveLength(6);
+  expect(new Set(sectorsRead()).size).toBe(sectorsRead().length);
+});
+
+test("the space between files that lie apart is not read", async () => {
+  const { device, sectorsRead } = watchedCard(image);
+  const files = photos(20, MIB, 512 * KIB);
+  await readAll(device, files, files);
+  expect(sectorsRead()).toHaveLength((20 * 512 * KIB) / 512);
+});
+
+test("it reads no more than 16 MiB ahead", async () => {
+  const { device, sectorsRead } = watchedCard(image);
+  const ahead = new ReadAhead(device, [{ offset: 0, bytes: image.length }], {});
+  expect(await ahead.take(0, new Uint8Array(512))).toBe(512);
+  await new Promise((resolve) => setTimeout(resolve));
+  await ahead.stop();
+  expect(sectorsRead()).toHaveLength((16 * MIB) / 512);
+});
+
+test("a bad sector costs only itself, and one large request", async () => {
+  const bad = (5 * MIB) / 512 + 3;
+  const { device, events } = watchedCard(image, (sector) => sector === bad);
+  const files = photos(90, 256 * KIB, 200_001);
+  expect(await readAll(device, files, files)).toEqual([{ offset: bad * 512, bytes: 512 }]);
+  expect(events.filter(({ failed, count }) => failed && count > 128)).toHaveLength(1);
+});
+
+test("whatever was planned, and whatever fails, a read gives the card's bytes", async () => {
+  const extent = fc.record({
+    offset: fc.oneof(fc.nat(MIB), fc.noBias(fc.nat(25 * MIB))),
+    bytes: fc.oneof(fc.nat(2000), fc.noBias(fc.nat(9 * MIB))),
+  });
+  const extents = fc.array(extent, { maxLength: 8 });
+  const steps = fc.constantFrom(300_001, MIB, 4 * MIB);
+  const badSector = fc.option(fc.noBias(fc.nat(image.length / 512)));
+  await fc.assert(
+    fc.asyncProperty(
+      extents,
+      extents,
+      fc.nat(8),
+      steps,
+      badSector,
+      async (plan, strays, at, step, bad) => {
+        const { device } = watchedCard(image, (sector) => sector === bad);
+        const gaps = await readAll(
+          device,
+          plan,
+          plan.toSpliced(at, 0, ...strays.slice(0, 2)),
+          step,
+        );
+        const onCard = gaps.filter(({ offset }) => offset < image.length);
+        expect(onCard.filter(({ offset }) => Math.floor(offset / 512) !== bad)).toEqual([]);
+      },
+    ),
+    { seed: 1, numRuns: 40 },
+  );
+});
