@@ -7,6 +7,7 @@ import { checkOutput, showFailure } from "./show-failure.js";
 
 /** Runs the program, and sets the exit code when it is done. */
 export function main(args: string[]): void {
+  // Left to Node, a crash would show a stack trace and exit with the code for "repaired".
   process.on("uncaughtException", (error) => {
     showFailure(error);
     process.exit(EXIT.couldNotRun);

@@ -1,16 +1,10 @@
-import { roundDown, roundUp } from "../base/bytes.js";
 import { type Extent, extentEnd } from "../base/extents.js";
-import { type BlockDevice, deviceBytes } from "./block-device.js";
-import { type Effort, GAP_WORTH_READING, REQUEST_BYTES, readAtOnce } from "./read-with-gaps.js";
+import type { BlockDevice } from "./block-device.js";
+import { planRequests, type Request, type WantedFile } from "./plan-requests.js";
+import { type Effort, REQUEST_BYTES, readAtOnce } from "./read-with-gaps.js";
 
 /** A caller's read may span two requests, and the card needs work while the caller is busy. */
 const REQUESTS_HELD = 4;
-
-/** Whole sectors. */
-interface Request extends Extent {
-  /** What the caller has yet to read of it, in order. */
-  readonly wanted: Extent[];
-}
 
 interface HeldRequest extends Request {
   /** Null if it failed, or was not made. */
@@ -33,10 +27,10 @@ export class ReadAhead {
 
   constructor(
     private readonly device: BlockDevice,
-    extents: Iterable<Extent>,
+    files: Iterable<WantedFile>,
     private readonly effort: Omit<Effort, "ahead">,
   ) {
-    this.plan = planRequests(device, extents);
+    this.plan = planRequests(device, files);
   }
 
   /** Whether the caller's next read may need nothing more of the card. */
@@ -66,12 +60,14 @@ export class ReadAhead {
     return done;
   }
 
-  /** Resolves once no request is under way. */
+  /** Lets go of what it holds, and resolves once no request is under way. */
   async stop(): Promise<void> {
     this.isStopped = true;
+    this.held.length = 0;
     await this.last;
   }
 
+  /** Lets go of each request once it has all been read. If the job skips a part, no more are made. */
   private noteRead(start: number, end: number): void {
     while (this.held.length > 0) {
       const { wanted } = this.held[0];
@@ -109,30 +105,4 @@ export class ReadAhead {
     this.isStopped = true;
     return null;
   }
-}
-
-function* planRequests(device: BlockDevice, extents: Iterable<Extent>): Generator<Request> {
-  const { sectorSize } = device;
-  let wanted: Extent[] = [];
-  let [start, end] = [0, 0];
-  const request = (): Request => ({
-    offset: start,
-    bytes: roundUp(end, sectorSize) - start,
-    wanted,
-  });
-
-  for (const extent of extents) {
-    const stop = Math.min(extentEnd(extent), deviceBytes(device));
-    for (let at = extent.offset; at < stop; at = end) {
-      const followsOn = at >= end && at - end <= GAP_WORTH_READING && at < start + REQUEST_BYTES;
-      if (wanted.length > 0 && !followsOn) {
-        yield request();
-        wanted = [];
-      }
-      if (wanted.length === 0) start = roundDown(at, sectorSize);
-      end = Math.min(stop, start + REQUEST_BYTES);
-      wanted.push({ offset: at, bytes: end - at });
-    }
-  }
-  if (wanted.length > 0) yield request();
 }

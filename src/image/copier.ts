@@ -98,7 +98,10 @@ export class Copier {
     this.waitingBytes += bytes.length;
   }
 
-  /** The pass has marked the bytes as read already, so this takes back what was not stored. */
+  /**
+   * The pass has marked the bytes as read already, so this takes back what was not stored. Calls
+   * must not overlap, and so neither must those of `copy`.
+   */
   private async finishWrites(bytesLeftWaiting = 0): Promise<void> {
     const { writes, history } = this;
     try {

@@ -11,6 +11,7 @@ export interface ListedFile {
   readonly bytes: number;
   /** Its data, on the device. The part of an exFAT file that was never written is left out. */
   readonly extents: readonly Extent[];
+  readonly clusterBytes: number;
   /** The end of it for which the card has no clusters. */
   readonly lostBytes: number;
   readonly needsRepair: boolean;
@@ -31,6 +32,7 @@ export function listFiles({ contents, heap, region, summary }: CheckedVolume): L
       partition: summary.partition,
       bytes: Math.max(entry.size, size),
       extents: shiftExtents(extentsOfRuns(heap, runs, written), region.offset),
+      clusterBytes: heap.clusterBytes,
       lostBytes: Math.max(0, entry.size - stored),
       needsRepair: isLost || state === "mended",
     });

@@ -42,7 +42,7 @@ export async function verify(
   const judged: Promise<VerifiedFile>[] = new Array(listed.length);
   const descriptions: Description[] = describe ? new Array(listed.length) : [];
   const ordered = inCardOrder(listed);
-  const toRead = ordered.flatMap(([, file]) => file.extents);
+  const toRead = ordered.map(([, file]) => file);
   const ahead = new ReadAhead(device, toRead, { signal });
   const feeder = new Feeder({ signal, ahead });
   let doneBytes = 0;

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { planRequests } from "../../src/device/plan-requests.js";
 import { ReadAhead } from "../../src/device/read-ahead.js";
 import { Region } from "../../src/device/region.js";
 import { noise } from "../media/samples.js";
@@ -9,10 +10,12 @@ import { sameBytes } from "../support/cards/index.js";
 const KIB = 1024;
 const MIB = 1024 * KIB;
 const image = noise(24 * MIB, 1);
+const CLUSTER_BYTES = 64 * KIB;
+const planOf = (extents) => [{ extents, clusterBytes: CLUSTER_BYTES }];
 
 /** Reads the extents in pieces of `step`, and says whether each held the card's bytes or a gap's zeros. */
 async function readAll(device, planned, asked, step = 4 * MIB) {
-  const ahead = new ReadAhead(device, planned, {});
+  const ahead = new ReadAhead(device, planOf(planned), {});
   const region = new Region(device);
   const gaps = [];
   for (const { offset, bytes } of asked) {
@@ -38,20 +41,80 @@ test("neighbouring files share requests, and no sector is read twice", async () 
   const { device, events, sectorsRead } = watchedCard(image);
   const files = photos(90, 256 * KIB, 200_001);
   expect(await readAll(device, files, files)).toEqual([]);
-  expect(events).toHaveLength(6);
+  expect(events.length).toBeLessThan(files.length / 2);
   expect(new Set(sectorsRead()).size).toBe(sectorsRead().length);
 });
 
-test("the space between files that lie apart is not read", async () => {
+test("a cluster between two files is not read", async () => {
   const { device, sectorsRead } = watchedCard(image);
-  const files = photos(20, MIB, 512 * KIB);
+  const files = photos(90, 4 * CLUSTER_BYTES, 3 * CLUSTER_BYTES);
   await readAll(device, files, files);
-  expect(sectorsRead()).toHaveLength((20 * 512 * KIB) / 512);
+  expect(sectorsRead()).toHaveLength((90 * 3 * CLUSTER_BYTES) / 512);
+});
+
+test.for([
+  ["photos", MIB, 4],
+  ["tiny files", CLUSTER_BYTES, 16],
+])("requests for %s grow, and put little at risk", ([, stride, mostFiles]) => {
+  const card = { sectorSize: 512, sectorCount: 2 ** 21 };
+  const requests = [...planRequests(card, planOf(photos(1000, stride, stride - 9)))];
+  let bytesBefore = 0;
+  for (const { offset, bytes, wanted } of requests) {
+    expect(wanted.at(-1).offset - offset).toBeLessThanOrEqual(bytesBefore / 16);
+    bytesBefore += bytes;
+  }
+  expect(Math.max(...requests.map(({ wanted }) => wanted.length))).toBe(mostFiles);
+});
+
+/** A card that answers each request only when it is told to. */
+function waitingCard() {
+  const { device } = watchedCard(image);
+  const waiting = [];
+  const read = async (sector, into) => {
+    await new Promise((resolve) => waiting.push(resolve));
+    await device.read(sector, into);
+  };
+  const settle = () => new Promise((resolve) => setTimeout(resolve));
+  const answer = async () => {
+    await settle();
+    waiting.shift()();
+    await settle();
+  };
+  return { device: { ...device, read }, waiting, settle, answer };
+}
+
+test("a read that was not planned, and the end of the job, wait for the request under way", async () => {
+  const { device, waiting, settle, answer } = waitingCard();
+  const ahead = new ReadAhead(device, planOf(photos(2, 8 * MIB, MIB)), {});
+  const done = [];
+  ahead.take(4 * MIB, new Uint8Array(512)).then((bytes) => done.push(`took ${bytes}`));
+  await settle();
+  ahead.stop().then(() => done.push("stopped"));
+  await settle();
+  expect(done).toEqual([]);
+  await answer();
+  expect([done.sort(), waiting, ahead.hasMore]).toEqual([["stopped", "took 0"], [], false]);
+});
+
+test("a buffer that has been let go of is not read from", async () => {
+  const { device, answer } = waitingCard();
+  const ahead = new ReadAhead(device, planOf(photos(5, 4 * MIB, MIB)), {});
+  const reads = [MIB, 512].map((bytes) => ahead.take(0, new Uint8Array(bytes)));
+  for (let request = 0; request < 5; request++) await answer();
+  expect(await Promise.all(reads)).toEqual([MIB, 0]);
+});
+
+test("once stopped it holds nothing, so it cannot put off a cancellation", async () => {
+  const ahead = new ReadAhead(watchedCard(image).device, planOf(photos(2, 8 * MIB, MIB)), {});
+  await ahead.take(0, new Uint8Array(512));
+  expect(ahead.hasMore).toBe(true);
+  await ahead.stop();
+  expect(ahead.hasMore).toBe(false);
 });
 
 test("it reads no more than 16 MiB ahead", async () => {
   const { device, sectorsRead } = watchedCard(image);
-  const ahead = new ReadAhead(device, [{ offset: 0, bytes: image.length }], {});
+  const ahead = new ReadAhead(device, planOf([{ offset: 0, bytes: image.length }]), {});
   expect(await ahead.take(0, new Uint8Array(512))).toBe(512);
   await new Promise((resolve) => setTimeout(resolve));
   await ahead.stop();

@@ -1,5 +1,5 @@
 import { cpSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { OutputFolder } from "../../drivers/output-folder.js";
@@ -103,7 +103,7 @@ test("a rescue that stops in a long file goes on from there, in the same folders
 
 test("where a bad spot makes the card vanish, a resumed run saves the files before it", async () => {
   const destination = memoryDestination();
-  const fatal = sectorsOf("BIG")[3000];
+  const fatal = sectorsOf("E")[30];
   const run = async (options) => {
     const { device } = watchedCard(image);
     const { volumes } = await auditDevice(device);
@@ -114,10 +114,10 @@ test("where a bad spot makes the card vanish, a resumed run saves the files befo
     };
     const { files, stoppedBy } = await rescue(device, volumes, destination, options);
     expect(stoppedBy.code).toBe("device-gone");
-    return files.map(({ path }) => path);
+    return files.map(({ path }) => basename(path, ".BIN"));
   };
-  await run({});
-  expect(await run({ resume: true })).toEqual(["/DCIM/A.BIN", "/DCIM/B.BIN"]);
+  expect(await run({})).toEqual(["A", "B", "BIG"]);
+  expect(await run({ resume: true })).toEqual(["A", "B", "BIG", "C", "D"]);
 });
 
 test("a saved file that has gone since is copied again", async () => {

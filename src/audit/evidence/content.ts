@@ -1,5 +1,6 @@
-import { isBlank, KIB, MIB } from "../../base/bytes.js";
+import { isBlank, MIB } from "../../base/bytes.js";
 import { throwIfCancelled } from "../../base/card-error.js";
+import { GAP_WORTH_READING } from "../../device/read-with-gaps.js";
 import type { Region } from "../../device/region.js";
 import type { ClusterKind } from "../../fs/common/classify-slots.js";
 import type { FolderFormat } from "../../fs/common/folder-format.js";
@@ -29,8 +30,6 @@ const DATA: Glimpse = { kind: "data", extension: null, parent: null };
 const BLANK: Glimpse = { ...DATA, kind: "blank" };
 const PADDING_BYTES = 4;
 const JPEG_END = [0xff, 0xd9] as const;
-/** A reader takes as long over one request as over this many bytes, so smaller gaps are read too. */
-const SMALL_CLUSTER_BYTES = 128 * KIB;
 const BATCH_BYTES = 2 * MIB;
 
 /** The evidence in the clusters themselves. Each is looked at once. */
@@ -60,7 +59,7 @@ export class Content {
     this.allBlank = new Bitmap(heap.end);
     this.glimpseBytes = Math.min(heap.clusterBytes, SIGNATURE_BYTES);
     this.batchClusters =
-      heap.clusterBytes <= SMALL_CLUSTER_BYTES ? BATCH_BYTES / heap.clusterBytes : 1;
+      heap.clusterBytes <= GAP_WORTH_READING ? BATCH_BYTES / heap.clusterBytes : 1;
   }
 
   /** So much blank space has been read that `lookAtRun` and `isWhollyBlank` read no more. */
@@ -91,7 +90,7 @@ export class Content {
   async look(cluster: number): Promise<Glimpse> {
     if (this.heap.has(cluster) && !this.seen.has(cluster)) {
       const gapBytes = (cluster - endOf(this.lastLook)) * this.heap.clusterBytes;
-      const followsOn = gapBytes >= 0 && gapBytes < SMALL_CLUSTER_BYTES;
+      const followsOn = gapBytes >= 0 && gapBytes < GAP_WORTH_READING;
       const wanted = followsOn ? Math.max(1, 2 * this.lastLook.count) : 1;
       this.lastLook = await this.lookFrom(cluster, Math.min(this.heap.end, cluster + wanted));
     }

@@ -10,6 +10,7 @@ import { Links } from "./links.js";
 /** What the passes of an audit share: the evidence, and who has been given which clusters. */
 export class AuditContext {
   readonly links: Links;
+  readonly content: Content;
   /** Given to a file or folder for good. */
   readonly owned: Bitmap;
   /** exFAT keeps what is in use apart from the FAT, whose other entries mean nothing. */
@@ -21,7 +22,6 @@ export class AuditContext {
   private scratch: Uint8Array | undefined;
   private readonly structuralRuns: Run[] = [];
   private structuralBits: Bitmap | undefined;
-  private contentSeen: Content | undefined;
 
   constructor(
     readonly reader: CardReader,
@@ -31,16 +31,11 @@ export class AuditContext {
     readonly watcher: ReadWatcher,
   ) {
     this.links = new Links(scan);
+    this.content = new Content(reader.region, heap, format, watcher);
     this.owned = scan.tables[0].owned;
   }
 
-  /** Made on demand, since a healthy card has no use for its three bitmaps. */
-  get content(): Content {
-    this.contentSeen ??= new Content(this.reader.region, this.heap, this.format, this.watcher);
-    return this.contentSeen;
-  }
-
-  /** The part of `owned` that holds folders and the format's own tables. Also made on demand. */
+  /** The part of `owned` that holds folders and the format's own tables. Made on demand. */
   get structural(): Bitmap {
     if (!this.structuralBits) {
       this.structuralBits = new Bitmap(this.heap.end);

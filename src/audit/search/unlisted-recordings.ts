@@ -1,10 +1,8 @@
 import { FIRST_CLUSTER } from "../../fs/common/heap.js";
-import { extensionOf, SIGNATURE_BYTES } from "../../media/registry.js";
 import { WORD_BITS } from "../../scan/bitmap.js";
 import { firstClear } from "../../scan/bulk-bits.js";
 import type { AuditContext } from "../evidence/context.js";
 import { deletedByFirst } from "../evidence/deleted-entries.js";
-import { sourceOfRuns } from "../evidence/run-source.js";
 import type { Walk } from "../walk/walk.js";
 import { lacksIndex } from "./recordings.js";
 
@@ -18,7 +16,7 @@ export async function findUnlistedRecordings(
   walk: Walk,
   hint: number | null,
 ): Promise<number[]> {
-  const { heap, allocated } = context;
+  const { heap, allocated, content } = context;
   // On a card with no files, it is more likely from before a format.
   if (walk.fileCount === 0) return [];
   const next = hint === null ? endOfAllocated(context) : allocated.nextClear(hint, heap.end);
@@ -26,8 +24,8 @@ export async function findUnlistedRecordings(
   for (const start of new Set([firstClear(allocated, FIRST_CLUSTER), next])) {
     if (!context.isUnowned(start) || allocated.has(start)) continue;
     const rest = [{ start, count: heap.end - start }];
-    const head = await sourceOfRuns(context, rest, heap.clusterBytes, 1).read(0, SIGNATURE_BYTES);
-    if (!(await lacksIndex(context, extensionOf(head), rest, heap.bytesIn(rest)))) continue;
+    const { extension } = await content.look(start);
+    if (!(await lacksIndex(context, extension, rest, heap.bytesIn(rest)))) continue;
     const isListed = [...walk.claims.troubled].some(({ first }) => first === start);
     if (!isListed && !deletedByFirst(context, walk.folders).has(start)) starts.push(start);
   }

@@ -31,7 +31,8 @@ export async function findStartsOf(
   const { heap, content } = context;
   const taken = union(context.allocated, context.owned);
   const listed = new Set([...walk.claims.troubled].map(({ first }) => first));
-  const places = new Set(hint === null ? [] : [hint, hint + 1]);
+  const hinted = hint === null ? [] : [hint, hint + 1];
+  const places = new Set(hinted);
   for (let at = taken.nextClear(FIRST_CLUSTER); at < heap.end; ) {
     places.add(at);
     at = taken.nextClear(taken.nextSet(at));
@@ -39,7 +40,8 @@ export async function findStartsOf(
   const kinds = unplaced.map((entry) => kindOfName(walk.nameOf(entry)));
   const fits = (at: number): boolean =>
     !taken.has(at) && !listed.has(at) && kinds.includes(kindAt(context, at));
-  for (const at of [...places].slice(-MAX_STRETCHES)) {
+  const likeliest = [...hinted, taken.nextClear(FIRST_CLUSTER)];
+  for (const at of new Set([...likeliest, ...[...places].slice(-MAX_STRETCHES)])) {
     const startsFile = (await content.look(at)).extension !== null;
     if (startsFile && unplaced.length + listed.size > 1) {
       await content.lookAtRun({ start: at, count: heap.clustersFor(TURN_BYTES) });

@@ -20,7 +20,7 @@ export function tagsOf(extensions: readonly string[]): number[] {
   );
 }
 
-/** One of 32 bits, chosen by the last letter, and the same for a capital. */
+/** One of 32 bits, chosen by the last letter. A shift counts modulo 32, so its capital has the same. */
 export function endingOf(name: string): number {
   return 1 << name.charCodeAt(name.length - 1);
 }

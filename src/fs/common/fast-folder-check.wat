@@ -44,6 +44,7 @@
       (br_if $taken (local.get $held)))
     (i32.store (local.get $at) (local.get $hash))
 
+    ;; As `endingOf` in extension-tag.ts. An empty file sets every bit.
     (global.set $endings (i32.or (global.get $endings) (select
       (i32.const -1)
       (i32.shl (i32.const 1) (local.get $lastLetter))

@@ -6,7 +6,7 @@
   (import "host" "forbidden" (global $forbidden i32))
   (import "host" "forbiddenEnd" (global $forbiddenEnd i32))
   (import "host" "capitals" (global $capitals i32))
-  (import "host" "scratch" (global $waiting i32))
+  (import "host" "scratch" (global $scratch i32))
   (import "host" "hashFactor" (global $hashFactor i32))
   (import "host" "slotBytes" (global $slotBytes i32))
   (import "host" "setBytes" (global $setBytes i32))
@@ -34,8 +34,8 @@
   (import "host" "nameAt" (global $nameAt i32))
   (import "host" "lettersAt" (global $lettersAt i32))
 
-  ;; Checksums are worked out for eight sets at a time. Their addresses are gathered at `waiting`.
-  (global $waitingBytes i32 (i32.const 32))
+  ;; Checksums are worked out for eight sets at a time. Their addresses are gathered at `scratch`.
+  (global $groupBytes i32 (i32.const 32))
 
   (func (export "fastCheck") (param $at i32) (param $end i32) (result i32)
     (local $type i32) (local $gathered i32)
@@ -54,11 +54,11 @@
 
       ;; The first set stands in for those that a last group lacks.
       (if (i32.eqz (local.get $gathered)) (then
-        (v128.store (global.get $waiting) (i32x4.splat (local.get $at)))
-        (v128.store offset=16 (global.get $waiting) (i32x4.splat (local.get $at)))))
-      (i32.store (i32.add (global.get $waiting) (local.get $gathered)) (local.get $at))
+        (v128.store (global.get $scratch) (i32x4.splat (local.get $at)))
+        (v128.store offset=16 (global.get $scratch) (i32x4.splat (local.get $at)))))
+      (i32.store (i32.add (global.get $scratch) (local.get $gathered)) (local.get $at))
       (local.set $gathered (i32.add (local.get $gathered) (i32.const 4)))
-      (if (i32.eq (local.get $gathered) (global.get $waitingBytes)) (then
+      (if (i32.eq (local.get $gathered) (global.get $groupBytes)) (then
         (br_if $unusual (i32.eqz (call $areSealed)))
         (local.set $gathered (i32.const 0))))
       (local.set $at (i32.add (local.get $at) (global.get $setBytes)))
@@ -133,27 +133,27 @@
         (local.get $letter))))
     (i32.const 0))
 
-  ;; Whether the eight waiting sets have the right checksums. Each step of a sum needs the one before,
+  ;; Whether the eight gathered sets have the right checksums. Each step of a sum needs the one before,
   ;; so the sets go side by side, one to a lane.
   (func $areSealed (result i32)
     (local $offset i32) (local $pairs v128) (local $sums v128) (local $stored v128)
     (loop $twoBytes
       (local.set $pairs (v128.load16_lane 0
-        (i32.add (i32.load (global.get $waiting)) (local.get $offset)) (local.get $pairs)))
+        (i32.add (i32.load (global.get $scratch)) (local.get $offset)) (local.get $pairs)))
       (local.set $pairs (v128.load16_lane 1
-        (i32.add (i32.load offset=4 (global.get $waiting)) (local.get $offset)) (local.get $pairs)))
+        (i32.add (i32.load offset=4 (global.get $scratch)) (local.get $offset)) (local.get $pairs)))
       (local.set $pairs (v128.load16_lane 2
-        (i32.add (i32.load offset=8 (global.get $waiting)) (local.get $offset)) (local.get $pairs)))
+        (i32.add (i32.load offset=8 (global.get $scratch)) (local.get $offset)) (local.get $pairs)))
       (local.set $pairs (v128.load16_lane 3
-        (i32.add (i32.load offset=12 (global.get $waiting)) (local.get $offset)) (local.get $pairs)))
+        (i32.add (i32.load offset=12 (global.get $scratch)) (local.get $offset)) (local.get $pairs)))
       (local.set $pairs (v128.load16_lane 4
-        (i32.add (i32.load offset=16 (global.get $waiting)) (local.get $offset)) (local.get $pairs)))
+        (i32.add (i32.load offset=16 (global.get $scratch)) (local.get $offset)) (local.get $pairs)))
       (local.set $pairs (v128.load16_lane 5
-        (i32.add (i32.load offset=20 (global.get $waiting)) (local.get $offset)) (local.get $pairs)))
+        (i32.add (i32.load offset=20 (global.get $scratch)) (local.get $offset)) (local.get $pairs)))
       (local.set $pairs (v128.load16_lane 6
-        (i32.add (i32.load offset=24 (global.get $waiting)) (local.get $offset)) (local.get $pairs)))
+        (i32.add (i32.load offset=24 (global.get $scratch)) (local.get $offset)) (local.get $pairs)))
       (local.set $pairs (v128.load16_lane 7
-        (i32.add (i32.load offset=28 (global.get $waiting)) (local.get $offset)) (local.get $pairs)))
+        (i32.add (i32.load offset=28 (global.get $scratch)) (local.get $offset)) (local.get $pairs)))
       (if (i32.eq (local.get $offset) (global.get $checksumAt))
         (then (local.set $stored (local.get $pairs)))
         (else

@@ -68,8 +68,9 @@ export async function saveLiveFiles(
   saver: Saver,
 ): Promise<void> {
   const { target, earlier, progress } = saver.context;
+  const { clusterBytes } = volume.heap;
   // A bad spot can make a card vanish. A second try must get the files that shared its request.
-  const toRead = earlier.isResumed ? [] : tasks.flatMap(({ data }) => data.extents);
+  const toRead = earlier.isResumed ? [] : tasks.map(({ data }) => ({ ...data, clusterBytes }));
   const ahead = new ReadAhead(target.device, toRead, { pass: "copy", signal: progress.signal });
   try {
     await addJobs(volume, tasks, tree, saver, ahead);
