@@ -64,6 +64,20 @@ test("a real raw with an erased second half is damaged", async (context) => {
   }
 });
 
+test("a real HEIC whose last cluster is another's is damaged", async (context) => {
+  const files = realFiles(context, /\.hei[cf]$/i);
+  for (const [at, { name, content }] of files.entries()) {
+    const start = (content.length >> 12) << 12;
+    const other = files[(at + 1) % files.length].content;
+    const bytes = Buffer.concat([
+      content.subarray(0, start),
+      other.subarray(start - content.length),
+    ]);
+    const { state } = await validateFile(name, sourceOfBytes(bytes));
+    expect([name, state]).toEqual([name, "damaged"]);
+  }
+});
+
 // It prints the table in docs/verify.md.
 test("damage to a real JPEG is caught wherever libjpeg sees it", async (context) => {
   needTools(context, "jpeginfo");

@@ -1,6 +1,7 @@
 import { KIB } from "../../base/bytes.js";
 import { type ByteSource, sourceFrom } from "../byte-source.js";
 import { readItems } from "../heif/items.js";
+import { walkingLastPicture } from "../heif/last-picture.js";
 import type { Validator, Verdict } from "../media-kind.js";
 import { ClipFollower } from "../recording/clip-follower.js";
 import type { Follower } from "../recording/follower-type.js";
@@ -55,7 +56,7 @@ async function openPhoto(source: ByteSource, top: TopLevel): Promise<Validator> 
   const meta = await readBox(source, firstBox(top, "meta"));
   const items = meta && readItems(meta);
   const tracks = (await readMovie(source, top))?.movie.tracks;
-  const series = [...(items ?? []), ...(tracks ?? [])];
+  const series = [...walkingLastPicture(items ?? []), ...(tracks ?? [])];
   const isListed = firstBox(top, "moov") ? tracks : items;
   const motion = await motionSeries(source, top);
   const samples = new SampleList([...series, ...(motion ?? [])]);

@@ -5,6 +5,7 @@ import { BlankCheck } from "./blank-runs.js";
 import { type Coding, type SampleCheck, shallowCopy } from "./coding.js";
 import { DenseCheck } from "./dense-check.js";
 import { JpegCheck } from "./jpeg-check.js";
+import { KeyFrameCheck } from "./key-frame-check.js";
 import { NalCheck } from "./nal-check.js";
 import { ProResCheck } from "./prores-check.js";
 
@@ -18,7 +19,7 @@ export function checkFor(coding: Coding, bytes: number): SampleCheck | null {
   switch (coding.kind) {
     case "h264":
     case "hevc":
-      return new NalCheck(coding, bytes);
+      return coding.isWalked ? new KeyFrameCheck(coding, bytes) : new NalCheck(coding, bytes);
     case "jpeg":
       return new JpegCheck();
     case "prores":

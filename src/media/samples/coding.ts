@@ -6,6 +6,8 @@ export interface NalCoding {
   /** The size of the length before each unit. */
   readonly lengthBytes: number;
   readonly parameterSets: readonly Uint8Array[];
+  /** Each sample is a key frame whose codes are to be walked, which is slow. */
+  readonly isWalked?: boolean;
 }
 
 /** How a track's samples, or an image's items, are coded. */
