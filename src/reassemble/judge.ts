@@ -1,10 +1,10 @@
 import { SMALLEST_SECTOR } from "../base/sectors.js";
 import { lastCluster } from "../fs/common/runs.js";
-import { validateFile } from "../media/validate-file.js";
 import type { Run } from "../scan/bitmap.js";
 import { readLastSector, stopsAtZeros } from "./last-sector.js";
 import type { OpenClusters } from "./open-clusters.js";
 import type { ContentState } from "./placement.js";
+import { validateContent } from "./validate-content.js";
 
 /** What the content says of one reading of a file. */
 export interface ContentVerdict {
@@ -19,7 +19,7 @@ export async function checkContent(
   runs: readonly Run[],
   bytes: number,
 ): Promise<ContentVerdict> {
-  const verdict = await validateFile(name ?? "", reader.sourceOf(runs, bytes));
+  const verdict = await validateContent(name ?? "", reader.sourceOf(runs, bytes));
   if (verdict.state === "unchecked") return { content: "unchecked", isDecoded: false };
   if (reader.unreadable.hasAnyOf(runs)) return { content: "damaged", isDecoded: false };
   const { state, depth } = verdict;

@@ -37,12 +37,12 @@ export async function validateRuns(
   runs: readonly Run[],
   size: number,
 ): Promise<FileVerdict> {
-  const { validateFile } = await import("../../media/validate-file.js");
+  const { validateContent } = await import("../../reassemble/validate-content.js");
   const file = new CardBytes(region, extentsOfRuns(heap, runs, size));
   const read = (offset: number, length: number): Promise<Uint8Array> => {
     throwIfCancelled(watcher.signal);
     watcher.onRead(length);
     return file.read(offset, length);
   };
-  return validateFile(name, { bytes: file.bytes, read });
+  return validateContent(name, { bytes: file.bytes, read });
 }

@@ -3,7 +3,7 @@ import { crc32 } from "../../base/crc32.js";
 import type { Region } from "../../device/region.js";
 import type { FormatName } from "../../fs/common/volume-format.js";
 import { kindOfName } from "../../media/registry.js";
-import { validateFile } from "../../media/validate-file.js";
+import { validateContent } from "../../reassemble/validate-content.js";
 import { type HeapFit, type HeapMatcher, offsetOfCluster } from "./fit-heaps.js";
 import { bootFor, layOutByBoot } from "./lay-out-by-boot.js";
 import { layOutExfat } from "./lay-out-exfat.js";
@@ -106,7 +106,7 @@ async function countWholeFiles(
     const start = offsetOfCluster(heap, firstCluster);
     const read = (offset: number, length: number): Promise<Uint8Array> =>
       region.peek(start + offset, Math.max(0, Math.min(length, size - offset)));
-    if ((await validateFile(name, { bytes: size, read })).state === "whole") whole++;
+    if ((await validateContent(name, { bytes: size, read })).state === "whole") whole++;
   }
   return whole;
 }

@@ -4,9 +4,8 @@ import type { Description } from "../media-kind.js";
 import { readPreview } from "../preview.js";
 import { describeTiff } from "../tiff/exif.js";
 import { MARKER } from "./markers.js";
+import { EXIF_IDENTIFIER } from "./metadata.js";
 import { headerSegments } from "./segments.js";
-
-const EXIF_IDENTIFIER = "Exif\0\0";
 
 /** A small picture with no thumbnail is its own preview. */
 export async function describeJpeg(source: ByteSource): Promise<Description> {

@@ -7,10 +7,11 @@ import type { MediaKind, Validator, ValidatorOptions } from "../media-kind.js";
 import { PartsValidator } from "../parts.js";
 import { REASON } from "../verdicts.js";
 import { MARKER } from "./markers.js";
+import { checkMetadata, XMP_IDENTIFIER } from "./metadata.js";
+import { withMetadata } from "./metadata-verdict.js";
 import { headerSegments } from "./segments.js";
 import { JpegValidator } from "./validator.js";
 
-const XMP_IDENTIFIER = "http://ns.adobe.com/xap/1.0/\0";
 /** The two ways in which Android's cameras say how many of the file's last bytes are its clip. */
 const OLD_CLIP_LENGTH = /MicroVideoOffset(?:="|>)(\d{1,10})/;
 const CLIP_ITEM = /<[^<>]{0,400}Semantic="MotionPhoto"[^<>]{0,400}>/;
@@ -32,11 +33,16 @@ export function clipKindOf(head: Uint8Array): MediaKind | undefined {
   return CLIP_KINDS.find((kind) => kind.recognise(head));
 }
 
-/** A JPEG's validator, which also checks the clip of a motion photo. */
+/** A JPEG's validator, which also checks its metadata, and the clip of a motion photo. */
 export async function openPhotoValidator(
   source: ByteSource,
   options?: ValidatorOptions,
 ): Promise<Validator> {
+  const metadata = await checkMetadata(source);
+  return withMetadata(await openWithClip(source, options), metadata);
+}
+
+async function openWithClip(source: ByteSource, options?: ValidatorOptions): Promise<Validator> {
   const offset = source.bytes - (await statedClipBytes(source));
   const photo = new JpegValidator(options);
   if (offset <= 0 || offset === source.bytes) return photo;

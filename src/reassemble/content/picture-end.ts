@@ -3,11 +3,12 @@ import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import { endOf } from "../../fs/common/runs.js";
 import { MARKER, MARKER_BYTES, MARKER_PREFIX } from "../../media/jpeg/markers.js";
 import { endOfJpegFile } from "../../media/jpeg/measure.js";
+import { checkMetadata } from "../../media/jpeg/metadata.js";
 import { startsJpegFile } from "../../media/jpeg/recognise.js";
 import { headerBreaksOff } from "../../media/jpeg/segments.js";
 import { likelyChain } from "../likely-chain.js";
 import type { OpenClusters } from "../open-clusters.js";
-import { indexAfter } from "../pins.js";
+import { chainOf, indexAfter } from "../pins.js";
 import type { WantedFile } from "../placement.js";
 import { type PicturePath, pinsOfPath } from "./picture-path.js";
 import type { Trace } from "./trace.js";
@@ -79,9 +80,24 @@ export async function judgePicture(
     isSmooth &&
     isDecoded &&
     (size === bytes ? isLastJump : isJoinSeen) &&
-    (size !== null || !(await needsSize(open, file, path, bytes)));
-  const trace: Trace = { pins, bytes, content: "whole", isProven, isDecoded };
+    (size !== null || !(await needsSize(open, file, path, bytes))) &&
+    !(await hasSpoiltHeader(open, path));
+  const trace: Trace = {
+    pins,
+    bytes,
+    content: "whole",
+    isProven,
+    isDecoded,
+    hasJump: path.hasJump,
+  };
   return { trace, isLikely: isSmooth && (sizeAgrees || !path.hasJump) };
+}
+
+/** Any cluster passes inside a long segment, so the metadata is all that can speak against one. */
+async function hasSpoiltHeader(open: OpenClusters, path: PicturePath): Promise<boolean> {
+  if (path.pictureIndex === 0) return false;
+  const { spoiltAt } = await checkMetadata(open.reader.sourceOf(chainOf(pinsOfPath(path))));
+  return spoiltAt !== null;
 }
 
 /** Whether only an entry's size could show that this is all of one photo, and no more. */
