@@ -27,6 +27,8 @@ export interface Claim extends Run {
   readonly opening: Opening;
   /** Its clusters, where the volume still records them. */
   readonly recorded: readonly Run[] | null;
+  /** Its data stops just where its size says. Looked at only if its name promises nothing. */
+  readonly endFits: boolean;
   /** Why its place is in doubt even if nothing else wants that space. */
   readonly doubt: string | null;
 }
@@ -119,5 +121,6 @@ async function claimOf(
   } else if (!isPicture && (await bounds.runsOn(entry, recorded ?? [run]))) {
     doubt = "Its data does not stop where its entry says, so may be another file's.";
   }
-  return { ...run, entry, path: pathOf(place), opening, recorded, doubt };
+  const endFits = opening === "silent" && (await bounds.endFits(entry, recorded ?? [run]));
+  return { ...run, entry, path: pathOf(place), opening, recorded, endFits, doubt };
 }

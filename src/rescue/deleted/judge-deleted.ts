@@ -1,4 +1,4 @@
-import { hasAscii, isBlank, isFilledWith, roundUp } from "../../base/bytes.js";
+import { hasAscii, isFilledWith, roundUp } from "../../base/bytes.js";
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import { type ByteSource, isSound, type Measure } from "../../media/byte-source.js";
 import { findIntruder } from "../../media/find-file.js";
@@ -10,6 +10,7 @@ import { CHUNK_BYTES } from "../destination.js";
 import { FOREIGN_END, holdsForeignEnd } from "../foreign-end.js";
 import { isRecordingName } from "../playable/unfinished.js";
 import { INTACT, type Judgement } from "../result.js";
+import { isBlankFrom } from "./blank-copy.js";
 import type { Claim, Outcome } from "./claims.js";
 import { JPEG_END } from "./file-bounds.js";
 
@@ -27,6 +28,10 @@ const LATER_FILE: Judgement = {
   state: "uncertain",
   reason: "It is whole, but shorter than its entry says: it may be a later file.",
 };
+const UNSHOWN: Judgement = {
+  state: "uncertain",
+  reason: "Its kind cannot be checked, and nothing shows that the data there is still its own.",
+};
 
 /** The tables cannot show a file that was written over this one and left no entry. Its data can. */
 export async function judgeDeleted(
@@ -37,7 +42,7 @@ export async function judgeDeleted(
 ): Promise<Judgement> {
   if (state === "overwritten") return { state, reason };
   if (claim.opening === "silent") {
-    return state === "intact" ? judgeUnchecked(copy, verdict) : { state, reason };
+    return state === "intact" ? judgeUnchecked(claim, copy, verdict) : { state, reason };
   }
   const { name } = claim.entry;
   const kind = kindOfName(name);
@@ -55,11 +60,16 @@ export async function judgeDeleted(
 }
 
 /** With no check of its own, a file can still show where another one starts or ends. */
-async function judgeUnchecked(copy: ByteSource, verdict: FileVerdict): Promise<Judgement> {
+async function judgeUnchecked(
+  claim: Claim,
+  copy: ByteSource,
+  verdict: FileVerdict,
+): Promise<Judgement> {
   if (isProven(verdict)) return INTACT;
   const payload = [{ offset: 0, bytes: copy.bytes }];
   if (await hasIntruder(copy, { verdict: "complete", bytes: copy.bytes, payload })) return INTRUDED;
-  return (await holdsForeignEnd(copy, payload)) ? FOREIGN_END : INTACT;
+  if (await holdsForeignEnd(copy, payload)) return FOREIGN_END;
+  return verdict.state === "whole" || claim.endFits ? INTACT : UNSHOWN;
 }
 
 /**
@@ -79,13 +89,6 @@ async function endsInOlderFile(name: string, copy: ByteSource, end: number): Pro
   // What starts at the very first byte of a payload is taken to be that payload's own.
   const payload = [{ offset: rest.offset - 1, bytes: rest.bytes + 1 }];
   return hasIntruder(copy, { verdict: "complete", bytes: copy.bytes, payload });
-}
-
-async function isBlankFrom(copy: ByteSource, start: number): Promise<boolean> {
-  for (let offset = start; offset < copy.bytes; offset += CHUNK_BYTES) {
-    if (!isBlank(await copy.read(offset, CHUNK_BYTES))) return false;
-  }
-  return true;
 }
 
 async function hasIntruder(copy: ByteSource, measure: Measure): Promise<boolean> {

@@ -5,6 +5,7 @@ import type { CheckedVolume } from "../../fs/common/checked-volume.js";
 import type { CardFile } from "../../fs/common/contents.js";
 import { type LiveItem, listLiveTree, pathOf } from "../../fs/common/live-tree.js";
 import { joinRuns } from "../../fs/common/runs.js";
+import type { ByteSource } from "../../media/byte-source.js";
 import type { FileVerdict } from "../../media/media-kind.js";
 import { faultIn, keyOf, sizeOfCopy, withRemark } from "../copy/copy-job.js";
 import { cutShortReason, dataOf, type FileData } from "../copy/file-data.js";
@@ -13,6 +14,7 @@ import type { FolderTree } from "../copy/folder-tree.js";
 import type { Saver } from "../copy/saver.js";
 import { type Judgement, NOT_COPIED, type Origin } from "../result.js";
 import { judgeOfLiveFiles, type LiveJudge } from "./judge-live.js";
+import { doubtOfUnchecked } from "./judge-unchecked.js";
 
 /** A live file or folder to save. `joined` asks for the file with all that follows its end. */
 export interface LiveTask {
@@ -87,7 +89,11 @@ export async function saveLiveFiles(
       origin,
       name,
       folder: () => tree.folderFor(item.parent),
-      decide: async (_, verdict) => ({ name, times, ...judgeTask(task, verdict, judge) }),
+      decide: async (copy, verdict) => ({
+        name,
+        times,
+        ...(await judgeTask(task, copy, verdict, judge)),
+      }),
     });
   }
 }
@@ -103,16 +109,19 @@ function originOf({ summary }: CheckedVolume, { item, joined, data }: LiveTask):
   };
 }
 
-function judgeTask(
+async function judgeTask(
   { item, joined, data }: LiveTask,
+  copy: ByteSource,
   verdict: FileVerdict,
   judge: LiveJudge,
-): Judgement {
+): Promise<Judgement> {
   if (data.missingBytes > 0) return { state: "partial", reason: cutShortReason(data) };
   if (joined) return faultIn(verdict) ?? JOINED;
   const shortBy = (item.file.entry?.size ?? 0) - sizeOfCopy(data);
   if (shortBy > 0) {
     return { state: "partial", reason: `Its last ${formatBytes(shortBy)} cannot be found.` };
   }
-  return judge(item.file, verdict);
+  const judgement = judge(item.file, verdict);
+  if (verdict.state !== "unchecked" || judgement.state === "uncertain") return judgement;
+  return (await doubtOfUnchecked(item.name, copy)) ?? judgement;
 }

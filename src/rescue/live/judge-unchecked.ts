@@ -1,0 +1,23 @@
+import { SMALLEST_SECTOR } from "../../base/sectors.js";
+import type { ByteSource } from "../../media/byte-source.js";
+import { kindOfName, recognise, SIGNATURE_BYTES } from "../../media/registry.js";
+import { isBlankFrom } from "../deleted/blank-copy.js";
+import type { Judgement } from "../result.js";
+
+const BLANK: Judgement = {
+  state: "uncertain",
+  reason: "All of it is blank. It may have been written so, or the card may have lost its data.",
+};
+const UNSIGNED: Judgement = {
+  state: "uncertain",
+  reason: "It does not start as its name says, so may be other data.",
+};
+
+/** A file of a kind with no check can still show that its data is gone. Null if it does not. */
+export async function doubtOfUnchecked(name: string, copy: ByteSource): Promise<Judgement | null> {
+  const promised = kindOfName(name);
+  const isKnownOnlyByStart = promised !== undefined && !promised.openValidator;
+  if (isKnownOnlyByStart && !recognise(await copy.read(0, SIGNATURE_BYTES))) return UNSIGNED;
+  // A few zeros are a likely counter or flag.
+  return copy.bytes >= SMALLEST_SECTOR && (await isBlankFrom(copy, 0)) ? BLANK : null;
+}
