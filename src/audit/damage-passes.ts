@@ -57,7 +57,13 @@ export async function runDamagePasses(
   // Pass 8 reads the troubled files. It returns their clusters, and the photos that have no entry.
   const deleted = findDeletedEntries(context, walk.folders);
   await dropOverwritten(context, deleted, walk.files());
-  const placed = await placeTroubledFiles(context, walk, { deleted, open, wiped, unplacedStarts });
+  const placed = await placeTroubledFiles(context, walk, {
+    deleted,
+    open,
+    wiped,
+    stale,
+    unplacedStarts,
+  });
 
   // Pass 9 reads what is still in use and nobody's, and returns it as tails and files to save.
   const tailStarts = await findTailStarts(context, walk, placed.routes, deleted, signs.interrupted);

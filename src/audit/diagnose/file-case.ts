@@ -102,8 +102,10 @@ export class FileCase {
       const isTaken = ownership.ownedByFiles.has(entry.first);
       return isTaken ? RUNS_INTO_ANOTHER : ["chain-broken", "starts in space that is not its own"];
     }
-    if (this.route.parts.some((part) => part.copied)) {
-      return ["chain-broken", "lies partly in bad space"];
+    const copied = this.route.parts.find((part) => part.copied);
+    if (copied) {
+      const isBad = ownership.context.links.stated(copied.start).includes(BAD);
+      return isBad ? ["chain-broken", "lies partly in bad space"] : RUNS_INTO_ANOTHER;
     }
     return entry.contiguous ? this.unchainedSymptom() : this.chainSymptom();
   }

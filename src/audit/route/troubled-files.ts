@@ -20,6 +20,8 @@ interface Clues {
   readonly deleted: ReadonlyMap<number, DeletedEntry>;
   readonly open: OpenFiles;
   readonly wiped: WipedSpace | null;
+  /** Entries that may point at another file's data. */
+  readonly stale: readonly Entry[];
   /** Where files may start whose entry has no cluster, or was never written. */
   readonly unplacedStarts: readonly number[];
 }
@@ -36,7 +38,7 @@ export interface PlacedFiles {
 export async function placeTroubledFiles(
   context: AuditContext,
   walk: Walk,
-  { deleted, open, wiped, unplacedStarts }: Clues,
+  { deleted, open, wiped, stale, unplacedStarts }: Clues,
 ): Promise<PlacedFiles> {
   const { content, watcher } = context;
   const troubled = [...walk.claims.troubled];
@@ -52,6 +54,11 @@ export async function placeTroubledFiles(
   const placed = await placeFiles(context, walk.claims, deleted, options);
   const { routes } = placed;
   await dropBlankGrowth(context, routes);
+  for (const entry of stale) {
+    const route = routes.get(entry);
+    // Only its content could have lifted the doubt.
+    if (route?.content === "unchecked") routes.set(entry, { ...route, ...GUESS });
+  }
 
   const records = deletedByFirst(context, walk.folders);
   const recordOf = ({ runs }: Placement): EntryRecord | undefined =>

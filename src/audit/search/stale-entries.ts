@@ -1,5 +1,7 @@
+import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import type { Entry } from "../../fs/common/tree.js";
 import { kindOfName } from "../../media/registry.js";
+import { readLastSector, stopsAtZeros } from "../../reassemble/last-sector.js";
 import type { Bitmap } from "../../scan/bitmap.js";
 import { difference } from "../../scan/bulk-bits.js";
 import type { AuditContext } from "../evidence/context.js";
@@ -9,7 +11,7 @@ import type { Walk } from "../walk/walk.js";
 /**
  * An exFAT file with no chain fits its size wherever it points, even if its folder has gone back to
  * an older state and a newer file lies there now. Returns those that the tables cast doubt on and
- * whose content fails.
+ * whose content fails or, for a kind with no check, lies in the middle of other data.
  */
 export async function findStaleEntries(
   context: AuditContext,
@@ -32,10 +34,31 @@ export async function findStaleEntries(
   const stale: Entry[] = [];
   for (const entry of walk.files()) {
     if (!entry.contiguous || entry.kind !== "file" || walk.claims.troubled.has(entry)) continue;
-    if (!(await isDoubtful(entry)) || !kindOfName(walk.nameOf(entry))) continue;
-    const runs = walk.claims.runsOf(entry);
-    const { state } = await validateRuns(context, walk.nameOf(entry), runs, entry.size);
-    if (state === "damaged" || state === "unfinished") stale.push(entry.parent.keep(entry));
+    const isSuspect = await isDoubtful(entry);
+    // A file with no check may also have the last clusters of a lost one.
+    if (!isSuspect && !(entry.size > 0 && lost?.has(entry.first - 1))) continue;
+    const isStale = kindOfName(walk.nameOf(entry))?.openValidator
+      ? isSuspect && (await failsItsCheck(context, walk, entry))
+      : await liesWithinOtherData(context, entry);
+    if (isStale) stale.push(entry.parent.keep(entry));
   }
   return stale;
+}
+
+async function failsItsCheck(context: AuditContext, walk: Walk, entry: Entry): Promise<boolean> {
+  const runs = walk.claims.runsOf(entry);
+  const { state } = await validateRuns(context, walk.nameOf(entry), runs, entry.size);
+  return state === "damaged" || state === "unfinished";
+}
+
+/** Data that no file owns fills the cluster before it, and nothing shows its own start or end. */
+async function liesWithinOtherData(context: AuditContext, entry: Entry): Promise<boolean> {
+  const { heap, content, reader } = context;
+  const { first, size } = entry;
+  if (size === 0 || !context.isUnowned(first - 1)) return false;
+  if (!(await content.hasDataAfter(first - 1, heap.clusterBytes - SMALLEST_SECTOR))) return false;
+  if ((await content.look(first)).kind !== "data" || content.startsSomething(first)) return false;
+  const readSector = (offset: number): Promise<Uint8Array> =>
+    reader.region.peek(heap.offsetOf(first) + offset, SMALLEST_SECTOR);
+  return !stopsAtZeros(await readLastSector(size, readSector));
 }
