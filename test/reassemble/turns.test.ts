@@ -31,6 +31,23 @@ function nextFrame(bytes: Buffer, clusterBytes: number) {
   return frame;
 }
 
+test("of two frames of a burst that are carved from their turns, no mix is called certain", async () => {
+  const bytes = photo(1);
+  const files = { "A.JPG": bytes, "B.JPG": nextFrame(bytes, 4096) };
+  const seen: string[] = [];
+  for (let seed = 1; seed <= 20; seed++) {
+    const layout = new Layout(4096, 100);
+    // It is one cluster long, so the starts show the cluster size.
+    layout.place("FIRST.JPG", makePhoto({ seed: 9, bytes: 3000 }));
+    const frames = layout.inTurns(files, turns(seed, 4));
+    const [, ...results] = await layout.carve();
+    // Nothing shows a mix that lies in one piece.
+    if (results.every(({ extents }) => extents.length > 1)) seen.push(...outcomes(frames, results));
+  }
+  expect(seen).toContain("guess, wrong");
+  expect(seen).not.toContain("checked, wrong");
+});
+
 describe.for(["undelete", "carve"] as const)("%s", (way) => {
   test.for([{}, { restartInterval: 20 }])(
     "three photos of one camera in turns, %o",

@@ -8,6 +8,7 @@ import { likelyChain } from "../likely-chain.js";
 import type { OpenClusters } from "../open-clusters.js";
 import { pinsOf, pinsWithin } from "../pins.js";
 import type { WantedFile } from "../placement.js";
+import { findDisputedPhotos } from "./disputed-photos.js";
 import type { Effort, Trace } from "./trace.js";
 import { traceClip } from "./trace-clip.js";
 import { tracePicture } from "./trace-picture.js";
@@ -76,6 +77,7 @@ class Tracing implements Traces {
   private readonly flawed = new Map<WantedFile, Trace>();
   /** Those that may be recordings with no index, if nothing else places them. */
   private readonly recordings = new Map<WantedFile, MediaKind>();
+  private readonly photos = new Set<WantedFile>();
   private allowance: number = ALLOWANCE.atFirst;
 
   constructor(
@@ -105,6 +107,10 @@ class Tracing implements Traces {
       if (trace) this.give(this.ownerOf(file, kind, trace), trace);
     }
     for (const [file, trace] of this.flawed) if (trace.isCutShort) this.give(file, trace);
+    const disputed = await findDisputedPhotos(open, this.photos, this.traces);
+    for (const [file, trace] of this.traces) {
+      if (disputed.has(file)) this.traces.set(file, { ...trace, isProven: false });
+    }
   }
 
   /** Returns whether the file is worth another round. */
@@ -112,7 +118,8 @@ class Tracing implements Traces {
     const { open } = this;
     const kind = await kindOf(open, file);
     if (!kind) return false;
-    if (kind !== JPEG_KIND) this.recordings.set(file, kind);
+    if (kind === JPEG_KIND) this.photos.add(file);
+    else this.recordings.set(file, kind);
     if (kind !== JPEG_KIND && kind !== MOVIE_KIND) {
       await this.notePreviews(file, kind);
       return false;

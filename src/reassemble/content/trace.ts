@@ -13,6 +13,8 @@ export interface Trace {
   readonly isProven: boolean;
   /** Every block of its picture was decoded. */
   readonly isDecoded?: boolean;
+  /** It is a photo in pieces, with a join that no table states. */
+  readonly hasJump?: boolean;
   /** Its clusters were tested one by one, and not as a whole. */
   readonly needsCheck?: boolean;
   /** It is only the good start of a damaged photo. */

@@ -1,0 +1,87 @@
+import { endOf } from "../../fs/common/runs.js";
+import { Bitmap, type Run } from "../../scan/bitmap.js";
+import type { OpenClusters } from "../open-clusters.js";
+import type { WantedFile } from "../placement.js";
+import type { Effort, Trace } from "./trace.js";
+import { tracePicture } from "./trace-picture.js";
+
+const SECOND_SEARCH: Effort = { clusters: 128, isWide: false, mayJoinHeaders: false, isLast: true };
+
+interface Photo {
+  readonly file: WantedFile;
+  /** What it has been given, which may be nothing. */
+  readonly pins: readonly Run[];
+  readonly isProven: boolean;
+}
+
+/**
+ * The frames of a burst fit each other. So the one that is traced first can take the other's
+ * pieces, and the other then sees no rival among what is left. Photos in pieces are therefore traced
+ * again, each as if it came first. Returns the proven ones that this puts in doubt.
+ */
+export async function findDisputedPhotos(
+  open: OpenClusters,
+  files: Iterable<WantedFile>,
+  traces: ReadonlyMap<WantedFile, Trace>,
+): Promise<Set<WantedFile>> {
+  const inPieces: Photo[] = [];
+  const unproven: Photo[] = [];
+  for (const file of files) {
+    const { pins = [], isProven = false, hasJump = false } = traces.get(file) ?? {};
+    const hasItsStart = pins.length > 0 || open.isFree(file.first);
+    if (isProven && hasJump) inPieces.push({ file, pins, isProven });
+    if (!isProven && hasItsStart) unproven.push({ file, pins, isProven });
+  }
+  if (inPieces.length === 0) return new Set();
+
+  const nearPieces = nearAnyOf(open, inPieces);
+  const nearUnproven = nearAnyOf(open, unproven);
+  // Where all have come out whole and at their entries' sizes, none has another's end.
+  const suspects = [
+    ...unproven.filter(nearPieces),
+    ...inPieces.filter((photo) => photo.file.size === null || nearUnproven(photo)),
+  ];
+  const offered = [...inPieces, ...suspects].flatMap(({ pins }) => pins);
+  open.free.addRuns(offered);
+  try {
+    const disputed = await disputedClusters(open, suspects);
+    const losers = inPieces.filter(({ pins }) => disputed.hasAnyOf(pins));
+    return new Set(losers.map(({ file }) => file));
+  } finally {
+    open.free.removeRuns(offered);
+  }
+}
+
+/** Both readings of each photo that does not come out as proven, and the same, a second time. */
+async function disputedClusters(open: OpenClusters, suspects: readonly Photo[]): Promise<Bitmap> {
+  const disputed = new Bitmap(open.heap.end);
+  for (const { file, pins, isProven } of suspects.toSorted((a, b) => a.file.first - b.file.first)) {
+    const again = await tracePicture(open, file, SECOND_SEARCH);
+    // This search is short, so a far piece that it does not reach is no sign of a mix.
+    const isBorneOut = again?.isProven || again?.isCutShort;
+    if (isProven && (!again || (isBorneOut && isStartOf(again.pins, pins)))) continue;
+    disputed.addRuns([...pins, ...(again?.pins ?? [])]);
+  }
+  return disputed;
+}
+
+function isStartOf(start: readonly Run[], whole: readonly Run[]): boolean {
+  return start.every((run, at) => run.start === whole[at]?.start && run.count <= whole[at].count);
+}
+
+/** Gives a test of whether a second search for a photo could meet one for any of these. */
+function nearAnyOf(open: OpenClusters, photos: readonly Photo[]): (photo: Photo) => boolean {
+  const reachOfPhoto = ({ file, pins }: Photo): Run[] =>
+    reachOf(open, [{ start: file.first, count: 1 }, ...pins]);
+  const reached = new Bitmap(open.heap.end);
+  for (const photo of photos) reached.addRuns(reachOfPhoto(photo));
+  return (photo) => reached.hasAnyOf(reachOfPhoto(photo));
+}
+
+/** Each run, and the clusters that a second search tries after it. */
+function reachOf({ heap }: OpenClusters, runs: readonly Run[]): Run[] {
+  return runs.map((run) => {
+    const end = Math.min(heap.end, endOf(run) + SECOND_SEARCH.clusters);
+    return { start: run.start, count: end - run.start };
+  });
+}
