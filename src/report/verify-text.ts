@@ -44,7 +44,7 @@ export function verifySummary(report: VerifyReport): string[] {
     tally(files),
     shallow > 0 &&
       `${countOf(shallow, "whole file")} could be checked only in structure. Wrong data inside ` +
-        "one frame of a clip, or in a raw's sensor data, would not show.",
+        "one frame of a clip, a HEIC's tile, a raw's sensor data or a photo's metadata would not show.",
     countIn(files, "unchecked") > 0 &&
       "An unchecked file was read without error, but is of a kind that cardmend does not know.",
     faults > 0 &&

@@ -38,6 +38,8 @@ export interface RescuedFile {
   readonly savedBytes: number;
   /** Bytes of it that the card failed to read. They are zeros in the copy. */
   readonly unreadableBytes: number;
+  /** It is of a kind that has no check, so its state does not speak for its content. */
+  readonly unchecked?: true;
 }
 
 export type Judgement = Pick<RescuedFile, "state" | "reason">;

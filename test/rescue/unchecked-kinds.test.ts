@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { rescueTotals } from "../../src/cli/rescue/text.js";
 import { noise } from "../media/samples.js";
 import { buildCard, type Card, type FileSpec, readFiles } from "../support/cards/index.js";
 import { makePhoto } from "../support/media/photos.js";
@@ -22,6 +23,18 @@ function pointNotesIntoLostPhoto(card: Card, index: number) {
   card.mark(notes.clusters, false);
   for (const slot of host.slots) card.fill(slot, 32, 0);
 }
+
+test("the totals say how many intact files had no check of their content", async () => {
+  const totalsOf = async (...files: FileSpec[]) => {
+    const result = await rescued(cardWith({ path: "/A.JPG", content: photo }, ...files).image);
+    expect(result.named("/A.JPG").unchecked).toBeUndefined();
+    return rescueTotals({ files: result.files, volumes: [{}], warnings: [] }, {}).join(" ");
+  };
+  expect(await totalsOf()).toBe("Files: 1 intact.");
+  expect(await totalsOf({ path: NOTES, content: text(900) })).toMatch(
+    /^Files: 2 intact\. The content of 1 intact file could not be checked/,
+  );
+});
 
 test("a listed file with no check is not intact if it is blank, or lacks its signature", async () => {
   const expected = [

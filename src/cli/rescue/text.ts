@@ -59,6 +59,18 @@ export function rescueTotals(report: RescueReport, options: RescueOptions): stri
     ...total("Deleted files", deleted, options.deleted && hasVolume),
     ...total("Found in the free space", carved, options.carve),
     ...total("Playable copies", playable),
+    ...uncheckedCaution(report),
+  ];
+}
+
+function uncheckedCaution({ files }: RescueReport): string[] {
+  const count = files.filter(
+    ({ state, unchecked, savedBytes }) => state === "intact" && unchecked && savedBytes > 0,
+  ).length;
+  if (count === 0) return [];
+  return [
+    `The content of ${countOf(count, "intact file")} could not be checked, as cardmend does not ` +
+      "know that kind of file.",
   ];
 }
 

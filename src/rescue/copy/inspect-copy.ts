@@ -5,7 +5,7 @@ import { formatBytes } from "../../base/wording.js";
 import type { ContentChecker } from "../../media/checker.js";
 import type { FileVerdict } from "../../media/media-kind.js";
 import type { OutputFile } from "../destination.js";
-import type { Judgement } from "../result.js";
+import type { Judgement, RescuedFile } from "../result.js";
 import { BufferedCopy } from "./buffered-copy.js";
 import { type CopyJob, type Naming, sizeOfCopy } from "./copy-job.js";
 import type { RescueContext } from "./part-copy.js";
@@ -25,7 +25,7 @@ export async function inspectCopy(
   unreadableBytes: number,
   checker: ContentChecker,
   { buffers, progress }: Pick<RescueContext, "buffers" | "progress">,
-): Promise<Naming | null> {
+): Promise<(Naming & Pick<RescuedFile, "unchecked">) | null> {
   await copy.resize(sizeOfCopy(job));
   if (unreadableBytes > 0) {
     const naming = await job.decide(copy, HAS_HOLES);
@@ -34,7 +34,9 @@ export async function inspectCopy(
   const buffer = buffers.take();
   try {
     const source = new BufferedCopy(copy, buffer);
-    return await job.decide(source, await check(job.name, source, checker, progress.signal));
+    const verdict = await check(job.name, source, checker, progress.signal);
+    const naming = await job.decide(source, verdict);
+    return naming && verdict.state === "unchecked" ? { ...naming, unchecked: true } : naming;
   } finally {
     buffers.giveBack(buffer);
   }

@@ -5,12 +5,12 @@ import { findIntruder } from "../../media/find-file.js";
 import type { FileVerdict } from "../../media/media-kind.js";
 import { kindOfName } from "../../media/registry.js";
 import { JPEG_KIND } from "../../media/still-kinds.js";
+import { isBlankFrom } from "../copy/blank-copy.js";
 import { faultIn, isProven } from "../copy/copy-job.js";
 import { CHUNK_BYTES } from "../destination.js";
 import { FOREIGN_END, holdsForeignEnd } from "../foreign-end.js";
 import { isRecordingName } from "../playable/unfinished.js";
 import { INTACT, type Judgement } from "../result.js";
-import { isBlankFrom } from "./blank-copy.js";
 import type { Claim, Outcome } from "./claims.js";
 import { JPEG_END } from "./file-bounds.js";
 

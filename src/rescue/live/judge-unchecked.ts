@@ -1,7 +1,7 @@
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import type { ByteSource } from "../../media/byte-source.js";
 import { kindOfName, recognise, SIGNATURE_BYTES } from "../../media/registry.js";
-import { isBlankFrom } from "../deleted/blank-copy.js";
+import { isBlankFrom } from "../copy/blank-copy.js";
 import type { Judgement } from "../result.js";
 
 const BLANK: Judgement = {

@@ -80,6 +80,7 @@ const isRescuedFile = having({
   savedAs: orNull(isText),
   savedBytes: isCount,
   unreadableBytes: isCount,
+  unchecked: oneOf([undefined, true]),
 });
 const areStarts = listOf(
   having({ offset: isCount, extension: isExtension, bytes: isCount, shape: oneOf(SHAPES) }),
