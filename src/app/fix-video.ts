@@ -1,11 +1,5 @@
 import { withInputFile, withNewFile } from "../../drivers/clip-files.js";
-import { CardError } from "../base/card-error.js";
-import {
-  makePlayable,
-  REFERENCE_ADVICE,
-  type Reference,
-  readReference,
-} from "../fix-video/fix-video.js";
+import { makePlayable, type Reference, requireReference } from "../fix-video/fix-video.js";
 import type { Playable } from "../fix-video/result.js";
 import type { CallOptions } from "./api.js";
 import { REPORT_SCHEMA } from "./report.js";
@@ -38,11 +32,6 @@ export async function fixVideo(file: string, options: FixVideoOptions): Promise<
   return { schema: REPORT_SCHEMA, target: file, status: "rebuilt", out, ...playable };
 }
 
-async function openReference(path: string): Promise<Reference> {
-  const reference = await withInputFile(path, (source) => readReference(source, path));
-  if (reference) return reference;
-  throw new CardError(
-    "bad-reference",
-    `${path} is not a finished MP4 or MOV clip in H.264, HEVC or Motion JPEG. ${REFERENCE_ADVICE}`,
-  );
+function openReference(path: string): Promise<Reference> {
+  return withInputFile(path, (source) => requireReference(source, path));
 }

@@ -9,7 +9,7 @@ import type { Reference } from "./reference.js";
 import type { Playable } from "./result.js";
 
 export { chooseReference } from "./fit.js";
-export { REFERENCE_ADVICE } from "./rebuild-clip.js";
+export { requireReference } from "./given-reference.js";
 export { type Reference, readReference } from "./reference.js";
 export type { Playable } from "./result.js";
 

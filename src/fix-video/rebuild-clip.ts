@@ -11,15 +11,12 @@ import { isNalCoding } from "../media/samples/coding.js";
 import { Collector } from "./collector.js";
 import { type CopyOptions, copyThrough, type Write } from "./copy.js";
 import { holdsAacOf, judgeFit } from "./fit.js";
+import { REFERENCE_ADVICE } from "./given-reference.js";
 import { ownParameters, ownReference, pictureSettings } from "./own-settings.js";
 import { type Probe, probeRecording } from "./probe.js";
 import { type Reference, readIndexed, scanSettingsOf } from "./reference.js";
 import { noFramesError, type Playable } from "./result.js";
 import { buildTracks, type Plan } from "./tracks.js";
-
-export const REFERENCE_ADVICE: string =
-  "Record a few seconds with the same camera and settings on another card, and give that clip " +
-  "to `cardmend fix-video` with --like.";
 
 /** Writes a header, the recording's data as it is, and a new index, in one pass. */
 export async function rebuildClip(

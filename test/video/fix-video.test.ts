@@ -16,7 +16,7 @@ import {
   rebuild,
   referenceOf,
 } from "../support/media/clips-cut.js";
-import { decodeClip } from "../support/media/clips-ffmpeg.js";
+import { decodeClip, encodeClip } from "../support/media/clips-ffmpeg.js";
 import { runCli } from "../support/run-cli.js";
 import { needTools } from "../support/tools.js";
 import { fixture, saved, verdictOf } from "./support.js";
@@ -151,6 +151,34 @@ test("the command saves a copy, never overwrites, and leaves nothing when it fai
   expect([code, stdout]).toEqual([0, expect.stringMatching(/frames,\swith\ssound/)]);
   expect(readFileSync(out).equals((await rebuild(recording, like)).copy)).toBe(true);
 });
+
+test.for([
+  ["prores", "ProRes"],
+  ["mpeg4", "another format"],
+])(
+  "a reference in %s is refused for its codec, with a next step",
+  async ([codec, named], context) => {
+    needTools(context, "ffmpeg");
+    const reference = saved("like.mov", new Uint8Array(0));
+    const finished = encodeClip(reference, { options: `-c:v ${codec} -an`, seconds: 0.2 });
+    const input = saved("cut.mov", cutOff(finished, 0.8).bytes);
+    const out = `${input}.out`;
+    const { code, json } = await runCli([
+      "fix-video",
+      input,
+      "--like",
+      reference,
+      "--out",
+      out,
+      "--json",
+    ]);
+    const { error } = json()[0];
+    expect([code, error.code, existsSync(out)]).toEqual([8, "bad-reference", false]);
+    expect(error.message).toContain(`like.mov is in ${named}.`);
+    expect(error.message).toMatch(/no reference will help: keep the file/);
+    expect(error.message).not.toMatch(/Record a few seconds/);
+  },
+);
 
 test.for([0, 0xff])("a last frame whose end is filled with %i is left out", async (filling) => {
   const [{ offsets, sizes }] = tracksOf(clip);
