@@ -1,6 +1,8 @@
 import { concatBytes, hasAscii, KIB, MIB } from "../../base/bytes.js";
 import { JPEG_START } from "../jpeg/recognise.js";
 import type { Validator, Verdict } from "../media-kind.js";
+import { MAX_MPEG2_BYTES, Mpeg2Check, startsMpeg2Sequence } from "../mpeg2/check.js";
+import type { Sequence } from "../mpeg2/headers.js";
 import type { Follower } from "../recording/follower-type.js";
 import { BlankCheck } from "../samples/blank-runs.js";
 import { checkFor } from "../samples/checks.js";
@@ -37,6 +39,8 @@ export class AviWalker implements Validator, Follower {
   private paddingLeft = 0;
   private check: SampleCheck | null = null;
   private coding: Coding | null = null;
+  private isMpeg2 = false;
+  private sequence: Sequence | null = null;
   private riffEnd = 0;
   private movieEnd: number | null = null;
   private isInIndex = false;
@@ -126,12 +130,18 @@ export class AviWalker implements Validator, Follower {
   }
 
   private checkOf({ id, size }: Chunk, start: Uint8Array): SampleCheck | null {
+    if (this.check instanceof Mpeg2Check) this.sequence = this.check.sequence;
     if (this.isInIndex) return new BlankCheck(BLANK_INDEX_BYTES);
     if (!VIDEO_CHUNK.test(id)) return null;
     this.frames++;
     // An empty chunk repeats the frame before.
     if (size === 0) return null;
-    this.coding ??= codingOfFrame(start);
+    if (!this.coding) {
+      this.coding = codingOfFrame(start);
+      this.isMpeg2 = startsMpeg2Sequence(start);
+    }
+    if (this.isMpeg2 && size <= MAX_MPEG2_BYTES)
+      return new Mpeg2Check(this.position, this.sequence);
     return checkFor(this.coding, size);
   }
 

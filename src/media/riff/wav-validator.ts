@@ -1,4 +1,4 @@
-import { concatBytes, ERASED_BYTE, isFilledWith, KIB } from "../../base/bytes.js";
+import { concatBytes, ERASED_BYTE, isFilledWith, KIB, roundUp } from "../../base/bytes.js";
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import type { Validator, Verdict } from "../media-kind.js";
 import { shallowCopy } from "../samples/coding.js";
@@ -12,6 +12,8 @@ const MIN_BLANK_BYTES = 4 * KIB;
 const EDGE_BYTES = 4;
 /** More than this after the stated end is sound that the header does not count. */
 const MAX_TRAILER_BYTES = 4 * KIB;
+/** Quiet sound has a few zeros in a row, but not this many right after a sample that is not zero. */
+const TELLING_ZEROS = 32;
 
 /**
  * Sound has no structure to check, and silence is zeros. But silence starts anywhere, whereas lost
@@ -24,6 +26,8 @@ export class WavValidator implements Validator {
   private lastEdge: Uint8Array = new Uint8Array(0);
   /** The run of blank sectors that ends here, and whether sound went on right up to it. */
   private run: { value: number; start: number; isAbrupt: boolean } | null = null;
+  /** After the last byte that is not zero. */
+  private contentEnd = 0;
   private hasFailed = false;
 
   constructor(private readonly header: WavHeader) {}
@@ -34,6 +38,8 @@ export class WavValidator implements Validator {
 
   push(bytes: Uint8Array): boolean {
     const all = this.partial.length > 0 ? concatBytes([this.partial, bytes]) : bytes;
+    const lastContent = all.findLastIndex((byte) => byte !== 0);
+    if (lastContent >= 0) this.contentEnd = this.position + lastContent + 1;
     let at = 0;
     for (; at + SMALLEST_SECTOR <= all.length && !this.hasFailed; at += SMALLEST_SECTOR) {
       const isSound = this.position >= this.header.dataStart && this.position < this.dataEnd;
@@ -53,8 +59,9 @@ export class WavValidator implements Validator {
   finish(): Verdict {
     const { dataBytes, riffEnd } = this.header;
     const length = this.position + this.partial.length;
-    const isOpen =
-      dataBytes === null || length - Math.max(riffEnd, padded(this.dataEnd)) > MAX_TRAILER_BYTES;
+    const statedEnd = Math.max(riffEnd, padded(this.dataEnd));
+    const goesOn = length - statedEnd > MAX_TRAILER_BYTES && !this.isPaddedFrom(statedEnd);
+    const isOpen = dataBytes === null || goesOn;
     const goodBytes = this.goodBytes;
     if (this.hasFailed) return damaged(CLIP_REASON.badSound, goodBytes);
     if (isOpen) {
@@ -68,6 +75,16 @@ export class WavValidator implements Validator {
     if (this.isLongAbruptRun()) return damaged(CLIP_REASON.badSound, goodBytes);
     if (length < this.dataEnd) return damaged(CLIP_REASON.cutShort, goodBytes);
     return { state: "whole", depth: "structure", goodBytes: length };
+  }
+
+  /**
+   * A header may be stale, and the zeros after it silence or lost sectors. They are neither if the
+   * sound goes on right up to its stated end, and they start there, well within a sector.
+   */
+  private isPaddedFrom(statedEnd: number): boolean {
+    const { contentEnd, dataEnd } = this;
+    const stopsAsStated = contentEnd > dataEnd - EDGE_BYTES && contentEnd <= statedEnd;
+    return stopsAsStated && roundUp(contentEnd, SMALLEST_SECTOR) - statedEnd >= TELLING_ZEROS;
   }
 
   private isLongAbruptRun(): boolean {

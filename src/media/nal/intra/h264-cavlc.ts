@@ -1,4 +1,5 @@
 import type { BitReader } from "../../bit-reader.js";
+import { countingCode, type PrefixCode, readCode } from "../../prefix-code.js";
 import { expect } from "./cabac.js";
 import {
   CHROMA_DC_TOKENS,
@@ -19,15 +20,9 @@ import {
   newMacroblock,
 } from "./h264-entropy.js";
 
-/** From a code, with a 1 put before it, to its value. */
-type CodeTable = ReadonlyMap<number, number>;
-
-function tableOf(codes: string): CodeTable {
-  const entries = codes
-    .split(" ")
-    .map((code, value) => [Number.parseInt(`1${code}`, 2), value] as const);
+function tableOf(codes: string): PrefixCode<number> {
   // A "-" parses as the bare 1, which no code that was read can be.
-  return new Map(entries);
+  return countingCode(0, codes);
 }
 
 const TOKENS = COEFFICIENT_TOKENS.map(tableOf);
@@ -35,7 +30,6 @@ const DC_TOKENS = tableOf(CHROMA_DC_TOKENS);
 const ZEROS = TOTAL_ZEROS.map(tableOf);
 const DC_ZEROS = CHROMA_DC_TOTAL_ZEROS.map(tableOf);
 const RUNS = RUNS_BEFORE.map(tableOf);
-const LONGEST_CODE = 16;
 const TYPE = { blocks: 0, firstWithLuma: 13, uncompressed: 25, modes: 4, chromaPatterns: 3 };
 const LEVEL = { longPrefix: 14, escapePrefix: 15, mostPrefix: 25, mostSuffix: 6 };
 
@@ -129,13 +123,9 @@ export class CavlcEntropy implements Entropy {
     }
   }
 
-  private read(table: CodeTable): number {
-    let code = 1;
-    for (let length = 1; ; length++) {
-      code = (code << 1) | this.bits.read(1);
-      const value = table.get(code);
-      if (value !== undefined) return value;
-      expect(length < LONGEST_CODE);
-    }
+  private read(table: PrefixCode<number>): number {
+    const value = readCode(this.bits, table);
+    expect(value !== undefined);
+    return value;
   }
 }
