@@ -16,7 +16,14 @@ export interface CopyOptions {
   readonly onProgress?: (fraction: number) => void;
 }
 
+/**
+ * Makes what is to be written of a piece. It may write to the `headroom` bytes before the piece, and
+ * may go on using both during its next call.
+ */
+type Pass = (piece: Uint8Array, offset: number, headroom: number) => Uint8Array;
+
 const PIECE_BYTES = MIB;
+const HEADROOM_BYTES = MIB;
 /** One is being read, one worked on, and one written. */
 const BUFFERS = 3;
 
@@ -29,22 +36,23 @@ export async function copyThrough(
   end: number,
   write: Write,
   { signal, onProgress }: CopyOptions,
-  pass: (piece: Uint8Array, offset: number) => Uint8Array,
+  pass: Pass,
 ): Promise<void> {
   const buffers: Uint8Array[] = [];
+  const headroom = source.readInto ? HEADROOM_BYTES : 0;
   const readAt = async (at: number): Promise<Uint8Array> => {
     const length = Math.min(PIECE_BYTES, end - at);
     if (length <= 0) return new Uint8Array(0);
     if (!source.readInto) return source.read(at, length);
     const turn = (at / PIECE_BYTES) % BUFFERS;
-    buffers[turn] ??= new Uint8Array(PIECE_BYTES);
-    return source.readInto(at, buffers[turn].subarray(0, length));
+    buffers[turn] ??= new Uint8Array(headroom + PIECE_BYTES);
+    return source.readInto(at, buffers[turn].subarray(headroom, headroom + length));
   };
   let piece = await readAt(0);
   let output: Uint8Array = new Uint8Array(0);
   for (let at = 0; at < end; at += PIECE_BYTES) {
     throwIfCancelled(signal);
-    const passing = async (bytes: Uint8Array): Promise<Uint8Array> => pass(bytes, at);
+    const passing = async (bytes: Uint8Array): Promise<Uint8Array> => pass(bytes, at, headroom);
     [piece, , output] = await Promise.all([
       readAt(at + PIECE_BYTES),
       write(output),

@@ -41,8 +41,8 @@ export async function rebuildClip(
     for (let piece = scanner.next(); piece; piece = scanner.next()) collector.take(piece);
   };
   await write(header);
-  await copyThrough(source, source.bytes, write, options, (bytes, offset) => {
-    scanner.push(bytes);
+  await copyThrough(source, source.bytes, write, options, (bytes, offset, headroom) => {
+    scanner.lend(bytes, headroom);
     collect();
     return bytes.subarray(Math.max(0, dataStart - offset));
   });

@@ -1,6 +1,6 @@
 import { BYTE_VALUES, isBlank } from "../../base/bytes.js";
 import type { AacConfig } from "../aac/config.js";
-import { opensAacFrame } from "../aac/frame.js";
+import { type AacFrame, opensAacFrame } from "../aac/frame.js";
 import { JPEG_START } from "../jpeg/recognise.js";
 import { MAX_INDEX_BYTES } from "../mp4/movie.js";
 import { type Coding, shallowCopy } from "../samples/coding.js";
@@ -36,6 +36,8 @@ export class Scanner {
   private lastEnd = 0;
   private lastKind: Finding["kind"] | null = null;
   private isInHeader = true;
+  /** Sound that vouches for the frame before it is the next piece, and is slow to parse again. */
+  private lastSound: { offset: number; frame: AacFrame } | null = null;
   /** 1 for each byte that something may start with. */
   private readonly openers: Uint8Array;
 
@@ -57,6 +59,11 @@ export class Scanner {
 
   push(bytes: Uint8Array): void {
     this.window.append(bytes, this.position);
+  }
+
+  /** As `push`, but with no copy of the bytes: see `StreamWindow.borrow`. */
+  lend(bytes: Uint8Array, headroom: number): void {
+    this.window.borrow(bytes, headroom, this.position);
   }
 
   /** Says that no more bytes come. */
@@ -136,7 +143,7 @@ export class Scanner {
 
   private findSound(isBoundary: boolean): Finding | null {
     const { window, position } = this;
-    const frame = this.settings.aac && aacFrameAt(window, position, this.settings.aac);
+    const frame = this.soundAt(position);
     if (!frame) return null;
     const end = position + frame.bytes;
     const isExpected = isBoundary && (frame.bytes >= TELLING_BYTES || this.lastKind === "sound");
@@ -144,10 +151,18 @@ export class Scanner {
     return isReal ? { kind: "sound", end, channels: frame.channels } : null;
   }
 
+  private soundAt(offset: number): AacFrame | null {
+    if (this.lastSound?.offset === offset) return this.lastSound.frame;
+    const { aac } = this.settings;
+    const frame = aac && aacFrameAt(this.window, offset, aac);
+    if (frame) this.lastSound = { offset, frame };
+    return frame;
+  }
+
   private startsOther(offset: number): boolean {
-    const { window, settings } = this;
+    const { window } = this;
     if (window.view(offset, 1).length === 0 || goproBytes(window, offset) > 0) return true;
-    if (settings.aac && aacFrameAt(window, offset, settings.aac)) return true;
+    if (this.soundAt(offset)) return true;
     return boxAt(window, offset, "boundary") !== null;
   }
 

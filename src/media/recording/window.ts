@@ -8,7 +8,9 @@ export class StreamWindow {
   isFinal = false;
   private start = 0;
   private wanted = 0;
-  private buffer = new Uint8Array(0);
+  private buffer: Uint8Array = new Uint8Array(0);
+  /** The buffer, unless that is borrowed. */
+  private own: Uint8Array = this.buffer;
   /** A buffer that a fork also reads is never written to again. */
   private isShared = false;
 
@@ -23,14 +25,32 @@ export class StreamWindow {
     const kept = this.available(Math.min(keepFrom, this.end));
     const isFull = this.end - this.start + bytes.length > this.buffer.length;
     this.end += bytes.length;
-    if (isFull || this.isShared) {
+    if (isFull || this.isShared || this.buffer !== this.own) {
       const length = kept.length + added.length;
-      if (this.isShared || length > this.buffer.length) this.buffer = new Uint8Array(2 * length);
+      if (this.isShared || length > this.own.length) this.own = new Uint8Array(2 * length);
+      this.buffer = this.own;
       this.buffer.set(kept);
       this.start = this.end - length;
       this.isShared = false;
     }
     this.buffer.set(added, this.end - added.length - this.start);
+  }
+
+  /**
+   * As `append`, but moves what is kept into the `headroom` that lies free before the bytes, which is
+   * far less to copy. The caller must leave both alone until the next bytes have been taken.
+   */
+  borrow(bytes: Uint8Array, headroom: number, keepFrom: number): void {
+    const kept = this.available(Math.min(keepFrom, this.end));
+    if (kept.length > headroom) {
+      this.append(bytes, keepFrom);
+      return;
+    }
+    const length = kept.length + bytes.length;
+    this.buffer = new Uint8Array(bytes.buffer, bytes.byteOffset - kept.length, length);
+    this.buffer.set(kept);
+    this.end += bytes.length;
+    this.start = this.end - length;
   }
 
   /** All that has come from `offset` on. It is valid until the next `append`. */

@@ -1,4 +1,4 @@
-import type { BitReader } from "../../bit-reader.js";
+import { type BitReader, WORD_BITS } from "../../bit-reader.js";
 import { STATES_AFTER_UNLIKELY, UNLIKELY_RANGES } from "./cabac-tables.js";
 
 /** Thrown where a slice's data breaks the rules, as it soon does under the wrong settings. */
@@ -8,10 +8,15 @@ export function expect(condition: boolean): asserts condition {
   if (!condition) throw new SliceError();
 }
 
-const RANGE = { bits: 9, first: 510, least: 256, ofEnd: 2 };
+const RANGE = { bits: 9, first: 510, ofEnd: 2 };
 const LAST_ADAPTIVE_STATE = 62;
 const MAX_QUANTISER = 51;
 const MAX_PREFIX_BITS = 24;
+const READ_AHEAD_BITS = 16;
+/** Of a range that needs no shift. */
+const LEADING_ZEROS = WORD_BITS - RANGE.bits;
+/** Shifting by this gives all ones for a negative number, and zero for any other. */
+const SIGN_SHIFT = WORD_BITS - 1;
 
 /** A context is its state, times two, plus its likelier value. */
 export function firstContext(slope: number, offset: number, quantiser: number): number {
@@ -20,10 +25,28 @@ export function firstContext(slope: number, offset: number, quantiser: number): 
   return state <= 63 ? (63 - state) << 1 : ((state - 64) << 1) | 1;
 }
 
-/** The arithmetic decoder that H.264 (9.3.3.2) and HEVC share. */
+function contextAfter(context: number, isLikely: boolean): number {
+  const state = context >> 1;
+  const likely = context & 1;
+  if (isLikely) return state < LAST_ADAPTIVE_STATE ? context + 2 : context;
+  return (STATES_AFTER_UNLIKELY[state] << 1) | (state === 0 ? 1 - likely : likely);
+}
+
+const RANGES = Uint8Array.from(UNLIKELY_RANGES);
+/** For each context, the next one after its likely value, and after its unlikely one. */
+const NEXT_CONTEXTS = new Uint8Array(4 * STATES_AFTER_UNLIKELY.length).map((_, index) =>
+  contextAfter(index >> 1, index % 2 === 0),
+);
+
+/**
+ * The arithmetic decoder that H.264 (9.3.3.2) and HEVC share. It reads ahead, so `bits` stands where
+ * the standard has it only after `start` and `ends`.
+ */
 export class Cabac {
   private range = 0;
+  /** The standard's offset, followed by the `ahead` bits that were read early. */
   private offset = 0;
+  private ahead = 0;
 
   constructor(
     readonly bits: BitReader,
@@ -37,24 +60,21 @@ export class Cabac {
     this.bits.align();
     this.range = RANGE.first;
     this.offset = this.bits.read(RANGE.bits);
+    expect(this.offset < this.range);
   }
 
+  /** A processor cannot predict these decisions, so they are made with masks and not branches. */
   bin(index: number): number {
-    const state = this.contexts[index] >> 1;
-    const likely = this.contexts[index] & 1;
-    const unlikelyRange = UNLIKELY_RANGES[4 * state + ((this.range >> 6) & 3)];
-    this.range -= unlikelyRange;
-    const isLikely = this.offset < this.range;
-    if (isLikely) {
-      if (state < LAST_ADAPTIVE_STATE) this.contexts[index] += 2;
-    } else {
-      this.offset -= this.range;
-      this.range = unlikelyRange;
-      this.contexts[index] =
-        (STATES_AFTER_UNLIKELY[state] << 1) | (state === 0 ? 1 - likely : likely);
-    }
-    if (this.range < RANGE.least) this.refill();
-    return isLikely ? likely : 1 - likely;
+    const { contexts, range, offset, ahead } = this;
+    const context = contexts[index];
+    const unlikelyRange = RANGES[((context >> 1) << 2) | ((range >> 6) & 3)];
+    const likelyRange = range - unlikelyRange;
+    const threshold = likelyRange << ahead;
+    const ifUnlikely = (threshold - 1 - offset) >> SIGN_SHIFT;
+    this.offset = offset - (threshold & ifUnlikely);
+    contexts[index] = NEXT_CONTEXTS[(context << 1) | (ifUnlikely & 1)];
+    this.narrowTo(likelyRange ^ ((likelyRange ^ unlikelyRange) & ifUnlikely));
+    return (context ^ ifUnlikely) & 1;
   }
 
   /** Counts ones up to `most`, all in one context. */
@@ -68,10 +88,11 @@ export class Cabac {
   bypass(count = 1): number {
     let value = 0;
     for (let bit = 0; bit < count; bit++) {
-      this.offset = (this.offset << 1) | this.bits.read(1);
-      const isSet = this.offset >= this.range;
-      if (isSet) this.offset -= this.range;
-      value = 2 * value + (isSet ? 1 : 0);
+      this.consume(1);
+      const threshold = this.range << this.ahead;
+      const ifSet = (threshold - 1 - this.offset) >> SIGN_SHIFT;
+      this.offset -= threshold & ifSet;
+      value = 2 * value + (ifSet & 1);
     }
     return value;
   }
@@ -91,15 +112,28 @@ export class Cabac {
 
   /** Whether the coded data ends here. */
   ends(): boolean {
-    this.range -= RANGE.ofEnd;
-    if (this.offset >= this.range) return true;
-    if (this.range < RANGE.least) this.refill();
-    return false;
+    const range = this.range - RANGE.ofEnd;
+    const hasEnded = this.offset >= range << this.ahead;
+    if (!hasEnded) this.narrowTo(range);
+    this.bits.position -= this.ahead;
+    this.offset >>= this.ahead;
+    this.ahead = 0;
+    return hasEnded;
   }
 
-  private refill(): void {
-    const shift = Math.clz32(this.range) - Math.clz32(RANGE.least);
-    this.range <<= shift;
-    this.offset = (this.offset << shift) | this.bits.read(shift);
+  private narrowTo(range: number): void {
+    const shift = Math.clz32(range) - LEADING_ZEROS;
+    this.range = range << shift;
+    this.consume(shift);
+  }
+
+  private consume(count: number): void {
+    this.ahead -= count;
+    if (this.ahead < 0) this.readAhead();
+  }
+
+  private readAhead(): void {
+    this.offset = (this.offset << READ_AHEAD_BITS) | this.bits.read(READ_AHEAD_BITS);
+    this.ahead += READ_AHEAD_BITS;
   }
 }
