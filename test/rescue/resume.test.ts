@@ -166,19 +166,22 @@ describe("carving", () => {
   });
 });
 
-test("the log of version 1 is resumed", async () => {
+test.each([
+  ["rescue-v1", undefined],
+  ["rescue-v1-unchecked", true],
+])("the log in %s is resumed", async (fixture, unchecked) => {
   const files = ["/A.TXT", "/DCIM/B.TXT", "/DCIM/C.TXT"].map((path) => ({
     path,
     content: Buffer.from(path.repeat(100)),
   }));
   const card = buildCard({ type: "fat12", files });
   const out = join(scratchFolder(), "out");
-  cpSync("test/fixtures/rescue-v1/out", out, { recursive: true });
+  cpSync(`test/fixtures/${fixture}/out`, out, { recursive: true });
   const { device } = watchedCard(card.image);
-  await rescue(device, (await auditDevice(device)).volumes, new OutputFolder(out), {
-    resume: true,
-  });
+  const { volumes } = await auditDevice(device);
+  const result = await rescue(device, volumes, new OutputFolder(out), { resume: true });
   expect([...readTree(out)].sort()).toEqual(files.map(({ path, content }) => [path, content]));
+  expect(result.files.find(({ path }) => path === "/A.TXT").unchecked).toBe(unchecked);
 });
 
 test("a log that is cut off or garbled gives only whole records", () => {
