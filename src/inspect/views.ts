@@ -3,7 +3,7 @@ import type { EntryRecord } from "../fs/common/contents.js";
 import type { TableEntry } from "../fs/common/volume-layout.js";
 import type { VolumeSummary } from "../fs/common/volume-summary.js";
 import type { Disk } from "../partition/disk.js";
-import type { DeletedFile } from "../rescue/deleted/find-deleted.js";
+import type { Recovery } from "../rescue/result.js";
 import type { Run } from "../scan/bitmap.js";
 
 export interface Inspection {
@@ -66,7 +66,7 @@ export interface EntryView extends ListedEntry {
   /** Clusters that continue the file past its size. */
   readonly tail: readonly RunView[];
   readonly findings: readonly Finding[];
-  readonly recovery?: Pick<DeletedFile, "state" | "reason">;
+  readonly recovery?: Recovery;
   readonly listing?: readonly ListedEntry[];
 }
 
@@ -137,7 +137,7 @@ export interface Placement {
 
 export interface Overwritten {
   readonly path: string;
-  readonly state: DeletedFile["state"];
+  readonly state: Recovery["state"];
   /** How many of its clusters the new file takes, and how many it has. */
   readonly clusters: number;
   readonly of: number;

@@ -13,6 +13,13 @@ export const RESCUED_STATES = [
   "overwritten",
 ] as const;
 
+/** What is left of a deleted file. */
+export interface Recovery {
+  readonly state: "intact" | "uncertain" | "overwritten";
+  /** Why it is not intact, as a sentence. */
+  readonly reason: string;
+}
+
 /** One file that a rescue saved, or knows of and could not save. */
 export interface RescuedFile {
   /**

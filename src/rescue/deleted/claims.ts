@@ -5,6 +5,7 @@ import { type Place, pathOf } from "../../fs/common/live-tree.js";
 import { kindOfName } from "../../media/registry.js";
 import { JPEG_KIND } from "../../media/still-kinds.js";
 import type { Run } from "../../scan/bitmap.js";
+import type { Recovery } from "../result.js";
 import { type DeletedSpace, livesOn, placeOf } from "./deleted-space.js";
 import { FileBounds, type Opening } from "./file-bounds.js";
 import { chooseStart, possibleStarts } from "./first-cluster.js";
@@ -12,12 +13,9 @@ import type { DeletedEntries } from "./list-deleted.js";
 import { StaleChains } from "./stale-chain.js";
 
 /** Where a deleted file's data is thought to be, and how sure that is. */
-export interface Outcome {
+export interface Outcome extends Recovery {
   /** Free clusters only, and none if nothing of the file is worth saving. */
   readonly runs: readonly Run[];
-  readonly state: "intact" | "uncertain" | "overwritten";
-  /** Why it is not intact, as a sentence. */
-  readonly reason: string;
 }
 
 /** A deleted file's claim to free clusters. `start` and `count` are as if it were in one piece. */
