@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { KIB } from "../../src/base/bytes.js";
 import { formatBytes } from "../../src/base/wording.js";
-import { photoName } from "../support/cards/index.js";
+import { photoName, sequence } from "../support/cards/index.js";
 import { touches, withZerosAt } from "../support/dying-card.js";
 import { failingFile } from "../support/failing-file.js";
 import { runCli, scratchFolder, startCli } from "../support/run-cli.js";
@@ -142,8 +142,17 @@ test("what ewfacquire could not read is a hole in its E01", async (context) => {
   const [report] = (await runCli(["audit", "card.E01", "--json"], { cwd })).json();
   const holes = report.volumes[0].findings.filter(({ code }) => code === "image-hole");
   const listed = execFileSync("ewfinfo", ["-e", "card.E01"], { cwd, encoding: "utf8" });
-  expect(holes[1].path).toBe(`/DCIM/100CANON/${photoName(2)}`);
-  const [first, last] = /sector\(s\): (\d+) - (\d+)/.exec(listed).slice(1).map(Number);
-  expect(holes[0].message).toContain(formatBytes((last - first + 1) * 512));
-  expect(holes[1].sectors[0]).toBe(Math.max(first, inPhoto(2, 0)));
+  // The kernel reads ahead, so how much is lost around the bad sectors differs from run to run.
+  const lost = [...listed.matchAll(/sector\(s\): (\d+) - \d+ number: (\d+)/g)].map(
+    ([, first, count]) => [Number(first), Number(count)] as const,
+  );
+  const lostSectors = lost.reduce((sum, [, count]) => sum + count, 0);
+  expect(holes[0].message).toContain(formatBytes(lostSectors * 512));
+  const expected = card.files.flatMap(({ path, clusters, size }) => {
+    const sectors = sequence(card.clusterOffset(clusters[0]) / 512, Math.ceil(size / 512));
+    const firstLost = sectors.find((sector) => touches(lost, sector, 1));
+    return firstLost === undefined ? [] : [[path, firstLost]];
+  });
+  expect(expected.map(([path]) => path)).toContain(`/DCIM/100CANON/${photoName(2)}`);
+  expect(holes.slice(1).map(({ path, sectors }) => [path, sectors[0]])).toEqual(expected);
 });
