@@ -6,7 +6,7 @@ import { expect, test } from "vitest";
 import manifest from "../../package.json" with { type: "json" };
 import { COMMANDS } from "../../src/cli/command-table.js";
 import { helpFor } from "../../src/cli/help.js";
-import { BUNDLES } from "../../src/cli/load-commands.js";
+import { BUNDLES, SAVE_CODE_CACHE } from "../../src/cli/load-commands.js";
 import { checkCommandLine, splitCommandLine } from "../../src/cli/parse-arguments.js";
 import { textOf } from "../../src/report/lines.js";
 import { runCli, scratchFolder } from "../support/run-cli.js";
@@ -94,6 +94,22 @@ test("the build saves compiled code that V8 accepts, and a healthy card needs on
   expect(audit(damaged)).toBe(4);
   rmSync(join(copy, "audit.js"));
   expect(audit(healthy)).toBe(8);
+});
+
+test("code that is saved on a slow computer is accepted too", () => {
+  const copy = scratchFolder();
+  for (const name of ["cli.js", "audit.js"]) {
+    cpSync(join(dirname(process.env.CARDMEND_CLI), name), join(copy, name));
+  }
+  writeFileSync(join(copy, "linger.cjs"), "setTimeout(() => {}, 1500);");
+  const args = ["--require", "./linger.cjs", "cli.js", "audit", cardFile([]).path];
+  spawnSync(process.execPath, args, { cwd: copy, env: { [SAVE_CODE_CACHE]: "audit" } });
+  const cache = readdirSync(copy).find((name) => name.endsWith(".cache"));
+  const cachedData = readFileSync(join(copy, cache));
+  const source = readFileSync(join(copy, "audit.js"), "utf8");
+  // V8 ignores the saved code if it has compiled this source before under the same name.
+  const script = new Script(source, { cachedData, filename: cache });
+  expect(script.cachedDataRejected).toBe(false);
 });
 
 test("--help and a piped audit load no package and no heavy built-in module", async () => {
