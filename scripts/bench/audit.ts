@@ -6,7 +6,7 @@ import { milliseconds, NODE_ALONE, peakMebibytes, race, ratio, verdict } from ".
 const TARGETS = [
   { card: "32 GB", speedUp: 1, mebibytes: 90 },
   { card: "256 GB", speedUp: 5, mebibytes: 100 },
-  { card: "2 TB", speedUp: 15, mebibytes: 128 },
+  { card: "2 TB", speedUp: 19, mebibytes: 128 },
   { card: "32 GB, fragmented", speedUp: 4, mebibytes: 128 },
 ] as const;
 

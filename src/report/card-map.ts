@@ -1,10 +1,9 @@
-import { roundDown, roundUp } from "../base/bytes.js";
 import type { CheckedVolume } from "../fs/common/checked-volume.js";
 import type { Contents } from "../fs/common/contents.js";
 import { FIRST_CLUSTER, type Heap } from "../fs/common/heap.js";
 import { faultyPaths, type JudgedFile, walkFiles } from "../inspect/files.js";
-import { Bitmap, type Run, WORD_BITS } from "../scan/bitmap.js";
-import { countAll } from "../scan/bulk-bits.js";
+import type { Run } from "../scan/bitmap.js";
+import { countBetween } from "../scan/bulk-bits.js";
 
 /** From least to most worth showing: a cell shows the last of these that any cluster in it has. */
 export const CELL_STATES = ["free", "partly-used", "used", "lost", "damaged", "bad"] as const;
@@ -38,7 +37,7 @@ export class CardMap {
 
     for (let cell = 0; cell < this.cellCount; cell++) {
       const [start, end] = [this.startOf(cell), this.startOf(cell + 1)];
-      const used = countUsed(contents.inUse, start, end);
+      const used = countBetween(contents.inUse, start, end);
       this.usedClusters.push(used);
       this.states.push(stateByUse(used, end - start));
     }
@@ -94,13 +93,4 @@ function foldersLeadingTo(paths: ReadonlySet<string>): Set<string> {
     }
   }
   return folders;
-}
-
-/** As `countRange`, with the whole words left to the kernel: the largest cards have millions. */
-function countUsed(inUse: Bitmap, start: number, end: number): number {
-  const from = roundUp(start, WORD_BITS);
-  const to = roundDown(end, WORD_BITS);
-  if (from >= to) return inUse.countRange(start, end);
-  const wholeWords = new Bitmap(to - from, inUse.words.subarray(from / WORD_BITS, to / WORD_BITS));
-  return inUse.countRange(start, from) + countAll(wholeWords) + inUse.countRange(to, end);
 }

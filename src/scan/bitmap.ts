@@ -1,3 +1,5 @@
+import type { Kernel } from "./kernel.js";
+
 export const WORD_BITS = 32;
 export const WORD_BYTES = 4;
 export const WORD_SHIFT = 5;
@@ -29,9 +31,12 @@ function bitsBefore(end: number): number {
 export class Bitmap {
   readonly size: number;
   readonly words: Int32Array;
+  /** The kernel in whose memory the words lie, if any. Zeros follow them to the end of a line. */
+  readonly kernel: Kernel | undefined;
 
-  constructor(size: number, words?: Int32Array) {
+  constructor(size: number, words?: Int32Array, kernel?: Kernel) {
     this.size = size;
+    this.kernel = kernel;
     this.words = words ?? new Int32Array(Math.ceil(size / WORD_BITS));
   }
 

@@ -1,9 +1,11 @@
+import { roundDown, roundUp } from "../base/bytes.js";
 import { ALL_ONES, Bitmap, WORD_BITS, WORD_BYTES } from "./bitmap.js";
 import { createKernel } from "./create-kernel.js";
 import { type Kernel, LINE_BYTES, WORKSPACE_START } from "./kernel.js";
 
 const CHUNK_BYTES = 32 * 1024;
 const CHUNK_WORDS = CHUNK_BYTES / WORD_BYTES;
+const LINE_BITS = (LINE_BYTES / WORD_BYTES) * WORD_BITS;
 const LEFT = WORKSPACE_START;
 const RIGHT = LEFT + CHUNK_BYTES;
 
@@ -15,23 +17,49 @@ function sharedKernel(): Kernel {
   return shared;
 }
 
+/** Of the chunk that starts at this word, in whole lines. */
+function chunkBytes(firstWord: number, endWord: number): number {
+  return roundUp(Math.min(CHUNK_WORDS, endWord - firstWord) * WORD_BYTES, LINE_BYTES);
+}
+
 /** Copies a chunk of the words to `address`, padded with zeros to whole lines. */
 function load(kernel: Kernel, words: Int32Array, firstWord: number, address: number): number {
   const chunk = words.subarray(firstWord, firstWord + CHUNK_WORDS);
-  const bytes = Math.ceil(chunk.byteLength / LINE_BYTES) * LINE_BYTES;
+  const bytes = chunkBytes(firstWord, words.length);
   const target = new Int32Array(kernel.memory, address, bytes / WORD_BYTES);
   target.set(chunk);
   target.fill(0, chunk.length);
   return bytes;
 }
 
-export function countAll(bitmap: Bitmap): number {
-  const kernel = sharedKernel();
+/** Where the kernel can read a chunk: in place if it holds the bitmap, or copied to `spare`. */
+function addressOf(kernel: Kernel, bitmap: Bitmap, firstWord: number, spare: number): number {
+  if (bitmap.kernel === kernel) return bitmap.words.byteOffset + firstWord * WORD_BYTES;
+  load(kernel, bitmap.words, firstWord, spare);
+  return spare;
+}
+
+/** The range is whole lines, or runs to the bitmap's end. */
+function countWords(bitmap: Bitmap, firstWord: number, endWord: number): number {
+  const kernel = bitmap.kernel ?? sharedKernel();
   let count = 0;
-  for (let word = 0; word < bitmap.words.length; word += CHUNK_WORDS) {
-    count += kernel.countBits(LEFT, load(kernel, bitmap.words, word, LEFT));
+  for (let word = firstWord; word < endWord; word += CHUNK_WORDS) {
+    count += kernel.countBits(addressOf(kernel, bitmap, word, LEFT), chunkBytes(word, endWord));
   }
   return count;
+}
+
+export function countAll(bitmap: Bitmap): number {
+  return countWords(bitmap, 0, bitmap.words.length);
+}
+
+/** As `bitmap.countRange`, for a range that may hold millions. */
+export function countBetween(bitmap: Bitmap, start: number, end: number): number {
+  const from = roundUp(start, LINE_BITS);
+  const to = roundDown(end, LINE_BITS);
+  if (from >= to) return bitmap.countRange(start, end);
+  const inWholeLines = countWords(bitmap, from / WORD_BITS, to / WORD_BITS);
+  return bitmap.countRange(start, from) + inWholeLines + bitmap.countRange(to, end);
 }
 
 /** The bits of `a` that `b`, of the same size, lacks. Null when there are none. */
@@ -53,11 +81,12 @@ export function difference(a: Bitmap, b: Bitmap): Bitmap | null {
 
 /** The two are of the same size. */
 export function sameBits(a: Bitmap, b: Bitmap): boolean {
-  const kernel = sharedKernel();
+  const kernel = a.kernel && a.kernel === b.kernel ? a.kernel : sharedKernel();
   for (let word = 0; word < a.words.length; word += CHUNK_WORDS) {
-    const bytes = load(kernel, a.words, word, LEFT);
-    load(kernel, b.words, word, RIGHT);
-    if (kernel.firstDifference(LEFT, RIGHT, bytes) < bytes) return false;
+    const bytes = chunkBytes(word, a.words.length);
+    const left = addressOf(kernel, a, word, LEFT);
+    const right = addressOf(kernel, b, word, RIGHT);
+    if (kernel.firstDifference(left, right, bytes) < bytes) return false;
   }
   return true;
 }
@@ -93,7 +122,7 @@ export function lengthWithoutZeros(bytes: Uint8Array): number {
 }
 
 export function union(a: Bitmap, b: Bitmap): Bitmap {
-  const extra = difference(b, a);
+  const extra = sameBits(a, b) ? null : difference(b, a);
   if (!extra) return a;
   for (let word = 0; word < a.words.length; word++) extra.words[word] |= a.words[word];
   return extra;

@@ -16,7 +16,7 @@ interface Loops {
 
 /** Null where there is no WebAssembly. */
 export function createBulkClaim(table: LinkTable, clusterBytes: number): BulkClaim | null {
-  const { kernel, inbox, inboxBytes, used, sequential, owned, ranks, jumps } = table.memory;
+  const { kernel, inbox, sealedInboxBytes, used, sequential, owned, ranks, jumps } = table.memory;
   if (!kernel.wasmMemory) return null;
   const { claimRows } = instantiate<Loops>(BINARY, {
     memory: kernel.wasmMemory,
@@ -29,8 +29,8 @@ export function createBulkClaim(table: LinkTable, clusterBytes: number): BulkCla
   });
   const bytes = new Uint8Array(kernel.memory);
   return ({ rows }, refer) => {
-    for (let done = 0; done < rows.length; done += inboxBytes) {
-      const part = rows.subarray(done, done + inboxBytes);
+    for (let done = 0; done < rows.length; done += sealedInboxBytes) {
+      const part = rows.subarray(done, done + sealedInboxBytes);
       const stop = inbox + part.length;
       bytes.set(part, inbox);
       for (let row = claimRows(inbox, stop); row < stop; ) {

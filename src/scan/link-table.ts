@@ -35,7 +35,7 @@ export class LinkTable {
   readonly memory: TableMemory;
   readonly used: Bitmap;
   readonly sequential: Bitmap;
-  /** Starts empty, and is for the walk to fill in. */
+  /** Is empty once the table is sealed, and is for the walk to fill in. */
   readonly owned: Bitmap;
   rankShift = 0;
   private readonly ranks: Uint32Array;
@@ -111,7 +111,7 @@ export class LinkTable {
     this.rankShift = isDense ? 0 : SPARSE_RANK_SHIFT;
     kernel.countRanks(used, sequential, this.jumpCount, this.rankShift, ranks);
     // The walk reads each word before it sets it. A fresh page that is read first is mapped twice.
-    this.owned.words.fill(0, 0, this.usedEnd / WORD_BITS);
+    this.memory.clearOwned(this.usedEnd / WORD_BITS);
   }
 
   /** The next cluster, or FREE, END, BAD or INVALID. */

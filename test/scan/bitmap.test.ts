@@ -3,12 +3,14 @@ import { expect, test } from "vitest";
 import { Bitmap } from "../../src/scan/bitmap.js";
 import {
   countAll,
+  countBetween,
   difference,
   firstClear,
   lengthWithoutZeros,
   sameBits,
   union,
 } from "../../src/scan/bulk-bits.js";
+import { TableMemory } from "../../src/scan/table-memory.js";
 import { bitsOf, firstMismatch, SEEDED } from "./tables.js";
 
 /** The bulk functions take this many bits at a time. */
@@ -89,6 +91,35 @@ test.for([
     { ...SEEDED, numRuns },
   );
 });
+
+test.for([
+  [700, 100],
+  [CHUNK_BITS + 33, 4],
+])(
+  "%i bits are counted and compared the same in a table's memory as outside",
+  ([size, numRuns]) => {
+    const place = fc.nat(size);
+    const check = (editsOfA, editsOfB, start, end) => {
+      const [a, b] = [build(size, editsOfA), build(size, editsOfB)];
+      const memory = new TableMemory(size, 4096);
+      const [heldA, heldB] = [memory.bitmapAt(memory.used), memory.bitmapAt(memory.owned)];
+      heldA.words.set(a.bitmap.words);
+      heldB.words.set(a.bitmap.words);
+      expect([sameBits(heldA, heldB), sameBits(heldA, a.bitmap)]).toEqual([true, true]);
+      heldB.words.set(b.bitmap.words);
+      const areSame = firstMismatch(a.model, b.model) === -1;
+      expect([sameBits(heldA, heldB), sameBits(a.bitmap, heldB)]).toEqual([areSame, areSame]);
+      expect(countAll(heldA)).toBe(a.model.filter(Boolean).length);
+      const [from, to] = [Math.min(start, end), Math.max(start, end)];
+      const between = a.model.slice(from, to).filter(Boolean).length;
+      for (const bitmap of [heldA, a.bitmap]) expect(countBetween(bitmap, from, to)).toBe(between);
+    };
+    fc.assert(fc.property(editsOf(size), editsOf(size), place, place, check), {
+      ...SEEDED,
+      numRuns,
+    });
+  },
+);
 
 test("a lone bit past the first chunk is found", () => {
   const [a, b] = [new Bitmap(2 * CHUNK_BITS + 1), new Bitmap(2 * CHUNK_BITS + 1)];

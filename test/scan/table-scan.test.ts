@@ -78,6 +78,8 @@ function expectTable(table, format, entries: Uint32Array, end: number) {
   expect(firstMismatch(actual, expected)).toBe(-1);
   // This counts whole words, so it would see a bit from the slack.
   expect(countAll(table.used)).toBe(expected.filter((meaning) => meaning !== FREE).length);
+  // It lies where the FAT was read into.
+  expect(countAll(table.owned)).toBe(0);
 }
 
 function differingBlocks(copies: Uint32Array[], end: number) {
