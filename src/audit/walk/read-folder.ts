@@ -1,4 +1,4 @@
-import { concatBytes, isBlank, KIB, roundUp } from "../../base/bytes.js";
+import { isBlank, joinBytes, KIB, roundUp } from "../../base/bytes.js";
 import type { ClusterKind } from "../../fs/common/classify-slots.js";
 import { LIMITS, requireWithin } from "../../fs/common/limits.js";
 import { allowedName } from "../../fs/common/names.js";
@@ -41,14 +41,9 @@ export function trimSlots(bytes: Uint8Array): Uint8Array {
 
 /** Copies clusters only if they were not read as one, or to let go of a mostly unused buffer. */
 function joinSlots(parts: readonly Uint8Array[]): Uint8Array {
-  const [{ buffer, byteOffset, length }] = parts;
-  const inRow = parts.every(
-    (part, index) => part.buffer === buffer && part.byteOffset === byteOffset + index * length,
-  );
-  const bytes = trimSlots(
-    inRow ? new Uint8Array(buffer, byteOffset, parts.length * length) : concatBytes(parts),
-  );
-  const isShared = inRow && length >= LARGE_CLUSTER_BYTES;
+  const [{ buffer, length }] = parts;
+  const bytes = trimSlots(joinBytes(parts));
+  const isShared = bytes.buffer === buffer && length >= LARGE_CLUSTER_BYTES;
   return isShared || 2 * bytes.length < bytes.buffer.byteLength ? bytes.slice() : bytes;
 }
 

@@ -1,5 +1,5 @@
 import { lastAtOrBefore } from "../../base/binary-search.js";
-import { concatBytes, MIB } from "../../base/bytes.js";
+import { joinBytes, MIB } from "../../base/bytes.js";
 import { bytesIn, type Extent, extentEnd, joinExtents } from "../../base/extents.js";
 import { keepAsNewest } from "../../base/recently-used.js";
 import type { Effort } from "../../device/read-with-gaps.js";
@@ -45,7 +45,7 @@ export class CardBytes implements ByteSource {
       parts.push(part);
       at += part.length;
     }
-    return parts.length === 1 ? parts[0] : concatBytes(parts);
+    return parts.length === 1 ? parts[0] : joinBytes(parts);
   }
 
   /** Where some of these bytes are in the region. */

@@ -41,17 +41,6 @@ export function startsSegment(marker: number): boolean {
   return marker >= MARKER.baselineFrame && marker <= MARKER.lastFrame;
 }
 
-/** Where in `bytes` the first marker that ends a scan starts, or -1. */
-export function indexOfScanEnd(bytes: Uint8Array): number {
-  const last = bytes.length - 1;
-  let at = bytes.indexOf(MARKER_PREFIX);
-  for (; at >= 0 && at < last; at = bytes.indexOf(MARKER_PREFIX, at + 1)) {
-    const next = bytes[at + 1];
-    if (next !== 0 && next !== MARKER_PREFIX && !isRestart(next)) return at;
-  }
-  return -1;
-}
-
 export function highNibble(byte: number): number {
   return byte >> 4;
 }

@@ -3,10 +3,11 @@ import { type Extent, extentEnd } from "../../base/extents.js";
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import { type ByteSource, isSound, type Measure, sourceFrom } from "../byte-source.js";
 import type { MeasureOptions } from "../media-kind.js";
-import { indexOfScanEnd, MARKER, MARKER_BYTES, MARKER_PREFIX } from "./markers.js";
+import { MARKER, MARKER_BYTES, MARKER_PREFIX } from "./markers.js";
 import { listPictures } from "./multi-picture.js";
 import { Picture } from "./picture.js";
 import { JPEG_START } from "./recognise.js";
+import { indexOfScanEnd } from "./scan-end.js";
 import { MAX_SEGMENTS, readSegment } from "./segments.js";
 import { endOfTrailer } from "./trailer.js";
 

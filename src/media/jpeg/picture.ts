@@ -5,7 +5,6 @@ import { REASON } from "../verdicts.js";
 import { DEFAULT_HEADERS, type Headers, isHeaderSegment, withSegment } from "./headers.js";
 import { sharedKernel } from "./kernel.js";
 import {
-  indexOfScanEnd,
   isRestart,
   LENGTH_BYTES,
   MARKER,
@@ -15,6 +14,7 @@ import {
 } from "./markers.js";
 import { listPictures } from "./multi-picture.js";
 import { continueScan, type History, NO_SEAM, type Scan, startScan } from "./scan.js";
+import { indexOfScanEnd } from "./scan-end.js";
 import { CODING, isDecodable, planScan } from "./scan-plan.js";
 
 /** Real files have a dozen. Each costs a pass over the picture, for as little as a few bytes. */

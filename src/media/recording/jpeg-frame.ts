@@ -2,7 +2,6 @@ import { hasAscii, KIB, MIB } from "../../base/bytes.js";
 import { decode, u16be } from "../../base/layout.js";
 import { SMALLEST_SECTOR } from "../../base/sectors.js";
 import {
-  indexOfScanEnd,
   isFrame,
   LENGTH_BYTES,
   MARKER,
@@ -11,6 +10,7 @@ import {
   startsSegment,
 } from "../jpeg/markers.js";
 import { JPEG_START, startsExifJpeg } from "../jpeg/recognise.js";
+import { indexOfScanEnd } from "../jpeg/scan-end.js";
 import type { PictureSize } from "../nal/syntax.js";
 import { runAfter } from "../samples/blank-runs.js";
 import { JpegCheck } from "../samples/jpeg-check.js";
