@@ -25,7 +25,7 @@ function chunkBytes(firstWord: number, endWord: number): number {
 /** Copies a chunk of the words to `address`, padded with zeros to whole lines. */
 function load(kernel: Kernel, words: Int32Array, firstWord: number, address: number): number {
   const chunk = words.subarray(firstWord, firstWord + CHUNK_WORDS);
-  const bytes = chunkBytes(firstWord, words.length);
+  const bytes = roundUp(chunk.byteLength, LINE_BYTES);
   const target = new Int32Array(kernel.memory, address, bytes / WORD_BYTES);
   target.set(chunk);
   target.fill(0, chunk.length);
@@ -53,8 +53,9 @@ export function countAll(bitmap: Bitmap): number {
   return countWords(bitmap, 0, bitmap.words.length);
 }
 
-/** As `bitmap.countRange`, for a range that may hold millions. */
-export function countBetween(bitmap: Bitmap, start: number, end: number): number {
+/** As `bitmap.countRange`, for a range that may hold millions, and may reach past the end. */
+export function countBetween(bitmap: Bitmap, start: number, limit: number): number {
+  const end = Math.min(limit, bitmap.size);
   const from = roundUp(start, LINE_BITS);
   const to = roundDown(end, LINE_BITS);
   if (from >= to) return bitmap.countRange(start, end);

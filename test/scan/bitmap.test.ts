@@ -98,7 +98,8 @@ test.for([
 ])(
   "%i bits are counted and compared the same in a table's memory as outside",
   ([size, numRuns]) => {
-    const place = fc.nat(size);
+    // The map of a card that is cut short asks about clusters that are not there.
+    const place = fc.nat(2 * size);
     const check = (editsOfA, editsOfB, start, end) => {
       const [a, b] = [build(size, editsOfA), build(size, editsOfB)];
       const memory = new TableMemory(size, 4096);
