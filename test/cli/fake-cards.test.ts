@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
+import { noCardError } from "../../drivers/target-errors.js";
 import { Card } from "../../src/app/card.js";
 import { prepareToWrite } from "../../src/app/write-access.js";
 import { run as runWatch } from "../../src/cli/commands/watch.js";
@@ -83,6 +84,18 @@ describe("watch", () => {
 
     expect(await stop()).toBe(32);
     expect([output.reports.length, slowTarget.handles]).toEqual([4, 0]);
+  });
+
+  test("a reader that is listed with a card but has none gets a warning, and no record", async () => {
+    const readers = fakeReaders();
+    readers.insert("/fake/a", null).open = () => Promise.reject(noCardError("/fake/a"));
+    const { stop, reportNumber } = startWatch(readers);
+    await expect.poll(() => output.text).toContain("There is no card in /fake/a");
+
+    readers.insert("/fake/a", deviceWith(), { identity: "second card" });
+    expect(await reportNumber(1)).toMatchObject({ target: "/fake/a", status: "clean" });
+    await stop();
+    expect(output.reports).toHaveLength(1);
   });
 
   test("--repair fixes what is certain, and only on a card that may be written to", async () => {

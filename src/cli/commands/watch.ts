@@ -39,6 +39,11 @@ export async function run(
       : null;
   const finished = (report: Report): void => {
     live?.clear();
+    // Just after a card is taken out, the system may list the empty reader as holding a new one.
+    if (report.error?.code === "no-card" && report.volumes.length === 0) {
+      warn(report.error.message);
+      return;
+    }
     try {
       log?.add(report);
     } catch (error) {
