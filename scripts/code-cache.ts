@@ -3,11 +3,14 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { BUNDLES, SAVE_CODE_CACHE } from "../src/cli/load-commands.js";
-import { buildCard } from "../test/support/cards/build.js";
-import { FileMedium } from "../test/support/cards/medium.js";
-import type { CardType } from "../test/support/cards/volume.js";
+import { buildCardFile } from "../test/support/cards/build.js";
+import type { FileSpec } from "../test/support/cards/spec.js";
 
-const PHOTO_BYTES = 100_000;
+const PHOTO: FileSpec = {
+  path: "/DCIM/100CANON/IMG_0001.JPG",
+  size: 100_000,
+  content: "unwritten",
+};
 
 /**
  * Has the program repair the demo's card, audit a healthy card of each common kind, and save the
@@ -30,22 +33,10 @@ export async function saveCodeCache(program: string): Promise<void> {
     });
     for (const type of ["fat32", "exfat"] as const) {
       const path = join(scratch, `${type}.img`);
-      writeHealthyCard(type, path);
+      buildCardFile(path, { type, files: [PHOTO], table: "mbr" });
       run(["audit", path], { [SAVE_CODE_CACHE]: audit });
     }
   } finally {
     await rm(scratch, { recursive: true, force: true });
   }
-}
-
-function writeHealthyCard(type: CardType, path: string): void {
-  const files = [
-    { path: "/DCIM/100CANON/IMG_0001.JPG", size: PHOTO_BYTES, content: "unwritten" as const },
-  ];
-  let file: FileMedium | undefined;
-  buildCard({ type, files, table: "mbr" }, (length) => {
-    file = new FileMedium(path, length);
-    return file;
-  });
-  file?.close();
 }

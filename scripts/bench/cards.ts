@@ -2,10 +2,9 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import {
-  buildCard,
+  buildCardFile,
   type Card,
   type CardSpec,
-  FileMedium,
   type FileSpec,
   photoName,
   sequence,
@@ -58,16 +57,7 @@ export function builtCard(
   spec: () => CardSpec,
   damage?: (card: Card) => void,
 ): BenchCard {
-  return cached(name, (path) => {
-    let file: FileMedium | undefined;
-    const card = buildCard(spec(), (length) => {
-      file = new FileMedium(path, length);
-      return file;
-    });
-    damage?.(card);
-    file?.close();
-    return card.metadataBytes;
-  });
+  return cached(name, (path) => buildCardFile(path, spec(), damage).metadataBytes);
 }
 
 export function photos(count: number, describe: (index: number) => Partial<FileSpec>): FileSpec[] {

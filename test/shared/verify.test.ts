@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { sourceOfBytes } from "../../src/media/byte-source.js";
 import { findFile } from "../../src/media/find-file.js";
 import { validateFile } from "../../src/media/validate-file.js";
-import { buildCard, FileMedium } from "../support/cards/index.js";
+import { buildCardFile } from "../support/cards/index.js";
 import { detectionTable, detectionTrials } from "../support/media/detection.js";
 import { runCli, scratchFolder } from "../support/run-cli.js";
 import { needTools, skipUnless } from "../support/tools.js";
@@ -29,12 +29,7 @@ test("every real photo and clip is whole, and no other file raises an alarm", as
     content,
   }));
   const image = join(scratchFolder(), "card.img");
-  let medium: FileMedium;
-  buildCard({ type: "exfat", clusterBytes: 32_768, clusters: 4000, files }, (length) => {
-    medium = new FileMedium(image, length);
-    return medium;
-  });
-  medium.close();
+  buildCardFile(image, { type: "exfat", clusterBytes: 32_768, clusters: 4000, files });
   const result = await runCli(["verify", image, "--json"]);
   expect(result.json()[0].files.map(({ path, state }) => [path, state])).toEqual(
     files.map(({ path }) => [path, MEDIA.test(path) ? "whole" : "unchecked"]),

@@ -5,12 +5,12 @@ import { findText } from "../text.js";
 import { readDirectories } from "../tiff/directories.js";
 import { MARKER } from "./markers.js";
 import { Picture } from "./picture.js";
+import { JPEG_START } from "./recognise.js";
 import { headerSegments } from "./segments.js";
 
 export const EXIF_IDENTIFIER = "Exif\0\0";
 export const XMP_IDENTIFIER = "http://ns.adobe.com/xap/1.0/\0";
 const EXTENDED_XMP_IDENTIFIER = "http://ns.adobe.com/xmp/extension/\0";
-const JPEG_START = "\xff\xd8\xff";
 /** Some writers leave a few in their text. A sector of noise has about 60. */
 const MAX_BINARY_BYTES = 32;
 const FIRST_PRINTABLE = 0x20;

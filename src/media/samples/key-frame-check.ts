@@ -1,4 +1,5 @@
-import { BYTE_VALUES, concatBytes } from "../../base/bytes.js";
+import { concatBytes } from "../../base/bytes.js";
+import { FieldReader } from "../mp4/box.js";
 import { isCodedWith } from "../nal/intra/key-frame.js";
 import { Parameters } from "../nal/parameters.js";
 import { roleOf } from "../nal/units.js";
@@ -49,11 +50,7 @@ export class KeyFrameCheck implements SampleCheck {
 /** `NalCheck` has found that they fill the sample. */
 function unitsOf(sample: Uint8Array, { lengthBytes }: NalCoding): Uint8Array[] {
   const units: Uint8Array[] = [];
-  for (let at = 0; at < sample.length; ) {
-    const start = at + lengthBytes;
-    const length = sample.subarray(at, start).reduce((sum, byte) => sum * BYTE_VALUES + byte, 0);
-    at = start + length;
-    units.push(sample.subarray(start, at));
-  }
+  const fields = new FieldReader(sample);
+  while (fields.rest().length > 0) units.push(fields.take(fields.uint(lengthBytes)));
   return units;
 }

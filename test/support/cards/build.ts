@@ -6,7 +6,7 @@ import { ExfatFormat } from "./exfat-format.js";
 import { FatFormat } from "./fat-format.js";
 import { BOOT_SIGNATURE, MBR, putAll, SIGNATURE, SLOT } from "./fields.js";
 import type { Format, TreeNode } from "./format.js";
-import { type Medium, MemoryMedium } from "./medium.js";
+import { FileMedium, type Medium, MemoryMedium } from "./medium.js";
 import { realContent } from "./real-content.js";
 import { type CardSpec, type FileSpec, withDefaults } from "./spec.js";
 import { isOneRun, sequence } from "./volume.js";
@@ -16,6 +16,18 @@ const PARTITION_TYPE = { fat12: 0x01, fat16: 0x06, fat32: 0x0c, exfat: 0x07 } as
 
 function inMemory(length: number): Medium {
   return new MemoryMedium(new Uint8Array(length));
+}
+
+/** Builds a card in a sparse file, which is closed once `damage` has run. */
+export function buildCardFile(path: string, spec: CardSpec, damage?: (card: Card) => void): Card {
+  let file: FileMedium | undefined;
+  const card = buildCard(spec, (length) => {
+    file = new FileMedium(path, length);
+    return file;
+  });
+  damage?.(card);
+  file?.close();
+  return card;
 }
 
 /** Builds a healthy card, in memory unless `open` gives another medium of the length asked. */

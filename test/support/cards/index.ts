@@ -7,7 +7,7 @@
  *       expect(losses(card, readFiles(card.image))).toEqual([]);
  *     }
  */
-export { buildCard } from "./build.js";
+export { buildCard, buildCardFile } from "./build.js";
 export * from "./camera-card.js";
 export { Card, type Fate, type TrueFile } from "./card.js";
 export { DAMAGE, damageFor, damageNamed, odditiesFor } from "./damage/catalogue.js";
